@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.20)
+project(latchaos VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Chaos and wave-packet spreading in disordered nonlinear lattices")
+
+option(LATCHAOS_CUDA "Build the CUDA back end, if a toolkit is found" ON)
+option(LATCHAOS_MPI "Build MPI support, if it is found" ON)
+option(LATCHAOS_WERROR "Treat warnings as errors" OFF)
+option(LATCHAOS_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(BUILD_TESTING "Build the tests and benchmarks" ON)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/flags.cmake)
+include(cmake/dependencies.cmake)
+add_subdirectory(src)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,13 @@
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(HDF5 1.10.2 REQUIRED COMPONENTS C HL)
+find_package(ZLIB REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(JSON REQUIRED IMPORTED_TARGET json-c>=0.14)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+add_library(lc_dependencies INTERFACE)
+target_include_directories(lc_dependencies SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS} ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(lc_dependencies INTERFACE lc_flags OpenMP::OpenMP_C ${HDF5_HL_LIBRARIES}
+  ${HDF5_LIBRARIES} ZLIB::ZLIB Iconv::Iconv PkgConfig::YAML PkgConfig::JSON m)

@@ -1,0 +1,19 @@
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+
+add_library(lc_flags INTERFACE)
+target_include_directories(lc_flags INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+target_compile_definitions(lc_flags INTERFACE $<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE>)
+# With contraction off, rounding is what the source says, whatever the compiler inlines.
+target_compile_options(lc_flags INTERFACE
+  $<$<COMPILE_LANGUAGE:C,CXX>:-ffp-contract=off -fno-math-errno -Wall -Wextra>
+  $<$<COMPILE_LANGUAGE:C>:-Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla>
+  $<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror>)
+
+if(LATCHAOS_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(lc_flags INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-O1;-g1>")
+  target_link_options(lc_flags INTERFACE ${sanitizers})
+endif()

@@ -1,0 +1,37 @@
+// Power-law exponents from a result file; docs/analysis.md has the method.
+#ifndef LATCHAOS_ANALYSIS_H
+#define LATCHAOS_ANALYSIS_H
+
+#include "latchaos/result.h"
+
+// Zero is the default of every member.
+typedef struct {
+  double from, to;  // the window; by default the last decade
+  double span;      // of the smoothing, in decades
+  bool arithmetic;  // average the values themselves, not their logarithms
+} lc_analysis_options;
+
+typedef struct {
+  const char *name;
+  double value, error, expected;  // NaN where there is none
+  double low, high;               // the 95% bootstrap interval
+  int64_t realizations;           // the fewest that any sample in the window had
+  int64_t samples;
+  const char *note;  // why there is no value, or what was left out; else NULL
+} lc_exponent;
+
+typedef struct lc_analysis lc_analysis;
+
+typedef enum { LC_FORMAT_TEXT, LC_FORMAT_JSON, LC_FORMAT_CSV } lc_format;
+
+LC_API lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options,
+                            lc_analysis **analysis, lc_error *error);
+LC_API void lc_analysis_free(lc_analysis *analysis);
+
+// By observable: "m2", "participation", "ftmle", ... NULL if the file has no such observable.
+LC_API const lc_exponent *lc_analysis_exponent(const lc_analysis *analysis, const char *name);
+// Text is the table of exponents, CSV the curves, and JSON both.
+LC_API lc_status lc_analysis_format(const lc_analysis *analysis, lc_format format, char **text,
+                                    lc_error *error);
+
+#endif

@@ -1,0 +1,21 @@
+// What to run: the keys of docs/configuration.md.
+#ifndef LATCHAOS_CONFIG_H
+#define LATCHAOS_CONFIG_H
+
+#include "latchaos/status.h"
+
+typedef struct lc_config lc_config;
+
+LC_API lc_status lc_config_load(const char *path, lc_config **config, lc_error *error);
+// From YAML text. A relative `initial` then starts from the working directory.
+LC_API lc_status lc_config_parse(const char *yaml, lc_config **config, lc_error *error);
+// Overrides a dotted key, such as "model.W", with a value in YAML.
+LC_API lc_status lc_config_set(lc_config *config, const char *key, const char *value,
+                               lc_error *error);
+LC_API void lc_config_free(lc_config *config);
+
+// Checks a configuration, and describes the run as JSON: the resolved settings under "config", the
+// expected regime, warnings, and estimates of memory and time.
+LC_API lc_status lc_config_check(const lc_config *config, char **json, lc_error *error);
+
+#endif

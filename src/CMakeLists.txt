@@ -1,0 +1,47 @@
+# The library is built in parts, so that the tests can join the same objects to an emulated GPU.
+file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.c)
+add_library(lc_cpu_kernels INTERFACE)
+function(add_cpu_kernels isa)
+  add_library(lc_cpu_${isa} OBJECT ${cpu_sources})
+  target_link_libraries(lc_cpu_${isa} PRIVATE lc_flags)
+  target_compile_definitions(lc_cpu_${isa} PRIVATE LC_VECTOR LC_VECTOR_${isa})
+  target_compile_options(lc_cpu_${isa} PRIVATE ${ARGN} $<$<CONFIG:Release>:-O2>)
+  target_sources(lc_cpu_kernels INTERFACE $<TARGET_OBJECTS:lc_cpu_${isa}>)
+endfunction()
+add_cpu_kernels(PORTABLE)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_cpu_kernels(AVX2 -mavx2 -mfma)
+  add_cpu_kernels(AVX512 -mavx512f -mfma)
+endif()
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT LATCHAOS_SANITIZE)
+  # Interleaves the vectors of a sweep, which is worth 4% in these two.
+  set_source_files_properties(kernels/cpu/three_part_chain.c kernels/cpu/three_part_sheet.c
+    kernels/cpu/bond_chain.c PROPERTIES COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
+endif()
+
+file(GLOB host_sources CONFIGURE_DEPENDS kernels/*.c kernels/reference/*.c host/*/*.c)
+list(FILTER host_sources EXCLUDE REGEX "host/(cli|cuda|mpi)/[^/]*$|/no_(cuda|mpi).c$")
+add_library(lc_host OBJECT ${host_sources})
+target_link_libraries(lc_host PUBLIC lc_dependencies)
+target_compile_definitions(lc_host PRIVATE LC_VERSION="${PROJECT_VERSION}")
+
+add_library(lc_mpi OBJECT host/backend/no_mpi.c)
+target_link_libraries(lc_mpi PUBLIC lc_dependencies)
+add_library(lc_gpu OBJECT host/backend/no_cuda.c)
+target_link_libraries(lc_gpu PUBLIC lc_dependencies)
+
+function(add_latchaos_library name kind gpu)
+  add_library(${name} ${kind})
+  target_link_libraries(${name} PRIVATE lc_cpu_kernels lc_host lc_mpi ${gpu})
+endfunction()
+
+# The command carries the library inside it, so it can be copied to any node by itself.
+add_latchaos_library(lc_static STATIC lc_gpu)
+file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c)
+add_library(lc_cli OBJECT ${cli_sources})
+target_link_libraries(lc_cli PUBLIC lc_flags PkgConfig::JSON m)
+add_executable(latchaos)
+target_link_libraries(latchaos PRIVATE lc_cli lc_static)
+
+add_latchaos_library(lc_shared SHARED lc_gpu)
+set_target_properties(lc_shared PROPERTIES OUTPUT_NAME latchaos VERSION ${PROJECT_VERSION} SOVERSION 0)

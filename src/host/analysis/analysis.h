@@ -1,0 +1,69 @@
+#ifndef LC_ANALYSIS_H
+#define LC_ANALYSIS_H
+
+#include "host/plan/regime.h"
+#include "latchaos/analysis.h"
+
+enum {
+  LC_SERIES_M2,
+  LC_SERIES_PARTICIPATION,
+  LC_SERIES_FTMLE,
+  LC_SERIES_DVD_M2,
+  LC_SERIES_DVD_PARTICIPATION,
+  LC_SERIES_DVD_RANGE,
+  LC_SERIES_TM_OVER_TL,
+  LC_SERIES_TP_OVER_TL,
+  LC_SERIES,
+  LC_REPLICATES = 500
+};
+
+// What is known of a series at each time; NaN where nothing is.
+enum {
+  LC_CURVE_MEAN,
+  LC_CURVE_ERROR,
+  LC_CURVE_COUNT,
+  LC_CURVE_SMOOTHED,
+  LC_CURVE_SLOPE,
+  LC_CURVES
+};
+
+typedef struct {
+  lc_exponent exponent;  // its name is NULL if the file lacks the series
+  char note[160];
+  double replicate[LC_REPLICATES];
+  double *curve[LC_CURVES];
+} lc_series;
+
+struct lc_analysis {
+  lc_analysis_options options;  // with the defaults filled in
+  lc_regime regime;
+  bool complete;
+  size_t realizations, flagged, unfinished;
+  size_t samples;  // after t = 0
+  double *time, *log_time;
+  lc_series series[LC_SERIES];
+};
+
+// Some realizations' values of one observable at the analysis's times.
+typedef struct {
+  size_t rows, columns;
+  const double *values;
+} lc_table;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Both return false when memory runs out.
+bool lc_series_curves(const lc_analysis *analysis, lc_table table, lc_series *series);
+// From the rows that cover the window, which is the samples [first, first + table.columns).
+bool lc_series_exponent(const lc_analysis *analysis, lc_table table, size_t first,
+                        lc_series *series);
+// The error and the interval, from the value and the replicates.
+void lc_series_spread(lc_series *series, size_t realizations);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

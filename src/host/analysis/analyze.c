@@ -1,0 +1,223 @@
+// Which realizations and samples of a result file take part, and the series made from them.
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/analysis/analysis.h"
+#include "host/storage/result.h"
+#include "host/support/error.h"
+
+static const char *const series_names[LC_SERIES] = {"m2",         "participation",     "ftmle",
+                                                    "dvd_m2",     "dvd_participation", "dvd_range",
+                                                    "tm_over_tl", "tp_over_tl"};
+static const double default_span = 0.5;
+// Closer samples add nothing to a slope, and smoothing them would take quadratic time.
+static const double closest_samples = 1.0 / 250;
+
+typedef struct {
+  const lc_result *result;
+  lc_analysis *analysis;
+  lc_array time, status;
+  size_t *column;  // in the file, of each sample used
+  // Sound rows of the file; the first `covering` reach the end of the window.
+  size_t *row, sound, covering;
+  size_t first, end;  // the window
+  lc_error *error;
+} selection;
+
+static lc_status choose_samples(selection *s) {
+  lc_analysis *a = s->analysis;
+  size_t all = s->time.shape[0];
+  s->column = calloc(all + 1, sizeof *s->column);
+  s->row = calloc(s->status.shape[0] + 1, sizeof *s->row);
+  a->time = calloc(2 * all + 1, sizeof *a->time);
+  if (!s->column || !s->row || !a->time) return LC_OUT_OF_MEMORY(s->error);
+  a->log_time = a->time + all;
+  for (size_t t = 0; t < all; t++) {
+    double x = log10(s->time.values[t]);
+    if (!isfinite(x)) continue;
+    if (a->samples > 0 && x - a->log_time[a->samples - 1] < closest_samples) {
+      if (t + 1 < all || x <= a->log_time[a->samples - 1]) continue;
+      a->samples--;  // the last sample stays
+    }
+    s->column[a->samples] = t;
+    a->time[a->samples] = s->time.values[t];
+    a->log_time[a->samples++] = x;
+  }
+  return LC_OK;
+}
+
+static size_t samples_reached(const selection *s, const lc_array *m2, size_t row) {
+  size_t reached = s->analysis->samples;
+  while (reached > 0 && isnan(m2->values[row * m2->shape[1] + s->column[reached - 1]])) reached--;
+  return reached;
+}
+
+static lc_status choose_window(selection *s, size_t reached) {
+  lc_analysis *a = s->analysis;
+  lc_analysis_options *options = &a->options;
+  double last = a->time[reached - 1];
+  if (options->to == 0 || options->to > last) options->to = last;
+  if (options->from == 0) options->from = options->to / 10;
+  // Sample times are rounded to whole steps.
+  double slack = s->result->settings.dt * 0.51;
+  while (s->first < reached && a->time[s->first] < options->from - fmin(slack, options->from / 50))
+    s->first++;
+  s->end = s->first;
+  while (s->end < reached && a->time[s->end] <= options->to + fmin(slack, options->to / 50))
+    s->end++;
+  if (s->end - s->first >= 3) return LC_OK;
+  return LC_FAIL(
+      s->error, LC_BAD_INPUT,
+      "%s: too few samples: the window from %g to %g holds %zu, and 3 are needed; the file "
+      "has samples from %g to %g",
+      s->result->path, options->from, options->to, s->end - s->first, a->time[0], last);
+}
+
+// A mean over a changing set of realizations has a slope of its own, so only those that cover the
+// whole window give exponents.
+static lc_status choose_rows(selection *s, const lc_array *m2) {
+  lc_analysis *a = s->analysis;
+  size_t reached = 0;
+  for (size_t row = 0; row < a->realizations; row++) {
+    if (s->status.values[row] != LC_SOUND) continue;
+    s->row[s->sound++] = row;
+    if (samples_reached(s, m2, row) > reached) reached = samples_reached(s, m2, row);
+  }
+  a->flagged = a->realizations - s->sound;
+  if (reached == 0) {
+    return LC_FAIL(s->error, LC_BAD_INPUT,
+                   "%s: nothing to analyse: of %zu realizations, %zu are flagged and none of the "
+                   "rest has a sample after t = 0",
+                   s->result->path, a->realizations, a->flagged);
+  }
+  LC_TRY(choose_window(s, reached));
+  for (size_t i = 0; i < s->sound; i++) {
+    size_t row = s->row[i];
+    if (samples_reached(s, m2, row) < s->end) continue;
+    s->row[i] = s->row[s->covering];
+    s->row[s->covering++] = row;
+  }
+  a->unfinished = s->sound - s->covering;
+  return LC_OK;
+}
+
+static bool begin_series(lc_analysis *a, int index) {
+  lc_series *series = &a->series[index];
+  double *curves = malloc((LC_CURVES * a->samples + 1) * sizeof *curves);
+  if (!curves) return false;
+  for (size_t i = 0; i < LC_CURVES * a->samples; i++) curves[i] = NAN;
+  for (size_t k = 0; k < LC_CURVES; k++) series->curve[k] = curves + k * a->samples;
+  const char *name = series_names[index];
+  series->exponent =
+      (lc_exponent){name, NAN, NAN, lc_regime_exponent(&a->regime, name), NAN, NAN, 0, 0, NULL};
+  return true;
+}
+
+static bool add_series(const selection *s, int index, const lc_array *array) {
+  lc_analysis *a = s->analysis;
+  double *values = calloc(s->sound * a->samples + 1, sizeof *values);
+  for (size_t i = 0; values && i < s->sound * a->samples; i++) {
+    values[i] = array->values[s->row[i / a->samples] * array->shape[1] + s->column[i % a->samples]];
+  }
+  lc_series *series = &a->series[index];
+  bool done =
+      values && begin_series(a, index) &&
+      lc_series_curves(a, (lc_table){s->sound, a->samples, values}, series) &&
+      lc_series_exponent(a, (lc_table){s->covering, s->end - s->first, values}, s->first, series);
+  if (*series->note) series->exponent.note = series->note;
+  free(values);
+  return done;
+}
+
+// T / T_L = Lambda / (dQ/dt) = Lambda t / (alpha Q), whose exponent is 1 + alpha_Lambda - alpha_Q.
+static bool add_ratio(const selection *s, int index, const lc_series *of) {
+  lc_analysis *a = s->analysis;
+  const lc_series *ftmle = &a->series[LC_SERIES_FTMLE];
+  lc_series *ratio = &a->series[index];
+  if (!begin_series(a, index)) return false;
+  for (size_t t = 0; t < a->samples; t++) {
+    double slope = of->curve[LC_CURVE_SLOPE][t];
+    double log_rate =
+        slope > 0 ? log10(slope) + of->curve[LC_CURVE_SMOOTHED][t] - a->log_time[t] : NAN;
+    ratio->curve[LC_CURVE_SMOOTHED][t] = ftmle->curve[LC_CURVE_SMOOTHED][t] - log_rate;
+    ratio->curve[LC_CURVE_SLOPE][t] = 1 + ftmle->curve[LC_CURVE_SLOPE][t] - slope;
+    ratio->curve[LC_CURVE_COUNT][t] = ftmle->curve[LC_CURVE_COUNT][t];
+  }
+  ratio->exponent.value = 1 + ftmle->exponent.value - of->exponent.value;
+  ratio->exponent.realizations = ftmle->exponent.realizations;
+  ratio->exponent.samples = ftmle->exponent.samples;
+  for (int b = 0; b < LC_REPLICATES; b++)
+    ratio->replicate[b] = 1 + ftmle->replicate[b] - of->replicate[b];
+  lc_series_spread(ratio, s->covering);
+  return true;
+}
+
+static lc_status analyze(selection *s) {
+  lc_analysis *a = s->analysis;
+  LC_TRY(lc_result_read(s->result, "time", &s->time, s->error));
+  LC_TRY(lc_result_read(s->result, "status", &s->status, s->error));
+  a->realizations = s->status.shape[0];
+  LC_TRY(choose_samples(s));
+  for (int index = 0; index <= LC_SERIES_DVD_RANGE; index++) {
+    char path[64];
+    (void)snprintf(path, sizeof path, "observables/%s", series_names[index]);
+    if (index != LC_SERIES_M2 && !lc_result_has(s->result, path)) continue;
+    lc_array array;
+    LC_TRY(lc_result_read_shaped(s->result, path, a->realizations, s->time.shape[0], &array,
+                                 s->error));
+    lc_status status = index == LC_SERIES_M2 ? choose_rows(s, &array) : LC_OK;
+    if (status == LC_OK && !add_series(s, index, &array)) status = LC_OUT_OF_MEMORY(s->error);
+    lc_array_free(&array);
+    LC_TRY(status);
+  }
+  for (int k = 0; k < 2 && a->series[LC_SERIES_FTMLE].exponent.name; k++) {
+    const lc_series *of = &a->series[LC_SERIES_M2 + k];
+    if (of->exponent.name && !add_ratio(s, LC_SERIES_TM_OVER_TL + k, of))
+      return LC_OUT_OF_MEMORY(s->error);
+  }
+  return LC_OK;
+}
+
+lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options,
+                     lc_analysis **analysis, lc_error *error) {
+  lc_analysis_options chosen = options ? *options : (lc_analysis_options){0};
+  *analysis = NULL;
+  if (!(chosen.from >= 0 && chosen.to >= 0 && chosen.span >= 0) ||
+      (chosen.to > 0 && chosen.from >= chosen.to)) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "found from %g, to %g and span %g; allowed are positive numbers, with from < to",
+                   chosen.from, chosen.to, chosen.span);
+  }
+  if (chosen.span == 0) chosen.span = default_span;
+  selection s = {.result = result, .analysis = calloc(1, sizeof *s.analysis), .error = error};
+  if (!s.analysis) return LC_OUT_OF_MEMORY(error);
+  s.analysis->options = chosen;
+  s.analysis->regime = lc_regime_of(&result->settings);
+  s.analysis->complete = result->complete;
+  lc_status status = analyze(&s);
+  lc_array_free(&s.time);
+  lc_array_free(&s.status);
+  free(s.column);
+  free(s.row);
+  if (status == LC_OK) {
+    *analysis = s.analysis;
+  } else {
+    lc_analysis_free(s.analysis);
+  }
+  return status;
+}
+
+void lc_analysis_free(lc_analysis *analysis) {
+  if (!analysis) return;
+  for (int index = 0; index < LC_SERIES; index++) free(analysis->series[index].curve[0]);
+  free(analysis->time);
+  free(analysis);
+}
+
+const lc_exponent *lc_analysis_exponent(const lc_analysis *analysis, const char *name) {
+  for (int index = 0; index < LC_SERIES; index++) {
+    const lc_exponent *exponent = &analysis->series[index].exponent;
+    if (exponent->name && strcmp(exponent->name, name) == 0) return exponent;
+  }
+  return NULL;
+}

@@ -1,0 +1,33 @@
+// The CUDA back end as the rest of the host code sees it. A build without CUDA has these too.
+#ifndef LC_GPU_H
+#define LC_GPU_H
+
+#include "host/backend/batch.h"
+#include "latchaos/run.h"
+
+typedef struct {
+  char name[256];
+  int major, minor, multiprocessors;
+  double memory_bytes;
+} lc_gpu_info;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Fails, with the cause and the remedy, unless there is at least one device.
+lc_status lc_gpu_count(int *count, lc_error *error);
+lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error);
+// One device's batch, of at most `most_slots` if that is not 0.
+lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
+                              lc_batch **batch, lc_error *error);
+
+// A batch on the options' devices, each of which has passed a brief check of its kernels.
+lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
+                      lc_batch **batch, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

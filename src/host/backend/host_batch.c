@@ -1,0 +1,245 @@
+#include "host/backend/host_batch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/state/draw.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+#include "kernels/reference/plain.h"
+
+typedef struct {
+  double *epsilon;
+  void *sites;
+  lc_track track;
+  lc_sample sample;
+} host_slot;
+
+typedef struct {
+  lc_batch base;
+  lc_problem problem;
+  const lc_engine *engine;
+  int threads;
+  host_slot *slot;
+  // The slots that wait for a thread, as a ring.
+  int *waiting, first_waiting, count_waiting;
+} host_batch;
+
+static bool copy_out(const host_batch *batch, const void *sites, lc_window window,
+                     lc_fields *fields) {
+  if (!lc_fields_create(fields, &batch->problem.system, window)) return false;
+  batch->engine->store(sites, fields);
+  return true;
+}
+
+static bool load(const host_batch *batch, host_slot *slot, const lc_fields *fields) {
+  batch->engine->free(slot->sites);
+  slot->sites = batch->engine->load(&batch->problem, slot->epsilon, fields);
+  return slot->sites != NULL;
+}
+
+static bool widen(const host_batch *batch, host_slot *slot, lc_window old_window) {
+  lc_fields narrow = {0};
+  lc_fields wide = {0};
+  bool made = copy_out(batch, slot->sites, old_window, &narrow) &&
+              lc_fields_create(&wide, &batch->problem.system, slot->track.window);
+  if (made) lc_fields_copy(&wide, &narrow);
+  lc_fields_free(&narrow);
+  made = made && load(batch, slot, &wide);
+  lc_fields_free(&wide);
+  return made;
+}
+
+static bool check(const host_batch *batch, host_slot *slot) {
+  lc_survey survey;
+  lc_window window = slot->track.window;
+  batch->engine->survey(slot->sites, &survey);
+  double factor = lc_track_check(&slot->track, &batch->problem.system, &survey);
+  if (factor != 1) batch->engine->scale_deviation(slot->sites, factor);
+  return lc_window_sites(window) == lc_window_sites(slot->track.window) ||
+         widen(batch, slot, window);
+}
+
+static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
+  lc_track *track = &slot->track;
+  while (track->step < to && track->status == LC_SOUND) {
+    if (track->step == 0) batch->engine->apply(slot->sites, LC_OPEN, 1, track->frequency);
+    int64_t next_check = lc_next_check(track->step, batch->problem.system.cadence);
+    int64_t stop = next_check < to ? next_check : to;
+    batch->engine->apply(slot->sites, LC_CYCLE, stop - track->step, track->frequency);
+    track->step = stop;
+    if (stop == next_check && !check(batch, slot)) return false;
+  }
+  return true;
+}
+
+// Puts a slot back at the end of the queue, unless it is -1, and takes the first; -1 if none waits.
+static int exchange(host_batch *batch, int returned) {
+  int taken = -1;
+#pragma omp critical(lc_queue)
+  {
+    int slots = batch->base.slots;
+    if (returned >= 0)
+      batch->waiting[(batch->first_waiting + batch->count_waiting++) % slots] = returned;
+    if (batch->count_waiting > 0) {
+      taken = batch->waiting[batch->first_waiting];
+      batch->first_waiting = (batch->first_waiting + 1) % slots;
+      batch->count_waiting--;
+    }
+  }
+  return taken;
+}
+
+// Realizations take turns in slices, so the threads finish together however many there are.
+static bool work_off_queue(host_batch *batch, int64_t slice, int64_t to) {
+  for (int index = exchange(batch, -1); index >= 0;) {
+    host_slot *slot = &batch->slot[index];
+    int64_t stop = to - slot->track.step < 2 * slice ? to : slot->track.step + slice;
+    if (!advance_slot(batch, slot, stop)) return false;
+    index = exchange(batch, stop < to && slot->track.status == LC_SOUND ? index : -1);
+  }
+  return true;
+}
+
+static int team_size(const host_batch *batch, int used) {
+  return used < 1 ? 1 : used < batch->threads ? used : batch->threads;
+}
+
+static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  int threads = team_size(batch, used);
+  int64_t slice = threads == 1 || threads == used ? to - from : (to - from) / 16;
+  if (slice < batch->problem.system.cadence) slice = batch->problem.system.cadence;
+  for (int i = 0; i < used; i++) batch->waiting[i] = i;
+  batch->first_waiting = 0;
+  batch->count_waiting = used;
+  bool done = true;
+#pragma omp parallel num_threads(threads) reduction(&& : done)
+  {
+    unsigned long mode = lc_flush_subnormals();
+    done = work_off_queue(batch, slice, to);
+    lc_restore_float_mode(mode);
+  }
+  return done ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static bool copy_closed(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
+  if (!copy_out(batch, slot->sites, slot->track.window, fields)) return false;
+  if (slot->track.step == 0) return true;
+  void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
+  if (!copy) return false;
+  unsigned long mode = lc_flush_subnormals();
+  batch->engine->apply(copy, LC_CLOSE, 1, slot->track.frequency);
+  lc_restore_float_mode(mode);
+  batch->engine->store(copy, fields);
+  batch->engine->free(copy);
+  return true;
+}
+
+static bool measure_slot(const host_batch *batch, host_slot *slot) {
+  slot->sample = (lc_sample){.step = -1, .status = slot->track.status};
+  if (slot->track.status != LC_SOUND) return true;
+  lc_fields closed = {0};
+  bool copied = copy_closed(batch, slot, &closed);
+  unsigned long mode = lc_flush_subnormals();
+  if (copied)
+    slot->sample = lc_plain_measure(&batch->problem.system, slot->epsilon, &closed, &slot->track);
+  lc_restore_float_mode(mode);
+  lc_fields_free(&closed);
+  return copied;
+}
+
+static lc_status measure(lc_batch *base, int used, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  bool done = true;
+#pragma omp parallel for num_threads(team_size(batch, used)) schedule(dynamic) reduction(&& : done)
+  for (int i = 0; i < used; i++) done = measure_slot(batch, &batch->slot[i]) && done;
+  return done ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error *error) {
+  (void)error;
+  for (int i = 0; i < used; i++) samples[i] = ((host_batch *)base)->slot[i].sample;
+  return LC_OK;
+}
+
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+                      lc_error *error) {
+  (void)slot, (void)error;
+  lc_draw_disorder(&((host_batch *)base)->problem.system, disorder, epsilon);
+  return LC_OK;
+}
+
+static lc_status write_slot(lc_batch *base, int index, const double *epsilon,
+                            const lc_fields *fields, const lc_track *track, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  host_slot *slot = &batch->slot[index];
+  size_t bytes = lc_lattice_sites(&batch->problem.system) * sizeof *epsilon;
+  if (!slot->epsilon) slot->epsilon = malloc(bytes);
+  if (!slot->epsilon) return LC_OUT_OF_MEMORY(error);
+  memcpy(slot->epsilon, epsilon, bytes);
+  slot->track = *track;
+  return load(batch, slot, fields) ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static lc_status read_slot(lc_batch *base, int index, bool closed, lc_fields *fields,
+                           lc_track *track, lc_error *error) {
+  const host_batch *batch = (host_batch *)base;
+  const host_slot *slot = &batch->slot[index];
+  *track = slot->track;
+  if (closed ? copy_closed(batch, slot, fields)
+             : copy_out(batch, slot->sites, track->window, fields)) {
+    return LC_OK;
+  }
+  lc_fields_free(fields);
+  return LC_OUT_OF_MEMORY(error);
+}
+
+static void destroy(lc_batch *base) {
+  host_batch *batch = (host_batch *)base;
+  for (int i = 0; batch->slot && i < base->slots; i++) {
+    batch->engine->free(batch->slot[i].sites);
+    free(batch->slot[i].epsilon);
+  }
+  free(batch->slot);
+  free(batch->waiting);
+  free(batch);
+}
+
+lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
+                               int threads, lc_batch **created, lc_error *error) {
+  static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
+  host_batch *batch = malloc(sizeof *batch);
+  if (!batch) return LC_OUT_OF_MEMORY(error);
+  *batch =
+      (host_batch){.base = {&ops, slots, engine == &lc_engine_reference ? "reference" : "cpu", ""},
+                   .problem = *problem,
+                   .engine = engine,
+                   .threads = threads,
+                   .slot = calloc((size_t)slots, sizeof *batch->slot),
+                   .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
+  if (!batch->slot || !batch->waiting) {
+    destroy(&batch->base);
+    return LC_OUT_OF_MEMORY(error);
+  }
+  threads = team_size(batch, slots);
+  (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s, %d thread%s",
+                 engine == &lc_engine_reference ? "plain loops" : engine->name, threads,
+                 threads == 1 ? "" : "s");
+  *created = &batch->base;
+  return LC_OK;
+}
+
+double lc_host_batch_bytes(const lc_system *system, int slots, int threads) {
+  double sites = (double)lc_lattice_sites(system);
+  double field_bytes = lc_field_count(system) * (double)sizeof(double);
+  // The packed layout pads each row, and adds rows for margins and ghosts.
+  double padded = (system->size[LC_COLUMN] + 32.0) *
+                  (system->size[LC_ROW] + (system->dimensions == 2 ? 14.0 : 0.0));
+  double packed = padded * (field_bytes + sizeof(double));
+  double slot = packed + sites * sizeof(double);
+  double closing = packed + sites * field_bytes;
+  double run_loop = sites * (field_bytes + 2 * sizeof(double));
+  return slots * slot + (threads < slots ? threads : slots) * closing + run_loop;
+}

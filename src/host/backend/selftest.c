@@ -1,0 +1,104 @@
+#include <stdio.h>
+
+#include "host/backend/backend.h"
+#include "host/backend/gpu.h"
+#include "host/backend/trial.h"
+#include "host/schemes/schemes.h"
+#include "host/support/error.h"
+#include "latchaos/info.h"
+
+// A host engine, or else a GPU.
+typedef struct {
+  const lc_engine *engine;
+  int device;
+} target;
+
+// Sizes that reach every kernel of every back end. A chain has no rows.
+static const struct {
+  int rows, columns;
+  bool periodic;
+} lattices[] = {{0, 37, false}, {0, 1500, false}, {0, 4001, false}, {0, 5001, false},
+                {0, 130, true}, {9, 12, false},   {70, 75, false},  {6, 66, true}};
+static const char *const one_of_each_split[] = {"ABCY4", "bond4"};
+// The polynomial that a stage takes depends on its angle; the last is past them all.
+static const double disorders[] = {0.2, 1, 2.5, 6, 12, 300};
+
+static lc_status run_trial(target on, const lc_trial *trial, lc_error *error) {
+  lc_batch *batch = NULL;
+  LC_TRY(
+      on.engine
+          ? lc_host_batch_create(&trial->problem, on.engine, trial->realizations, 1, &batch, error)
+          : lc_gpu_batch_create(&trial->problem, on.device, trial->realizations, 0, &batch, error));
+  lc_status status = lc_trial_run(trial, batch, error);
+  lc_batch_destroy(batch);
+  return status;
+}
+
+static lc_status test_lattice(target on, const char *scheme, int index, int *count,
+                              lc_error *error) {
+  bool small = lattices[index].columns < 40;
+  for (int variant = 0; variant < 2 * LC_COUNT(disorders); variant++) {
+    if (!small && variant / 2 != LC_COUNT(disorders) - 1 - variant % 2) continue;
+    lc_trial trial = lc_trial_of(scheme, lattices[index].rows, lattices[index].columns,
+                                 lattices[index].periodic, variant % 2);
+    trial.disorder = disorders[variant / 2];
+    trial.amplitude = fmin(2, trial.disorder);
+    trial.realizations = small ? 2 : 1;
+    lc_error why;
+    lc_status status = run_trial(on, &trial, &why);
+    if (status != LC_OK) {
+      return LC_FAIL(error, status, "%s on %d x %d sites: %s", scheme,
+                     trial.problem.system.size[LC_ROW], trial.problem.system.size[LC_COLUMN],
+                     why.message);
+    }
+    ++*count;
+  }
+  return LC_OK;
+}
+
+static lc_status test_target(const lc_run_options *options, target on, lc_error *error) {
+  char name[32];
+  (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
+                   : snprintf(name, sizeof name, "cuda %d", on.device));
+  int count = 0;
+  for (int k = 0; k < LC_COUNT(one_of_each_split); k++) {
+    for (int index = 0; index < LC_COUNT(lattices); index++) {
+      lc_error why;
+      lc_status status = test_lattice(on, one_of_each_split[k], index, &count, &why);
+      if (status != LC_OK)
+        return LC_FAIL(error, status, "selftest failed on %s: %s", name, why.message);
+    }
+  }
+  lc_notify(options, false, "%s: %d trials agree with reference", name, count);
+  return LC_OK;
+}
+
+static lc_status test_gpus(const lc_backend *backend, lc_error *error) {
+  const lc_run_options *options = backend->options;
+  lc_error why;
+  int count = 0;
+  if (lc_gpu_count(&count, &why) != LC_OK) {
+    if (backend->kind == LC_BACKEND_CUDA || options->device_count)
+      return LC_FAIL(error, LC_FAILED, "%s", why.message);
+    lc_notify(options, false, "cuda: skipped: %s", why.message);
+  }
+  for (int i = 0; i < (options->device_count ? options->device_count : count); i++) {
+    LC_TRY(test_target(options, (target){NULL, options->device_count ? options->devices[i] : i},
+                       error));
+  }
+  return LC_OK;
+}
+
+lc_status lc_selftest(const lc_run_options *options, lc_error *error) {
+  lc_backend backend;
+  LC_TRY(lc_backend_choose(options, &backend, error));
+  if (backend.kind == LC_BACKEND_REFERENCE) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "--backend: reference is what the others are checked against");
+  }
+  for (int i = 0; backend.kind != LC_BACKEND_CUDA && lc_engine_at(i); i++) {
+    if (options->isa && lc_engine_at(i) != backend.engine) continue;
+    LC_TRY(test_target(options, (target){lc_engine_at(i), 0}, error));
+  }
+  return backend.kind == LC_BACKEND_CPU ? LC_OK : test_gpus(&backend, error);
+}

@@ -1,0 +1,83 @@
+// The table of commands, with what --help says of each.
+#include "host/cli/help.h"
+
+#include <limits.h>
+
+#include "host/cli/commands.h"
+
+#define SET_HELP \
+  "  --set KEY=VALUE     override a key of the configuration, as in --set model.W=4\n"
+#define BACKEND_HELP                                                                          \
+  "  --backend NAME      auto (the default), cpu, cuda or reference; cuda never falls back\n" \
+  "  --device N[,N...]   the GPUs to use; by default the first\n"                             \
+  "  --isa NAME          force the CPU kernels: avx512, avx2 or portable (or set LATCHAOS_ISA)\n"
+#define THREADS_HELP "  --threads N         CPU threads; by default one for each core\n"
+#define JSON_HELP "  --json              print JSON\n"
+
+const command commands[] = {
+    {"run", command_run, 1, 1,
+     " output set backend isa threads batch device shard resume max-wall force quiet ",
+     "CONFIG [-o OUT.h5] [options]", "integrate an ensemble, and write its result file",
+     "  -o, --output FILE   the result; by default CONFIG's name with .h5, in this "
+     "folder\n" SET_HELP BACKEND_HELP THREADS_HELP
+     "  --batch N           the most realizations in progress at once\n"
+     "  --shard I/N         run every N-th realization from the I-th, counting from 0\n"
+     "  --resume            go on with OUT.h5 if it exists; a later time.end extends it\n"
+     "  --max-wall H:MM:SS  save and stop before this much time has passed\n"
+     "  --force             replace an existing OUT.h5\n"
+     "  --quiet             print only warnings and errors\n\n"
+     "Ctrl-C, SIGTERM and SIGUSR1 save the run and stop it. Under mpirun, the ranks share the "
+     "work.\n\n"
+     "Example:\n  latchaos run configs/quickstart.yaml --set time.end=1e4 -o short.h5\n"},
+    {"check", command_check, 1, 1, " set json ", "CONFIG [--set KEY=VALUE]... [--json]",
+     "show the resolved settings, the expected regime, and the cost", SET_HELP JSON_HELP},
+    {"analyze", command_analyze, 1, 1, " from to span arithmetic json csv ",
+     "OUT.h5 [--from T] [--to T] [options]", "print the power-law exponents, with their errors",
+     "  --from T, --to T    the window of time; by default the last decade\n"
+     "  --span DECADES      the width of the smoothing; by default 0.5\n"
+     "  --arithmetic        average the values over realizations, not their logarithms\n"
+     "  --json              print the exponents and the mean curves as JSON\n"
+     "  --csv               print the mean curves and the local exponents as CSV\n"},
+    {"export", command_export, 1, 1, " realization ", "OUT.h5 [--realization K]",
+     "print every sample as CSV",
+     "  --realization K     only this one, by its index in the ensemble\n"},
+    {"merge", command_merge, 1, INT_MAX, " output force ", "PART.h5... -o OUT.h5 [--force]",
+     "join the shards of one run",
+     "  -o, --output FILE   the merged result\n  --force             replace an existing one\n"},
+    {"schemes", command_schemes, 0, 0, " json ", "[--json]", "list the integration schemes",
+     JSON_HELP},
+    {"devices", command_devices, 0, 0, " json ", "[--json]", "list the processor and the GPUs",
+     JSON_HELP},
+    {"selftest", command_selftest, 0, 0, " backend device isa ", "[options]",
+     "check every fast kernel on this machine against plain loops", BACKEND_HELP},
+    {0}};
+
+void print_overview(FILE *stream) {
+  (void)fputs(
+      "latchaos integrates ensembles of disordered nonlinear lattices, with their deviation "
+      "vectors,\n"
+      "and measures how wave packets spread and how chaotic they are.\n\n"
+      "Usage: latchaos COMMAND [options]\n\n",
+      stream);
+  for (const command *c = commands; c->name; c++)
+    (void)fprintf(stream, "  %-10s%s\n", c->name, c->summary);
+  (void)fputs(
+      "\n`latchaos COMMAND --help` gives a command's options, and --version the version.\n\n"
+      "To begin, put this in strong.yaml:\n\n"
+      "  model: {name: ddnls, W: 3.5, beta: 0.62}\n"
+      "  lattice: {size: 2048}\n"
+      "  packet: {width: 21, density: 1}\n"
+      "  ensemble: {realizations: 16}\n"
+      "  time: {end: 1e5}\n\n"
+      "and type\n\n"
+      "  latchaos check strong.yaml\n"
+      "  latchaos run strong.yaml\n"
+      "  latchaos analyze strong.h5\n\n"
+      "Exit status: 0 done; 1 failed while running; 2 bad input, and nothing was written;\n"
+      "3 done, but some realizations were flagged; 75 stopped cleanly, and --resume goes on.\n",
+      stream);
+}
+
+void print_command_help(const command *c) {
+  printf("Usage: latchaos %s %s\n\nTo %s.\n\n%s", c->name, c->usage, c->summary, c->help);
+}

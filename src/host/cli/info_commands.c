@@ -1,0 +1,93 @@
+// The commands that only tell.
+#include <math.h>
+
+#include "host/cli/commands.h"
+#include "host/cli/progress.h"
+#include "host/cli/report.h"
+
+static double mebibytes(json_object *report, const char *pointer) {
+  return report_real(report, pointer) / (1 << 20);
+}
+
+// The rest is in comments, so that the output is itself a configuration.
+static void print_check(json_object *report) {
+  printf("%s\n# Expected regime: %s\n", report_text(report, "/config_yaml"),
+         report_text(report, "/regime/name"));
+  json_object *regime = report_at(report, "/regime");
+  if (!isnan(report_real(regime, "/x"))) {
+    printf(
+        "#   x = %.4g, y = %.4g, band width = %.4g, localization volume = %.4g, spacing = %.4g\n",
+        report_real(regime, "/x"), report_real(regime, "/y"), report_real(regime, "/band_width"),
+        report_real(regime, "/localization_volume"), report_real(regime, "/spacing"));
+  }
+  if (report_at(regime, "/in_gibbs_region")) {
+    printf("#   the state is %s the Gibbs region\n",
+           report_real(regime, "/in_gibbs_region") != 0 ? "in" : "outside");
+  }
+  if (!isnan(report_real(regime, "/exponents/m2"))) {
+    printf("#   exponents: m2 %.2f, participation %.2f, ftmle %.2f\n",
+           report_real(regime, "/exponents/m2"), report_real(regime, "/exponents/participation"),
+           report_real(regime, "/exponents/ftmle"));
+  }
+  printf("# %s steps and %s samples for each realization\n", report_text(report, "/steps"),
+         report_text(report, "/samples"));
+  printf(
+      "# Estimates: at most %.1f MiB of memory and a file of %.1f MiB; time about %s on %s CPU "
+      "threads\n",
+      mebibytes(report, "/estimate/memory_bytes"), mebibytes(report, "/estimate/file_bytes"),
+      format_duration(report_real(report, "/estimate/seconds")).text,
+      report_text(report, "/estimate/threads"));
+  for (size_t i = 0; i < report_length(report, "/warnings"); i++) {
+    printf("# Warning: %s\n", json_object_get_string(report_item(report, "/warnings", i)));
+  }
+}
+
+lc_status command_check(const arguments *a, lc_error *error) {
+  lc_config *config = NULL;
+  char *json = NULL;
+  lc_status status = arguments_config(a, &config, error);
+  if (status == LC_OK) status = lc_config_check(config, &json, error);
+  lc_config_free(config);
+  return status == LC_OK ? report_show(a, json, print_check, error) : status;
+}
+
+static void print_schemes(json_object *report) {
+  static const char format[] = "%-10s %-11s %5s %5s  %-6s %-4s %s\n";
+  printf(format, "name", "family", "order", "maps", "models", "", "construction");
+  for (size_t i = 0; i < report_length(report, "/schemes"); i++) {
+    json_object *scheme = report_item(report, "/schemes", i);
+    printf(format, report_text(scheme, "/name"), report_text(scheme, "/family"),
+           report_text(scheme, "/order"), report_text(scheme, "/maps"),
+           report_text(scheme, "/models/0"), report_text(scheme, "/models/1"),
+           report_text(scheme, "/construction"));
+  }
+}
+
+lc_status command_schemes(const arguments *a, lc_error *error) {
+  char *json = NULL;
+  lc_status status = lc_schemes_json(&json, error);
+  return status == LC_OK ? report_show(a, json, print_schemes, error) : status;
+}
+
+static void print_devices(json_object *report) {
+  printf("cpu: %s threads, %.0f MiB,", report_text(report, "/cpu/threads"),
+         mebibytes(report, "/cpu/memory_bytes"));
+  for (size_t i = 0; i < report_length(report, "/cpu/instruction_sets"); i++) {
+    printf(" %s", json_object_get_string(report_item(report, "/cpu/instruction_sets", i)));
+  }
+  printf("\n");
+  for (size_t i = 0; i < report_length(report, "/devices"); i++) {
+    json_object *device = report_item(report, "/devices", i);
+    printf("cuda %zu: %s, sm_%s, %s multiprocessors, %.0f MiB\n", i, report_text(device, "/name"),
+           report_text(device, "/architecture"), report_text(device, "/multiprocessors"),
+           mebibytes(device, "/memory_bytes"));
+  }
+  if (report_at(report, "/cuda_problem"))
+    printf("cuda: %s\n", report_text(report, "/cuda_problem"));
+}
+
+lc_status command_devices(const arguments *a, lc_error *error) {
+  char *json = NULL;
+  lc_status status = lc_devices_json(&json, error);
+  return status == LC_OK ? report_show(a, json, print_devices, error) : status;
+}

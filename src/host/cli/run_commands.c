@@ -1,0 +1,91 @@
+// The commands that integrate.
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/cli/commands.h"
+#include "host/cli/progress.h"
+
+static volatile sig_atomic_t stop_requested;
+
+static void request_stop(int signal_number) {
+  (void)signal_number;
+  stop_requested = 1;
+}
+
+static bool should_stop(void *user) {
+  (void)user;
+  return stop_requested;
+}
+
+static void handle_signals(void) {
+  struct sigaction action = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
+  (void)sigaction(SIGTERM, &action, NULL);
+  (void)sigaction(SIGINT, &action, NULL);
+  (void)sigaction(SIGUSR1, &action, NULL);
+  // A reader of the log that goes away must not take the run with it.
+  (void)signal(SIGPIPE, SIG_IGN);
+}
+
+static int from_environment(const char *open_mpi, const char *pmi, int absent) {
+  const char *value = getenv(open_mpi) ? getenv(open_mpi) : getenv(pmi);
+  return value ? (int)strtol(value, NULL, 10) : absent;
+}
+
+int launcher_rank(void) {
+  return from_environment("OMPI_COMM_WORLD_RANK", getenv("PMIX_RANK") ? "PMIX_RANK" : "PMI_RANK",
+                          0);
+}
+
+int launcher_ranks(void) {
+  return from_environment("OMPI_COMM_WORLD_SIZE",
+                          getenv("PMIX_RANK") ? "SLURM_STEP_NUM_TASKS" : "PMI_SIZE", 1);
+}
+
+// The configuration's name, in the working directory.
+static void default_output(const arguments *a, char *path, size_t size) {
+  const char *slash = strrchr(a->operands[0], '/');
+  const char *name = slash ? slash + 1 : a->operands[0];
+  const char *dot = strrchr(name, '.');
+  char shard[48] = "";
+  if (a->run.shards > 1)
+    (void)snprintf(shard, sizeof shard, ".%d-of-%d", a->run.shard, a->run.shards);
+  (void)snprintf(path, size, "%.*s%s.h5",
+                 (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name, shard);
+}
+
+lc_status command_run(const arguments *a, lc_error *error) {
+  handle_signals();
+  char output[PATH_MAX];
+  default_output(a, output, sizeof output);
+  lc_run_options options = a->run;
+  if (!options.output) options.output = output;
+  options.should_stop = should_stop;
+  // With --shard, each task of a launcher is a run of its own.
+  options.mpi = launcher_ranks() > 1 && (options.shards == 0 || getenv("OMPI_COMM_WORLD_SIZE"));
+  bool leads = !options.mpi || launcher_rank() == 0;
+  progress_display display;
+  progress_attach(&display, a->quiet, &options);
+  lc_config *config = NULL;
+  lc_status status = arguments_config(a, &config, error);
+  if (status == LC_OK) status = lc_run(config, &options, error);
+  progress_clear(&display);
+  if (status == LC_OK && !a->quiet && leads)
+    (void)fprintf(stderr, "latchaos: the result is in %s\n", options.output);
+  if (!leads) error->message[0] = '\0';
+  lc_config_free(config);
+  return status;
+}
+
+static void print_result(void *user, bool warning, const char *text) {
+  (void)user, (void)warning;
+  (void)puts(text);
+  (void)fflush(stdout);
+}
+
+lc_status command_selftest(const arguments *a, lc_error *error) {
+  lc_run_options options = a->run;
+  options.on_notice = print_result;
+  return lc_selftest(&options, error);
+}

@@ -1,0 +1,132 @@
+// Settings written out again, as JSON or YAML.
+#include "host/config/describe.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/support/error.h"
+
+static bool applies(const lc_settings *s, lc_key_id id) {
+  const lc_key *key = &lc_keys[id];
+  if (lc_key_is_within(key->name, "packet") && s->initial) return false;
+  if (id == LC_KEY_INITIAL) return s->initial != NULL;
+  if (id == LC_KEY_SNAPSHOTS) return s->snapshots_per_decade == 0;
+  if (id == LC_KEY_SNAPSHOTS_PER_DECADE) return s->snapshots_per_decade > 0;
+  return key->type != LC_TYPE_REAL || !isnan(*(const double *)((const char *)s + key->offset));
+}
+
+static void add_list(const lc_key *key, const void *member, lc_json list) {
+  if (key->type == LC_TYPE_EXTENT) {
+    const lc_extent *extent = member;
+    for (int i = 0; i < extent->count; i++) lc_json_whole(list, NULL, (uint64_t)extent->of[i]);
+  } else {
+    const lc_times *times = member;
+    for (size_t i = 0; i < times->count; i++) lc_json_real(list, NULL, times->at[i]);
+  }
+}
+
+static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const char *name) {
+  const lc_key *key = &lc_keys[id];
+  const void *member = (const char *)s + key->offset;
+  const lc_extent *width = &s->packet_width;
+  if (id == LC_KEY_PACKET_WIDTH && (width->count == 1 || width->of[0] == width->of[1])) {
+    lc_json_whole(parent, name, (uint64_t)width->of[0]);
+  } else if (key->type == LC_TYPE_EXTENT || key->type == LC_TYPE_TIMES) {
+    add_list(key, member, lc_json_array(parent, name));
+  } else if (key->type == LC_TYPE_WHOLE) {
+    lc_json_whole(parent, name, *(const uint64_t *)member);
+  } else if (key->type == LC_TYPE_BOOL) {
+    lc_json_bool(parent, name, *(const bool *)member);
+  } else if (key->type == LC_TYPE_CHOICE) {
+    lc_json_string(parent, name, key->choices[*(const int *)member]);
+  } else if (key->type == LC_TYPE_SCHEME || key->type == LC_TYPE_PATH) {
+    const char *text = *(const char *const *)member;
+    lc_json_string(parent, name, text ? text : "auto");
+  } else if (isnan(*(const double *)member)) {
+    lc_json_string(parent, name, "auto");
+  } else {
+    lc_json_real(parent, name, *(const double *)member);
+  }
+}
+
+void lc_settings_describe(const lc_settings *settings, lc_json root) {
+  for (lc_key_id id = 0; id < LC_KEYS; id++) {
+    if (!applies(settings, id)) continue;
+    lc_json parent = root;
+    const char *name = lc_keys[id].name;
+    for (const char *dot = NULL; (dot = strchr(name, '.')); name = dot + 1) {
+      char section[32];
+      (void)snprintf(section, sizeof section, "%.*s", (int)(dot - name), name);
+      json_object *existing = json_object_object_get(parent.node, section);
+      parent = existing ? (lc_json){existing, root.failed} : lc_json_object(parent, section);
+    }
+    add_value(settings, id, parent, name);
+  }
+}
+
+static const char *flow_text(json_object *value) {
+  return json_object_to_json_string_ext(value, JSON_C_TO_STRING_NOSLASHESCAPE);
+}
+
+// JSON values are YAML too, so only the sections need a form of their own.
+static bool print_entry(FILE *stream, const char *indent, const char *name, json_object *value) {
+  bool plain = json_object_is_type(value, json_type_string) && *indent;
+  const char *text = plain ? json_object_get_string(value) : flow_text(value);
+  return text && fprintf(stream, "%s%s: %s\n", indent, name, text) > 0;
+}
+
+static bool print_sections(FILE *stream, json_object *root) {
+  bool printed = true;
+  json_object_object_foreach(root, section, contents) {
+    if (!json_object_is_type(contents, json_type_object)) {
+      printed = printed && print_entry(stream, "", section, contents);
+      continue;
+    }
+    printed = printed && fprintf(stream, "%s:\n", section) > 0;
+    json_object_object_foreach(contents, name, value) {
+      printed = printed && print_entry(stream, "  ", name, value);
+    }
+  }
+  return printed;
+}
+
+lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *error) {
+  bool failed = false;
+  lc_json root = lc_json_root(&failed);
+  lc_settings_describe(settings, root);
+  size_t size = 0;
+  *yaml = NULL;
+  FILE *stream = failed ? NULL : open_memstream(yaml, &size);
+  failed = !stream || !print_sections(stream, root.node);
+  if (stream && fclose(stream) != 0) failed = true;
+  json_object_put(root.node);
+  if (!failed) return LC_OK;
+  free(*yaml);
+  *yaml = NULL;
+  return LC_OUT_OF_MEMORY(error);
+}
+
+lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, uint32_t ignored,
+                              lc_error *difference) {
+  lc_status status = LC_OK;
+  for (lc_key_id id = 0; id < LC_KEYS && status == LC_OK; id++) {
+    if (ignored >> id & 1U) continue;
+    bool failed = false;
+    lc_json both = lc_json_root(&failed);
+    if (applies(a, id)) add_value(a, id, both, "a");
+    if (applies(b, id)) add_value(b, id, both, "b");
+    json_object *first = json_object_object_get(both.node, "a");
+    json_object *second = json_object_object_get(both.node, "b");
+    if (failed) {
+      status = LC_OUT_OF_MEMORY(difference);
+    } else if (!json_object_equal(first, second)) {
+      status =
+          LC_FAIL(difference, LC_BAD_INPUT, "%s differs: %.200s against %.200s", lc_keys[id].name,
+                  first ? flow_text(first) : "none", second ? flow_text(second) : "none");
+    }
+    json_object_put(both.node);
+  }
+  return status;
+}

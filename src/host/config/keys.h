@@ -1,0 +1,125 @@
+// The configuration keys. One table drives reading, checking, printing and comparing them.
+#ifndef LC_KEYS_H
+#define LC_KEYS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum { LC_DDNLS, LC_DKG } lc_model_name;
+typedef enum { LC_FIXED, LC_PERIODIC } lc_boundary;
+typedef enum { LC_PHASES_RANDOM, LC_PHASES_EXACT, LC_PHASES_UNIFORM, LC_PHASES_PER_SITE } lc_phases;
+typedef enum {
+  LC_SHAPE_CENTER,
+  LC_SHAPE_PACKET,
+  LC_SHAPE_EDGES,
+  LC_SHAPE_EVERYWHERE,
+  LC_SHAPE_NONE
+} lc_deviation_shape;
+
+// One length for each dimension.
+typedef struct {
+  int count;
+  int of[2];
+} lc_extent;
+
+typedef struct {
+  size_t count;
+  double *at;
+} lc_times;
+
+// Choices are ints, so that the table can fill them. NaN, NULL and 0 mean `auto` or "not given".
+typedef struct {
+  int model;
+  double disorder, beta;
+  lc_extent size;
+  int boundary;
+  bool grow, zero_center;
+  double threshold;
+  lc_extent packet_width;
+  double density, energy_density;
+  int phases;
+  int deviation_shape;
+  uint64_t deviation_width;
+  char *initial;
+  uint64_t realizations, seed;
+  const char *scheme;
+  double dt, tolerance, error_limit;
+  double end;
+  uint64_t samples_per_decade, snapshots_per_decade, snapshot_realizations;
+  lc_times snapshots;
+  double checkpoint_minutes;
+} lc_settings;
+
+typedef enum {
+  LC_KEY_MODEL,
+  LC_KEY_DISORDER,
+  LC_KEY_BETA,
+  LC_KEY_SIZE,
+  LC_KEY_BOUNDARY,
+  LC_KEY_GROW,
+  LC_KEY_THRESHOLD,
+  LC_KEY_ZERO_CENTER,
+  LC_KEY_PACKET_WIDTH,
+  LC_KEY_DENSITY,
+  LC_KEY_PHASES,
+  LC_KEY_ENERGY_DENSITY,
+  LC_KEY_DEVIATION_SHAPE,
+  LC_KEY_DEVIATION_WIDTH,
+  LC_KEY_INITIAL,
+  LC_KEY_REALIZATIONS,
+  LC_KEY_SEED,
+  LC_KEY_SCHEME,
+  LC_KEY_DT,
+  LC_KEY_TOLERANCE,
+  LC_KEY_ERROR_LIMIT,
+  LC_KEY_END,
+  LC_KEY_SAMPLES_PER_DECADE,
+  LC_KEY_SNAPSHOTS,
+  LC_KEY_SNAPSHOTS_PER_DECADE,
+  LC_KEY_SNAPSHOT_REALIZATIONS,
+  LC_KEY_CHECKPOINT_MINUTES,
+  LC_KEYS
+} lc_key_id;
+
+typedef enum {
+  LC_TYPE_REAL,
+  LC_TYPE_REAL_OR_AUTO,
+  LC_TYPE_WHOLE,
+  LC_TYPE_BOOL,
+  LC_TYPE_CHOICE,
+  LC_TYPE_SCHEME,
+  LC_TYPE_EXTENT,
+  LC_TYPE_TIMES,
+  LC_TYPE_PATH,
+} lc_key_type;
+
+typedef struct {
+  const char *name;
+  lc_key_type type;
+  size_t offset;         // in lc_settings
+  const char *fallback;  // the default; NULL if there is none, or if it depends on other keys
+  double least, most;
+  const char *const *choices;
+} lc_key;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+extern const lc_key lc_keys[LC_KEYS];
+
+// Both ignore letter case, and take a hyphen or a space for an underscore.
+bool lc_name_equals(const char *a, const char *b);
+bool lc_key_is_within(const char *name, const char *section);
+
+// -1 if there is none.
+int lc_key_find(const char *name);
+bool lc_key_is_section(const char *name);
+void lc_key_nearest(const char *name, char *nearest, size_t size);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

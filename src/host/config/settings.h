@@ -1,0 +1,30 @@
+// Settings: a configuration's values, typed, checked and with their defaults.
+#ifndef LC_SETTINGS_H
+#define LC_SETTINGS_H
+
+#include "host/config/config.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Free the settings whatever the status.
+lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc_error *error);
+lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *error);
+void lc_settings_free(lc_settings *settings);
+
+// Types one key's value, or its default.
+lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_settings *settings,
+                               lc_error *error);
+
+// YAML that reruns the settings.
+lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *error);
+// Names the first key that differs, among those not in the bit set `ignored`, with both its values.
+lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, uint32_t ignored,
+                              lc_error *difference);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,157 @@
+// lc_config_check: what a run would do, and what it would cost.
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "host/backend/backend.h"
+#include "host/config/describe.h"
+#include "host/plan/plan.h"
+#include "host/plan/regime.h"
+#include "host/state/packet.h"
+#include "host/storage/layout.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+
+// A rough law, fitted to the thesis's cases and good to about a factor of 2: the packet's core
+// spreads as m2 grows, and beyond it the tails fall off over a localization length.
+static double expected_width(const lc_plan *plan, const lc_regime *regime, int axis, double time) {
+  const lc_settings *s = &plan->settings;
+  double start = s->packet_width.of[axis - lc_first_axis(&plan->problem.system)];
+  double ballistic = start + 4 * time + 4 * lc_rim_depth(regime->dimensions);
+  double mode = regime->dimensions == 1 ? regime->volume : sqrt(regime->volume);
+  double tails = 0.3 * mode * -log(s->threshold);
+  double norm = fabs(regime->x) * (double)lc_window_sites(lc_centered_box(
+                                      &plan->problem.system, s->packet_width.of[0],
+                                      s->packet_width.of[s->packet_width.count - 1]));
+  double power = regime->dimensions == 1 ? 1.0 / 6 : 1.0 / 10;
+  double core = 1.2 * mode * pow(fmin(pow(norm, 4), 1e8) * time * 1e-2, power);
+  return fmin(ballistic, start + core + tails);
+}
+
+static double expected_sites(const lc_plan *plan, const lc_regime *regime, double time) {
+  const lc_system *system = &plan->problem.system;
+  if (!system->grow || plan->settings.initial) return (double)lc_lattice_sites(system);
+  double sites = 1;
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+    sites *= fmin(expected_width(plan, regime, axis, time), system->size[axis]);
+  }
+  return sites;
+}
+
+// Times the kernels for a moment, on an empty lattice of modest size.
+static lc_status seconds_per_site_step(const lc_plan *plan, double *seconds, lc_error *error) {
+  lc_problem problem = plan->problem;
+  lc_system *system = &problem.system;
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+    int most = system->dimensions == 1 ? 1024 : 96;
+    if (system->size[axis] > most) system->size[axis] = most;
+  }
+  const lc_engine *engine = lc_engine_at(0);
+  lc_fields fields = {0};
+  void *sites = NULL;
+  if (lc_fields_create(&fields, system, lc_whole_lattice(system))) {
+    sites = engine->load(&problem, fields.of[LC_Q], &fields);
+  }
+  double work = (double)lc_lattice_sites(system);
+  int64_t steps = 1 + (int64_t)(1e6 / (work + 32));
+  *seconds = INFINITY;
+  for (int i = 0; sites && i < 3; i++) {
+    double start = lc_clock_seconds();
+    engine->apply(sites, LC_CYCLE, steps,
+                  isnan(plan->settings.disorder) ? 2 : plan->settings.disorder / 2);
+    *seconds = fmin(*seconds, (lc_clock_seconds() - start) / work / (double)steps);
+  }
+  lc_status status = sites ? LC_OK : LC_OUT_OF_MEMORY(error);
+  engine->free(sites);
+  lc_fields_free(&fields);
+  return status;
+}
+
+static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_json parent,
+                              lc_error *error) {
+  const lc_system *system = &plan->problem.system;
+  lc_run_options options = {0};
+  lc_backend backend;
+  double unit = 0;
+  LC_TRY(lc_backend_choose(&options, &backend, error));
+  LC_TRY(seconds_per_site_step(plan, &unit, error));
+  int64_t realizations = (int64_t)plan->settings.realizations;
+  int slots = lc_backend_host_slots(&backend, system, realizations);
+  int threads = slots < backend.threads ? slots : backend.threads;
+  double core_seconds = unit * expected_sites(plan, regime, plan->settings.end / 2) *
+                        (double)plan->schedule.steps * (double)realizations;
+  lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);
+  lc_json estimate = lc_json_object(parent, "estimate");
+  lc_json_whole(estimate, "memory_bytes", (uint64_t)lc_host_batch_bytes(system, slots, threads));
+  lc_json_real(estimate, "file_bytes", lc_layout_bytes(&layout, true));
+  lc_json_whole(estimate, "threads", (uint64_t)threads);
+  lc_json_real(estimate, "seconds", core_seconds / threads);
+  lc_json_real(estimate, "core_seconds", core_seconds);
+  return LC_OK;
+}
+
+static void add_regime(const lc_regime *regime, lc_json parent) {
+  static const char *const names[] = {"m2",     "participation",     "ftmle",
+                                      "dvd_m2", "dvd_participation", "dvd_range"};
+  lc_json about = lc_json_object(parent, "regime");
+  lc_json_string(about, "name", regime->name);
+  lc_json_real(about, "x", regime->x);
+  lc_json_real(about, "y", regime->y);
+  lc_json_real(about, "band_width", regime->band_width);
+  lc_json_real(about, "localization_volume", regime->volume);
+  lc_json_real(about, "spacing", regime->spacing);
+  if (!isnan(regime->y)) lc_json_bool(about, "in_gibbs_region", regime->in_gibbs_region);
+  lc_json exponents = lc_json_object(about, "exponents");
+  for (int i = 0; i < LC_COUNT(names); i++)
+    lc_json_real(exponents, names[i], lc_regime_exponent(regime, names[i]));
+}
+
+static void add_warnings(const lc_plan *plan, const lc_regime *regime, lc_json parent) {
+  const lc_system *system = &plan->problem.system;
+  lc_json warnings = lc_json_array(parent, "warnings");
+  char text[256];
+  for (int axis = lc_first_axis(system); !plan->settings.initial && axis < LC_AXES; axis++) {
+    double width = expected_width(plan, regime, axis, plan->settings.end);
+    if (width <= system->size[axis]) continue;
+    (void)snprintf(text, sizeof text,
+                   "the packet will probably outgrow the lattice: its tails may span %.0f sites by "
+                   "the end, and lattice.size has %d",
+                   width, system->size[axis]);
+    lc_json_string(warnings, NULL, text);
+    break;
+  }
+  if (plan->probe_error > plan->settings.tolerance) {
+    (void)snprintf(text, sizeof text,
+                   "no scheme meets integrator.tolerance at this step: expect %.1e",
+                   plan->probe_error);
+    lc_json_string(warnings, NULL, text);
+  }
+}
+
+static lc_status describe(const lc_plan *plan, lc_json root, lc_error *error) {
+  lc_regime regime = lc_regime_of(&plan->settings);
+  lc_settings_describe(&plan->settings, lc_json_object(root, "config"));
+  lc_json_whole(root, "steps", (uint64_t)plan->schedule.steps);
+  lc_json_whole(root, "samples", plan->schedule.samples.count);
+  lc_json_real(root, "probe_error", plan->probe_error);
+  add_regime(&regime, root);
+  add_warnings(plan, &regime, root);
+  char *yaml = NULL;
+  LC_TRY(lc_settings_yaml(&plan->settings, &yaml, error));
+  lc_json_string(root, "config_yaml", yaml);
+  free(yaml);
+  return add_estimate(plan, &regime, root, error);
+}
+
+lc_status lc_config_check(const lc_config *config, char **json, lc_error *error) {
+  lc_plan plan;
+  bool failed = false;
+  lc_json root = lc_json_root(&failed);
+  *json = NULL;
+  lc_status status = lc_plan_begin(config, &plan, error);
+  if (status == LC_OK) status = lc_plan_finish(config, &plan, error);
+  if (status == LC_OK) status = describe(&plan, root, error);
+  lc_plan_free(&plan);
+  if (status == LC_OK) return lc_json_finish(root, json, error);
+  json_object_put(root.node);
+  return status;
+}

@@ -1,0 +1,36 @@
+// The steps at which a run is sampled.
+#ifndef LC_SCHEDULE_H
+#define LC_SCHEDULE_H
+
+#include "host/config/keys.h"
+#include "latchaos/status.h"
+
+// Strictly increasing.
+typedef struct {
+  size_t count;
+  int64_t *at;
+} lc_steps;
+
+typedef struct {
+  int64_t steps;
+  lc_steps samples, snapshots;
+} lc_schedule;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// The settings' step must be settled. Free the schedule whatever the status.
+lc_status lc_schedule_create(const lc_settings *settings, lc_schedule *schedule, lc_error *error);
+void lc_schedule_free(lc_schedule *schedule);
+
+// How many of the steps are at or before `step`.
+size_t lc_steps_through(const lc_steps *steps, int64_t step);
+// The index of `step`, or -1.
+ptrdiff_t lc_steps_find(const lc_steps *steps, int64_t step);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,67 @@
+// Everything in a run that depends on the clock. None of it can change a result.
+#include "host/run/run.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+
+// Long enough to hide the cost of a call, short enough for a prompt stop.
+static const double stride_seconds = 0.4;
+static const double cautious_disk_bytes_per_second = 1e8;
+
+void lc_pace_begin_wave(lc_pace *pace) { pace->stride = 1; }
+
+void lc_pace_record(lc_pace *pace, int64_t steps, double seconds) {
+  double each = seconds / (double)steps;
+  pace->has_advanced = true;
+  // A stride cut short by a sample is mostly overhead, and says little unless it was slow.
+  if (steps < pace->stride && seconds < stride_seconds) return;
+  bool settled = seconds > stride_seconds / 2;
+  pace->seconds_per_step += (settled ? 0.3 : 1) * (each - pace->seconds_per_step);
+  pace->stride = (int64_t)fmax(1, fmin(fmin(4 * (double)steps, stride_seconds / each), 0x1p52));
+}
+
+bool lc_pace_should_stop(lc_runner *run) {
+  const lc_run_options *options = run->options;
+  lc_lock_touch(&run->output.lock);
+  if (options->should_stop && options->should_stop(options->user)) return true;
+  // Some progress is made however short the limit, so that a chain of jobs always ends.
+  if (options->max_wall_seconds <= 0 || !run->pace.has_advanced) return false;
+  double saving = run->pace.checkpoint_seconds > 0
+                      ? 2 * run->pace.checkpoint_seconds
+                      : lc_layout_bytes(&run->layout, true) / cautious_disk_bytes_per_second;
+  double margin = fmin(saving + 2 * stride_seconds, options->max_wall_seconds / 2);
+  return lc_clock_seconds() - run->pace.started + margin >= options->max_wall_seconds;
+}
+
+bool lc_pace_checkpoint_due(const lc_runner *run) {
+  double interval = fmax(60 * run->plan.settings.checkpoint_minutes, run->pace.checkpoint_seconds);
+  return lc_clock_seconds() - run->pace.last_checkpoint >= interval;
+}
+
+lc_status lc_pace_checkpoint(lc_runner *run, double began) {
+  LC_TRY(lc_output_publish(&run->output, false, false, run->error));
+  run->pace.last_checkpoint = lc_clock_seconds();
+  run->pace.checkpoint_seconds = run->pace.last_checkpoint - began;
+  return LC_OK;
+}
+
+// The wave in progress has `count` rows, and has come from step `from` to `step`.
+void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, double wave_seconds) {
+  const lc_run_options *options = run->options;
+  double now = lc_clock_seconds();
+  if (!options->on_progress || now - run->pace.last_report < 0.2) return;
+  run->pace.last_report = now;
+  double steps = (double)run->plan.schedule.steps;
+  double all = steps * (double)run->layout.rows;
+  double done = run->steps_done + (double)count * (double)(step - from);
+  // Later waves are taken to cost what this one will have cost.
+  double wave_left = (steps - (double)step) * run->pace.seconds_per_step;
+  double wave_steps = count * (steps - (double)from);
+  double later = (all - run->steps_done - wave_steps) / wave_steps * (wave_seconds + wave_left);
+  lc_progress progress = {.fraction = done / all,
+                          .time = (double)step * run->plan.settings.dt,
+                          .seconds = now - run->pace.started,
+                          .seconds_left = now - run->pace.started < 1 ? NAN : wave_left + later,
+                          .realizations_done = run->rows_done,
+                          .realizations = run->layout.rows};
+  options->on_progress(options->user, &progress);
+}

@@ -1,0 +1,67 @@
+#include "host/run/run.h"
+#include "host/support/error.h"
+
+void lc_resume_adopt(const lc_result *earlier, lc_plan *plan) {
+  lc_settings *settings = &plan->settings;
+  if (!settings->scheme) settings->scheme = earlier->settings.scheme;
+  if (isnan(settings->dt)) settings->dt = earlier->settings.dt;
+}
+
+// A longer run may add snapshots past the earlier end, and may lack the one at that end.
+static bool snapshots_continue(const lc_schedule *earlier, const lc_schedule *later) {
+  size_t before_end = lc_steps_through(&earlier->snapshots, earlier->steps - 1);
+  if (before_end != lc_steps_through(&later->snapshots, earlier->steps - 1)) return false;
+  for (size_t i = 0; i < before_end; i++) {
+    if (earlier->snapshots.at[i] != later->snapshots.at[i]) return false;
+  }
+  bool had = earlier->snapshots.count > before_end;
+  bool has = lc_steps_find(&later->snapshots, earlier->steps) >= 0;
+  return had == has || (had && later->steps > earlier->steps && later->snapshots.count > 0);
+}
+
+static lc_status compare(const lc_result *earlier, const lc_runner *run, lc_error *why) {
+  const lc_plan *plan = &run->plan;
+  const lc_layout *layout = &earlier->file.layout;
+  if (!plan->settings.initial != !earlier->settings.initial ||
+      plan->source.checksum != earlier->initial_checksum) {
+    return LC_FAIL(why, LC_BAD_INPUT, "initial differs: the run began from another state");
+  }
+  uint32_t free_keys = LC_KEYS_WITHOUT_EFFECT | 1U << LC_KEY_END | 1U << LC_KEY_SNAPSHOTS;
+  LC_TRY(lc_settings_compare(&plan->settings, &earlier->settings, free_keys, why));
+  if (plan->schedule.steps < earlier->schedule.steps) {
+    return LC_FAIL(why, LC_BAD_INPUT, "time.end differs: %g against %g, and it may only grow",
+                   plan->settings.end, earlier->settings.end);
+  }
+  if (!snapshots_continue(&earlier->schedule, &plan->schedule)) {
+    return LC_FAIL(why, LC_BAD_INPUT, "output.snapshots differs before the file's time.end");
+  }
+  if (layout->shard != run->layout.shard || layout->shards != run->layout.shards) {
+    return LC_FAIL(why, LC_BAD_INPUT, "--shard differs: %d/%d against %d/%d", run->layout.shard,
+                   run->layout.shards, layout->shard, layout->shards);
+  }
+  return LC_OK;
+}
+
+lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
+  lc_error why;
+  lc_status status = compare(earlier, run, &why);
+  if (status != LC_OK) {
+    return LC_FAIL(run->error, status, "%s: cannot resume this run: %s", earlier->path,
+                   why.message);
+  }
+  LC_TRY(lc_result_check_layout(earlier, run->error));
+  static const char *const names[] = {"checkpoint/step", "status", "edge_time"};
+  lc_array columns[LC_COUNT(names)] = {0};
+  for (int k = 0; k < LC_COUNT(names) && status == LC_OK; k++) {
+    status = lc_result_read(earlier, names[k], &columns[k], run->error);
+  }
+  for (int64_t row = 0; row < run->layout.rows && status == LC_OK; row++) {
+    run->rows[row] = (lc_row_state){(int64_t)fmax(-1, fmin(columns[0].values[row], 0x1p52)),
+                                    columns[1].values[row] == LC_SOUND        ? LC_SOUND
+                                    : columns[1].values[row] == LC_NOT_FINITE ? LC_NOT_FINITE
+                                                                              : LC_OVER_ERROR_LIMIT,
+                                    columns[2].values[row]};
+  }
+  for (int k = 0; k < LC_COUNT(names); k++) lc_array_free(&columns[k]);
+  return status;
+}

@@ -1,0 +1,172 @@
+// lc_run: from a configuration to a published result file, in waves of realizations.
+#include "host/run/run.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "host/backend/ranks.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+
+static void count_progress(lc_runner *run, int64_t row) {
+  bool done = lc_row_is_done(run, row);
+  run->rows_done += done;
+  run->steps_done += fmax(0, (double)(done ? run->plan.schedule.steps : run->rows[row].step));
+}
+
+// The first unfinished rows from `*next` on that are at the same step as the very first.
+static int gather_wave(const lc_runner *run, int64_t *next, int64_t *rows) {
+  while (*next < run->layout.rows && lc_row_is_done(run, *next)) (*next)++;
+  int count = 0;
+  for (int64_t row = *next; row < run->layout.rows && count < run->batch->slots; row++) {
+    if (!lc_row_is_done(run, row) && run->rows[row].step == run->rows[*next].step)
+      rows[count++] = row;
+  }
+  return count;
+}
+
+static lc_status run_waves(lc_runner *run) {
+  int64_t *rows = calloc((size_t)run->batch->slots, sizeof *rows);
+  lc_status status = rows ? LC_OK : LC_OUT_OF_MEMORY(run->error);
+  int64_t next = 0;
+  for (int count = 0; status == LC_OK && (count = gather_wave(run, &next, rows)) > 0;) {
+    double before = run->steps_done;
+    for (int i = 0; i < count; i++) before -= fmax(0, (double)run->rows[rows[i]].step);
+    status = lc_run_wave(run, rows, count);
+    run->steps_done = before;
+    for (int i = 0; i < count; i++) count_progress(run, rows[i]);
+    if (status == LC_OK && run->rows_done < run->layout.rows && lc_pace_checkpoint_due(run)) {
+      status = lc_pace_checkpoint(run, lc_clock_seconds());
+    }
+  }
+  free(rows);
+  return status;
+}
+
+static lc_status conclude(const lc_runner *run) {
+  int64_t with_status[LC_OVER_ERROR_LIMIT + 1] = {0};
+  int64_t at_edge = 0;
+  double first_at_edge = INFINITY;
+  for (int64_t row = 0; row < run->layout.rows; row++) {
+    with_status[run->rows[row].status]++;
+    at_edge += !isnan(run->rows[row].edge_time);
+    first_at_edge = fmin(first_at_edge, run->rows[row].edge_time);
+  }
+  if (at_edge > 0) {
+    lc_notify(run->options, true,
+              "%" PRId64 " of %" PRId64
+              " realizations reached the edge of the lattice, the first at "
+              "t = %.4g (see /edge_time); a larger lattice.size avoids that",
+              at_edge, run->layout.rows, first_at_edge);
+  }
+  if (with_status[LC_SOUND] == run->layout.rows) return LC_OK;
+  return LC_FAIL(run->error, LC_FLAGGED,
+                 "%s: of %" PRId64 " realizations, %" PRId64 " blew up and %" PRId64
+                 " broke integrator.error_limit (see /status); try a smaller integrator.dt",
+                 run->output.path, run->layout.rows, with_status[LC_NOT_FINITE],
+                 with_status[LC_OVER_ERROR_LIMIT]);
+}
+
+static void announce(const lc_runner *run) {
+  const lc_plan *plan = &run->plan;
+  char how[96] = "";
+  if (!isnan(plan->probe_error)) {
+    (void)snprintf(how, sizeof how, " (auto; scaled energy error about %.1e)", plan->probe_error);
+  }
+  lc_notify(run->options, false,
+            "scheme %s, dt = %.6g%s: %" PRId64 " steps for %" PRId64 " realization%s",
+            plan->scheme->name, plan->settings.dt, how, plan->schedule.steps, run->layout.rows,
+            run->layout.rows == 1 ? "" : "s");
+  if (plan->probe_error > plan->settings.tolerance) {
+    lc_notify(run->options, true, "no scheme meets integrator.tolerance at this step");
+  }
+}
+
+static lc_status settle(lc_runner *run, const lc_config *config, const lc_result *earlier) {
+  const lc_run_options *options = run->options;
+  if (earlier) lc_resume_adopt(earlier, &run->plan);
+  LC_TRY(lc_plan_finish(config, &run->plan, run->error));
+  run->layout = lc_layout_of(&run->plan.settings, &run->plan.schedule, options->shard,
+                             options->shards ? options->shards : 1);
+  run->rows = calloc((size_t)run->layout.rows + 1, sizeof *run->rows);
+  if (!run->rows) return LC_OUT_OF_MEMORY(run->error);
+  for (int64_t row = 0; row < run->layout.rows; row++)
+    run->rows[row] = (lc_row_state){-1, LC_SOUND, NAN};
+  if (earlier) LC_TRY(lc_resume_check(earlier, run));
+  for (int64_t row = 0; row < run->layout.rows; row++) count_progress(run, row);
+  return LC_OK;
+}
+
+static lc_status prepare(lc_runner *run, const lc_backend *backend, const lc_result *earlier) {
+  int64_t wanted = run->layout.rows - run->rows_done;
+  const lc_problem *problem = &run->plan.problem;
+  LC_TRY(run->options->mpi ? lc_ranks_open(backend, problem, wanted, &run->batch, run->error)
+                           : lc_backend_open(backend, problem, wanted, &run->batch, run->error));
+  lc_provenance provenance = {run->batch->backend, run->batch->hardware, run->plan.source.checksum};
+  LC_TRY(lc_output_create(&run->output, &run->layout, &provenance, run->error));
+  announce(run);
+  if (!earlier) return LC_OK;
+  lc_notify(
+      run->options, false, "resuming %s, which is %.1f%% done", earlier->path,
+      100 * run->steps_done / fmax(1, (double)run->plan.schedule.steps * (double)run->layout.rows));
+  return lc_rows_transfer(&earlier->file, &run->output.working, run->error);
+}
+
+static lc_status integrate_and_publish(lc_runner *run) {
+  run->pace.last_checkpoint = lc_clock_seconds();
+  lc_status status = run_waves(run);
+  if (status != LC_OK && status != LC_STOPPED) return status;
+  bool complete = run->rows_done == run->layout.rows;
+  LC_TRY(lc_output_publish(&run->output, complete, true, run->error));
+  if (complete) return conclude(run);
+  return LC_FAIL(
+      run->error, LC_STOPPED, "stopped at %.1f%%, and saved in %s; --resume goes on",
+      100 * run->steps_done / ((double)run->plan.schedule.steps * (double)run->layout.rows),
+      run->output.path);
+}
+
+static lc_status run_claimed(lc_runner *run, const lc_config *config, const lc_backend *backend) {
+  lc_result *earlier = NULL;
+  if (run->options->resume && run->output.exists)
+    LC_TRY(lc_result_open(run->output.path, &earlier, run->error));
+  lc_status status = settle(run, config, earlier);
+  bool finished =
+      earlier && earlier->complete && earlier->schedule.steps == run->plan.schedule.steps;
+  if (status == LC_OK && !finished) status = prepare(run, backend, earlier);
+  lc_result_close(earlier);
+  LC_TRY(status);
+  if (!finished) return integrate_and_publish(run);
+  lc_notify(run->options, false, "%s is already complete", run->output.path);
+  return conclude(run);
+}
+
+static lc_status check_and_run(lc_runner *run, const lc_config *config) {
+  const lc_run_options *options = run->options;
+  if (options->shard < 0 || options->shard >= (options->shards ? options->shards : 1)) {
+    return LC_FAIL(run->error, LC_BAD_INPUT, "--shard: found %d/%d; allowed is I/N with 0 <= I < N",
+                   options->shard, options->shards);
+  }
+  lc_backend backend;
+  LC_TRY(lc_backend_choose(options, &backend, run->error));
+  LC_TRY(lc_plan_begin(config, &run->plan, run->error));
+  const char *inputs[] = {config->path, run->plan.settings.initial};
+  LC_TRY(lc_output_claim(options->output, options->force || options->resume, inputs,
+                         LC_COUNT(inputs), &run->output, run->error));
+  return run_claimed(run, config, &backend);
+}
+
+lc_status lc_run(const lc_config *config, const lc_run_options *options, lc_error *error) {
+  if (options->mpi) {
+    bool leads = false;
+    LC_TRY(lc_ranks_begin(&leads, error));
+    if (!leads) return lc_ranks_serve(options, error);
+  }
+  lc_runner run = {.options = options, .pace.started = lc_clock_seconds(), .error = error};
+  lc_status status = check_and_run(&run, config);
+  lc_batch_destroy(run.batch);
+  lc_output_close(&run.output);
+  lc_plan_free(&run.plan);
+  free(run.rows);
+  if (options->mpi) lc_ranks_end(status);
+  return status;
+}

@@ -1,0 +1,58 @@
+// The state of one call of lc_run.
+#ifndef LC_RUN_H
+#define LC_RUN_H
+
+#include "host/backend/backend.h"
+#include "host/plan/plan.h"
+#include "host/storage/output.h"
+#include "host/storage/result.h"
+
+// How far one row of the file has come.
+typedef struct {
+  int64_t step;  // -1 before its start
+  int status;
+  double edge_time;
+} lc_row_state;
+
+// When to checkpoint and to stop, and how many steps to take between looks at the clock.
+typedef struct {
+  double started, last_checkpoint, checkpoint_seconds, last_report;
+  int64_t stride;
+  double seconds_per_step;
+  bool has_advanced;
+} lc_pace;
+
+typedef struct {
+  const lc_run_options *options;
+  lc_plan plan;
+  lc_layout layout;
+  lc_output output;
+  lc_batch *batch;
+  lc_row_state *rows;
+  int64_t rows_done;
+  double steps_done;  // summed over the rows
+  lc_pace pace;
+  lc_error *error;
+} lc_runner;
+
+static inline bool lc_row_is_done(const lc_runner *run, int64_t row) {
+  return run->rows[row].status != LC_SOUND || run->rows[row].step >= run->plan.schedule.steps;
+}
+
+// Takes rows that are all at the same step to the end. Gives LC_STOPPED, having saved them, if the
+// run has to stop first.
+lc_status lc_run_wave(lc_runner *run, const int64_t *rows, int count);
+
+// Gives the plan the scheme and step of the earlier run, where it says `auto`.
+void lc_resume_adopt(const lc_result *earlier, lc_plan *plan);
+// Refuses an earlier run that this one does not continue, and reads how far its rows came.
+lc_status lc_resume_check(const lc_result *earlier, lc_runner *run);
+
+void lc_pace_begin_wave(lc_pace *pace);
+void lc_pace_record(lc_pace *pace, int64_t steps, double seconds);
+bool lc_pace_should_stop(lc_runner *run);
+bool lc_pace_checkpoint_due(const lc_runner *run);
+lc_status lc_pace_checkpoint(lc_runner *run, double began);
+void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, double wave_seconds);
+
+#endif

@@ -1,0 +1,198 @@
+// The run loop: one batch of realizations, from where they are to the end.
+#include <stdlib.h>
+
+#include "host/run/run.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+
+enum { BUFFERED_SAMPLES = 256 };
+
+typedef struct {
+  lc_runner *run;
+  const lc_file *file;
+  const int64_t *rows;
+  int count;
+  int64_t step;
+  double *epsilon;
+  bool measuring;  // a measurement waits to be collected
+  lc_sample *latest;
+  lc_sample *buffer;  // BUFFERED_SAMPLES for each slot
+  size_t first_buffered, buffered;
+  bool any_sound;
+} wave;
+
+static lc_status load_slot(wave *w, int slot) {
+  lc_runner *run = w->run;
+  int64_t row = w->rows[slot];
+  lc_fields fields = {0};
+  lc_track track;
+  lc_status status = LC_OK;
+  if (run->rows[row].step < 0) {
+    lc_recipe recipe = lc_plan_recipe(&run->plan);
+    int64_t realization = run->layout.shard + row * run->layout.shards;
+    LC_TRY(
+        lc_initial_state(&recipe, realization, run->batch, slot, w->epsilon, &fields, run->error));
+    track = lc_initial_track(recipe.system, run->plan.settings.threshold, w->epsilon, &fields);
+    status = lc_row_write_initial(w->file, row, w->epsilon, &fields, run->error);
+  } else {
+    LC_TRY(lc_row_read_epsilon(w->file, row, w->epsilon, run->error));
+    status = lc_row_read_checkpoint(w->file, row, &fields, &track, run->error);
+  }
+  if (status == LC_OK)
+    status = run->batch->ops->write(run->batch, slot, w->epsilon, &fields, &track, run->error);
+  lc_fields_free(&fields);
+  return status;
+}
+
+static lc_status write_samples(wave *w) {
+  for (int slot = 0; slot < w->count; slot++) {
+    LC_TRY(lc_row_write_samples(w->file, w->rows[slot], w->first_buffered, w->buffered,
+                                w->buffer + (size_t)slot * BUFFERED_SAMPLES, w->run->error));
+  }
+  w->first_buffered += w->buffered;
+  w->buffered = 0;
+  return LC_OK;
+}
+
+static lc_status collect(wave *w) {
+  if (!w->measuring) return LC_OK;
+  w->measuring = false;
+  lc_batch *batch = w->run->batch;
+  LC_TRY(batch->ops->collect(batch, w->count, w->latest, w->run->error));
+  w->any_sound = false;
+  for (int slot = 0; slot < w->count; slot++) {
+    w->buffer[(size_t)slot * BUFFERED_SAMPLES + w->buffered] = w->latest[slot];
+    w->any_sound = w->any_sound || w->latest[slot].status == LC_SOUND;
+  }
+  return ++w->buffered == BUFFERED_SAMPLES ? write_samples(w) : LC_OK;
+}
+
+static lc_status take_snapshot(wave *w, int slot, size_t index) {
+  lc_runner *run = w->run;
+  lc_fields closed = {0};
+  lc_track track;
+  LC_TRY(lc_row_read_epsilon(w->file, w->rows[slot], w->epsilon, run->error));
+  LC_TRY(run->batch->ops->read(run->batch, slot, true, &closed, &track, run->error));
+  lc_status status = LC_OK;
+  if (track.step == w->step && track.status != LC_NOT_FINITE) {
+    status = lc_row_write_snapshot(w->file, w->rows[slot], index, w->epsilon, &closed, run->error);
+  }
+  lc_fields_free(&closed);
+  return status;
+}
+
+static lc_status observe(wave *w) {
+  lc_runner *run = w->run;
+  if (lc_steps_find(&run->plan.schedule.samples, w->step) >= 0) {
+    LC_TRY(run->batch->ops->measure(run->batch, w->count, run->error));
+    w->measuring = true;
+  }
+  ptrdiff_t snapshot = lc_steps_find(&run->plan.schedule.snapshots, w->step);
+  for (int slot = 0; snapshot >= 0 && slot < w->count; slot++) {
+    if (w->rows[slot] < run->layout.snapshot_rows) LC_TRY(take_snapshot(w, slot, (size_t)snapshot));
+  }
+  return LC_OK;
+}
+
+static lc_status save_slot(wave *w, int slot) {
+  lc_runner *run = w->run;
+  int64_t row = w->rows[slot];
+  lc_fields fields = {0};
+  lc_track track;
+  LC_TRY(run->batch->ops->read(run->batch, slot, false, &fields, &track, run->error));
+  lc_status status = lc_row_write_checkpoint(w->file, row, &fields, &track, run->error);
+  lc_fields_free(&fields);
+  LC_TRY(status);
+  double edge_time = track.edge_step < 0 ? NAN : (double)track.edge_step * run->plan.settings.dt;
+  run->rows[row] = (lc_row_state){track.step, track.status, edge_time};
+  if (!lc_row_is_done(run, row)) return LC_OK;
+  LC_TRY(run->batch->ops->read(run->batch, slot, true, &fields, &track, run->error));
+  (void)lc_fields_normalize_deviation(&fields);  // one that blew up is kept as it is
+  status = lc_row_write_final(w->file, row, &fields, run->error);
+  lc_fields_free(&fields);
+  return status;
+}
+
+static lc_status save(wave *w) {
+  LC_TRY(collect(w));
+  LC_TRY(write_samples(w));
+  for (int slot = 0; slot < w->count; slot++) {
+    if (!lc_row_is_done(w->run, w->rows[slot])) LC_TRY(save_slot(w, slot));
+    lc_lock_touch(&w->run->output.lock);
+  }
+  return LC_OK;
+}
+
+static int64_t next_stop(const wave *w) {
+  const lc_schedule *schedule = &w->run->plan.schedule;
+  int64_t stop = w->step + w->run->pace.stride;
+  const lc_steps *lists[] = {&schedule->samples, &schedule->snapshots};
+  for (int k = 0; k < LC_COUNT(lists); k++) {
+    size_t next = lc_steps_through(lists[k], w->step);
+    if (next < lists[k]->count && lists[k]->at[next] < stop) stop = lists[k]->at[next];
+  }
+  return stop;
+}
+
+static lc_status stride(wave *w) {
+  lc_runner *run = w->run;
+  int64_t stop = next_stop(w);
+  double began = lc_clock_seconds();
+  LC_TRY(run->batch->ops->advance(run->batch, w->count, w->step, stop, run->error));
+  lc_pace_record(&run->pace, stop - w->step, lc_clock_seconds() - began);
+  w->step = stop;
+  LC_TRY(collect(w));
+  return observe(w);
+}
+
+static lc_status integrate(wave *w) {
+  lc_runner *run = w->run;
+  int64_t from = w->step;
+  double began = lc_clock_seconds();
+  lc_pace_begin_wave(&run->pace);
+  while (w->step < run->plan.schedule.steps && w->any_sound) {
+    if (lc_pace_should_stop(run)) {
+      LC_TRY(save(w));
+      return LC_STOPPED;
+    }
+    if (w->step > from && lc_pace_checkpoint_due(run)) {
+      double now = lc_clock_seconds();
+      LC_TRY(save(w));
+      LC_TRY(lc_pace_checkpoint(run, now));
+    }
+    LC_TRY(stride(w));
+    lc_pace_report(run, w->count, from, w->step, lc_clock_seconds() - began);
+  }
+  return save(w);
+}
+
+static lc_status load_and_integrate(wave *w) {
+  for (int slot = 0; slot < w->count; slot++) {
+    if (lc_pace_should_stop(w->run)) return LC_STOPPED;
+    LC_TRY(load_slot(w, slot));
+  }
+  w->first_buffered = lc_steps_through(&w->run->plan.schedule.samples, w->step);
+  if (w->step < 0) {
+    w->step = 0;
+    LC_TRY(observe(w));
+  }
+  return integrate(w);
+}
+
+lc_status lc_run_wave(lc_runner *run, const int64_t *rows, int count) {
+  wave w = {.run = run,
+            .file = &run->output.working,
+            .rows = rows,
+            .count = count,
+            .step = run->rows[rows[0]].step,
+            .epsilon = malloc(lc_lattice_sites(&run->layout.system) * sizeof(double)),
+            .latest = calloc((size_t)count, sizeof(lc_sample)),
+            .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),
+            .any_sound = true};
+  lc_status status =
+      w.epsilon && w.latest && w.buffer ? load_and_integrate(&w) : LC_OUT_OF_MEMORY(run->error);
+  free(w.epsilon);
+  free(w.latest);
+  free(w.buffer);
+  return status;
+}

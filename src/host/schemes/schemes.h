@@ -1,0 +1,46 @@
+// The integration schemes. A scheme is only data: a way to list the maps of one step.
+#ifndef LC_SCHEMES_H
+#define LC_SCHEMES_H
+
+#include "host/schemes/coefficients.h"
+#include "kernels/problem.h"
+
+typedef enum {
+  LC_BASE_STRANG,       // the second-order symmetric product of the parts
+  LC_BASE_ADJOINT,      // the product of the parts and its reverse, in turn
+  LC_BASE_NESTED_SABA2  // part 0 in turn with SABA2 of parts 1 and 2
+} lc_base;
+
+typedef struct {
+  const char *name;
+  lc_split split;
+  int order;
+  const lc_map_kind *parts;  // outermost first
+  lc_base base;
+  const lc_palindrome *base_times;
+  const lc_palindrome *composition;  // weights with which the base is repeated, or NULL
+  bool jump_to_sixth;                // a triple jump over all that, which must be of fourth order
+  const char *construction;
+} lc_scheme;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+extern const lc_scheme lc_schemes[];
+extern const int lc_scheme_count;
+
+// Ignores letter case; NULL if there is none.
+const lc_scheme *lc_scheme_find(const char *name);
+// One whole step, with neighbouring equal maps merged.
+void lc_scheme_step(const lc_scheme *scheme, double dt, lc_map_list *step);
+// Sets the problem's step, and all that follows from it: the maps and the cadence of the checks.
+void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt);
+// The bond split needs two classes of bonds, which a ring of odd length does not have.
+bool lc_scheme_fits(const lc_scheme *scheme, const lc_system *system);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

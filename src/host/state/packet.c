@@ -1,0 +1,42 @@
+#include "host/state/packet.h"
+
+#include "host/state/draw.h"
+
+lc_window lc_centered_box(const lc_system *system, int rows, int columns) {
+  const int length[LC_AXES] = {rows, columns};
+  lc_window box = lc_whole_lattice(system);
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    if (length[axis] >= system->size[axis]) continue;
+    box.lo[axis] = system->size[axis] / 2 - length[axis] / 2;
+    box.hi[axis] = box.lo[axis] + length[axis];
+  }
+  return box;
+}
+
+lc_window lc_packet_box(const lc_recipe *recipe) {
+  lc_extent width = recipe->settings->packet_width;
+  return lc_centered_box(recipe->system, width.of[0], width.of[width.count - 1]);
+}
+
+lc_disorder lc_disorder_of(const lc_settings *settings, int64_t realization) {
+  return (lc_disorder){.stream = {settings->seed, (uint32_t)realization, LC_RANDOM_DISORDER},
+                       .width = settings->disorder,
+                       .zero_center = settings->zero_center};
+}
+
+lc_status lc_packet_fill(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                         lc_fields *fields, lc_error *error) {
+  (void)epsilon, (void)error;
+  lc_stream stream = {recipe->settings->seed, (uint32_t)realization, LC_RANDOM_PHASE};
+  lc_window box = lc_packet_box(recipe);
+  double amplitude = sqrt(2 * recipe->settings->density);
+  for (int row = box.lo[LC_ROW]; row < box.hi[LC_ROW]; row++) {
+    for (int column = box.lo[LC_COLUMN]; column < box.hi[LC_COLUMN]; column++) {
+      double phase = 2 * M_PI * lc_draw_site(recipe->system, stream, row, column).first;
+      size_t i = lc_window_index(fields->window, row, column);
+      fields->of[LC_Q][i] = amplitude * cos(phase);
+      fields->of[LC_P][i] = amplitude * sin(phase);
+    }
+  }
+  return LC_OK;
+}

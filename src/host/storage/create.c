@@ -1,0 +1,128 @@
+// An empty result file: axes as dimension scales, and datasets with checksums.
+#include <hdf5_hl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/storage/layout.h"
+
+typedef struct {
+  lc_h5 *h5;
+  hid_t file;
+  hid_t links;  // creates groups on the way
+} builder;
+
+static hid_t create(const builder *b, const char *path, const char *description, hid_t type,
+                    int rank, const hsize_t *shape, hid_t properties) {
+  lc_h5 *h5 = b->h5;
+  hid_t space = lc_h5_hold(h5, H5Screate_simple(rank, shape, NULL));
+  hid_t dataset =
+      lc_h5_hold(h5, H5Dcreate2(b->file, path, type, space, b->links, properties, H5P_DEFAULT));
+  lc_h5_set_text(h5, dataset, "description", description);
+  return dataset;
+}
+
+static hid_t chunked(lc_h5 *h5, int rank, const hsize_t *chunk, bool compressed) {
+  hid_t properties = lc_h5_hold(h5, H5Pcreate(H5P_DATASET_CREATE));
+  if (chunk[0] == 0) return properties;  // a shard without realizations
+  lc_h5_ok(h5, H5Pset_chunk(properties, rank, chunk));
+  if (compressed) {
+    lc_h5_ok(h5, H5Pset_shuffle(properties));
+    lc_h5_ok(h5, H5Pset_deflate(properties, 1));
+  }
+  lc_h5_ok(h5, H5Pset_fletcher32(properties));
+  return properties;
+}
+
+// The values first + stride * i, or else stride times the given steps.
+static void create_values(const builder *b, const char *path, const char *description,
+                          size_t length, double first, double stride, const int64_t *steps) {
+  enum { PIECE = 4096 };
+  lc_h5 *h5 = b->h5;
+  int mark = h5->count;
+  hsize_t shape = length;
+  hsize_t chunk = length < PIECE ? length : PIECE;
+  hid_t type = steps ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64;
+  create(b, path, description, type, 1, &shape, chunked(h5, 1, &chunk, !steps));
+  double values[PIECE];
+  for (size_t start = 0; start < length; start += PIECE) {
+    size_t count = length - start < PIECE ? length - start : PIECE;
+    for (size_t i = 0; i < count; i++) {
+      values[i] = first + stride * (steps ? (double)steps[start + i] : (double)(start + i));
+    }
+    lc_h5_write(h5, b->file, path, H5T_NATIVE_DOUBLE, (lc_slab){{start}, {count}}, values);
+  }
+  lc_h5_release(h5, mark);
+}
+
+static void create_axis(const builder *b, const char *path, const char *description, size_t length,
+                        double first, double stride, const int64_t *steps) {
+  create_values(b, path, description, length, first, stride, steps);
+  const char *slash = strrchr(path, '/');
+  hid_t dataset = lc_h5_hold(b->h5, H5Dopen2(b->file, path, H5P_DEFAULT));
+  lc_h5_ok(b->h5, H5DSset_scale(dataset, slash ? slash + 1 : path));
+}
+
+static void attach(const builder *b, hid_t dataset, const char *scale, int axis) {
+  if (b->h5->failed) return;
+  hid_t opened = lc_h5_hold(b->h5, H5Dopen2(b->file, scale, H5P_DEFAULT));
+  lc_h5_ok(b->h5, H5DSattach_scale(dataset, opened, (unsigned)axis));
+}
+
+static void create_axes(const builder *b, const lc_layout *layout) {
+  const lc_system *system = &layout->system;
+  const lc_steps *samples = &layout->schedule->samples;
+  const lc_steps *snapshots = &layout->schedule->snapshots;
+  create_axis(b, "time", "time of each sample", samples->count, 0, system->dt, samples->at);
+  create_axis(b, "realization", "index in the ensemble", (size_t)layout->rows, layout->shard,
+              layout->shards, NULL);
+  create_axis(b, "axis", "axis of the lattice", (size_t)system->dimensions, 0, 1, NULL);
+  create_axis(b, "x", "site on the first axis", (size_t)system->size[lc_first_axis(system)], 0, 1,
+              NULL);
+  if (system->dimensions == 2) {
+    create_axis(b, "y", "site on the second axis", (size_t)system->size[LC_COLUMN], 0, 1, NULL);
+  }
+  if (snapshots->count == 0) return;
+  // xarray's trees want the axes of a group to differ in name from those of the root.
+  create_axis(b, "snapshots/snapshot", "time of each snapshot", snapshots->count, 0, system->dt,
+              snapshots->at);
+  create_values(b, "snapshots/time", "time of each snapshot", snapshots->count, 0, system->dt,
+                snapshots->at);
+  attach(b, lc_h5_hold(b->h5, H5Dopen2(b->file, "snapshots/time", H5P_DEFAULT)),
+         "snapshots/snapshot", 0);
+  create_axis(b, "snapshots/member", "index in the ensemble", (size_t)layout->snapshot_rows,
+              layout->shard, layout->shards, NULL);
+}
+
+static const char *axis_name(lc_role role, int axis) {
+  static const char *const sampled[] = {"realization", "time", "axis", NULL};
+  static const char *const lattice[] = {"realization", "x", "y", NULL};
+  static const char *const snapshot[] = {"snapshots/member", "snapshots/snapshot", "x", "y"};
+  if (role == LC_ROLE_SNAPSHOT) return snapshot[axis];
+  return role == LC_ROLE_INITIAL || role == LC_ROLE_STATE ? lattice[axis] : sampled[axis];
+}
+
+static void create_dataset(const builder *b, const lc_layout *layout, const lc_dataset *about) {
+  lc_h5 *h5 = b->h5;
+  int mark = h5->count;
+  hsize_t shape[4];
+  hsize_t chunk[4];
+  int rank = lc_layout_shape(layout, about, shape, chunk);
+  hid_t properties =
+      chunked(h5, rank, chunk, about->role == LC_ROLE_INITIAL || about->role == LC_ROLE_SNAPSHOT);
+  double fill = about->role == LC_ROLE_INITIAL || about->role == LC_ROLE_STATE ? 0 : NAN;
+  if (about->type != LC_STORED_REAL) fill = about->type == LC_STORED_INT64 ? -1 : 0;
+  lc_h5_ok(h5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &fill));
+  hid_t dataset =
+      create(b, about->path, about->description, lc_dataset_type(about), rank, shape, properties);
+  for (int axis = 0; axis < rank; axis++) attach(b, dataset, axis_name(about->role, axis), axis);
+  lc_h5_release(h5, mark);
+}
+
+void lc_layout_create(const lc_layout *layout, lc_h5 *h5, hid_t file) {
+  builder b = {h5, file, lc_h5_hold(h5, H5Pcreate(H5P_LINK_CREATE))};
+  lc_h5_ok(h5, H5Pset_create_intermediate_group(b.links, 1));
+  create_axes(&b, layout);
+  for (int i = 0; i < lc_dataset_count && !h5->failed; i++) {
+    if (lc_layout_has(layout, &lc_datasets[i])) create_dataset(&b, layout, &lc_datasets[i]);
+  }
+}

@@ -1,0 +1,91 @@
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "host/storage/result.h"
+#include "host/support/error.h"
+#include "host/support/number.h"
+
+enum { MOST_OBSERVABLES = 32 };
+
+typedef struct {
+  lc_array realization, time, status;
+  int count;
+  const char *name[MOST_OBSERVABLES];
+  lc_array values[MOST_OBSERVABLES];
+} sheet;
+
+static lc_status read_sheet(const lc_result *result, sheet *s, lc_error *error) {
+  LC_TRY(lc_result_read(result, "realization", &s->realization, error));
+  LC_TRY(lc_result_read(result, "time", &s->time, error));
+  size_t rows = s->realization.shape[0];
+  LC_TRY(lc_result_read_shaped(result, "status", rows, 0, &s->status, error));
+  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
+    if (d->role > LC_ROLE_CENTER || !lc_result_has(result, d->path)) continue;
+    s->name[s->count] = strchr(d->path, '/') + 1;
+    LC_TRY(lc_result_read_shaped(result, d->path, rows, s->time.shape[0], &s->values[s->count++],
+                                 error));
+  }
+  return LC_OK;
+}
+
+static size_t width_of(const lc_array *array) { return array->rank == 3 ? array->shape[2] : 1; }
+
+// Errors are found by ferror at the end.
+static void print_header(const sheet *s, FILE *stream) {
+  (void)fputs("realization,time", stream);
+  for (int k = 0; k < s->count; k++) {
+    size_t width = width_of(&s->values[k]);
+    for (size_t axis = 0; axis < width; axis++) {
+      (void)fprintf(stream, ",%s%s", s->name[k], width == 1 ? "" : axis ? "_y" : "_x");
+    }
+  }
+  (void)fputs(",status\n", stream);
+}
+
+static void print_realization(const sheet *s, size_t row, FILE *stream) {
+  size_t samples = s->time.shape[0];
+  for (size_t t = 0; t < samples; t++) {
+    (void)fprintf(stream, "%.0f,%s", s->realization.values[row],
+                  lc_format_real(s->time.values[t]).text);
+    for (int k = 0; k < s->count; k++) {
+      size_t width = width_of(&s->values[k]);
+      const double *values = s->values[k].values + (row * samples + t) * width;
+      for (size_t axis = 0; axis < width; axis++)
+        (void)fprintf(stream, ",%s", lc_format_real(values[axis]).text);
+    }
+    (void)fprintf(stream, ",%.0f\n", s->status.values[row]);
+  }
+}
+
+static lc_status print_sheet(const lc_result *result, const sheet *s, int64_t realization,
+                             FILE *stream, lc_error *error) {
+  size_t first = 0;
+  size_t end = s->realization.shape[0];
+  if (realization >= 0) {
+    while (first < end && s->realization.values[first] != (double)realization) first++;
+    if (first == end) {
+      return LC_FAIL(error, LC_BAD_INPUT,
+                     "%s: found no realization %" PRId64 "; the file has %zu, from %.0f to %.0f",
+                     result->path, realization, end, s->realization.values[0],
+                     s->realization.values[end ? end - 1 : 0]);
+    }
+    end = first + 1;
+  }
+  print_header(s, stream);
+  for (size_t row = first; row < end && !ferror(stream); row++) print_realization(s, row, stream);
+  if (fflush(stream) == 0 && !ferror(stream)) return LC_OK;
+  return LC_FAIL(error, LC_FAILED, "cannot write the table: %s", strerror(errno));
+}
+
+lc_status lc_result_export_csv(const lc_result *result, int64_t realization, FILE *stream,
+                               lc_error *error) {
+  sheet s = {0};
+  lc_status status = read_sheet(result, &s, error);
+  if (status == LC_OK) status = print_sheet(result, &s, realization, stream, error);
+  lc_array_free(&s.realization);
+  lc_array_free(&s.time);
+  lc_array_free(&s.status);
+  for (int k = 0; k < s.count; k++) lc_array_free(&s.values[k]);
+  return status;
+}

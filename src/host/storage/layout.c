@@ -1,0 +1,146 @@
+#include "host/storage/layout.h"
+
+#include "host/plan/plan.h"
+#include "host/support/error.h"
+
+#define SAMPLED(name, role, member, tangent, text)                                             \
+  {                                                                                            \
+    "observables/" name, LC_ROLE_##role, LC_STORED_REAL, offsetof(lc_sample, member), tangent, \
+        text                                                                                   \
+  }
+#define TRACKED(path, type, member, text) \
+  { path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, member), false, text }
+#define PLAIN(path, role, tangent, text) \
+  { path, LC_ROLE_##role, LC_STORED_REAL, 0, tangent, text }
+#define FIELDS(group, role, text)                                                       \
+  PLAIN(group "/q", role, false, "q " text), PLAIN(group "/p", role, false, "p " text), \
+      PLAIN(group "/dq", role, true, "deviation of q " text),                           \
+      PLAIN(group "/dp", role, true, "deviation of p " text)
+
+const lc_dataset lc_datasets[] = {
+    SAMPLED("energy", OBSERVABLE, energy, false, "H"),
+    SAMPLED("norm", OBSERVABLE, norm, false, "S"),
+    SAMPLED("energy_error", OBSERVABLE, energy_error, false, "|H - H(0)| / |H(0)|"),
+    SAMPLED("norm_error", OBSERVABLE, norm_error, false, "|S - S(0)| / S(0)"),
+    SAMPLED("scaled_energy_error", OBSERVABLE, scaled_energy_error, false,
+            "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG"),
+    SAMPLED("m2", OBSERVABLE, of[LC_PACKET].m2, false, "second moment of the packet"),
+    SAMPLED("participation", OBSERVABLE, of[LC_PACKET].participation, false,
+            "participation number of the packet"),
+    SAMPLED("ftmle", OBSERVABLE, ftmle, true, "finite-time maximum Lyapunov exponent"),
+    SAMPLED("dvd_m2", OBSERVABLE, of[LC_DVD].m2, true, "second moment of the deviation vector"),
+    SAMPLED("dvd_participation", OBSERVABLE, of[LC_DVD].participation, true,
+            "participation number of the deviation vector"),
+    SAMPLED("dvd_range", OBSERVABLE, dvd_range, true,
+            "length, or in 2D area, that the deviation vector's centre has covered"),
+    SAMPLED("active_sites", OBSERVABLE, active_sites, false, "sites in the integrated window"),
+    SAMPLED("center", CENTER, of[LC_PACKET].center, false, "centre of the packet, in sites"),
+    SAMPLED("dvd_center", CENTER, of[LC_DVD].center, true,
+            "centre of the deviation vector, in sites"),
+    TRACKED("status", INT, status, "0 sound, 1 not finite, 2 over integrator.error_limit"),
+    PLAIN("edge_time", PER_ROW, false,
+          "when the packet reached the lattice's edge; NaN if it has not"),
+    PLAIN("initial/epsilon", INITIAL, false, "on-site disorder"),
+    FIELDS("initial", INITIAL, "at t = 0"),
+    FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
+    PLAIN("snapshots/density", SNAPSHOT, false, "the packet's density, summing to 1"),
+    PLAIN("snapshots/dvd", SNAPSHOT, true, "the deviation vector's density, summing to 1"),
+    FIELDS("checkpoint", STATE, "in the integrator's own mid-step form"),
+    TRACKED("checkpoint/step", INT64, step, "steps taken; -1 before the start"),
+    TRACKED("checkpoint/log2_scale", INT64, log2_scale,
+            "binary exponent taken out of the deviation vector"),
+    TRACKED("checkpoint/edge_step", INT64, edge_step, "step of edge_time, or -1"),
+    TRACKED("checkpoint/row_lo", INT, window.lo[LC_ROW], "first row of the window"),
+    TRACKED("checkpoint/row_hi", INT, window.hi[LC_ROW], "row after the window"),
+    TRACKED("checkpoint/column_lo", INT, window.lo[LC_COLUMN], "first column of the window"),
+    TRACKED("checkpoint/column_hi", INT, window.hi[LC_COLUMN], "column after the window"),
+    TRACKED("checkpoint/rim_density", REAL, rim_density, "density that widens the window"),
+    TRACKED("checkpoint/frequency", REAL, frequency, "largest on-site frequency at the last check"),
+    TRACKED("checkpoint/range_row_lo", REAL, range_lo[LC_ROW],
+            "least row of the deviation vector's centre"),
+    TRACKED("checkpoint/range_row_hi", REAL, range_hi[LC_ROW], "its greatest row"),
+    TRACKED("checkpoint/range_column_lo", REAL, range_lo[LC_COLUMN], "its least column"),
+    TRACKED("checkpoint/range_column_hi", REAL, range_hi[LC_COLUMN], "its greatest column"),
+    TRACKED("checkpoint/energy0", REAL, energy0, "H(0)"),
+    TRACKED("checkpoint/norm0", REAL, norm0, "the sum of the density at t = 0"),
+};
+const int lc_dataset_count = LC_COUNT(lc_datasets);
+
+static int64_t rows_below(uint64_t realizations, int shard, int shards) {
+  return ((int64_t)realizations - shard + shards - 1) / shards;
+}
+
+lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule, int shard,
+                       int shards) {
+  uint64_t pictured = settings->snapshot_realizations;
+  if (pictured > settings->realizations) pictured = settings->realizations;
+  return (lc_layout){settings,
+                     schedule,
+                     lc_system_of(settings),
+                     shard,
+                     shards,
+                     rows_below(settings->realizations, shard, shards),
+                     rows_below(pictured, shard, shards)};
+}
+
+bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset) {
+  if (dataset->role == LC_ROLE_SNAPSHOT && layout->schedule->snapshots.count == 0) return false;
+  return layout->system.tangent || !dataset->needs_tangent;
+}
+
+hid_t lc_dataset_type(const lc_dataset *dataset) {
+  if (dataset->type == LC_STORED_REAL) return H5T_NATIVE_DOUBLE;
+  return dataset->type == LC_STORED_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT;
+}
+
+static int add_axis(hsize_t *shape, hsize_t *chunk, int rank, size_t length, size_t most) {
+  shape[rank] = length;
+  chunk[rank] = length < most ? length : most;
+  return rank + 1;
+}
+
+// A chunk of a lattice belongs to one realization, and those that the window has not reached are
+// never stored.
+int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t *shape,
+                    hsize_t *chunk) {
+  const lc_system *system = &layout->system;
+  lc_role role = dataset->role;
+  size_t rows = (size_t)(role == LC_ROLE_SNAPSHOT ? layout->snapshot_rows : layout->rows);
+  if (role == LC_ROLE_TRACK || role == LC_ROLE_PER_ROW) return add_axis(shape, chunk, 0, rows, 256);
+  if (role == LC_ROLE_OBSERVABLE || role == LC_ROLE_CENTER) {
+    add_axis(shape, chunk, 0, rows, 4);
+    add_axis(shape, chunk, 1, layout->schedule->samples.count, 256);
+    return role == LC_ROLE_CENTER ? add_axis(shape, chunk, 2, (size_t)system->dimensions, LC_AXES)
+                                  : 2;
+  }
+  int rank = add_axis(shape, chunk, 0, rows, 1);
+  if (role == LC_ROLE_SNAPSHOT)
+    rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+    // Chunks of equal length leave the least padding in the last.
+    size_t length = (size_t)system->size[axis];
+    size_t most = system->dimensions == 1 ? 4096 : 64;
+    size_t pieces = (length + most - 1) / most;
+    rank = add_axis(shape, chunk, rank, length, (length + pieces - 1) / pieces);
+  }
+  return rank;
+}
+
+double lc_layout_bytes(const lc_layout *layout, bool grown) {
+  double bytes = 0;
+  double sites = (double)lc_lattice_sites(&layout->system);
+  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
+    bool may_be_sparse =
+        d->role == LC_ROLE_SNAPSHOT || (d->role == LC_ROLE_STATE && layout->system.grow);
+    if (!lc_layout_has(layout, d) || d->role == LC_ROLE_INITIAL || (may_be_sparse && !grown))
+      continue;
+    hsize_t shape[4];
+    hsize_t chunk[4];
+    double size = sizeof(double);
+    for (int axis = lc_layout_shape(layout, d, shape, chunk); axis-- > 0;)
+      size *= (double)shape[axis];
+    bytes += size;
+  }
+  // Of the compressed datasets only random disorder is sure to stay large.
+  return bytes + (layout->settings->disorder > 0 ? 6 * sites * (double)layout->rows : 0);
+}

@@ -1,0 +1,65 @@
+// The datasets of a result file. One table drives creating, filling, copying and exporting them.
+#ifndef LC_LAYOUT_H
+#define LC_LAYOUT_H
+
+#include "host/plan/schedule.h"
+#include "host/support/h5.h"
+#include "kernels/observables.h"
+
+enum { LC_FORMAT_VERSION = 1 };
+
+// Row r of a file is the realization shard + r * shards.
+typedef struct {
+  const lc_settings *settings;
+  const lc_schedule *schedule;
+  lc_system system;
+  int shard, shards;
+  int64_t rows, snapshot_rows;
+} lc_layout;
+
+typedef enum {
+  LC_ROLE_OBSERVABLE,  // rows x samples, from an lc_sample
+  LC_ROLE_CENTER,      // rows x samples x dimensions, likewise
+  LC_ROLE_TRACK,       // rows, from an lc_track
+  LC_ROLE_PER_ROW,     // rows
+  LC_ROLE_INITIAL,     // rows x lattice, compressed
+  LC_ROLE_STATE,       // rows x lattice
+  LC_ROLE_SNAPSHOT,    // snapshot rows x snapshots x lattice
+} lc_role;
+
+typedef enum { LC_STORED_REAL, LC_STORED_INT64, LC_STORED_INT } lc_stored_type;
+
+typedef struct {
+  const char *path;
+  lc_role role;
+  lc_stored_type type;
+  size_t offset;
+  bool needs_tangent;
+  const char *description;
+} lc_dataset;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+extern const lc_dataset lc_datasets[];
+extern const int lc_dataset_count;
+
+lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule, int shard,
+                       int shards);
+bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset);
+// Returns the rank.
+int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t *shape,
+                    hsize_t *chunk);
+hid_t lc_dataset_type(const lc_dataset *dataset);
+// The file's size if every window grows to the whole lattice, or else the least it can be.
+double lc_layout_bytes(const lc_layout *layout, bool grown);
+
+// Creates every axis and dataset, empty.
+void lc_layout_create(const lc_layout *layout, lc_h5 *h5, hid_t file);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

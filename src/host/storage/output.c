@@ -1,0 +1,151 @@
+#include "host/storage/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "host/config/settings.h"
+#include "host/storage/seal.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+#include "host/support/number.h"
+#include "latchaos/info.h"
+
+static lc_status check_existing(const char *path, bool may_exist, const char *const *inputs,
+                                int count, bool *exists, lc_error *error) {
+  struct stat about;
+  *exists = stat(path, &about) == 0;
+  if (!*exists) return LC_OK;
+  if (!S_ISREG(about.st_mode)) {
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: found a folder or device; the output must be a file",
+                   path);
+  }
+  for (int i = 0; i < count; i++) {
+    struct stat input;
+    if (inputs[i] && stat(inputs[i], &input) == 0 && input.st_dev == about.st_dev &&
+        input.st_ino == about.st_ino) {
+      return LC_FAIL(error, LC_BAD_INPUT, "%s: this file is also an input; choose another output",
+                     path);
+    }
+  }
+  if (!may_exist) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: the file exists; --force replaces it, and `run --resume` goes on with it",
+                   path);
+  }
+  return LC_OK;
+}
+
+static char *with_suffix(const char *path, const char *suffix) {
+  char *joined = NULL;
+  return path && asprintf(&joined, "%s%s", path, suffix) >= 0 ? joined : NULL;
+}
+
+static void remove_leftovers(const lc_output *output) {
+  if (!lc_lock_is_held(&output->lock)) return;
+  (void)unlink(output->working_path);
+  (void)unlink(output->copy_path);
+}
+
+lc_status lc_output_claim(const char *path, bool may_exist, const char *const *inputs, int count,
+                          lc_output *output, lc_error *error) {
+  *output = (lc_output){0};
+  if (!path || !*path) return LC_FAIL(error, LC_BAD_INPUT, "no output file is named");
+  LC_TRY(check_existing(path, may_exist, inputs, count, &output->exists, error));
+  // Renaming onto a link would replace the link, not the file that it names.
+  struct stat about;
+  bool is_link = output->exists && lstat(path, &about) == 0 && S_ISLNK(about.st_mode);
+  output->path = is_link ? realpath(path, NULL) : strdup(path);
+  output->working_path = with_suffix(output->path, ".part");
+  output->copy_path = with_suffix(output->path, ".copy");
+  if (!output->working_path || !output->copy_path) return LC_OUT_OF_MEMORY(error);
+  LC_TRY(lc_lock_acquire(output->path, &output->lock, error));
+  remove_leftovers(output);
+  // The lock's last owner may have finished meanwhile.
+  return check_existing(path, may_exist, inputs, count, &output->exists, error);
+}
+
+static lc_status check_disk(const lc_output *output, const lc_layout *layout, lc_error *error) {
+  struct statvfs disk;
+  if (fstatvfs(output->lock.file, &disk) != 0 || disk.f_blocks == 0) return LC_OK;
+  double available = (double)disk.f_bfree * (double)disk.f_frsize;
+  double needed = lc_layout_bytes(layout, false);
+  if (needed <= available) return LC_OK;
+  // A result that would not even fit in memory is a mistake in the input, not just a full disk.
+  return LC_FAIL(error, needed > lc_memory_limit() ? LC_BAD_INPUT : LC_FAILED,
+                 "%s: no space left: the result needs at least %s, and the disk has %s free",
+                 output->path, lc_format_bytes(needed).text, lc_format_bytes(available).text);
+}
+
+lc_status lc_output_create(lc_output *output, const lc_layout *layout,
+                           const lc_provenance *provenance, lc_error *error) {
+  char *yaml = NULL;
+  LC_TRY(check_disk(output, layout, error));
+  LC_TRY(lc_settings_yaml(layout->settings, &yaml, error));
+  lc_h5 h5 = lc_h5_begin(output->working_path, true);
+  hid_t file = lc_h5_create(&h5);
+  output->working = (lc_file){output->working_path, file, *layout};
+  lc_h5_set_text(&h5, file, "format", "latchaos");
+  lc_h5_set_whole(&h5, file, "format_version", LC_FORMAT_VERSION);
+  lc_h5_set_text(&h5, file, "program_version", lc_version());
+  lc_h5_set_text(&h5, file, "config", yaml);
+  lc_h5_set_text(&h5, file, "backend", provenance->backend);
+  lc_h5_set_text(&h5, file, "hardware", provenance->hardware);
+  lc_h5_set_whole(&h5, file, "shard", layout->shard);
+  lc_h5_set_whole(&h5, file, "shards", layout->shards);
+  if (layout->settings->initial)
+    lc_h5_set_whole(&h5, file, "initial_checksum", provenance->initial_checksum);
+  lc_layout_create(layout, &h5, file);
+  free(yaml);
+  return lc_h5_end(&h5, error);
+}
+
+// Makes the rename itself survive a power cut, where the file system can.
+static void sync_folder(const char *path) {
+  const char *slash = strrchr(path, '/');
+  char *folder = slash ? strndup(path, (size_t)(slash - path) + 1) : strdup(".");
+  int file = folder ? open(folder, O_RDONLY | O_CLOEXEC) : -1;
+  free(folder);
+  if (file < 0) return;
+  (void)fsync(file);
+  (void)close(file);
+}
+
+static lc_status check_lock(const lc_output *output, lc_error *error) {
+  if (lc_lock_is_held(&output->lock)) return LC_OK;
+  return LC_FAIL(error, LC_FAILED, "%s: another run has taken over this output", output->path);
+}
+
+lc_status lc_output_publish(lc_output *output, bool complete, bool last, lc_error *error) {
+  lc_h5 h5 = lc_h5_begin(output->working_path, true);
+  lc_h5_set_whole(&h5, output->working.id, "complete", complete);
+  lc_h5_hold(&h5, output->working.id);
+  output->working.id = H5I_INVALID_HID;
+  LC_TRY(lc_h5_end(&h5, error));
+  LC_TRY(check_lock(output, error));
+  LC_TRY(lc_seal(output->working_path, last ? NULL : output->copy_path, error));
+  LC_TRY(check_lock(output, error));
+  if (rename(last ? output->working_path : output->copy_path, output->path) != 0) {
+    return LC_FAIL(error, LC_FAILED, "%s: cannot replace it: %s", output->path, strerror(errno));
+  }
+  sync_folder(output->path);
+  if (last) return LC_OK;
+  h5 = lc_h5_begin(output->working_path, true);
+  output->working.id = lc_h5_open(&h5);
+  return lc_h5_end(&h5, error);
+}
+
+void lc_output_close(lc_output *output) {
+  lc_h5_close(&output->working.id);
+  remove_leftovers(output);
+  lc_lock_release(&output->lock);
+  free(output->path);
+  free(output->working_path);
+  free(output->copy_path);
+  *output = (lc_output){0};
+}

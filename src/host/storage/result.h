@@ -1,0 +1,35 @@
+// A result file opened for reading.
+#ifndef LC_RESULT_H
+#define LC_RESULT_H
+
+#include "host/config/settings.h"
+#include "host/storage/rows.h"
+#include "latchaos/result.h"
+
+struct lc_result {
+  char *path, *config;
+  bool complete;
+  uint32_t initial_checksum;
+  lc_settings settings;
+  lc_schedule schedule;
+  lc_file file;
+};
+
+// The keys that never make two runs different.
+#define LC_KEYS_WITHOUT_EFFECT (1U << LC_KEY_CHECKPOINT_MINUTES | 1U << LC_KEY_INITIAL)
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// For resuming and merging, which rely on every dataset being as this program wrote it.
+lc_status lc_result_check_layout(const lc_result *result, lc_error *error);
+// Reads a dataset that must have rows x samples (x dimensions) values, or one for each row.
+lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, size_t rows,
+                                size_t samples, lc_array *array, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,44 @@
+// Writing and reading what a file holds about one realization.
+#ifndef LC_ROWS_H
+#define LC_ROWS_H
+
+#include "host/storage/layout.h"
+#include "kernels/fields.h"
+
+// An open file.
+typedef struct {
+  const char *path;
+  hid_t id;
+  lc_layout layout;
+} lc_file;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+lc_status lc_row_write_initial(const lc_file *file, int64_t row, const double *epsilon,
+                               const lc_fields *fields, lc_error *error);
+// Samples with the step -1 become NaN.
+lc_status lc_row_write_samples(const lc_file *file, int64_t row, size_t first, size_t count,
+                               const lc_sample *samples, lc_error *error);
+lc_status lc_row_write_snapshot(const lc_file *file, int64_t row, size_t index,
+                                const double *epsilon, const lc_fields *closed, lc_error *error);
+lc_status lc_row_write_final(const lc_file *file, int64_t row, const lc_fields *closed,
+                             lc_error *error);
+lc_status lc_row_write_checkpoint(const lc_file *file, int64_t row, const lc_fields *open,
+                                  const lc_track *track, lc_error *error);
+
+lc_status lc_row_read_epsilon(const lc_file *file, int64_t row, double *epsilon, lc_error *error);
+// Creates the fields.
+lc_status lc_row_read_checkpoint(const lc_file *file, int64_t row, lc_fields *open, lc_track *track,
+                                 lc_error *error);
+
+// Copies every realization of `from` into `to`, which has the same physics. Samples and snapshots
+// at steps that `to` lacks are left behind.
+lc_status lc_rows_transfer(const lc_file *from, const lc_file *to, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,112 @@
+// Copying realizations from one file into another, to resume, extend or merge.
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/storage/rows.h"
+#include "host/support/error.h"
+
+typedef struct {
+  const lc_file *from, *to;
+  lc_h5 reading, writing;
+  void *buffer;
+  size_t room;
+} copier;
+
+static bool is_sound(const copier *c) { return !c->reading.failed && !c->writing.failed; }
+
+static void *reserve(copier *c, size_t bytes) {
+  if (bytes > c->room) {
+    free(c->buffer);
+    c->buffer = malloc(bytes);
+    c->room = c->buffer ? bytes : 0;
+  }
+  return lc_h5_ok(&c->writing, c->buffer ? 0 : -1) ? c->buffer : NULL;
+}
+
+static hsize_t target_row(const copier *c, hsize_t row) {
+  const lc_layout *from = &c->from->layout;
+  return ((hsize_t)from->shard + row * (hsize_t)from->shards) / (hsize_t)c->to->layout.shards;
+}
+
+// The sample times of two runs differ only from the shorter one's last sample on.
+static size_t shared_samples(const copier *c) {
+  const lc_steps *old = &c->from->layout.schedule->samples;
+  return old->count -
+         (lc_steps_find(&c->to->layout.schedule->samples, old->at[old->count - 1]) < 0);
+}
+
+static void copy_values(copier *c, const lc_dataset *dataset, const hsize_t *shape, int rank) {
+  hsize_t rows_at_once = c->from->layout.shards == c->to->layout.shards ? 256 : 1;
+  lc_slab slab = {{0}, {0, rank > 1 ? shared_samples(c) : 1, rank > 2 ? shape[2] : 1}};
+  if (slab.count[1] > 4096) rows_at_once = 1;
+  void *values = reserve(c, rows_at_once * slab.count[1] * slab.count[2] * sizeof(double));
+  for (hsize_t row = 0; row < shape[0] && is_sound(c); row += rows_at_once) {
+    slab.start[0] = row;
+    slab.count[0] = shape[0] - row < rows_at_once ? shape[0] - row : rows_at_once;
+    lc_h5_read(&c->reading, c->from->id, dataset->path, lc_dataset_type(dataset), slab, values);
+    slab.start[0] = target_row(c, row);
+    if (is_sound(c))
+      lc_h5_write(&c->writing, c->to->id, dataset->path, lc_dataset_type(dataset), slab, values);
+  }
+}
+
+static bool next_chunk(hsize_t *at, const hsize_t *shape, const hsize_t *chunk, int rank) {
+  for (int axis = rank - 1; axis >= 0; axis--) {
+    at[axis] += chunk[axis];
+    if (at[axis] < shape[axis]) return true;
+    at[axis] = 0;
+  }
+  return false;
+}
+
+// Goes through HDF5's filters, so every checksum is verified and any chunk layout will do. Chunks
+// of zeros, or of snapshots not yet taken, stay unwritten.
+static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *shape,
+                          const hsize_t *chunk, int rank) {
+  hsize_t at[4] = {0};
+  bool snapshot = dataset->role == LC_ROLE_SNAPSHOT;
+  for (bool more = shape[0] > 0; more && is_sound(c); more = next_chunk(at, shape, chunk, rank)) {
+    lc_slab slab = {{0}, {0}};
+    size_t count = 1;
+    for (int axis = 0; axis < rank; axis++) {
+      slab.start[axis] = at[axis];
+      count *= slab.count[axis] =
+          shape[axis] - at[axis] < chunk[axis] ? shape[axis] - at[axis] : chunk[axis];
+    }
+    double *values = reserve(c, count * sizeof *values);
+    if (values)
+      lc_h5_read(&c->reading, c->from->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);
+    size_t blank = 0;
+    while (is_sound(c) && blank < count &&
+           (snapshot ? isnan(values[blank]) : values[blank] == 0 && !signbit(values[blank])))
+      blank++;
+    ptrdiff_t index = snapshot ? lc_steps_find(&c->to->layout.schedule->snapshots,
+                                               c->from->layout.schedule->snapshots.at[at[1]])
+                               : (ptrdiff_t)at[1];
+    if (!is_sound(c) || blank == count || index < 0) continue;
+    slab.start[0] = target_row(c, at[0]);
+    slab.start[1] = (hsize_t)index;
+    lc_h5_write(&c->writing, c->to->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);
+  }
+}
+
+lc_status lc_rows_transfer(const lc_file *from, const lc_file *to, lc_error *error) {
+  copier c = {.from = from, .to = to};
+  c.reading = lc_h5_begin(from->path, false);
+  c.writing = lc_h5_begin(to->path, true);
+  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
+    if (!lc_layout_has(&from->layout, d)) continue;
+    hsize_t shape[4];
+    hsize_t chunk[4];
+    int rank = lc_layout_shape(&from->layout, d, shape, chunk);
+    if (d->role >= LC_ROLE_INITIAL) {
+      copy_lattices(&c, d, shape, chunk, rank);
+    } else {
+      copy_values(&c, d, shape, rank);
+    }
+  }
+  free(c.buffer);
+  lc_status written = lc_h5_end(&c.writing, error);
+  lc_status read = lc_h5_end(&c.reading, error);
+  return read != LC_OK ? read : written;
+}

@@ -1,0 +1,21 @@
+#ifndef LC_MACHINE_H
+#define LC_MACHINE_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+double lc_clock_seconds(void);
+// The least of physical memory, the container's or job's limit, and the process's own.
+double lc_memory_limit(void);
+
+// Makes this thread flush subnormal numbers to zero, which the packet's tails would otherwise make
+// a hundred times slower. Returns the mode to restore.
+unsigned long lc_flush_subnormals(void);
+void lc_restore_float_mode(unsigned long mode);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

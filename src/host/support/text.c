@@ -1,0 +1,132 @@
+#include "host/support/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <iconv.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "host/support/error.h"
+#include "host/support/number.h"
+
+static const char *wide_encoding(const unsigned char *b, size_t size) {
+  if (size >= 4 && !b[2] && !b[3] && (b[0] || b[1])) return "UTF-32LE";
+  if (size >= 4 && !b[0] && !b[1]) return "UTF-32BE";
+  if (size >= 2 && ((b[0] == 0xff && b[1] == 0xfe) || !b[1])) return "UTF-16LE";
+  if (size >= 2 && ((b[0] == 0xfe && b[1] == 0xff) || !b[0])) return "UTF-16BE";
+  return NULL;
+}
+
+// `out` has room for three times `size`, and a terminator.
+static bool convert(const char *encoding, const char *bytes, size_t size, char *out) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if ((intptr_t)converter == -1) return false;
+  char *in = (char *)bytes;
+  char *end = out;
+  size_t room = 3 * size;
+  bool converted = iconv(converter, &in, &size, &end, &room) != (size_t)-1;
+  (void)iconv_close(converter);
+  *end = '\0';
+  return converted && strlen(out) == (size_t)(end - out);
+}
+
+static void simplify(char *text) {
+  static const struct {
+    const char *from;
+    char to;
+  } plain[] = {{"\r\r\n", '\n'}, {"\r\n", '\n'},   {"\r", '\n'},    {"\x1a", '\n'},
+               {"\ufeff", 0},    {"\u200b", 0},    {"\u00a0", ' '}, {"\u202f", ' '},
+               {"\u2009", ' '},  {"\u2212", '-'},  {"\u2013", '-'}, {"\u201c", '"'},
+               {"\u201d", '"'},  {"\u2018", '\''}, {"\u2019", '\''}};
+  char *out = text;
+  while (*text) {
+    int k = *text >= ' ' && *text <= '~' ? LC_COUNT(plain) : 0;
+    while (k < LC_COUNT(plain) && strncmp(text, plain[k].from, strlen(plain[k].from)) != 0) k++;
+    if (k == LC_COUNT(plain)) {
+      *out++ = *text++;
+    } else {
+      text += strlen(plain[k].from);
+      if (plain[k].to) *out++ = plain[k].to;
+    }
+  }
+  *out = '\0';
+}
+
+lc_status lc_text_decode(const char *name, const char *bytes, size_t size, char **text,
+                         lc_error *error) {
+  char *out = calloc(3 * size + 1, 1);
+  if (!out) return LC_OUT_OF_MEMORY(error);
+  const char *wide = wide_encoding((const unsigned char *)bytes, size);
+  // Keys and numbers are ASCII, so a wrong guess of the code page can only change a comment.
+  bool decoded = wide ? convert(wide, bytes, size, out)
+                      : convert("UTF-8", bytes, size, out) || convert("CP1252", bytes, size, out) ||
+                            convert("ISO-8859-15", bytes, size, out);
+  if (!decoded) {
+    free(out);
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: found binary data; allowed is text in UTF-8 or UTF-16",
+                   name);
+  }
+  simplify(out);
+  *text = out;
+  return LC_OK;
+}
+
+// Reads up to the first byte past the limit. Pipes have no size to ask for.
+static char *read_bytes(FILE *file, size_t limit, size_t *size) {
+  char *bytes = NULL;
+  *size = 0;
+  for (size_t room = 1 << 16; *size <= limit; room *= 2) {
+    char *larger = realloc(bytes, room);
+    if (!larger) {
+      free(bytes);
+      return NULL;
+    }
+    bytes = larger;
+    *size += fread(bytes + *size, 1, room - *size, file);
+    if (*size < room) break;
+  }
+  return bytes;
+}
+
+lc_status lc_text_read(const char *path, size_t size_limit, char **text, lc_error *error) {
+  FILE *file = fopen(path, "rb");
+  if (!file) return LC_FAIL(error, LC_BAD_INPUT, "%s: cannot open: %s", path, strerror(errno));
+  struct stat about;
+  size_t size = fstat(fileno(file), &about) == 0 ? (size_t)about.st_size : 0;
+  char *bytes = size > size_limit ? NULL : read_bytes(file, size_limit, &size);
+  lc_status status = LC_OK;
+  if (size > size_limit) {
+    status = LC_FAIL(error, LC_BAD_INPUT, "%s: the file is too large; the limit is %s", path,
+                     lc_format_bytes((double)size_limit).text);
+  } else if (!bytes) {
+    status = LC_OUT_OF_MEMORY(error);
+  } else if (ferror(file)) {
+    status = LC_FAIL(error, LC_BAD_INPUT, "%s: cannot read: %s", path, strerror(errno));
+  } else {
+    status = lc_text_decode(path, bytes, size, text, error);
+  }
+  free(bytes);
+  (void)fclose(file);
+  return status;
+}
+
+int lc_edit_distance(const char *a, const char *b) {
+  enum { LONGEST = 64 };
+  int length = (int)strnlen(b, LONGEST);
+  int row[LONGEST + 1];
+  for (int j = 0; j <= LONGEST; j++) row[j] = j;
+  for (int i = 0; i < LONGEST && a[i]; i++) {
+    int diagonal = row[0]++;
+    for (int j = 1; j <= length; j++) {
+      int best = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j - 1]));
+      diagonal = row[j];
+      if (row[j] + 1 < best) best = row[j] + 1;
+      row[j] = row[j - 1] + 1 < best ? row[j - 1] + 1 : best;
+    }
+  }
+  return row[length];
+}

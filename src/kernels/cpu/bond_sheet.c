@@ -1,0 +1,158 @@
+// The bond split in two dimensions. Bonds along different axes commute, so each map acts on squares
+// of four sites. A stage is two sweeps over two rows: the odd squares; then, on each even square,
+// its closing even bonds, the on-site map and the next stage's opening even bonds.
+//
+// A bond that a wall cuts gets the tangent 0, and its site is scaled by 1 / cos h in memory.
+#include "kernels/cpu/bonds.h"
+#include "kernels/cpu/onsite.h"
+
+typedef struct {
+  lc_real along, across;  // the rows
+} tangents;
+
+// Two rows, of which one may be the margin, under one hop.
+typedef struct {
+  const lc_packed *packed;
+  int top;
+  double tan_h, lone;
+} strip;
+
+LC_INLINE void bond_square(lc_site *upper, lc_site *lower, tangents t) {
+  lc_bond_both(&upper[0], &upper[1], t.along);
+  lc_bond_both(&lower[0], &lower[1], t.along);
+  lc_bond_both(&upper[0], &lower[0], t.across);
+  lc_bond_both(&upper[1], &lower[1], t.across);
+}
+
+LC_INLINE bool has_both_rows(strip s) { return s.top >= 0 && s.top + 1 < s.packed->rows; }
+
+// The wall cuts the square that starts at this vector, if any.
+LC_INLINE int cut_square(strip s) {
+  int wall = s.packed->shape.wall;
+  return wall > 0 && (wall + s.top) % 2 != 0 ? wall - 1 : s.packed->shape.span;
+}
+
+LC_INLINE tangents tangents_at(strip s, int vector) {
+  const lc_row_shape *shape = &s.packed->shape;
+  tangents t = {lc_splat(s.tan_h), lc_splat(has_both_rows(s) ? s.tan_h : 0)};
+  if (vector == cut_square(s)) {
+    t.along = lc_select(lc_holds_site(shape, shape->wall), t.along, lc_splat(0));
+  }
+  return t;
+}
+
+// Where the run of squares with the same tangents as the one at `vector` ends.
+LC_INLINE int run_end(strip s, int vector, int end) {
+  int cut = cut_square(s);
+  return vector == cut ? cut + 2 : vector < cut && cut < end ? cut : end;
+}
+
+static void scale_lone_sites(strip s) {
+  const lc_row_shape *shape = &s.packed->shape;
+  int cut = cut_square(s);
+  for (int f = 0; f < s.packed->fields; f++) {
+    lc_site *x = s.packed->field[f] + lc_row_start(s.packed, s.top);
+    for (int i = cut; cut < shape->span && i < 2 * shape->span; i += shape->span) {
+      x[i] = lc_site_select(lc_holds_site(shape, shape->wall), x[i], lc_site_scale(x[i], s.lone));
+    }
+    for (int i = 0; !has_both_rows(s) && i < 2 * shape->span; i++)
+      x[i] = lc_site_scale(x[i], s.lone);
+  }
+}
+
+LC_INLINE void scale_any_lone_sites(strip s) {
+  if (!has_both_rows(s) || cut_square(s) < s.packed->shape.span) scale_lone_sites(s);
+}
+
+LC_INLINE void bond_squares(strip s, lc_site *upper, int from, int to) {
+  lc_site *lower = upper + s.packed->shape.span;
+  for (int i = from; i < to;) {
+    tangents t = tangents_at(s, i);
+    for (int end = run_end(s, i, to); i < end; i += 2) {
+      lc_site x[2][2] = {{upper[i], upper[i + 1]}, {lower[i], lower[i + 1]}};
+      bond_square(x[0], x[1], t);
+      upper[i] = x[0][0];
+      upper[i + 1] = x[0][1];
+      lower[i] = x[1][0];
+      lower[i + 1] = x[1][1];
+    }
+  }
+}
+
+void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage) {
+  for (int top = 0; top < packed->rows; top += 2) {
+    strip s = {packed, top, stage->hop[0], stage->lone[0]};
+    for (int f = 0; f < packed->fields; f++) {
+      bond_squares(s, packed->field[f] + lc_row_start(packed, top), 0, packed->shape.span);
+    }
+    scale_any_lone_sites(s);
+  }
+}
+
+static void odd_squares(const lc_packed *packed, const lc_stage *stage, int top) {
+  strip s = {packed, top, stage->hop[1], stage->lone[1]};
+  int span = packed->shape.span;
+  lc_real across = tangents_at(s, 0).across;
+  for (int f = 0; f < packed->fields; f++) {
+    lc_site *upper = packed->field[f] + lc_row_start(packed, top);
+    lc_site *lower = upper + span;
+    lc_site x[2][2] = {{upper[span - 1], upper[0]}, {lower[span - 1], lower[0]}};
+    lc_bond_seam(&x[0][0], &x[0][1], &packed->shape, stage);
+    lc_bond_seam(&x[1][0], &x[1][1], &packed->shape, stage);
+    lc_bond_both(&x[0][0], &x[1][0], across);
+    lc_bond_both(&x[0][1], &x[1][1], across);
+    upper[span - 1] = x[0][0];
+    upper[0] = x[0][1];
+    lower[span - 1] = x[1][0];
+    lower[0] = x[1][1];
+    bond_squares(s, upper, 1, span - 1);
+  }
+  scale_any_lone_sites(s);
+}
+
+LC_INLINE void even_square(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t span, tangents closing,
+                           tangents opening) {
+  lc_site x[2][2][2];  // row, field, column
+  LC_UNROLL
+  for (int f = 0; f < sweep->fields; f++) {
+    LC_UNROLL
+    for (int k = 0; k < 4; k++) x[k / 2][f][k % 2] = sweep->field[f][index + k / 2 * span + k % 2];
+#ifdef PF
+    LC_UNROLL
+    for (int k = 0; k < 8; k++)
+      __builtin_prefetch((char *)(sweep->field[f] + index + (3 + k / 4) * span) + k % 4 * 64);
+#endif
+    bond_square(x[0][f], x[1][f], closing);
+  }
+  lc_onsite(sweep, index, 2, x[0]);
+  lc_onsite(sweep, index + span, 2, x[1]);
+  LC_UNROLL
+  for (int f = 0; f < sweep->fields; f++) {
+    bond_square(x[0][f], x[1][f], opening);
+    LC_UNROLL
+    for (int k = 0; k < 4; k++) sweep->field[f][index + k / 2 * span + k % 2] = x[k / 2][f][k % 2];
+  }
+}
+
+LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
+                          int from, int to) {
+  int span = packed->shape.span;
+  const lc_stage *next = task->next;
+  for (int top = from; top < to; top += 2) {
+    if (top + 1 < packed->rows) odd_squares(packed, task->stage, top + 1);
+    if (top < 0) continue;
+    strip closing = {packed, top, task->stage->hop[2], task->stage->lone[2]};
+    strip opening = {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : 1};
+    scale_any_lone_sites(closing);
+    for (int i = 0; i < span;) {
+      tangents before = tangents_at(closing, i);
+      tangents after = tangents_at(opening, i);
+      for (int end = run_end(closing, i, span); i < end; i += 2) {
+        even_square(sweep, lc_row_start(packed, top) + i, span, before, after);
+      }
+    }
+    scale_any_lone_sites(opening);
+  }
+}
+
+LC_DEFINE_SWEEPS(lc_bond_sheet_sweeps);

@@ -1,0 +1,54 @@
+#include "kernels/cpu/packed.h"
+
+// Gives each stage the shortest polynomial that holds up to the expected frequency.
+static void choose_polynomials(lc_program *program, double frequency) {
+  program->lowest_frequency = -1;
+  program->highest_frequency = INFINITY;
+  for (int i = 0; i < program->stages.count; i++) {
+    for (int degree = LC_TRIG_MIN_DEGREE;; degree++) {
+      double limit = lc_stage_limit(&program->stages.stage[i], degree);
+      if (degree < LC_TRIG_MAX_DEGREE && limit < frequency) {
+        if (limit > program->lowest_frequency) program->lowest_frequency = limit;
+        continue;
+      }
+      if (degree < LC_TRIG_MAX_DEGREE && limit < program->highest_frequency) {
+        program->highest_frequency = limit;
+      }
+      if (program->degree[i] != degree) {
+        program->polynomial[i] = lc_stage_polynomial(&program->stages.stage[i], degree);
+        program->degree[i] = degree;
+      }
+      break;
+    }
+  }
+}
+
+static void run(lc_packed *packed, lc_program *program, lc_phase phase, int64_t repeats,
+                double frequency) {
+  bool built = program->stages.count > 0;
+  if (!built) lc_stages_build(packed->problem, phase, &program->stages);
+  if (!built || frequency <= program->lowest_frequency || frequency > program->highest_frequency) {
+    choose_polynomials(program, frequency);
+  }
+  lc_packed_run(packed, program, repeats);
+}
+
+static void apply(void *handle, lc_phase phase, int64_t repeats, double frequency) {
+  lc_packed *packed = handle;
+  if (phase == LC_CYCLE) {
+    run(packed, &packed->cycle, phase, repeats, frequency);
+  } else {
+    lc_program once = {0};
+    run(packed, &once, phase, repeats, frequency);
+  }
+}
+
+static void scale_deviation(void *handle, double factor) {
+  lc_packed *packed = handle;
+  for (ptrdiff_t i = 0; i < lc_row_start(packed, packed->rows); i++) {
+    packed->field[1][i] = lc_site_scale(packed->field[1][i], factor);
+  }
+}
+
+const lc_engine LC_FOR_ISA(lc_engine) = {LC_ISA_NAME,      lc_packed_load,  lc_packed_store, apply,
+                                         lc_packed_survey, scale_deviation, lc_packed_free};

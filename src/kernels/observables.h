@@ -1,0 +1,125 @@
+// The observables: what each site adds to the sums, and what the sums give.
+#ifndef LC_OBSERVABLES_H
+#define LC_OBSERVABLES_H
+
+#include "kernels/track.h"
+
+// The sums of one distribution, about an origin.
+typedef struct {
+  double weight, first[LC_AXES], second, square;
+} lc_moments;
+
+enum { LC_PACKET, LC_DVD, LC_DISTRIBUTIONS };
+
+typedef struct {
+  double energy;
+  lc_moments of[LC_DISTRIBUTIONS];
+} lc_sums;
+
+// Sums are taken twice: the second time about the centres found by the first, so that m2 does not
+// come from the difference of two large numbers.
+typedef struct {
+  double of[LC_DISTRIBUTIONS][LC_AXES];
+} lc_origins;
+
+typedef struct {
+  double center[LC_AXES], m2, participation;
+} lc_shape;
+
+typedef struct {
+  int64_t step;
+  int status;
+  double energy, norm, energy_error, norm_error, scaled_energy_error;
+  lc_shape of[LC_DISTRIBUTIONS];
+  double ftmle, dvd_range, active_sites;
+} lc_sample;
+
+LC_INLINE void lc_moments_add(lc_moments *moments, const double *origin, int row, int column,
+                              double weight) {
+  double y = row - origin[LC_ROW];
+  double x = column - origin[LC_COLUMN];
+  moments->weight += weight;
+  moments->first[LC_ROW] += y * weight;
+  moments->first[LC_COLUMN] += x * weight;
+  moments->second += (x * x + y * y) * weight;
+  moments->square += weight * weight;
+}
+
+// A site and its four neighbours, which are zero beyond a wall or along a missing axis.
+typedef struct {
+  double epsilon;
+  lc_site x, d, neighbour[2 * LC_AXES];
+} lc_neighbourhood;
+
+LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_origins *origins,
+                           int row, int column, const lc_neighbourhood *site) {
+  const lc_site *n = site->neighbour;
+  lc_site around = {(n[0].q + n[1].q) + (n[2].q + n[3].q), (n[0].p + n[1].p) + (n[2].p + n[3].p)};
+  sums->energy += lc_ddnls_energy(site->epsilon, site->x, around, system->beta);
+  lc_moments_add(&sums->of[LC_PACKET], origins->of[LC_PACKET], row, column,
+                 lc_ddnls_density(site->x));
+  lc_moments_add(&sums->of[LC_DVD], origins->of[LC_DVD], row, column,
+                 lc_site_dot(site->d, site->d));
+}
+
+LC_INLINE lc_origins lc_origins_at_centers(const lc_sums *sums_about_zero) {
+  lc_origins origins;
+  LC_UNROLL
+  for (int k = 0; k < LC_DISTRIBUTIONS; k++) {
+    const lc_moments *moments = &sums_about_zero->of[k];
+    LC_UNROLL
+    for (int axis = 0; axis < LC_AXES; axis++) {
+      origins.of[k][axis] = rint(moments->first[axis] / moments->weight);
+    }
+  }
+  return origins;
+}
+
+LC_INLINE lc_shape lc_shape_of(const lc_moments *moments, const double *origin) {
+  double y = moments->first[LC_ROW] / moments->weight;
+  double x = moments->first[LC_COLUMN] / moments->weight;
+  lc_shape shape = {{origin[LC_ROW] + y, origin[LC_COLUMN] + x},
+                    moments->second / moments->weight - (x * x + y * y),
+                    moments->weight * moments->weight / moments->square};
+  return shape;
+}
+
+// Turns the sums of a closed state into a sample. At step 0 it sets the track's reference values;
+// later it flags the realization if they are no longer met.
+LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
+                                 const lc_system *system, lc_track *track) {
+  lc_sample sample;
+  sample.step = track->step;
+  sample.energy = sums->energy;
+  sample.norm = sums->of[LC_PACKET].weight;
+  sample.of[LC_PACKET] = lc_shape_of(&sums->of[LC_PACKET], origins->of[LC_PACKET]);
+  sample.of[LC_DVD] = lc_shape_of(&sums->of[LC_DVD], origins->of[LC_DVD]);
+  if (track->step == 0) {
+    track->energy0 = sample.energy;
+    track->norm0 = sample.norm;
+    LC_UNROLL
+    for (int axis = 0; axis < LC_AXES; axis++) {
+      track->range_lo[axis] = track->range_hi[axis] = sample.of[LC_DVD].center[axis];
+    }
+  }
+  double energy_change = fabs(sample.energy - track->energy0);
+  sample.energy_error = track->energy0 == 0 ? NAN : energy_change / fabs(track->energy0);
+  sample.norm_error = fabs(sample.norm - track->norm0) / track->norm0;
+  sample.scaled_energy_error = energy_change / track->norm0;
+  double log_length =
+      0.5 * log(sums->of[LC_DVD].weight) + 0.6931471805599453 * (double)track->log2_scale;
+  sample.ftmle = track->step == 0 ? NAN : log_length / ((double)track->step * system->dt);
+  sample.dvd_range = track->range_hi[LC_COLUMN] - track->range_lo[LC_COLUMN];
+  if (system->dimensions == 2)
+    sample.dvd_range *= track->range_hi[LC_ROW] - track->range_lo[LC_ROW];
+  sample.active_sites = (double)lc_window_sites(track->window);
+  if (!(energy_change + sums->of[LC_DVD].weight < INFINITY)) {
+    track->status = LC_NOT_FINITE;
+  } else if (sample.scaled_energy_error > system->error_limit) {
+    track->status = LC_OVER_ERROR_LIMIT;
+  }
+  sample.status = track->status;
+  return sample;
+}
+
+#endif
