@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/flags.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/cuda.cmake)
 add_subdirectory(src)
 
 if(BUILD_TESTING)

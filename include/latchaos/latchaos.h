@@ -4,6 +4,7 @@
 #define LATCHAOS_H
 
 #include "latchaos/analysis.h"
+#include "latchaos/bench.h"
 #include "latchaos/config.h"
 #include "latchaos/info.h"
 #include "latchaos/result.h"

@@ -62,6 +62,19 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
                  lc_site_dot(site->d, site->d));
 }
 
+LC_INLINE lc_sums lc_sums_join(lc_sums a, lc_sums b) {
+  a.energy += b.energy;
+  LC_UNROLL
+  for (int k = 0; k < LC_DISTRIBUTIONS; k++) {
+    a.of[k].weight += b.of[k].weight;
+    a.of[k].first[LC_ROW] += b.of[k].first[LC_ROW];
+    a.of[k].first[LC_COLUMN] += b.of[k].first[LC_COLUMN];
+    a.of[k].second += b.of[k].second;
+    a.of[k].square += b.of[k].square;
+  }
+  return a;
+}
+
 LC_INLINE lc_origins lc_origins_at_centers(const lc_sums *sums_about_zero) {
   lc_origins origins;
   LC_UNROLL

@@ -33,7 +33,7 @@ typedef enum {
 } lc_map_kind;
 
 // How the Hamiltonian is split into maps.
-typedef enum { LC_SPLIT_THREE_PART, LC_SPLIT_BOND } lc_split;
+typedef enum { LC_SPLIT_THREE_PART, LC_SPLIT_BOND, LC_SPLITS } lc_split;
 
 typedef struct {
   lc_map_kind kind;

@@ -104,6 +104,19 @@ LC_INLINE void lc_survey_site(lc_survey *survey, const lc_system *system, lc_win
     }
   }
 }
+
+LC_INLINE lc_survey lc_survey_join(lc_survey a, lc_survey b) {
+  a.density += b.density;
+  a.weight += b.weight;
+  a.frequency = lc_max(a.frequency, b.frequency);
+  LC_UNROLL
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    a.moment[axis] += b.moment[axis];
+    a.rim[axis][0] = lc_max(a.rim[axis][0], b.rim[axis][0]);
+    a.rim[axis][1] = lc_max(a.rim[axis][1], b.rim[axis][1]);
+  }
+  return a;
+}
 #endif
 
 #endif

@@ -18,7 +18,7 @@ lc_status lc_schemes_json(char **json, lc_error *error) {
   lc_json list = lc_json_array(root, "schemes");
   for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
     lc_map_list step;
-    lc_scheme_step(scheme, 1, &step);
+    lc_scheme_step(scheme, 1, 1, &step);
     lc_json entry = lc_json_object(list, NULL);
     lc_json_string(entry, "name", scheme->name);
     lc_json_string(entry, "family", families[scheme->split]);

@@ -19,7 +19,6 @@ static const struct {
   bool periodic;
 } lattices[] = {{0, 37, false}, {0, 1500, false}, {0, 4001, false}, {0, 5001, false},
                 {0, 130, true}, {9, 12, false},   {70, 75, false},  {6, 66, true}};
-static const char *const one_of_each_split[] = {"ABCY4", "bond4"};
 // The polynomial that a stage takes depends on its angle; the last is past them all.
 static const double disorders[] = {0.2, 1, 2.5, 6, 12, 300};
 
@@ -61,10 +60,10 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
   (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
                    : snprintf(name, sizeof name, "cuda %d", on.device));
   int count = 0;
-  for (int k = 0; k < LC_COUNT(one_of_each_split); k++) {
+  for (lc_split split = 0; split < LC_SPLITS; split++) {
     for (int index = 0; index < LC_COUNT(lattices); index++) {
       lc_error why;
-      lc_status status = test_lattice(on, one_of_each_split[k], index, &count, &why);
+      lc_status status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
       if (status != LC_OK)
         return LC_FAIL(error, status, "selftest failed on %s: %s", name, why.message);
     }

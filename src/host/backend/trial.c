@@ -21,6 +21,12 @@ typedef struct {
   lc_error *error;
 } comparison;
 
+const char *lc_trial_scheme(lc_split split) {
+  static const char *const schemes[LC_SPLITS] = {
+      [LC_SPLIT_THREE_PART] = "ABCY4", [LC_SPLIT_BOND] = "bond4"};
+  return schemes[split];
+}
+
 lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent) {
   lc_trial trial = {.disorder = 4, .amplitude = 2, .realizations = 2, .steps = 2, .seed = 1};
   trial.problem.system = (lc_system){.dimensions = rows ? 2 : 1,

@@ -84,6 +84,7 @@ static const struct option options[] = {{"output", required_argument, NULL, 'o'}
                                         {"full", no_argument, NULL, 'u'},
                                         {"all-schemes", no_argument, NULL, 'A'},
                                         {"help", no_argument, NULL, 'h'},
+                                        {"seconds", required_argument, NULL, 'e'},
                                         {NULL, 0, NULL, 0}};
 
 // Returns what is allowed if the value is not, and else NULL.
@@ -119,6 +120,8 @@ static const char *take(int code, const char *value, arguments *a) {
                                                                                 : "a time >= 0";
     case 'T':
       return read_positive(value, &a->analysis.to) ? NULL : "a time above 0";
+    case 'e':
+      return read_positive(value, &a->bench.seconds) ? NULL : "a number above 0";
     case 'p':
       return read_positive(value, &a->analysis.span) ? NULL : "a number of decades above 0";
     default:
@@ -130,15 +133,9 @@ static const char *take(int code, const char *value, arguments *a) {
 
 static void raise_flag(int code, arguments *a) {
   static const char codes[] = "arfqjcuAh";
-  bool *const flags[] = {&a->analysis.arithmetic,
-                         &a->run.resume,
-                         &a->run.force,
-                         &a->quiet,
-                         &a->json,
-                         &a->csv,
-                         &a->full,
-                         &a->all_schemes,
-                         &a->help};
+  bool *const flags[] = {
+      &a->analysis.arithmetic, &a->run.resume,        &a->run.force, &a->quiet, &a->json, &a->csv,
+      &a->bench.full,          &a->bench.all_schemes, &a->help};
   *flags[strchr(codes, code) - codes] = true;
 }
 

@@ -13,7 +13,8 @@ typedef struct {
   int devices[MOST_DEVICES];
   lc_analysis_options analysis;
   int64_t realization;
-  bool help, quiet, json, csv, full, all_schemes;
+  bool help, quiet, json, csv;
+  lc_bench_options bench;
 } arguments;
 
 typedef struct {

@@ -4,6 +4,7 @@
 #include "host/cli/arguments.h"
 
 lc_status command_run(const arguments *a, lc_error *error);
+lc_status command_bench(const arguments *a, lc_error *error);
 lc_status command_selftest(const arguments *a, lc_error *error);
 
 lc_status command_analyze(const arguments *a, lc_error *error);

@@ -50,6 +50,15 @@ const command commands[] = {
      JSON_HELP},
     {"selftest", command_selftest, 0, 0, " backend device isa ", "[options]",
      "check every fast kernel on this machine against plain loops", BACKEND_HELP},
+    {"bench", command_bench, 0, 0,
+     " backend device isa threads full all-schemes seconds json csv quiet ", "[options]",
+     "time the thesis's four cases on this machine",
+     BACKEND_HELP THREADS_HELP
+     "  --seconds N         about how long to spend on timing; by default 45\n"
+     "  --full              run to the real end times; on a CPU that takes days\n"
+     "  --all-schemes       add every scheme of the thesis's tables\n"
+     "  --json, --csv       print the table in that form\n"
+     "  --quiet             print no progress\n"},
     {0}};
 
 void print_overview(FILE *stream) {

@@ -5,7 +5,7 @@
 #include "kernels/stage.h"
 
 // The probe's median is not the ensemble's, and a long run meets larger errors than a short one.
-static const double share_of_tolerance = 0.6;
+static const double share_of_tolerance = 0.75;
 // At dt = 2 pi / band width, the step resonates with the difference of two frequencies.
 static const double share_of_resonance = 0.8;
 enum { MOST_TRIALS = 12, MOST_STEPS = 6000 };
@@ -89,15 +89,20 @@ static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
   return LC_OK;
 }
 
-lc_status lc_plan_probe(lc_plan *plan, lc_error *error) {
+lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error) {
   lc_recipe recipe = lc_plan_recipe(plan);
   search s = {.target = share_of_tolerance * plan->settings.tolerance};
   lc_status status = lc_probe_create(&recipe, &s.probe, error);
   if (status == LC_OK) {
     s.longest_step = share_of_resonance * 2 * M_PI / s.probe.band_width;
     s.time = s.longest_step * (recipe.system->dimensions == 1 ? 400 : 150);
-    status = choose(&s, plan, error);
+    if (rival) status = lc_probe_error(&s.probe, rival, dt, s.time, &s.target, error);
   }
+  if (status == LC_OK) status = choose(&s, plan, error);
   lc_probe_free(&s.probe);
   return status;
+}
+
+lc_status lc_plan_probe(lc_plan *plan, lc_error *error) {
+  return lc_plan_match(plan, NULL, 0, error);
 }

@@ -34,6 +34,8 @@ double lc_plan_results_bytes(const lc_plan *plan);
 
 // Replaces `auto` by the cheapest scheme and step that meet the tolerance.
 lc_status lc_plan_probe(lc_plan *plan, lc_error *error);
+// The same, but to meet the energy error that a rival scheme has at the step `dt`.
+lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error);
 
 #ifdef __cplusplus
 }

@@ -7,7 +7,7 @@
 #include "host/support/statistics.h"
 #include "kernels/reference/plain.h"
 
-enum { SAMPLES = 16, SITES_IN_ALL = 60000 };
+enum { SITES_IN_ALL = 60000 };
 static const double probe_threshold = 1e-8;
 
 // The part of the lattice around the densest site. It starts on even sites, as the bonds do.
@@ -121,9 +121,10 @@ static lc_status largest_errors(const lc_probe *probe, lc_batch *batch, int64_t 
         lc_initial_track(&probe->system, probe_threshold, probe->epsilon[k], &probe->fields[k]);
     LC_TRY(batch->ops->write(batch, k, probe->epsilon[k], &probe->fields[k], &track, error));
   }
-  for (int64_t i = 0, step = 0; i <= SAMPLES; step = steps * i++ / SAMPLES) {
+  // The samples are log-spaced, like a run's: the error is largest while the packet is still dense.
+  for (int64_t step = 0, next = 0; step < steps; step = next, next += 1 + next / 8) {
     lc_sample samples[LC_PROBE_REALIZATIONS];
-    LC_TRY(batch->ops->advance(batch, probe->count, step, steps * i / SAMPLES, error));
+    LC_TRY(batch->ops->advance(batch, probe->count, step, next, error));
     LC_TRY(batch->ops->measure(batch, probe->count, error));
     LC_TRY(batch->ops->collect(batch, probe->count, samples, error));
     for (int k = 0; k < probe->count; k++) {

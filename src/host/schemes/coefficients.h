@@ -12,7 +12,7 @@ static inline double lc_palindrome_at(const lc_palindrome *list, int index) {
 
 // Weights of a symmetric scheme.
 extern const lc_palindrome lc_triple_jump, lc_suzuki5, lc_yoshida6a, lc_yoshida8a, lc_yoshida8d,
-    lc_s9odr6b, lc_s17odr8b, lc_s11odr6, lc_s19odr8, lc_s21odr8, lc_y8m10b, lc_y8m10;
+    lc_s9odr6b, lc_s17odr8b, lc_s11odr6, lc_s19odr8;
 // Weights of a first-order map and its adjoint, in turn.
 extern const lc_palindrome lc_blanes_moan_s6, lc_blanes_moan_s10;
 // Times of two parts, in turn.

@@ -12,13 +12,20 @@ static const lc_map_kind onsite_innermost[PARTS] = {LC_MAP_ODD_BONDS, LC_MAP_EVE
                                                     LC_MAP_ONSITE};
 
 #define ABC(name, order, composition, jump, text) \
-  { name, LC_SPLIT_THREE_PART, order, abc, LC_BASE_STRANG, NULL, composition, jump, text }
+  { name, LC_SPLIT_THREE_PART, order, {abc, abc}, LC_BASE_STRANG, NULL, composition, jump, text }
 
 const lc_scheme lc_schemes[] = {
     ABC("ABC2", 2, NULL, false, "A(h/2) B(h/2) C(h) B(h/2) A(h/2)"),
     ABC("ABCY4", 4, &lc_triple_jump, false, "triple jump of ABC2"),
     ABC("ABCS4", 4, &lc_suzuki5, false, "Suzuki's five stages of ABC2"),
-    {"SS864S", LC_SPLIT_THREE_PART, 4, abc, LC_BASE_NESTED_SABA2, &lc_abah864, NULL, false,
+    {"SS864S",
+     LC_SPLIT_THREE_PART,
+     4,
+     {abc, abc},
+     LC_BASE_NESTED_SABA2,
+     &lc_abah864,
+     NULL,
+     false,
      "ABAH864 of A and SABA2 of B, C"},
     ABC("ABCY6_A", 6, &lc_yoshida6a, false, "Yoshida's solution A of ABC2"),
     ABC("ABCY4Y6", 6, &lc_triple_jump, true, "triple jump of ABCY4"),
@@ -29,12 +36,34 @@ const lc_scheme lc_schemes[] = {
     ABC("ABCY8_D", 8, &lc_yoshida8d, false, "Yoshida's solution D of ABC2"),
     ABC("s17ABC8", 8, &lc_s17odr8b, false, "Kahan and Li's s17odr8b of ABC2"),
     ABC("s19ABC8", 8, &lc_s19odr8, false, "s19odr8 (reconstructed) of ABC2"),
-    {"bond4", LC_SPLIT_BOND, 4, onsite_outermost, LC_BASE_ADJOINT, &lc_blanes_moan_s6, NULL, false,
+    // Of the orders of the parts, these gave the least energy error on the thesis's cases.
+    {"bond4",
+     LC_SPLIT_BOND,
+     4,
+     {onsite_innermost, onsite_innermost},
+     LC_BASE_ADJOINT,
+     &lc_blanes_moan_s6,
+     NULL,
+     false,
      "Blanes and Moan's S6 of A, even bonds, odd bonds"},
-    {"bond6", LC_SPLIT_BOND, 6, onsite_outermost, LC_BASE_ADJOINT, &lc_blanes_moan_s10, NULL, false,
+    {"bond6",
+     LC_SPLIT_BOND,
+     6,
+     {onsite_outermost, onsite_innermost},
+     LC_BASE_ADJOINT,
+     &lc_blanes_moan_s10,
+     NULL,
+     false,
      "Blanes and Moan's S10 of A, even bonds, odd bonds"},
-    {"bond8", LC_SPLIT_BOND, 8, onsite_innermost, LC_BASE_STRANG, NULL, &lc_s19odr8, false,
-     "s19odr8 (reconstructed) of A, even bonds, odd bonds"},
+    {"bond8",
+     LC_SPLIT_BOND,
+     8,
+     {onsite_innermost, onsite_innermost},
+     LC_BASE_STRANG,
+     NULL,
+     &lc_s17odr8b,
+     false,
+     "Kahan and Li's s17odr8b of A, even bonds, odd bonds"},
 };
 const int lc_scheme_count = sizeof lc_schemes / sizeof *lc_schemes;
 
@@ -57,8 +86,8 @@ static void append_parts(lc_map_list *list, const lc_map_kind *parts, bool rever
   for (int k = 0; k < PARTS; k++) append(list, parts[reversed ? PARTS - 1 - k : k], time);
 }
 
-static void append_base(lc_map_list *list, const lc_scheme *scheme, double h) {
-  const lc_map_kind *parts = scheme->parts;
+static void append_base(lc_map_list *list, const lc_scheme *scheme, const lc_map_kind *parts,
+                        double h) {
   if (scheme->base == LC_BASE_STRANG) {
     append_parts(list, parts, false, h / 2);
     append_parts(list, parts, true, h / 2);
@@ -78,22 +107,24 @@ static void append_base(lc_map_list *list, const lc_scheme *scheme, double h) {
   }
 }
 
-static void append_composition(lc_map_list *list, const lc_scheme *scheme, double h) {
-  if (!scheme->composition) append_base(list, scheme, h);
+static void append_composition(lc_map_list *list, const lc_scheme *scheme, const lc_map_kind *parts,
+                               double h) {
+  if (!scheme->composition) append_base(list, scheme, parts, h);
   for (int i = 0; scheme->composition && i < scheme->composition->count; i++) {
-    append_base(list, scheme, h * lc_palindrome_at(scheme->composition, i));
+    append_base(list, scheme, parts, h * lc_palindrome_at(scheme->composition, i));
   }
 }
 
-void lc_scheme_step(const lc_scheme *scheme, double dt, lc_map_list *step) {
+void lc_scheme_step(const lc_scheme *scheme, int dimensions, double dt, lc_map_list *step) {
+  const lc_map_kind *parts = scheme->parts[dimensions - 1];
   step->count = 0;
   if (scheme->jump_to_sixth) {
     const double outer = 1.1746717580893634;  // 1 / (2 - 2^(1/5))
-    append_composition(step, scheme, dt * outer);
-    append_composition(step, scheme, dt * (1 - 2 * outer));
-    append_composition(step, scheme, dt * outer);
+    append_composition(step, scheme, parts, dt * outer);
+    append_composition(step, scheme, parts, dt * (1 - 2 * outer));
+    append_composition(step, scheme, parts, dt * outer);
   } else {
-    append_composition(step, scheme, dt);
+    append_composition(step, scheme, parts, dt);
   }
 }
 
@@ -116,7 +147,7 @@ static void split_phases(const lc_map_list *step, lc_map_list *maps) {
 
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
   lc_map_list step;
-  lc_scheme_step(scheme, dt, &step);
+  lc_scheme_step(scheme, problem->system.dimensions, dt, &step);
   split_phases(&step, problem->maps);
   problem->split = scheme->split;
   problem->system.dt = dt;

@@ -15,7 +15,7 @@ typedef struct {
   const char *name;
   lc_split split;
   int order;
-  const lc_map_kind *parts;  // outermost first
+  const lc_map_kind *parts[2];  // in one and in two dimensions, outermost first
   lc_base base;
   const lc_palindrome *base_times;
   const lc_palindrome *composition;  // weights with which the base is repeated, or NULL
@@ -33,7 +33,7 @@ extern const int lc_scheme_count;
 // Ignores letter case; NULL if there is none.
 const lc_scheme *lc_scheme_find(const char *name);
 // One whole step, with neighbouring equal maps merged.
-void lc_scheme_step(const lc_scheme *scheme, double dt, lc_map_list *step);
+void lc_scheme_step(const lc_scheme *scheme, int dimensions, double dt, lc_map_list *step);
 // Sets the problem's step, and all that follows from it: the maps and the cadence of the checks.
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt);
 // The bond split needs two classes of bonds, which a ring of odd length does not have.

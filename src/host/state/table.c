@@ -39,12 +39,21 @@ static char *trim(char *text) {
   return text;
 }
 
+static bool has_space_between_numbers(const char *line) {
+  for (const char *c = line; (c = strchr(c, ' ')); c += strspn(c, " ")) {
+    char next = c[strspn(c, " ")];
+    if (c > line && strchr("0123456789.", c[-1]) && next && strchr("0123456789.+-", next))
+      return true;
+  }
+  return false;
+}
+
 static char find_separator(const char *line) {
   if (strchr(line, ';')) return ';';
   if (strchr(line, '|')) return '|';
   const char *comma = strchr(line, ',');
   bool aligned_commas = comma && (comma[1] == '\t' || comma[1] == ' ');
-  if (strchr(line, '\t') && !aligned_commas) return '\t';
+  if (strchr(line, '\t') && !aligned_commas) return has_space_between_numbers(line) ? ' ' : '\t';
   return comma ? ',' : ' ';
 }
 

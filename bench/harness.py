@@ -1,0 +1,85 @@
+"""What the benchmarks share: running latchaos and the Fortran baseline, and reading results."""
+
+import functools
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ.get("LATCHAOS_BUILD", ROOT / "build"))
+_scratch = tempfile.TemporaryDirectory()
+SCRATCH = Path(_scratch.name)
+
+Array = NDArray[np.float64]
+Settings = dict[str, object]
+# The fastest method, with the thesis's threshold; the step is chosen case by case.
+GROWING: Settings = {"integrator.scheme": "bond6", "lattice.grow": True, "lattice.threshold": 1e-8}
+
+
+def output_of(command: list[Any]) -> str:
+    return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
+
+
+def case_arguments(case: str, settings: Settings) -> list[str]:
+    return [str(ROOT / "configs" / f"{case}.yaml"), *(f"--set={key}={value}" for key, value in settings.items())]
+
+
+@functools.cache
+def config_of(case: str) -> Any:
+    return json.loads(output_of([BUILD / "latchaos", "check", "--json", *case_arguments(case, {})]))["config"]
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_bytes: int
+    path: Path
+
+    def __getitem__(self, dataset: str) -> Array:
+        with h5py.File(self.path) as file:
+            return np.asarray(file[dataset])
+
+    def energy_error(self) -> float:
+        """The scaled energy error, averaged over realizations and over time."""
+        errors = self["observables/scaled_energy_error"].mean(axis=0)
+        return float(np.average(errors[1:], weights=np.diff(self["time"])))
+
+
+def run(case: str, settings: Settings, threads: int = 1, launcher: tuple[str, ...] = ()) -> Run:
+    """The whole command, timed from outside. The next run replaces its file."""
+    path = SCRATCH / "run.h5"
+    command = [*launcher, str(BUILD / "latchaos"), "run", *case_arguments(case, settings)]
+    command += ["--backend=cpu", f"--threads={threads}", "--force", "--quiet", f"--output={path}"]
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Run(time.perf_counter() - start, usage.ru_maxrss * 1024, path)
+
+
+def baseline_nanoseconds(case: str) -> float:
+    """Per site-step, of thesis_style.f90 built with plain gfortran -O3."""
+    program = SCRATCH / "thesis_style"
+    if not program.exists():
+        output_of(["gfortran", "-O3", ROOT / "bench" / "thesis_style.f90", "-o", program])
+    config = config_of(case)
+    size = [*config["lattice"]["size"], 1][:2]
+    model, packet = config["model"], config["packet"]
+    steps = 1_000_000 // (size[0] * size[1])
+    words = [*size, model["W"], model["beta"], packet["width"], packet["density"]]
+    return float(output_of([program, *words, config["integrator"]["dt"], steps]).split()[-1])
+
+
+def report(what: str, value: float, target: str) -> None:
+    print(f"{what:<68}{value:10.3g}   {target}", flush=True)

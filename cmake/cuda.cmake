@@ -1,0 +1,27 @@
+# Sets LATCHAOS_HAS_CUDA. The runtime is linked statically unless CMAKE_CUDA_RUNTIME_LIBRARY says
+# otherwise, so the program starts on machines that have no CUDA at all.
+set(LATCHAOS_HAS_CUDA OFF)
+if(LATCHAOS_CUDA)
+  find_package(CUDAToolkit QUIET)
+endif()
+if(NOT LATCHAOS_CUDA OR NOT CUDAToolkit_FOUND)
+  message(STATUS "Building without the CUDA back end")
+elseif(CUDAToolkit_VERSION VERSION_LESS 12.1)
+  # Earlier toolkits limit a kernel's parameters to 4 KiB, and the stages need more.
+  message(WARNING "CUDA ${CUDAToolkit_VERSION} is older than 12.1; building without the CUDA back end")
+else()
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    # Code for sm_80 also runs on sm_86 and sm_89. The PTX serves every card that has no code.
+    set(architectures 75 80-real 90-real)
+    if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+      list(APPEND architectures 100-real 120-real)
+    endif()
+    set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "CUDA architectures")
+  endif()
+  if(NOT CMAKE_CUDA_COMPILER)
+    set(CMAKE_CUDA_COMPILER ${CUDAToolkit_NVCC_EXECUTABLE})
+  endif()
+  set(CMAKE_CUDA_STANDARD 17)
+  enable_language(CXX CUDA)
+  set(LATCHAOS_HAS_CUDA ON)
+endif()

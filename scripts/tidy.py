@@ -1,0 +1,62 @@
+#!/usr/bin/env python3
+"""Run clang-tidy once on each C, C++ and CUDA file of a build folder."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+GCC_ONLY = {"-fschedule-insns", "-fsched-pressure", "-Werror"}
+
+
+def flags_by_file(build: Path) -> dict[Path, list[str]]:
+    """The .cu files are taken as the emulator compiles them, which clang-tidy can follow."""
+    chosen: dict[Path, list[str]] = {}
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        compiler, *words = shlex.split(entry["command"])
+        if "nvcc" not in compiler and "unity" not in entry["file"].lower():
+            flags = [word for word in words[: words.index("-o")] if word not in GCC_ONLY]
+            chosen.setdefault(Path(entry["file"]), flags)
+    return chosen
+
+
+def units(build: Path, scratch: Path) -> list[tuple[Path, list[str]]]:
+    """GoogleTest's headers take most of the time, so the tests that share flags share a unit."""
+    alone = []
+    together: dict[tuple[str, ...], list[Path]] = defaultdict(list)
+    for path, flags in flags_by_file(build).items():
+        if path.name.endswith("_test.cc") or path.parent.name in ("support", "backends") and path.suffix == ".cc":
+            together[tuple(flags)].append(path)
+        else:
+            alone.append((path, flags))
+    joined = []
+    for index, (shared, paths) in enumerate(together.items()):
+        unit = scratch / f"tests{index}.cc"
+        unit.write_text("".join(f'#include "{path}"  // NOLINT\n' for path in paths))
+        joined.append((unit, list(shared)))
+    return joined + alone
+
+
+def tidy(unit: tuple[Path, list[str]]) -> bool:
+    config = Path(__file__).resolve().parents[1] / ".clang-tidy"
+    command = ["clang-tidy", "--quiet", f"--config-file={config}", str(unit[0]), "--", *unit[1]]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    if result.returncode != 0:
+        print(result.stdout or result.stderr, flush=True)
+    return result.returncode == 0
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(tidy, units(Path(sys.argv[1]), Path(scratch))))
+    print(f"clang-tidy: {sum(results)} of {len(results)} units are clean")
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

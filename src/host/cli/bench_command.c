@@ -1,0 +1,63 @@
+#include <math.h>
+#include <string.h>
+
+#include "host/cli/commands.h"
+#include "host/cli/progress.h"
+#include "host/cli/report.h"
+
+static void print_csv(json_object *report) {
+  for (size_t line = 0; line <= report_length(report, "/rows"); line++) {
+    const char *separator = "";
+    json_object_object_foreach(report_item(report, "/rows", line ? line - 1 : 0), key, value) {
+      const char *text = line == 0 ? key : value ? json_object_get_string(value) : "";
+      const char *quote = strchr(text, ',') ? "\"" : "";
+      printf("%s%s%s%s", separator, quote, text, quote);
+      separator = ",";
+    }
+    printf("\n");
+  }
+}
+
+static void print_row(json_object *row) {
+  char speedup[16] = "-";
+  if (report_at(row, "/speedup"))
+    (void)snprintf(speedup, sizeof speedup, "%.1f", report_real(row, "/speedup"));
+  printf("%-4s %4s %-8s %8.4g %8.1e %8.1e %9.2e %9.3g%s %9.3g %8s  %s (%s)\n",
+         report_text(row, "/case"), report_text(row, "/realizations"), report_text(row, "/scheme"),
+         report_real(row, "/dt"), report_real(row, "/energy_error"),
+         report_real(row, "/norm_error"), report_real(row, "/site_steps_per_second"),
+         report_real(row, "/seconds"), report_real(row, "/extrapolated") != 0 ? "*" : " ",
+         report_real(row, "/thesis_seconds"), speedup, report_text(row, "/backend"),
+         report_text(row, "/hardware"));
+}
+
+static void print_table(json_object *report) {
+  const char *method = "";
+  for (size_t i = 0; i < report_length(report, "/rows"); i++) {
+    json_object *row = report_item(report, "/rows", i);
+    if (strcmp(method, report_text(row, "/method")) != 0) {
+      method = report_text(row, "/method");
+      printf("%s\n%-4s %4s %-8s %8s %8s %8s %9s %9s  %9s %8s  %s\n",
+             strcmp(method, "best") == 0
+                 ? "\nBest method: the growing lattice, at the energy error of s11ABC6 above"
+                 : "Like for like: the thesis's scheme and step, on a fixed lattice",
+             "case", "runs", "scheme", "dt", "dH/S", "dS/S", "sites/s", "seconds", "thesis",
+             "speed-up", "back end");
+    }
+    print_row(row);
+  }
+  printf(
+      "\n* extrapolated from the start of the run; errors are means over that part. sites/s is "
+      "site-steps\n"
+      "per second. The thesis's seconds are for one core of a 3.0 GHz Xeon E5-2623, times the "
+      "runs.\n");
+}
+
+lc_status command_bench(const arguments *a, lc_error *error) {
+  lc_run_options options = a->run;
+  progress_display display;
+  progress_attach(&display, a->quiet, &options);
+  char *json = NULL;
+  lc_status status = lc_bench(&a->bench, &options, &json, error);
+  return status == LC_OK ? report_show(a, json, a->csv ? print_csv : print_table, error) : status;
+}

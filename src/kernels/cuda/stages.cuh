@@ -1,0 +1,256 @@
+// One stage on a patch, for the orbit and the deviation vector together. Each site gets the same
+// operations whatever the patch's shape, so every kernel gives the same bits.
+// Functions named rare_* are off the usual path; bench/cuda_counts.py goes by that name.
+#ifndef LC_STAGES_CUH
+#define LC_STAGES_CUH
+
+#include "kernels/cuda/exchange.cuh"
+#include "kernels/trig.h"
+
+// The coordinate that the hop B (MovesQ) or C changes, and the one that it reads.
+template <bool MovesQ>
+LC_DEVICE double &moved(lc_site &site) {
+  return MovesQ ? site.q : site.p;
+}
+template <bool MovesQ>
+LC_DEVICE double source(const lc_site &site) {
+  return MovesQ ? site.p : site.q;
+}
+
+template <class P>
+LC_DEVICE void rare_clear_outside(P &patch, int field) {
+  LC_UNROLL
+  for (int i = 0; i < P::kSites; i++) {
+    if (!patch.holds(i)) patch.site[field][i] = lc_site_zero();
+  }
+}
+
+template <bool MovesQ, class P>
+LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, double h) {
+  double before[P::kFields];
+  double after[P::kFields];
+  LC_UNROLL
+  for (int f = 0; f < P::kFields; f++) {
+    before[f] = source<MovesQ>(patch.site[f][0]);
+    after[f] = source<MovesQ>(patch.site[f][P::kSites - 1]);
+  }
+  exchange.through_memory(before, after);
+  if (!patch.live) return;
+  LC_UNROLL
+  for (int f = 0; f < P::kFields; f++) {
+    lc_site *x = patch.site[f];
+    LC_UNROLL
+    for (int i = 0; i < P::kSites; i++) {
+      double left = i > 0 ? source<MovesQ>(x[i - 1]) : before[f];
+      double right = i + 1 < P::kSites ? source<MovesQ>(x[i + 1]) : after[f];
+      moved<MovesQ>(x[i]) = lc_shear(moved<MovesQ>(x[i]), left + right, h);
+    }
+  }
+  if (!patch.ragged) return;
+  LC_UNROLL
+  for (int f = 0; f < P::kFields; f++) rare_clear_outside(patch, f);
+}
+
+template <bool MovesQ, class P>
+LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, double h) {
+  constexpr int kSide = P::kColumns;
+  lc_site *x = patch.site[field];
+  double above[kSide];
+  double below[kSide];
+  double before[kSide];
+  double after[kSide];
+  LC_UNROLL
+  for (int k = 0; k < kSide; k++) {
+    above[k] = source<MovesQ>(x[k]);
+    below[k] = source<MovesQ>(x[P::kSites - kSide + k]);
+    before[k] = source<MovesQ>(x[k * kSide]);
+    after[k] = source<MovesQ>(x[k * kSide + kSide - 1]);
+    exchange.along_row(before[k], after[k]);
+  }
+  exchange.through_memory(above, below);
+  if (!patch.live) return;
+  LC_UNROLL
+  for (int i = 0; i < P::kSites; i++) {
+    int row = i / kSide;
+    int column = i % kSide;
+    double left = column > 0 ? source<MovesQ>(x[i - 1]) : before[row];
+    double right = column + 1 < kSide ? source<MovesQ>(x[i + 1]) : after[row];
+    double up = row > 0 ? source<MovesQ>(x[i - kSide]) : above[column];
+    double down = row + 1 < kSide ? source<MovesQ>(x[i + kSide]) : below[column];
+    moved<MovesQ>(x[i]) = lc_shear(moved<MovesQ>(x[i]), (left + right) + (up + down), h);
+  }
+  if (patch.ragged) rare_clear_outside(patch, field);
+}
+
+template <bool MovesQ, class P>
+LC_DEVICE void shear(P &patch, Exchange<P::kDimensions> &exchange, double h) {
+  if constexpr (P::kDimensions == 1) {
+    shear_chain<MovesQ>(patch, exchange, h);
+  } else {
+    LC_UNROLL
+    for (int f = 0; f < P::kFields; f++) shear_sheet<MovesQ>(patch, f, exchange, h);
+  }
+}
+
+// A patch as lines of sites along one axis. The lines of both fields count alike.
+template <int Axis, class P>
+struct Lines {
+  static constexpr int kLength = Axis == LC_ROW ? P::kRows : P::kColumns;
+  static constexpr int kPerField = P::kSites / kLength, kCount = kPerField * P::kFields;
+  P &patch;
+
+  __device__ __forceinline__ lc_site &at(int line, int k) const {
+    int across = line % kPerField;
+    return patch.site[line / kPerField]
+                     [Axis == LC_ROW ? k * P::kColumns + across : across * P::kColumns + k];
+  }
+  __device__ __forceinline__ bool inside(int k) const {
+    return k >= patch.inside.lo[Axis] && k < patch.inside.hi[Axis];
+  }
+  __device__ __forceinline__ void scale(int k, double factor) const {
+    LC_UNROLL
+    for (int line = 0; line < kCount; line++) at(line, k) = lc_site_scale(at(line, k), factor);
+  }
+};
+
+// A wall within the patch has cut a bond: its inner site had a partner of zero, and lacks only the
+// factor 1 / cos h; its outer site must go back to zero.
+template <class L>
+LC_DEVICE void rare_mend_cut_bonds(const L &lines, int first, double lone) {
+  LC_UNROLL
+  for (int k = 0; k < L::kLength; k++) {
+    int partner = (k - first) % 2 == 0 ? k + 1 : k - 1;
+    bool within = partner >= 0 && partner < L::kLength;
+    if (lines.inside(k) && (!within || lines.inside(partner))) continue;
+    lines.scale(k, lines.inside(k) ? lone : 0);
+  }
+}
+
+// The bonds within a patch that start on its sites first, first + 2, ...
+template <class L>
+LC_DEVICE void inner_bonds(const L &lines, int first, double tan_h, double lone) {
+  if (!lines.patch.live) return;
+  LC_UNROLL
+  for (int line = 0; line < L::kCount; line++) {
+    LC_UNROLL
+    for (int k = first; k + 1 < L::kLength; k += 2)
+      lc_bond_both(&lines.at(line, k), &lines.at(line, k + 1), tan_h);
+  }
+  if (lines.patch.ragged) rare_mend_cut_bonds(lines, first, lone);
+}
+
+// The odd bonds between patches, two lines at a time.
+template <int Axis, class P>
+LC_DEVICE void outer_bonds(const Lines<Axis, P> &lines, Exchange<P::kDimensions> &exchange,
+                           double tan_h, double lone) {
+  using L = Lines<Axis, P>;
+  constexpr int kTogether = L::kCount > 1 ? 2 : 1;
+  LC_UNROLL
+  for (int first = 0; first < L::kCount; first += kTogether) {
+    double low[2 * kTogether];
+    double high[2 * kTogether];
+    LC_UNROLL
+    for (int k = 0; k < 2 * kTogether; k++) {
+      lc_site start = lines.at(first + k / 2, 0);
+      lc_site end = lines.at(first + k / 2, L::kLength - 1);
+      low[k] = k % 2 ? start.p : start.q;
+      high[k] = k % 2 ? end.p : end.q;
+      if (P::kDimensions == 2 && Axis == LC_COLUMN) exchange.along_row(low[k], high[k]);
+    }
+    if (P::kDimensions == 1 || Axis == LC_ROW) exchange.through_memory(low, high);
+    if (!lines.patch.live) continue;
+    LC_UNROLL
+    for (int k = 0; k < kTogether; k++) {
+      lc_site &start = lines.at(first + k, 0);
+      lc_site &end = lines.at(first + k, L::kLength - 1);
+      start = lc_bond(start, {low[2 * k], low[2 * k + 1]}, tan_h);
+      end = lc_bond(end, {high[2 * k], high[2 * k + 1]}, tan_h);
+    }
+  }
+  if (lines.patch.inside.lo[Axis] == 0) lines.scale(0, lone);
+  if (lines.patch.inside.hi[Axis] == L::kLength) lines.scale(L::kLength - 1, lone);
+}
+
+template <int Axis, class P>
+LC_DEVICE void bonds_along(P &patch, Exchange<P::kDimensions> &exchange, const lc_stage &stage) {
+  Lines<Axis, P> lines{patch};
+  inner_bonds(lines, 0, stage.hop[0], stage.lone[0]);
+  outer_bonds(lines, exchange, stage.hop[1], stage.lone[1]);
+  inner_bonds(lines, 1, stage.hop[1], stage.lone[1]);
+  inner_bonds(lines, 0, stage.hop[2], stage.lone[2]);
+}
+
+// Comparing the high words as integers errs on the safe side, and spares the FP64 units.
+LC_DEVICE bool is_wide(double u_squared, const lc_polynomial &polynomial) {
+  return __double2hiint(u_squared) >= __double2hiint(polynomial.limit_squared);
+}
+
+template <int Count>
+LC_DEVICE void rare_wide_angles(const double (&u)[Count], lc_turn (&turn)[Count],
+                                const lc_stage &stage, const lc_polynomial &polynomial) {
+  LC_UNROLL
+  for (int k = 0; k < Count; k++) {
+    if (is_wide(u[k] * u[k], polynomial)) turn[k] = lc_turn_any(u[k] * stage.turns, stage.gain);
+  }
+}
+
+template <class P>
+LC_DEVICE void onsite(P &patch, const lc_stage &stage, const lc_polynomial &polynomial) {
+  // Sites in flight at once; the largest patches have no registers to spare.
+  constexpr int kGroup = P::kSites * P::kFields < 32 ? 4 : 2;
+  if (!patch.live) return;
+  LC_UNROLL
+  for (int first = 0; first < P::kSites; first += kGroup) {
+    double u[kGroup];
+    lc_turn turn[kGroup];
+    bool any_wide = false;
+    LC_UNROLL
+    for (int k = 0; k < kGroup; k++) {
+      u[k] = lc_frequency(patch.epsilon[first + k], patch.site[0][first + k], stage.half_beta);
+      turn[k] = lc_turn_polynomial(u[k], u[k] * u[k], polynomial.terms, LC_TRIG_MAX_DEGREE);
+      any_wide |= is_wide(u[k] * u[k], polynomial);
+    }
+    if (__builtin_expect(any_wide, 0)) rare_wide_angles(u, turn, stage, polynomial);
+    LC_UNROLL
+    for (int k = 0; k < kGroup; k++) {
+      lc_site &x = patch.site[0][first + k];
+      lc_site &d = patch.site[P::kFields - 1][first + k];
+      lc_site turned = lc_rotate(x, turn[k]);
+      if (P::kFields == 2) d = lc_rotate_tangent(d, x, turned, turn[k], stage.twist);
+      x = turned;
+    }
+  }
+}
+
+// `count` stages of the program, taken in a ring from `first` on.
+template <lc_split Split, class P>
+LC_DEVICE void apply_stages(P &patch, Exchange<P::kDimensions> &exchange,
+                            const lc_device_program &program, int first, int count) {
+  for (int index = first; count > 0; count--, index = index + 1 < program.count ? index + 1 : 0) {
+    const lc_stage &stage = program.of[index].stage;
+    if constexpr (Split == LC_SPLIT_BOND) {
+      bonds_along<LC_COLUMN>(patch, exchange, stage);
+      if constexpr (P::kDimensions == 2) bonds_along<LC_ROW>(patch, exchange, stage);
+    } else {
+      shear<true>(patch, exchange, stage.hop[0]);
+      shear<false>(patch, exchange, stage.hop[1]);
+      shear<true>(patch, exchange, stage.hop[2]);
+    }
+    onsite(patch, stage, program.of[index].polynomial);
+  }
+}
+
+// The instance of Kernel<Split, Patch> for a batch.
+template <template <lc_split, class> class Kernel, int Rows, int Columns>
+static auto kernel_for(const lc_device_batch &batch) {
+  using Orbit = Patch<Rows, Columns, 1>;
+  using Both = Patch<Rows, Columns, 2>;
+  bool tangent = batch.system.tangent;
+  if (batch.split == LC_SPLIT_BOND) {
+    return tangent ? Kernel<LC_SPLIT_BOND, Both>::get() : Kernel<LC_SPLIT_BOND, Orbit>::get();
+  }
+  return tangent ? Kernel<LC_SPLIT_THREE_PART, Both>::get()
+                 : Kernel<LC_SPLIT_THREE_PART, Orbit>::get();
+}
+
+#endif

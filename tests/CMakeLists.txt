@@ -1,0 +1,41 @@
+enable_language(CXX)
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+function(add_test_objects name)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(${name} OBJECT ${sources})
+  target_include_directories(${name} PUBLIC .)
+  target_link_libraries(${name} PUBLIC lc_dependencies GTest::gmock GTest::gtest_main)
+  target_compile_definitions(${name} PRIVATE LC_SOURCE_DIR="${PROJECT_SOURCE_DIR}" LC_BUILD_DIR="${PROJECT_BINARY_DIR}")
+  target_compile_options(${name} PRIVATE -O0)
+endfunction()
+
+add_test_objects(lc_test_support support/*.cc)
+add_test_objects(lc_backend_tests backends/*.cc)
+add_test_objects(lc_host_tests host/*.cc cli/*.cc)
+
+target_compile_definitions(lc_host_tests PRIVATE
+  LC_MPIEXEC="$<$<AND:$<BOOL:${LATCHAOS_MPI}>,$<BOOL:${MPI_C_FOUND}>>:${MPIEXEC_EXECUTABLE}>")
+add_library(no_locks MODULE support/no_locks.c)
+add_library(lc_fuzz_target OBJECT fuzz/readers.c)  # so that it is compiled and linted with the rest
+target_link_libraries(lc_fuzz_target PRIVATE lc_dependencies)
+add_subdirectory(emulator)
+
+add_executable(latchaos-tests)
+target_link_libraries(latchaos-tests PRIVATE lc_test_support lc_backend_tests lc_host_tests lc_static)
+add_dependencies(latchaos-tests latchaos latchaos-emulated no_locks)
+if(LATCHAOS_HAS_CUDA)
+  add_test_objects(lc_cuda_tests cuda/*.cc)
+  target_include_directories(lc_cuda_tests SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  target_link_libraries(latchaos-tests PRIVATE lc_cuda_tests)
+endif()
+gtest_discover_tests(latchaos-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
+
+# The same back-end suite, on the emulated GPU in each order of its threads.
+add_executable(latchaos-emulated-tests)
+target_link_libraries(latchaos-emulated-tests PRIVATE lc_test_support lc_backend_tests lc_emulated)
+foreach(order forward reverse shuffled)
+  add_test(NAME emulated.${order} COMMAND latchaos-emulated-tests --gtest_filter=*/cuda)
+  set_tests_properties(emulated.${order} PROPERTIES ENVIRONMENT LATCHAOS_EMULATE_ORDER=${order} COST 100 TIMEOUT 1800)
+endforeach()

@@ -1,0 +1,133 @@
+// The fast kernels against plain loops.
+#include <random>
+
+#include "backends/fixture.h"
+#include "host/schemes/schemes.h"
+
+namespace {
+
+const char *const kOneOfEachSplit[] = {"ABCY4", "bond4"};
+
+bool Fits(const char *scheme, const lc_trial &trial) {
+  return lc_scheme_fits(lc_scheme_find(scheme), &trial.problem.system);
+}
+
+lc_trial Brief(lc_trial trial) {
+  trial.realizations = 1;
+  trial.steps = 1;
+  return trial;
+}
+
+TEST_P(FastBackend, MatchesReferenceWithEveryScheme) {
+  for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
+    EXPECT_TRUE(Passes(lc_trial_of(scheme->name, 0, 45, false, true))) << scheme->name;
+    EXPECT_TRUE(Passes(lc_trial_of(scheme->name, 7, 10, false, true))) << scheme->name;
+    EXPECT_TRUE(Passes(Brief(lc_trial_of(scheme->name, 4, 6, true, true)))) << scheme->name;
+  }
+}
+
+TEST_P(FastBackend, MatchesReferenceOnEveryShortChain) {
+  for (const char *scheme : kOneOfEachSplit) {
+    for (int sites = 1; sites <= 100; sites++) {
+      for (bool periodic : {false, true}) {
+        lc_trial trial = Brief(lc_trial_of(scheme, 0, sites, periodic, sites % 3 != 0));
+        ASSERT_TRUE(!Fits(scheme, trial) || Passes(trial));
+      }
+    }
+  }
+}
+
+// Around the ends of a warp, a block, each resident kernel's reach, and the tiles.
+TEST_P(FastBackend, MatchesReferenceOnLongChains) {
+  for (const char *scheme : kOneOfEachSplit) {
+    for (int boundary : {128, 256, 1024, 1952, 1984, 2048, 4096, 5856, 5952}) {
+      for (int sites = boundary - 1; sites <= boundary + 1; sites++) {
+        ASSERT_TRUE(Passes(Brief(lc_trial_of(scheme, 0, sites, false, sites != boundary))));
+      }
+      ASSERT_TRUE(Passes(Brief(lc_trial_of(scheme, 0, boundary, true, true))));
+      ASSERT_TRUE(Passes(Brief(lc_trial_of(scheme, 0, boundary + 2, true, false))));
+    }
+  }
+}
+
+// Schemes with more stages than a pass takes, so that every halo is used to its full depth.
+TEST_P(FastBackend, MatchesReferenceThroughWholePasses) {
+  for (const char *scheme : {"s19ABC8", "bond8"}) {
+    EXPECT_TRUE(Passes(Brief(lc_trial_of(scheme, 0, 4300, false, true))));
+    EXPECT_TRUE(Passes(Brief(lc_trial_of(scheme, 66, 70, false, true))));
+  }
+}
+
+TEST_P(FastBackend, MatchesReferenceOnSheets) {
+  const int sides[] = {1, 2, 3, 4, 5, 9, 32, 33, 45, 46, 47, 52, 53, 63, 64, 65, 92, 93, 104, 105};
+  for (const char *scheme : kOneOfEachSplit) {
+    for (int side : sides) {
+      for (bool periodic : {false, true}) {
+        int other = periodic ? 6 : side % 2 ? 66 : 7;
+        for (const lc_trial &trial : {lc_trial_of(scheme, side, other, periodic, true),
+                                      lc_trial_of(scheme, other, side, periodic, side % 3 != 0)}) {
+          ASSERT_TRUE(!Fits(scheme, trial) || Passes(Brief(trial)));
+        }
+      }
+    }
+    ASSERT_TRUE(Passes(Brief(lc_trial_of(scheme, 64, 64, false, true))));
+    ASSERT_TRUE(Passes(Brief(lc_trial_of(scheme, 107, 109, false, true))));
+  }
+}
+
+TEST_P(FastBackend, MatchesReferenceAtAnyAngle) {
+  for (const char *scheme : kOneOfEachSplit) {
+    for (double disorder : {0.0, 0.1, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, 1e3, 1e4}) {
+      for (int rows : {0, 6}) {
+        lc_trial trial = Brief(lc_trial_of(scheme, rows, 50, false, true));
+        trial.disorder = disorder;
+        trial.amplitude = 0.1;
+        EXPECT_TRUE(Passes(trial)) << disorder;
+      }
+    }
+    lc_trial trapped = Brief(lc_trial_of(scheme, 0, 50, false, false));
+    trapped.problem.system.beta = -40;
+    EXPECT_TRUE(Passes(trapped));
+  }
+}
+
+// Windows that grow past each kernel's reach, beside others that stay small.
+TEST_P(FastBackend, MatchesReferenceWhileTheWindowGrows) {
+  const lc_window windows[] = {{{0, 16}, {1, 48}},   {{0, 32}, {1, 1040}}, {{0, 32}, {1, 2064}},
+                               {{0, 32}, {1, 4112}}, {{8, 8}, {24, 32}},   {{8, 16}, {64, 64}}};
+  for (const char *scheme : kOneOfEachSplit) {
+    for (const lc_window &window : windows) {
+      bool chain = window.hi[LC_ROW] == 1;
+      lc_trial trial = lc_trial_of(scheme, chain ? 0 : 75, window.hi[LC_COLUMN] + 21, false, true);
+      trial.problem.system.grow = true;
+      trial.window = window;
+      trial.steps = 3;
+      EXPECT_TRUE(Passes(trial));
+    }
+  }
+}
+
+TEST_P(FastBackend, MatchesReferenceOnRandomProblems) {
+  std::mt19937 random(2020);
+  auto below = [&](int limit) { return static_cast<int>(random() % limit); };
+  for (int i = 0; i < 60; i++) {
+    const lc_scheme *scheme = &lc_schemes[below(lc_scheme_count)];
+    int rows = below(2) ? 1 + below(14) : 0;
+    lc_trial trial =
+        lc_trial_of(scheme->name, rows, 1 + below(rows ? 70 : 400), below(3) == 0, below(4) != 0);
+    trial.problem.system.beta = below(5) - 2;
+    trial.seed = random();
+    trial.steps = 1 + below(3);
+    lc_problem_set_scheme(&trial.problem, scheme, (below(4) ? 0.01 : -0.01) * (1 + below(10)));
+    ASSERT_TRUE(!Fits(scheme->name, trial) || Passes(trial)) << i << " " << scheme->name;
+  }
+}
+
+TEST_P(FastBackend, TrialNoticesAWrongKernel) {
+  lc_trial trial = lc_trial_of("bond4", 0, 40, false, true);
+  lc_problem wrong = trial.problem;
+  wrong.system.beta *= 1 + 1e-8;
+  EXPECT_EQ(lc_trial_run(&trial, CreateBatch(wrong, trial.realizations).get(), nullptr), LC_FAILED);
+}
+
+}  // namespace

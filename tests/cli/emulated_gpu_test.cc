@@ -1,0 +1,102 @@
+// The command on the emulated GPU: choices of kernel and device, and what users see when it fails.
+#include "support/command.h"
+
+namespace {
+
+const char *const kRun = " latchaos-emulated run small.yaml --force --set ensemble.realizations=5 ";
+
+TEST_F(Command, GpuTroubleIsNamedAndOnlyAutoFallsBack) {
+  const std::pair<std::string, const char *> troubles[] = {
+      {"DRIVER=0", "no NVIDIA driver"},         {"DRIVER=12020", "supports CUDA 12.2"},
+      {"DEVICES=0", "no CUDA device"},          {"FAIL=image", "CMAKE_CUDA_ARCHITECTURES"},
+      {"FAIL=allocation", "out of memory"},     {"MEMORY=8000", "one realization needs"},
+      {"FAULT_AT_LAUNCH=2", "failed its check"}};
+  for (const auto &[setting, message] : troubles) {
+    Finished forced = Shell("LATCHAOS_EMULATE_" + setting + kRun + "--backend cuda -o never.h5");
+    EXPECT_EQ(forced.status, 1) << setting;
+    EXPECT_THAT(forced.err, HasSubstr(message));
+    Finished automatic = Shell("LATCHAOS_EMULATE_" + setting + kRun);
+    EXPECT_EQ(automatic.status, 0) << setting;
+    EXPECT_THAT(automatic.err, testing::AllOf(HasSubstr("back end: cpu"), HasSubstr(message)));
+  }
+  EXPECT_THAT(Files(), testing::ElementsAre("small.h5", "small.yaml"));
+  EXPECT_THAT(Shell(kRun).err, HasSubstr("back end: cuda"));
+  EXPECT_EQ(Shell(kRun + std::string("--device 1")).status, 2);
+}
+
+TEST_F(Command, GpuFaultInMidRunLeavesACheckpointThatResumes) {
+  Succeed(kRun + std::string("-o unbroken.h5"));
+  std::string often = kRun + std::string("--resume --set output.checkpoint_minutes=1e-9");
+  Finished broken = Shell("LATCHAOS_EMULATE_FAULT_AT_LAUNCH=200" + often);
+  EXPECT_EQ(broken.status, 1);
+  EXPECT_THAT(broken.err,
+              testing::AllOf(HasSubstr("GPU fault"), testing::Not(HasSubstr("back end: cpu"))));
+  Succeed("cp small.h5 moved.h5");
+  Succeed(often);
+  EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("unbroken.h5"))));
+  Succeed(often + " --backend cpu -o moved.h5");
+  EXPECT_LT(LargestDifference(Result(Path("moved.h5"))["final/dq"],
+                              Result(Path("unbroken.h5"))["final/dq"]),
+            1e-10);
+}
+
+TEST_F(Command, CheckpointMovesFromCpuToGpu) {
+  Succeed(kRun + std::string("-o unbroken.h5"));
+  Succeed(kRun + std::string("--backend cpu --set time.end=7"));
+  Succeed(kRun + std::string("--backend cuda --resume"));
+  EXPECT_LT(LargestDifference(Result(Path("small.h5"))["final/q"],
+                              Result(Path("unbroken.h5"))["final/q"]),
+            1e-10);
+}
+
+TEST_F(Command, EveryKernelCardAndWaveGivesTheSameBits) {
+  for (const Overrides &lattice :
+       {Overrides{
+            {"lattice.size", "331"}, {"packet.width", "60"}, {"model.W", "1"}, {"time.end", "40"}},
+        kSmallSheet + Overrides{{"integrator.scheme", "ABC2"},
+                                {"integrator.dt", "0.05"},
+                                {"time.end", "1"}}}) {
+    std::string run = kRun + AsArguments(lattice + Overrides{{"output.samples_per_decade", "2"}}) +
+                      " --backend cuda ";
+    Succeed(run + "-o usual.h5");
+    for (const std::string &line :
+         {"LATCHAOS_EMULATE_RESIDENT_THREADS=0" + run, "LATCHAOS_EMULATE_RESIDENT_THREADS=32" + run,
+          "LATCHAOS_EMULATE_MULTIPROCESSORS=1" + run,
+          "LATCHAOS_EMULATE_DEVICES=2" + run + "--device 1,0",
+          "LATCHAOS_EMULATE_DEVICES=7" + run + "--device 0,1,2,3,4,5,6",
+          "LATCHAOS_EMULATE_MEMORY=" +
+              std::string(lattice.count("packet.width") ? "90000" : "400000") + run}) {
+      Succeed(line);
+      EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("usual.h5")))) << line;
+    }
+  }
+}
+
+TEST_F(Command, LargeLatticesRunOnTheGpu) {
+  for (const char *size : {"100000", "[2048, 2048]"}) {
+    std::string run =
+        " run small.yaml --force --set time.end=0.1 --set 'lattice.size=" + std::string(size) +
+        "' --set lattice.grow=" + (size[0] == '[' ? "true" : "false");
+    Succeed("latchaos-emulated" + run + " --backend cuda -o gpu.h5 && latchaos" + run +
+            " --backend cpu");
+    EXPECT_LT(
+        LargestDifference(Result(Path("gpu.h5"))["final/dp"], Result(Path("small.h5"))["final/dp"]),
+        1e-14);
+    EXPECT_TRUE(Identical(Result(Path("gpu.h5"))["initial/epsilon"],
+                          Result(Path("small.h5"))["initial/epsilon"]));
+  }
+}
+
+TEST_F(Command, SelftestPassesOnTheEmulatedGpuAndFailsOnAFault) {
+  EXPECT_THAT(Succeed("latchaos-emulated selftest --backend cuda"), HasSubstr("cuda 0: "));
+  EXPECT_EQ(
+      Shell("LATCHAOS_EMULATE_FAULT_AT_LAUNCH=30 latchaos-emulated selftest --backend cuda").status,
+      1);
+}
+
+TEST_F(Command, NeedsNoCudaLibraryToStart) {
+  EXPECT_THAT(Succeed("ldd \"$(command -v latchaos)\""),
+              testing::Not(testing::ContainsRegex("libcu(da|blas|rand)")));
+}
+
+}  // namespace

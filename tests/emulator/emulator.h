@@ -1,0 +1,30 @@
+#ifndef LC_EMULATOR_H
+#define LC_EMULATOR_H
+
+#include <string>
+
+#include "cuda_runtime.h"
+
+namespace emulator {
+
+// The value of LATCHAOS_EMULATE_<name>.
+std::string Setting(const char *name, const char *otherwise);
+inline long Number(const char *name, const char *otherwise) {
+  return std::stol(Setting(name, otherwise));
+}
+
+// Runs every thread of every block. Returns what the kernel did wrong, or nothing.
+std::string RunGrid(dim3 grid, dim3 block, size_t shared_bytes,
+                    const std::function<void()> &thread);
+
+// Device memory. The host can touch it only between Expose(true) and Expose(false).
+void *Allocate(int device, size_t bytes);
+bool Free(void *pointer);
+size_t Allocated(int device);
+// The device that holds the whole range, or -1.
+int DeviceOf(const void *pointer, size_t bytes);
+void Expose(int device, bool exposed);
+
+}  // namespace emulator
+
+#endif

@@ -1,0 +1,116 @@
+#include "host/schemes/schemes.h"
+
+#include <cmath>
+
+#include "host/support/statistics.h"
+#include "kernels/stage.h"
+#include "kernels/trig.h"
+#include "support/workspace.h"
+
+namespace {
+
+TEST(Schemes, HaveThePublishedMapCountsAndEachPartSumsToOneStep) {
+  const std::map<std::string, int> counts = {
+      {"ABC2", 5},     {"ABCY4", 13},   {"ABCS4", 21},   {"SS864S", 49},
+      {"ABCY6_A", 29}, {"ABCY4Y6", 37}, {"ABCS4Y6", 61}, {"s9ABC6", 37},
+      {"s11ABC6", 45}, {"ABCY8_A", 61}, {"ABCY8_D", 61}, {"s17ABC8", 69},
+      {"s19ABC8", 77}, {"bond4", 25},   {"bond6", 41},   {"bond8", 69}};
+  ASSERT_EQ(counts.size(), lc_scheme_count);
+  for (const auto &[name, count] : counts) {
+    lc_map_list step;
+    lc_scheme_step(lc_scheme_find(name.c_str()), 2, 1, &step);
+    EXPECT_EQ(step.count, count) << name;
+    std::map<int, double> total;
+    for (int i = 0; i < step.count; i++) total[step.map[i].kind] += step.map[i].time;
+    for (const auto &[kind, time] : total) EXPECT_NEAR(time, 1, 2e-15) << name;
+  }
+}
+
+TEST(Trig, PolynomialsAreRightToRoundingUpToTheirLimits) {
+  lc_stage stage{};
+  stage.time = -0.37;
+  stage.gain = 1;
+  for (int degree = LC_TRIG_MIN_DEGREE; degree <= LC_TRIG_MAX_DEGREE; degree++) {
+    lc_polynomial polynomial = lc_stage_polynomial(&stage, degree);
+    for (int i = -500; i <= 500; i++) {
+      double u = std::sqrt(polynomial.limit_squared) * i / 500;
+      lc_turn turn = lc_turn_polynomial(u, u * u, polynomial.terms, degree);
+      ASSERT_LT(std::fabs(turn.cos - std::cos(-0.37L * u)), 2.3e-16) << degree;
+      ASSERT_LT(std::fabs(turn.sin - std::sin(-0.37L * u)), 3.4e-16) << degree;
+    }
+  }
+}
+
+TEST(Trig, AnyAngleGivesARotation) {
+  for (int i = -4000; i <= 4000; i++) {
+    double turns = i / 320.0;
+    lc_turn turn = lc_turn_any(turns, 1);
+    ASSERT_LT(std::fabs(turn.cos - std::cos(2 * M_PIl * turns)), 3e-16);
+    ASSERT_LT(std::fabs(turn.sin - std::sin(2 * M_PIl * turns)), 3e-16);
+    turn = lc_turn_any(std::pow(1.17, i), 1);
+    ASSERT_NEAR(std::hypot(turn.cos, turn.sin), 1, 3e-16);
+  }
+}
+
+using Integration = Workspace;
+
+TEST_F(Integration, RestoresTheCallersFloatMode) {
+  Integrate({});
+  volatile double tiny = 1e-308;
+  EXPECT_GT(tiny / 1024 * 1e300, 0);
+}
+
+TEST_F(Integration, Bond6KeepsTheNormAndTheEnergyInStrongChaos) {
+  Result result = Integrate({{"model.beta", "0.72"},
+                             {"packet.width", "21"},
+                             {"lattice.size", "2048"},
+                             {"time.end", "1e5"},
+                             {"integrator.scheme", "bond6"},
+                             {"integrator.dt", "0.246"},
+                             {"deviation.shape", "none"}});
+  EXPECT_LT(Largest(result["observables/norm_error"]), 1e-10);
+  Values error = result["observables/scaled_energy_error"];
+  EXPECT_LT(Largest({error.end() - 10, error.end()}),
+            1.5 * Largest({error.begin(), error.end() - 40}));
+}
+
+TEST_F(Integration, AutomaticStepLandsJustUnderTheTolerance) {
+  const Overrides automatic = {{"integrator.scheme", "auto"},
+                               {"integrator.dt", "auto"},
+                               {"ensemble.realizations", "15"},
+                               {"deviation.shape", "none"}};
+  const Overrides chain = {{"packet.width", "21"}, {"lattice.size", "600"}, {"time.end", "500"}};
+  const std::pair<Overrides, double> cases[] = {
+      {chain, 1e-4},
+      {chain, 1e-6},
+      {chain, 1e-10},
+      {chain + Overrides{{"model.beta", "0.04"}, {"model.W", "4"}}, 1e-6},
+      {chain + Overrides{{"integrator.scheme", "s11ABC6"}}, 1e-7},
+      {kSmallSheet + Overrides{{"packet.width", "1"}, {"model.beta", "0.92"}, {"time.end", "100"}},
+       1e-6}};
+  for (const auto &[settings, tolerance] : cases) {
+    Result result =
+        Integrate(automatic + settings + Overrides{{"integrator.tolerance", ToText(tolerance)}});
+    Values worst;
+    for (size_t row = 0; row < 15; row++)
+      worst.push_back(Largest(result.Row("observables/scaled_energy_error", row)));
+    double median = lc_median(worst.data(), worst.size());
+    EXPECT_LT(median, tolerance) << lc_result_config(result.get());
+    EXPECT_GT(median, tolerance / 10) << lc_result_config(result.get());
+  }
+}
+
+TEST_F(Integration, AutomaticStepIgnoresAllButThePhysics) {
+  Overrides automatic = {{"integrator.scheme", "auto"}, {"integrator.dt", "auto"}};
+  auto chosen = [&](const Overrides &more) {
+    return Json(Check(automatic + more).message).Text("/config/integrator");
+  };
+  EXPECT_EQ(
+      chosen({}),
+      chosen({{"ensemble.realizations", "99"}, {"time.end", "1e7"}, {"deviation.shape", "none"}}));
+  EXPECT_THAT(chosen({{"lattice.size", "51"}, {"lattice.boundary", "periodic"}}), HasSubstr("ABC"));
+  // However loose the tolerance, the step stays short of 2 pi / band width.
+  EXPECT_LT(Json(chosen({{"integrator.tolerance", "1"}})).Real("/dt"), 2 * M_PI / 7.5);
+}
+
+}  // namespace
