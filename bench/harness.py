@@ -26,16 +26,23 @@ GROWING: Settings = {"integrator.scheme": "bond6", "lattice.grow": True, "lattic
 
 
 def output_of(command: list[Any]) -> str:
-    return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
+    return subprocess.run(
+        [str(word) for word in command], check=True, capture_output=True, text=True
+    ).stdout
 
 
 def case_arguments(case: str, settings: Settings) -> list[str]:
-    return [str(ROOT / "configs" / f"{case}.yaml"), *(f"--set={key}={value}" for key, value in settings.items())]
+    return [
+        str(ROOT / "configs" / f"{case}.yaml"),
+        *(f"--set={key}={value}" for key, value in settings.items()),
+    ]
 
 
 @functools.cache
 def config_of(case: str) -> Any:
-    return json.loads(output_of([BUILD / "latchaos", "check", "--json", *case_arguments(case, {})]))["config"]
+    return json.loads(
+        output_of([BUILD / "latchaos", "check", "--json", *case_arguments(case, {})])
+    )["config"]
 
 
 @dataclass

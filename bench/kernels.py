@@ -14,24 +14,43 @@ KERNELS: dict[str, tuple[str, float, Settings]] = {
     "B1": ("B1", 60, {}),
     "A1 bond6": ("A1", 2000, {"integrator.scheme": "bond6", "integrator.dt": 0.166}),
     "B1 bond6": ("B1", 60, {"integrator.scheme": "bond6", "integrator.dt": 0.155}),
-    "451 bond6": ("B1", 0, {"integrator.scheme": "bond6", "integrator.dt": 0.155, "lattice.size": [451, 451]}),
+    "451 bond6": (
+        "B1",
+        0,
+        {"integrator.scheme": "bond6", "integrator.dt": 0.155, "lattice.size": [451, 451]},
+    ),
     "451": ("B1", 0, {"lattice.size": [451, 451]}),
     "10 A1": ("A1", 2000, {"lattice.size": 10240}),
     "10 B1": ("B1", 0, {"lattice.size": [632, 632]}),
-    "one site": ("A1", 2000, {"lattice.size": 4096, "packet.width": 1}),
-    "filled": ("A1", 0, {"lattice.size": 4096, "packet.width": 4096, "packet.phases": "random", "packet.density": 0.05}),
+    "one site": (
+        "A1",
+        2000,
+        {"lattice.size": 4096, "packet.width": 1, "packet.energy_density": 0.31},
+    ),
+    "filled": ("A1", 0, {"lattice.size": 4096, "packet.width": 4096, "packet.density": 0.05}),
 }
 
 
 def rate(name: str, isa: str) -> list[float]:
     case, start, settings = KERNELS[name]
-    command = ["env", f"LATCHAOS_ISA={isa}", BUILD / "latchaos-rate", ROOT / "configs" / f"{case}.yaml", start]
-    return [float(word) for word in output_of(command + [f"{k}={v}" for k, v in settings.items()]).split()]
+    command = [
+        "env",
+        f"LATCHAOS_ISA={isa}",
+        BUILD / "latchaos-rate",
+        ROOT / "configs" / f"{case}.yaml",
+        start,
+    ]
+    return [
+        float(word)
+        for word in output_of(command + [f"{k}={v}" for k, v in settings.items()]).split()
+    ]
 
 
 def kernel_figures() -> None:
     """A busy neighbour slows everything unevenly, so all take turns and best meets best."""
-    isas = json.loads(output_of([BUILD / "latchaos", "devices", "--json"]))["cpu"]["instruction_sets"]
+    isas = json.loads(output_of([BUILD / "latchaos", "devices", "--json"]))["cpu"][
+        "instruction_sets"
+    ]
     best: dict[tuple[str, str], float] = defaultdict(lambda: math.inf)
     shares: dict[str, list[float]] = defaultdict(list)
     for round_number in range(ROUNDS):
@@ -39,7 +58,9 @@ def kernel_figures() -> None:
             compared = name in ("A1", "B1")
             if compared:
                 best[name, "fortran"] = min(best[name, "fortran"], baseline_nanoseconds(name))
-            for isa in isas if compared and round_number < 2 else isas[: compared or round_number < 5]:
+            for isa in (
+                isas if compared and round_number < 2 else isas[: compared or round_number < 5]
+            ):
                 nanoseconds, operations, peak = rate(name, isa)
                 best[name, isa] = min(best[name, isa], nanoseconds)
                 if isa == isas[0]:
@@ -53,7 +74,11 @@ def kernel_figures() -> None:
         what = f"{name}: {best[name, isas[0]]:.1f} ns; % of the FMA rate"
         report(what, 100 * max(shares[name]), ">= 85" if "A1" in name else ">= 65")
     for name, other in ("10 A1", "A1"), ("10 B1", "B1"), ("one site", "filled"):
-        report(f"time per site, {name} over {other}", best[name, isas[0]] / best[other, isas[0]], "about 1")
+        report(
+            f"time per site, {name} over {other}",
+            best[name, isas[0]] / best[other, isas[0]],
+            "about 1",
+        )
 
 
 def scaling_figures() -> None:
@@ -61,9 +86,18 @@ def scaling_figures() -> None:
     pairs = [[run("A1", work, threads).seconds for threads in (1, 2)] for _ in range(4)]
     report("two threads over one", min(p[0] for p in pairs) / min(p[1] for p in pairs), ">= 1.85")
     brief: Settings = {"time.end": 1, "output.samples_per_decade": 1}
-    for case, sizes in ("A1", (102400, 1024000, 10240000)), ("B1", ([200, 200], [632, 632], [2000, 2000])):
-        small, middle, large = (run(case, brief | {"lattice.size": size}).peak_bytes for size in sizes)
-        report(f"{case}: growth of memory from one tenfold lattice to the next", (large - middle) / (middle - small), "about 10")
+    for case, sizes in (
+        ("A1", (102400, 1024000, 10240000)),
+        ("B1", ([200, 200], [632, 632], [2000, 2000])),
+    ):
+        small, middle, large = (
+            run(case, brief | {"lattice.size": size}).peak_bytes for size in sizes
+        )
+        report(
+            f"{case}: growth of memory from one tenfold lattice to the next",
+            (large - middle) / (middle - small),
+            "about 10",
+        )
     short, long = (run("A1", {"time.end": end}).peak_bytes for end in (1e2, 5e4))
     report("memory at t = 5e4 over that at t = 1e2", long / short, "about 1")
 

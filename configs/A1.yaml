@@ -10,6 +10,8 @@ lattice:
 packet:
   width: 21
   density: 1.0
+  phases: exact
+  energy_density: 0.0010095238095238095  # H = 0.0212
 integrator:
   scheme: s11ABC6
   dt: 0.115

@@ -10,6 +10,8 @@ lattice:
 packet:
   width: 21
   density: 1.0
+  phases: exact
+  energy_density: 0.164  # H = 3.444
 integrator:
   scheme: s11ABC6
   dt: 0.4

@@ -10,6 +10,8 @@ lattice:
 packet:
   width: 7
   density: 0.16666666666666666
+  phases: exact
+  energy_density: 0.04  # H = 1.96
 integrator:
   scheme: s11ABC6
   dt: 0.125

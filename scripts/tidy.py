@@ -30,7 +30,11 @@ def units(build: Path, scratch: Path) -> list[tuple[Path, list[str]]]:
     alone = []
     together: dict[tuple[str, ...], list[Path]] = defaultdict(list)
     for path, flags in flags_by_file(build).items():
-        if path.name.endswith("_test.cc") or path.parent.name in ("support", "backends") and path.suffix == ".cc":
+        if (
+            path.name.endswith("_test.cc")
+            or path.parent.name in ("support", "backends")
+            and path.suffix == ".cc"
+        ):
             together[tuple(flags)].append(path)
         else:
             alone.append((path, flags))

@@ -16,7 +16,10 @@ def fit(degree: int, limit: mp.mpf) -> tuple[list[mp.mpf], bool]:
     nodes = [mp.cos(mp.pi * k / (2 * NODES)) for k in range(NODES)]
     coefficients = [mp.mpf(1)] + [mp.mpf(0)] * degree
     accurate = True
-    for first, exact, bound in ((1, mp.sin, SINE_ERROR), (2, lambda x: mp.cos(x) - 1, COSINE_ERROR)):
+    for first, exact, bound in (
+        (1, mp.sin, SINE_ERROR),
+        (2, lambda x: mp.cos(x) - 1, COSINE_ERROR),
+    ):
         powers = range(first, degree + 1, 2)
         basis = mp.matrix([[x**k for k in powers] for x in nodes])
         values = mp.matrix([exact(x * limit) for x in nodes])
@@ -36,15 +39,21 @@ def widest_limit(degree: int) -> mp.mpf:
 
 
 def main() -> None:
-    print("// Written by scripts/trig_table.py. Entry k multiplies angle^k: even k for the cosine, odd k")
-    print("// for the sine. Each polynomial is right to rounding while |angle| is within its limit.")
+    print(
+        "// Written by scripts/trig_table.py. Entry k multiplies angle^k: even k for the cosine, odd k"
+    )
+    print(
+        "// for the sine. Each polynomial is right to rounding while |angle| is within its limit."
+    )
     print("#ifndef LC_TRIG_TABLE_H\n#define LC_TRIG_TABLE_H\n")
     print(f"enum {{ LC_TRIG_MIN_DEGREE = {DEGREES[0]}, LC_TRIG_MAX_DEGREE = {DEGREES[-1]} }};\n")
     print("#define LC_TRIG_FOR_EACH_DEGREE(X) " + " ".join(f"X({d})" for d in DEGREES) + "\n")
     for degree in DEGREES:
         limit = widest_limit(degree)
         terms = ", ".join(repr(float(c)) for c in fit(degree, limit)[0])
-        print(f"#define LC_TRIG_LIMIT_{degree} {float(limit)}\n#define LC_TRIG_TERMS_{degree} {terms}")
+        print(
+            f"#define LC_TRIG_LIMIT_{degree} {float(limit)}\n#define LC_TRIG_TERMS_{degree} {terms}"
+        )
     print("\n#endif")
 
 

@@ -19,7 +19,7 @@ if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT LATCHAOS_SANITIZE)
     kernels/cpu/bond_chain.c PROPERTIES COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
 endif()
 
-file(GLOB host_sources CONFIGURE_DEPENDS kernels/*.c kernels/reference/*.c host/*/*.c)
+file(GLOB host_sources CONFIGURE_DEPENDS kernels/*.c kernels/reference/*.c kernels/unsplit/*.c host/*/*.c)
 list(FILTER host_sources EXCLUDE REGEX "host/(cli|cuda|mpi)/[^/]*$|/no_(cuda|mpi).c$")
 add_library(lc_host OBJECT ${host_sources})
 target_link_libraries(lc_host PUBLIC lc_dependencies)
@@ -37,6 +37,7 @@ if(LATCHAOS_HAS_CUDA)
   file(GLOB gpu_sources CONFIGURE_DEPENDS kernels/cuda/*.cu host/cuda/*.c)
   add_library(lc_gpu OBJECT ${gpu_sources})
   target_include_directories(lc_gpu SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  target_compile_definitions(lc_gpu PRIVATE LC_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
   target_compile_options(lc_gpu PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:--fmad=false --threads=0>
     $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror=all-warnings>)
 else()
@@ -58,4 +59,14 @@ add_executable(latchaos)
 target_link_libraries(latchaos PRIVATE lc_cli lc_static)
 
 add_latchaos_library(lc_shared SHARED lc_gpu)
-set_target_properties(lc_shared PROPERTIES OUTPUT_NAME latchaos VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_link_options(lc_shared PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(lc_shared PROPERTIES OUTPUT_NAME latchaos EXPORT_NAME latchaos
+  VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+# `latchaos plot` finds the Python package and the shared library from its own place.
+add_dependencies(latchaos lc_shared)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python SYMBOLIC)
+file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+file(RELATIVE_PATH lib_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+target_compile_definitions(lc_cli PRIVATE LC_PYTHON_FROM_BIN="${data_from_bin}/latchaos/python"
+  LC_LIBRARY_FROM_BIN="${lib_from_bin}/liblatchaos.so.0")

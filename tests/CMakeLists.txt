@@ -39,3 +39,14 @@ foreach(order forward reverse shuffled)
   add_test(NAME emulated.${order} COMMAND latchaos-emulated-tests --gtest_filter=*/cuda)
   set_tests_properties(emulated.${order} PROPERTIES ENVIRONMENT LATCHAOS_EMULATE_ORDER=${order} COST 100 TIMEOUT 1800)
 endforeach()
+
+add_library(lc_example OBJECT ../examples/exponent.c)  # so that it is linted with the rest
+target_link_libraries(lc_example PRIVATE lc_flags)
+
+# scripts/test installs this Python. It could not load a library built with sanitizers.
+set(python ${PROJECT_SOURCE_DIR}/.venv/bin/python)
+if(EXISTS ${PROJECT_SOURCE_DIR}/.venv/installed/pytest AND NOT LATCHAOS_SANITIZE)
+  add_test(NAME python COMMAND ${python} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES COST 50 ENVIRONMENT
+    "PATH=${PROJECT_BINARY_DIR}:$ENV{PATH};PYTHONPATH=${PROJECT_SOURCE_DIR}/python;LATCHAOS_LIBRARY=${PROJECT_BINARY_DIR}/liblatchaos.so;LATCHAOS_PYTHON=${python}")
+endif()

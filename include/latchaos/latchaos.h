@@ -7,6 +7,7 @@
 #include "latchaos/bench.h"
 #include "latchaos/config.h"
 #include "latchaos/info.h"
+#include "latchaos/modes.h"
 #include "latchaos/result.h"
 #include "latchaos/run.h"
 #include "latchaos/status.h"

@@ -3,6 +3,7 @@
 #define LC_ENGINE_H
 
 #include "kernels/fields.h"
+#include "kernels/stage.h"
 #include "kernels/track.h"
 
 typedef struct {
@@ -16,6 +17,9 @@ typedef struct {
   void (*survey)(void *sites, lc_survey *survey);
   void (*scale_deviation)(void *sites, double factor);
   void (*free)(void *sites);
+  // A stage's on-site map on plain arrays, between matrix products. NULL in `reference`.
+  void (*onsite)(const lc_stage *stage, const lc_polynomial *polynomial, const double *epsilon,
+                 lc_fields *fields);
 } lc_engine;
 
 #ifdef __cplusplus

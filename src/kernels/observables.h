@@ -55,9 +55,20 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
                            int row, int column, const lc_neighbourhood *site) {
   const lc_site *n = site->neighbour;
   lc_site around = {(n[0].q + n[1].q) + (n[2].q + n[3].q), (n[0].p + n[1].p) + (n[2].p + n[3].p)};
-  sums->energy += lc_ddnls_energy(site->epsilon, site->x, around, system->beta);
-  lc_moments_add(&sums->of[LC_PACKET], origins->of[LC_PACKET], row, column,
-                 lc_ddnls_density(site->x));
+  double density = lc_ddnls_density(site->x);
+  if (system->model == LC_DKG) {
+    // The density has half of each bond. H has a bond to the wall whole, as the second form does.
+    double q = site->x.q;
+    double own = lc_dkg_site_energy(site->epsilon, site->x);
+    double stretch = (n[0].q - q) * (n[0].q - q) + (n[1].q - q) * (n[1].q - q);
+    if (system->dimensions == 2)
+      stretch += (n[2].q - q) * (n[2].q - q) + (n[3].q - q) * (n[3].q - q);
+    density = own + stretch * system->coupling / 4;
+    sums->energy += own + q * (2 * system->dimensions * q - around.q) * system->coupling / 2;
+  } else {
+    sums->energy += lc_ddnls_energy(site->epsilon, site->x, around, system->beta);
+  }
+  lc_moments_add(&sums->of[LC_PACKET], origins->of[LC_PACKET], row, column, density);
   lc_moments_add(&sums->of[LC_DVD], origins->of[LC_DVD], row, column,
                  lc_site_dot(site->d, site->d));
 }
@@ -118,7 +129,8 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   double energy_change = fabs(sample.energy - track->energy0);
   sample.energy_error = track->energy0 == 0 ? NAN : energy_change / fabs(track->energy0);
   sample.norm_error = fabs(sample.norm - track->norm0) / track->norm0;
-  sample.scaled_energy_error = energy_change / track->norm0;
+  sample.scaled_energy_error =
+      energy_change / (system->model == LC_DKG ? fabs(track->energy0) : track->norm0);
   double log_length =
       0.5 * log(sums->of[LC_DVD].weight) + 0.6931471805599453 * (double)track->log2_scale;
   sample.ftmle = track->step == 0 ? NAN : log_length / ((double)track->step * system->dt);

@@ -12,13 +12,18 @@ typedef struct {
   int lo[LC_AXES], hi[LC_AXES];
 } lc_window;
 
+typedef enum { LC_DDNLS, LC_DKG } lc_model;
+
 typedef struct {
+  lc_model model;
   int dimensions;
   int size[LC_AXES];
   bool periodic;
   bool tangent;
   bool grow;
-  double beta;
+  bool adaptive;    // a step is then only the unit in which time is counted
+  double beta;      // of DDNLS
+  double coupling;  // 1 / W, of DKG
   double dt;
   double error_limit;
   int cadence;  // steps between checks; see track.h
@@ -30,10 +35,23 @@ typedef enum {
   LC_MAP_HOP_P,       // C
   LC_MAP_EVEN_BONDS,  // the bonds (0, 1), (2, 3), ... of every axis
   LC_MAP_ODD_BONDS,
+  LC_MAP_HOPPING,  // B + C, whole
+  LC_MAP_DRIFT,
+  LC_MAP_KICK,
 } lc_map_kind;
 
-// How the Hamiltonian is split into maps.
-typedef enum { LC_SPLIT_THREE_PART, LC_SPLIT_BOND, LC_SPLITS } lc_split;
+// How the Hamiltonian is split into maps. The first three have fused kernels.
+typedef enum {
+  LC_SPLIT_THREE_PART,
+  LC_SPLIT_BOND,
+  LC_SPLIT_DRIFT_KICK,
+  LC_SPLIT_MATRIX,
+  LC_UNSPLIT_DOP853,
+  LC_UNSPLIT_TAYLOR,
+} lc_split;
+
+// The longest side of a lattice whose hopping is applied as a matrix.
+enum { LC_MATRIX_SIDE = 1024 };
 
 typedef struct {
   lc_map_kind kind;
@@ -55,7 +73,13 @@ typedef struct {
   lc_system system;
   lc_split split;
   lc_map_list maps[LC_PHASES];
+  double tolerance;  // of the unsplit solvers
 } lc_problem;
+
+// A stage ends with the map that acts on each site by itself.
+LC_INLINE bool lc_map_is_local(lc_map_kind kind) {
+  return kind == LC_MAP_ONSITE || kind == LC_MAP_DRIFT;
+}
 
 LC_INLINE int lc_window_extent(lc_window window, int axis) {
   return window.hi[axis] - window.lo[axis];

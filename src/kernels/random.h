@@ -11,6 +11,8 @@ typedef enum {
   LC_RANDOM_PHASE = 1,
   LC_RANDOM_DEVIATION = 2,
   LC_RANDOM_BOOTSTRAP = 3,
+  LC_RANDOM_TRANSFER_MATRIX = 4,
+  LC_RANDOM_REDRAW = 256,  // times n, for the n-th redrawing of a packet's disorder
 } lc_purpose;
 
 typedef struct {

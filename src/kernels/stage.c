@@ -35,7 +35,7 @@ static void place_maps(const lc_map_list *maps, lc_stage_list *stages) {
     lc_map map = maps->map[i];
     int place = next_place == 1 || next_place == 2 ? 2 : 0;
     if (map.kind == LC_MAP_HOP_P || map.kind == LC_MAP_ODD_BONDS) place = 1;
-    if (map.kind == LC_MAP_ONSITE) place = LC_STAGE_HOPS;
+    if (lc_map_is_local(map.kind)) place = LC_STAGE_HOPS;
     if (place < next_place) stages->count++;
     lc_stage *stage = &stages->stage[stages->count - 1];
     *(place == LC_STAGE_HOPS ? &stage->time : &stage->hop[place]) = map.time;
@@ -82,10 +82,10 @@ void lc_stages_build(const lc_problem *problem, lc_phase phase, lc_stage_list *s
   if (problem->split == LC_SPLIT_BOND) balance_gains(stages, system->dimensions);
   for (int i = 0; i < stages->count; i++) {
     lc_stage *stage = &stages->stage[i];
+    if (problem->split != LC_SPLIT_BOND) stage->gain = 1;
     if (problem->split == LC_SPLIT_THREE_PART) {
       stage->hop[0] = -stage->hop[0];
       stage->hop[2] = -stage->hop[2];
-      stage->gain = 1;
     }
     double beta = system->beta * stage->gain * stage->gain;
     stage->half_beta = beta / 2;

@@ -9,7 +9,8 @@ enum { LC_STAGE_HOPS = 3, LC_MAX_STAGES = 24 };
 
 typedef struct {
   // Three-part: the factors of the neighbour sums in B, C, B. Bond split: tan h of the even, odd
-  // and even bonds, and 1 / cos h for the sites that have no partner.
+  // and even bonds, and 1 / cos h for the sites that have no partner. Two-part: the first
+  // is the time of the kick or of the whole hopping.
   double hop[LC_STAGE_HOPS], lone[LC_STAGE_HOPS];
   // The on-site map also restores the factor `gain` that the bond maps leave out.
   double time, gain, half_beta, twist;

@@ -35,8 +35,13 @@ typedef struct {
 LC_INLINE int lc_rim_depth(int dimensions) { return dimensions == 1 ? 8 : 4; }
 
 // The first steps are each checked: the front is then steep and the samples are dense.
-LC_INLINE int64_t lc_next_check(int64_t step, int cadence) {
-  return step < 8 * (int64_t)cadence ? step + 1 : (step / cadence + 1) * cadence;
+LC_INLINE int64_t lc_next_check(int64_t step, const lc_system *system) {
+  int64_t interval = system->cadence;
+  if (step < 8 * interval) {
+    if (!system->adaptive) return step + 1;
+    interval = interval / 16 + 1;
+  }
+  return (step / interval + 1) * interval;
 }
 
 LC_INLINE void lc_track_window(lc_track *track, const lc_system *system, const lc_survey *survey) {

@@ -1,6 +1,9 @@
 // The numerics against what is known independently.
 #include <cmath>
 #include <complex>
+#define lapack_complex_float std::complex<float>
+#define lapack_complex_double std::complex<double>
+#include <lapacke.h>
 
 #include "backends/fixture.h"
 #include "host/schemes/schemes.h"
@@ -46,12 +49,16 @@ class Trajectory {
 };
 
 TEST_P(Backend, MeetsTheUnsplitTrajectories) {
-  for (int index : {0, 1}) {
+  for (int index : {0, 1, 2, 3}) {
     Trajectory trajectory(index);
     Overrides settings =
-        trajectory.Settings() +
-        Overrides{{"initial", WriteState(trajectory.Initial())}, {"integrator.dt", "0.025"}};
-    for (const char *scheme : {"s19ABC8", "bond8"}) {
+        trajectory.Settings() + Overrides{{"initial", WriteState(trajectory.Initial())},
+                                          {"integrator.dt", "0.025"},
+                                          {"integrator.tolerance", "1e-14"}};
+    std::vector<const char *> schemes = {index < 2 ? "s19ABC8" : "SRKN11b",
+                                         index < 2 ? "bond8" : "SRKN14a"};
+    if (GetParam() != "cuda") schemes.insert(schemes.end(), {"DOP853", "Taylor"});
+    for (const char *scheme : schemes) {
       Result result = Integrate(settings + Overrides{{"integrator.scheme", scheme}});
       EXPECT_LT(trajectory.Error(result), 1e-9) << scheme << index;
       for (const char *name :
@@ -65,15 +72,20 @@ TEST_P(Backend, MeetsTheUnsplitTrajectories) {
 
 // The step is shortened until the error is small, yet well above that of the trajectory itself.
 TEST_P(Backend, EverySchemeReachesItsOrder) {
-  Trajectory trajectory(0);
-  Overrides settings =
-      trajectory.Settings() + Overrides{{"initial", WriteState(trajectory.Initial())}};
-  for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
+  for (int pairing = 0; pairing < 2 * lc_scheme_count; pairing++) {
+    const lc_scheme *scheme = &lc_schemes[pairing / 2];
+    lc_model model = pairing % 2 ? LC_DKG : LC_DDNLS;
+    if (lc_scheme_is_adaptive(scheme) || !lc_scheme_serves(scheme, model)) continue;
+    Trajectory trajectory(model == LC_DKG ? 2 : 0);
+    Overrides settings =
+        trajectory.Settings() + Overrides{{"initial", WriteState(trajectory.Initial())}};
     auto error_at = [&](double dt) {
-      return trajectory.Error(Integrate(settings + Overrides{{"integrator.scheme", scheme->name},
-                                                             {"integrator.dt", ToText(dt)}}));
+      Outcome outcome = Try(
+          settings + Overrides{{"integrator.scheme", scheme->name}, {"integrator.dt", ToText(dt)}});
+      return outcome.status == LC_FLAGGED && dt > 0.2 ? INFINITY
+                                                      : trajectory.Error(Result(outcome.path));
     };
-    double steps = 64;
+    double steps = model == LC_DKG ? 16 : 64;
     double coarse = error_at(10 / steps);
     double fine = error_at(10 / (steps *= 1.5));
     while (fine > (scheme->order == 2 ? 2e-2 : scheme->order == 4 ? 1e-5 : 1e-7)) {
@@ -86,9 +98,10 @@ TEST_P(Backend, EverySchemeReachesItsOrder) {
 }
 
 TEST_P(Backend, TangentMapMatchesFiniteDifferences) {
-  Trajectory trajectory(1);
-  std::vector<Values> state = trajectory.Initial();
-  for (const char *scheme : {"ABC2", "SS864S", "bond4"}) {
+  for (auto [index, scheme] :
+       {std::pair{1, "ABC2"}, {1, "SS864S"}, {1, "bond4"}, {1, "SBAB2"}, {3, "SABA2"}}) {
+    Trajectory trajectory(index);
+    std::vector<Values> state = trajectory.Initial();
     Overrides settings =
         trajectory.Settings() +
         Overrides{{"integrator.scheme", scheme}, {"integrator.dt", "0.1"}, {"time.end", "2"}};
@@ -180,6 +193,30 @@ TEST_P(Backend, PlaneWaveTurnsAtItsFrequency) {
   }
 }
 
+// At beta = 0 each normal mode turns at its own frequency.
+TEST_P(Backend, LinearRunEqualsItsNormalModeSolution) {
+  const int n = 24;
+  Result result = Integrate({{"model.beta", "0"},
+                             {"lattice.size", std::to_string(n)},
+                             {"integrator.scheme", "bond8"},
+                             {"integrator.dt", "0.05"}});
+  Values energy = result["initial/epsilon"];
+  Values hopping(n, -1);
+  Values modes(size_t{n} * n);
+  ASSERT_EQ(LAPACKE_dstev(LAPACK_COL_MAJOR, 'V', n, energy.data(), hopping.data(), modes.data(), n),
+            0);
+  Values q = result["initial/q"];
+  Values p = result["initial/p"];
+  Values expected(n);
+  for (int k = 0; k < n; k++) {
+    std::complex<double> amplitude;
+    for (int i = 0; i < n; i++) amplitude += modes[k * n + i] * std::complex<double>(q[i], p[i]);
+    for (int i = 0; i < n; i++)
+      expected[i] += modes[k * n + i] * (amplitude * std::polar(1.0, -energy[k] * 20)).real();
+  }
+  EXPECT_LT(LargestDifference(result["final/q"], expected), 1e-11);
+}
+
 // One site turns rigidly, and its deviation grows by shear alone. The first run ends after one
 // step.
 TEST_P(Backend, SingleSiteFollowsItsExactSolution) {
@@ -256,6 +293,7 @@ TEST_P(Backend, RangeFollowsTheDeviationVectorsCenter) {
 TEST_P(Backend, GrownWindowMatchesTheFixedLattice) {
   for (const Overrides &lattice :
        {Overrides{{"lattice.size", "400"}, {"model.W", "0"}, {"time.end", "40"}},
+        kKleinGordon + Overrides{{"lattice.size", "400"}, {"model.W", "0.5"}, {"time.end", "60"}},
         Overrides{{"lattice.size", "[91, 90]"}, {"model.W", "0"}, {"time.end", "5"}}}) {
     Result grown = Integrate(lattice + Overrides{{"lattice.threshold", "1e-16"}});
     Result fixed = Integrate(lattice + Overrides{{"lattice.grow", "false"}});

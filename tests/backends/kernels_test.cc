@@ -6,7 +6,7 @@
 
 namespace {
 
-const char *const kOneOfEachSplit[] = {"ABCY4", "bond4"};
+const char *const kOneOfEachSplit[] = {"ABCY4", "bond4", "SRKN6b"};
 
 bool Fits(const char *scheme, const lc_trial &trial) {
   return lc_scheme_fits(lc_scheme_find(scheme), &trial.problem.system);
@@ -19,7 +19,7 @@ lc_trial Brief(lc_trial trial) {
 }
 
 TEST_P(FastBackend, MatchesReferenceWithEveryScheme) {
-  for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
+  for (const lc_scheme *scheme = lc_schemes; !lc_scheme_is_adaptive(scheme); scheme++) {
     EXPECT_TRUE(Passes(lc_trial_of(scheme->name, 0, 45, false, true))) << scheme->name;
     EXPECT_TRUE(Passes(lc_trial_of(scheme->name, 7, 10, false, true))) << scheme->name;
     EXPECT_TRUE(Passes(Brief(lc_trial_of(scheme->name, 4, 6, true, true)))) << scheme->name;
@@ -40,7 +40,7 @@ TEST_P(FastBackend, MatchesReferenceOnEveryShortChain) {
 // Around the ends of a warp, a block, each resident kernel's reach, and the tiles.
 TEST_P(FastBackend, MatchesReferenceOnLongChains) {
   for (const char *scheme : kOneOfEachSplit) {
-    for (int boundary : {128, 256, 1024, 1952, 1984, 2048, 4096, 5856, 5952}) {
+    for (int boundary : {128, 256, 1024, 1952, 1984, 2016, 2048, 4096, 5856, 5952}) {
       for (int sites = boundary - 1; sites <= boundary + 1; sites++) {
         ASSERT_TRUE(Passes(Brief(lc_trial_of(scheme, 0, sites, false, sites != boundary))));
       }
@@ -56,10 +56,24 @@ TEST_P(FastBackend, MatchesReferenceThroughWholePasses) {
     EXPECT_TRUE(Passes(Brief(lc_trial_of(scheme, 0, 4300, false, true))));
     EXPECT_TRUE(Passes(Brief(lc_trial_of(scheme, 66, 70, false, true))));
   }
+  lc_trial dkg = Brief(lc_trial_of("SRKN6b", 0, 4300, false, true));
+  lc_problem_set_scheme(&dkg.problem, lc_scheme_find("ABA864Y6"), 0.2);
+  EXPECT_TRUE(Passes(dkg));
+}
+
+TEST_P(FastBackend, MatchesReferenceWithMatrices) {
+  for (const char *scheme : {"LF", "SBAB2"}) {
+    for (auto [rows, columns] :
+         {std::pair{0, 1}, {0, 2}, {0, 17}, {0, 257}, {1, 1}, {1, 5}, {3, 1}, {19, 16}}) {
+      for (bool periodic : {false, true})
+        EXPECT_TRUE(Passes(lc_trial_of(scheme, rows, columns, periodic, columns != 17)));
+    }
+  }
 }
 
 TEST_P(FastBackend, MatchesReferenceOnSheets) {
-  const int sides[] = {1, 2, 3, 4, 5, 9, 32, 33, 45, 46, 47, 52, 53, 63, 64, 65, 92, 93, 104, 105};
+  const int sides[] = {1,  2,  3,  4,  5,  9,  32, 33, 45, 46,  47,
+                       52, 53, 58, 59, 63, 64, 65, 92, 93, 104, 105};
   for (const char *scheme : kOneOfEachSplit) {
     for (int side : sides) {
       for (bool periodic : {false, true}) {
@@ -109,9 +123,9 @@ TEST_P(FastBackend, MatchesReferenceWhileTheWindowGrows) {
 
 TEST_P(FastBackend, MatchesReferenceOnRandomProblems) {
   std::mt19937 random(2020);
-  auto below = [&](int limit) { return static_cast<int>(random() % limit); };
+  auto below = [&](long limit) { return static_cast<int>(random() % limit); };
   for (int i = 0; i < 60; i++) {
-    const lc_scheme *scheme = &lc_schemes[below(lc_scheme_count)];
+    const lc_scheme *scheme = &lc_schemes[below(lc_scheme_find("DOP853") - lc_schemes)];
     int rows = below(2) ? 1 + below(14) : 0;
     lc_trial trial =
         lc_trial_of(scheme->name, rows, 1 + below(rows ? 70 : 400), below(3) == 0, below(4) != 0);

@@ -59,11 +59,13 @@ TEST_P(Killed, FiftyTimesAndResumedEqualsAnUnbrokenRun) {
 const char *const kOnCpu = "latchaos run --backend cpu";
 INSTANTIATE_TEST_SUITE_P(
     , Killed,
-    testing::Values(Job{"chain", kOnCpu, {{"time.end", "2000"}, {"lattice.size", "400"}}},
-                    Job{"sheet", kOnCpu,
-                        kSmallSheet +
-                            Overrides{{"time.end", "50"}, {"integrator.scheme", "s11ABC6"}}},
-                    Job{"emulated", "latchaos-emulated run --backend cuda", {{"time.end", "50"}}}),
+    testing::Values(
+        Job{"chain", kOnCpu, {{"time.end", "2000"}, {"lattice.size", "400"}}},
+        Job{"sheet", kOnCpu,
+            kSmallSheet + Overrides{{"time.end", "50"}, {"integrator.scheme", "s11ABC6"}}},
+        Job{"dkg_chain", kOnCpu, kKleinGordon + Overrides{{"time.end", "5000"}}},
+        Job{"dkg_sheet", kOnCpu, kSmallSheet + kKleinGordon + Overrides{{"time.end", "200"}}},
+        Job{"emulated", "latchaos-emulated run --backend cuda", {{"time.end", "50"}}}),
     [](const testing::TestParamInfo<Job> &job) { return job.param.name; });
 
 TEST_F(Command, SignalsAndTheWallLimitStopARunThatCanBeAnalysed) {

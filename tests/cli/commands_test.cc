@@ -73,8 +73,9 @@ TEST_F(Command, BenchKeepsItsMethodsApartAndMarksWhatItExtrapolates) {
     methods[report.Text(row + "/method")]++;
     EXPECT_EQ(report.Text(row + "/extrapolated"), "true");
     EXPECT_EQ(scheme.rfind("bond", 0) == 0, report.Text(row + "/method") == "best");
-    bool flattering =
-        scheme == "ABCS4" || scheme == "ABCY4Y6" || scheme == "ABCS4Y6" || scheme == "ABCY8_D";
+    bool flattering = scheme == "ABCS4" || scheme == "ABCY4Y6" || scheme == "ABCS4Y6" ||
+                      scheme == "ABCY8_D" ||
+                      (scheme == "Taylor" && report.Text(row + "/case")[0] == 'B');
     EXPECT_EQ(report.Text(row + "/speedup").empty(), flattering) << scheme;
   }
   EXPECT_EQ(methods["best"], 8);
@@ -97,7 +98,7 @@ TEST_F(Command, EveryShippedConfigurationRuns) {
     if (entry.path().extension() != ".yaml") continue;
     EXPECT_EQ(Shell("latchaos run '" + entry.path().string() +
                     "' --set time.end=0.5 --set ensemble.realizations=1 --set integrator.dt=0.1 "
-                    "--set integrator.scheme=bond6")
+                    "")
                   .status,
               0)
         << entry.path();

@@ -17,6 +17,9 @@ inline long Number(const char *name, const char *otherwise) {
 std::string RunGrid(dim3 grid, dim3 block, size_t shared_bytes,
                     const std::function<void()> &thread);
 
+// Puts work into a stream of the current device.
+cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work);
+
 // Device memory. The host can touch it only between Expose(true) and Expose(false).
 void *Allocate(int device, size_t bytes);
 bool Free(void *pointer);

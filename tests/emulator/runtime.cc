@@ -88,6 +88,10 @@ std::string Setting(const char *name, const char *otherwise) {
   return value ? value : otherwise;
 }
 
+cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work) {
+  return Enter([&] { return Enqueue(stream, work); });
+}
+
 void Launch(dim3 grid, dim3 block, size_t shared_bytes, size_t parameter_bytes, cudaStream_t stream,
             const std::function<void()> &thread) {
   Enter([&] {

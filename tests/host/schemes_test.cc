@@ -11,14 +11,18 @@ namespace {
 
 TEST(Schemes, HaveThePublishedMapCountsAndEachPartSumsToOneStep) {
   const std::map<std::string, int> counts = {
-      {"ABC2", 5},     {"ABCY4", 13},   {"ABCS4", 21},   {"SS864S", 49},
-      {"ABCY6_A", 29}, {"ABCY4Y6", 37}, {"ABCS4Y6", 61}, {"s9ABC6", 37},
-      {"s11ABC6", 45}, {"ABCY8_A", 61}, {"ABCY8_D", 61}, {"s17ABC8", 69},
-      {"s19ABC8", 77}, {"bond4", 25},   {"bond6", 41},   {"bond8", 69}};
+      {"ABC2", 5},     {"ABCY4", 13},   {"ABCS4", 21},   {"SS864S", 49},   {"ABCY6_A", 29},
+      {"ABCY4Y6", 37}, {"ABCS4Y6", 61}, {"s9ABC6", 37},  {"s11ABC6", 45},  {"ABCY8_A", 61},
+      {"ABCY8_D", 61}, {"s17ABC8", 69}, {"s19ABC8", 77}, {"bond4", 25},    {"bond6", 41},
+      {"bond8", 69},   {"LF", 3},       {"SABA2", 5},    {"SBAB2", 5},     {"ABA82", 9},
+      {"ABA864", 15},  {"ABAH864", 17}, {"SABA2Y6", 29}, {"s9SABA26", 37}, {"ABA864Y6", 43},
+      {"SRKN6b", 13},  {"SRKN11b", 23}, {"SRKN14a", 29}, {"DOP853", 0},    {"Taylor", 0}};
   ASSERT_EQ(counts.size(), lc_scheme_count);
   for (const auto &[name, count] : counts) {
     lc_map_list step;
-    lc_scheme_step(lc_scheme_find(name.c_str()), 2, 1, &step);
+    lc_system sheet{};
+    sheet.dimensions = 2;
+    lc_scheme_step(lc_scheme_find(name.c_str()), &sheet, 1, &step);
     EXPECT_EQ(step.count, count) << name;
     std::map<int, double> total;
     for (int i = 0; i < step.count; i++) total[step.map[i].kind] += step.map[i].time;
@@ -54,6 +58,29 @@ TEST(Trig, AnyAngleGivesARotation) {
 
 using Integration = Workspace;
 
+TEST_F(Integration, AdaptiveSolversFollowAGrowingWindowAndTheirTolerance) {
+  for (const Overrides &model : {Overrides{{"integrator.scheme", "bond8"}},
+                                 kKleinGordon + Overrides{{"integrator.scheme", "SRKN14a"}},
+                                 Overrides{{"integrator.scheme", "bond8"},
+                                           {"lattice.size", "[6, 8]"},
+                                           {"lattice.boundary", "periodic"}}}) {
+    Overrides settings =
+        model +
+        Overrides{{"integrator.dt", "0.02"}, {"time.end", "12.3"}, {"lattice.threshold", "1e-30"}};
+    Values expected = Integrate(settings)["final/dq"];
+    for (const char *solver : {"DOP853", "Taylor"}) {
+      Result fine = Integrate(
+          settings + Overrides{{"integrator.scheme", solver}, {"integrator.tolerance", "1e-13"}});
+      Result coarse = Integrate(
+          settings + Overrides{{"integrator.scheme", solver}, {"integrator.tolerance", "1e-6"}});
+      EXPECT_LT(LargestDifference(fine["final/dq"], expected), 1e-10) << solver;
+      EXPECT_GT(LargestDifference(coarse["final/dq"], expected), 1e-10) << solver;
+      EXPECT_LT(LargestDifference(coarse["final/dq"], expected), 1e-4) << solver;
+      EXPECT_NEAR(fine["time"].back(), 12.3, 1e-14);
+    }
+  }
+}
+
 TEST_F(Integration, RestoresTheCallersFloatMode) {
   Integrate({});
   volatile double tiny = 1e-308;
@@ -82,6 +109,8 @@ TEST_F(Integration, AutomaticStepLandsJustUnderTheTolerance) {
   const Overrides chain = {{"packet.width", "21"}, {"lattice.size", "600"}, {"time.end", "500"}};
   const std::pair<Overrides, double> cases[] = {
       {chain, 1e-4},
+      {chain + kKleinGordon + Overrides{{"integrator.scheme", "auto"}}, 1e-6},
+      {chain + Overrides{{"integrator.scheme", "ABA864"}, {"lattice.size", "40"}}, 1e-6},
       {chain, 1e-6},
       {chain, 1e-10},
       {chain + Overrides{{"model.beta", "0.04"}, {"model.W", "4"}}, 1e-6},

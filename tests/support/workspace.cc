@@ -27,6 +27,9 @@ time:
 )";
 const Overrides kSmallSheet = {{"lattice.size", "[45, 51]"}, {"model.W", "10"}, {"time.end", "5"}};
 
+const Overrides kKleinGordon = {
+    {"model.name", "dkg"}, {"integrator.scheme", "SRKN6b"}, {"packet.density", "0.3"}};
+
 Overrides operator+(Overrides first, const Overrides &second) {
   for (const auto &[key, value] : second) first[key] = value;
   return first;

@@ -68,7 +68,9 @@ lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, 
   lc_error no_gpu = {""};
   *batch = NULL;
   if (backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA) {
-    lc_status status = lc_gpu_open(options, problem, wanted, batch, &no_gpu);
+    lc_status status = problem->system.adaptive
+                           ? LC_FAIL(&no_gpu, LC_FAILED, "the adaptive solvers run on the CPU only")
+                           : lc_gpu_open(options, problem, wanted, batch, &no_gpu);
     if (status == LC_BAD_INPUT) return LC_FAIL(error, status, "%s", no_gpu.message);
     if (status != LC_OK && backend->kind == LC_BACKEND_CUDA) {
       return LC_FAIL(error, status, "--backend cuda: %s", no_gpu.message);

@@ -18,6 +18,7 @@ static lc_status check_kernels(const lc_problem *problem, int device, lc_error *
   for (int i = 0; i < LC_COUNT(lattices); i++) {
     if (lattices[i].dimensions != system->dimensions || longest <= lattices[i].needed_past)
       continue;
+    if (problem->split == LC_SPLIT_MATRIX && lattices[i].needed_past > 0) continue;
     lc_trial trial = lc_trial_of(lc_trial_scheme(problem->split), lattices[i].rows,
                                  lattices[i].columns, system->periodic, system->tangent);
     trial.realizations = 1;

@@ -4,27 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/backend/host_slots.h"
 #include "host/state/draw.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
-#include "kernels/reference/plain.h"
-
-typedef struct {
-  double *epsilon;
-  void *sites;
-  lc_track track;
-  lc_sample sample;
-} host_slot;
-
-typedef struct {
-  lc_batch base;
-  lc_problem problem;
-  const lc_engine *engine;
-  int threads;
-  host_slot *slot;
-  // The slots that wait for a thread, as a ring.
-  int *waiting, first_waiting, count_waiting;
-} host_batch;
+#include "kernels/unsplit/unsplit.h"
 
 static bool copy_out(const host_batch *batch, const void *sites, lc_window window,
                      lc_fields *fields) {
@@ -51,7 +35,7 @@ static bool widen(const host_batch *batch, host_slot *slot, lc_window old_window
   return made;
 }
 
-static bool check(const host_batch *batch, host_slot *slot) {
+bool lc_host_check(const host_batch *batch, host_slot *slot) {
   lc_survey survey;
   lc_window window = slot->track.window;
   batch->engine->survey(slot->sites, &survey);
@@ -65,11 +49,11 @@ static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
   lc_track *track = &slot->track;
   while (track->step < to && track->status == LC_SOUND) {
     if (track->step == 0) batch->engine->apply(slot->sites, LC_OPEN, 1, track->frequency);
-    int64_t next_check = lc_next_check(track->step, batch->problem.system.cadence);
+    int64_t next_check = lc_next_check(track->step, &batch->problem.system);
     int64_t stop = next_check < to ? next_check : to;
     batch->engine->apply(slot->sites, LC_CYCLE, stop - track->step, track->frequency);
     track->step = stop;
-    if (stop == next_check && !check(batch, slot)) return false;
+    if (stop == next_check && !lc_host_check(batch, slot)) return false;
   }
   return true;
 }
@@ -109,7 +93,13 @@ static int team_size(const host_batch *batch, int used) {
 static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   host_batch *batch = (host_batch *)base;
   int threads = team_size(batch, used);
-  int64_t slice = threads == 1 || threads == used ? to - from : (to - from) / 16;
+  if (batch->matrices)
+    return lc_host_matrices_advance(batch, used, threads, from, to) ? LC_OK
+                                                                    : LC_OUT_OF_MEMORY(error);
+  // An adaptive solver's steps depend on where it stops, so it takes no turns.
+  int64_t slice = threads == 1 || threads == used || batch->problem.system.adaptive
+                      ? to - from
+                      : (to - from) / 16;
   if (slice < batch->problem.system.cadence) slice = batch->problem.system.cadence;
   for (int i = 0; i < used; i++) batch->waiting[i] = i;
   batch->first_waiting = 0;
@@ -202,6 +192,7 @@ static void destroy(lc_batch *base) {
     batch->engine->free(batch->slot[i].sites);
     free(batch->slot[i].epsilon);
   }
+  lc_host_matrices_free(batch->matrices);
   free(batch->slot);
   free(batch->waiting);
   free(batch);
@@ -215,18 +206,22 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   *batch =
       (host_batch){.base = {&ops, slots, engine == &lc_engine_reference ? "reference" : "cpu", ""},
                    .problem = *problem,
-                   .engine = engine,
+                   .engine = problem->split < LC_SPLIT_MATRIX ? engine : &lc_engine_reference,
                    .threads = threads,
                    .slot = calloc((size_t)slots, sizeof *batch->slot),
                    .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
-  if (!batch->slot || !batch->waiting) {
+  bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
+  if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
+  if (!batch->slot || !batch->waiting || (with_blas && !batch->matrices)) {
     destroy(&batch->base);
     return LC_OUT_OF_MEMORY(error);
   }
   threads = team_size(batch, slots);
   (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s, %d thread%s",
-                 engine == &lc_engine_reference ? "plain loops" : engine->name, threads,
-                 threads == 1 ? "" : "s");
+                 with_blas                               ? "BLAS"
+                 : batch->engine == &lc_engine_reference ? "plain loops"
+                                                         : engine->name,
+                 threads, threads == 1 ? "" : "s");
   *created = &batch->base;
   return LC_OK;
 }
@@ -238,6 +233,7 @@ double lc_host_batch_bytes(const lc_system *system, int slots, int threads) {
   double padded = (system->size[LC_COLUMN] + 32.0) *
                   (system->size[LC_ROW] + (system->dimensions == 2 ? 14.0 : 0.0));
   double packed = padded * (field_bytes + sizeof(double));
+  if (system->adaptive) packed += sites * LC_UNSPLIT_ARRAYS * sizeof(double);
   double slot = packed + sites * sizeof(double);
   double closing = packed + sites * field_bytes;
   double run_loop = sites * (field_bytes + 2 * sizeof(double));

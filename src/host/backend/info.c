@@ -12,19 +12,23 @@ const char *lc_version(void) { return LC_VERSION; }
 
 lc_status lc_schemes_json(char **json, lc_error *error) {
   static const char *const families[] = {
-      [LC_SPLIT_THREE_PART] = "three-part", [LC_SPLIT_BOND] = "bond"};
+      [LC_SPLIT_THREE_PART] = "three-part", [LC_SPLIT_BOND] = "bond",
+      [LC_SPLIT_DRIFT_KICK] = "two-part",   [LC_SPLIT_MATRIX] = "two-part",
+      [LC_UNSPLIT_DOP853] = "unsplit",      [LC_UNSPLIT_TAYLOR] = "unsplit"};
   bool failed = false;
   lc_json root = lc_json_root(&failed);
   lc_json list = lc_json_array(root, "schemes");
   for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
     lc_map_list step;
-    lc_scheme_step(scheme, 1, 1, &step);
+    lc_scheme_step(scheme, &(lc_system){.dimensions = 1}, 1, &step);
     lc_json entry = lc_json_object(list, NULL);
     lc_json_string(entry, "name", scheme->name);
     lc_json_string(entry, "family", families[scheme->split]);
-    lc_json_whole(entry, "order", (uint64_t)scheme->order);
-    lc_json_whole(entry, "maps", (uint64_t)step.count);
-    lc_json_string(lc_json_array(entry, "models"), NULL, "ddnls");
+    if (scheme->order > 0) lc_json_whole(entry, "order", (uint64_t)scheme->order);
+    if (step.count > 0) lc_json_whole(entry, "maps", (uint64_t)step.count);
+    lc_json models = lc_json_array(entry, "models");
+    if (lc_scheme_serves(scheme, LC_DDNLS)) lc_json_string(models, NULL, "ddnls");
+    if (lc_scheme_serves(scheme, LC_DKG)) lc_json_string(models, NULL, "dkg");
     lc_json_string(entry, "construction", scheme->construction);
   }
   return lc_json_finish(root, json, error);

@@ -60,8 +60,9 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
   (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
                    : snprintf(name, sizeof name, "cuda %d", on.device));
   int count = 0;
-  for (lc_split split = 0; split < LC_SPLITS; split++) {
+  for (lc_split split = 0; split <= LC_SPLIT_MATRIX; split++) {
     for (int index = 0; index < LC_COUNT(lattices); index++) {
+      if (split == LC_SPLIT_MATRIX && lattices[index].columns > 70) continue;
       lc_error why;
       lc_status status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
       if (status != LC_OK)

@@ -22,19 +22,24 @@ typedef struct {
 } comparison;
 
 const char *lc_trial_scheme(lc_split split) {
-  static const char *const schemes[LC_SPLITS] = {
-      [LC_SPLIT_THREE_PART] = "ABCY4", [LC_SPLIT_BOND] = "bond4"};
+  static const char *const schemes[] = {[LC_SPLIT_THREE_PART] = "ABCY4",
+                                        [LC_SPLIT_BOND] = "bond4",
+                                        [LC_SPLIT_DRIFT_KICK] = "SRKN6b",
+                                        [LC_SPLIT_MATRIX] = "SBAB2"};
   return schemes[split];
 }
 
 lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent) {
   lc_trial trial = {.disorder = 4, .amplitude = 2, .realizations = 2, .steps = 2, .seed = 1};
-  trial.problem.system = (lc_system){.dimensions = rows ? 2 : 1,
-                                     .size = {rows ? rows : 1, columns},
-                                     .periodic = periodic,
-                                     .tangent = tangent,
-                                     .beta = 0.7,
-                                     .error_limit = INFINITY};
+  trial.problem.system =
+      (lc_system){.model = lc_scheme_serves(lc_scheme_find(scheme), LC_DDNLS) ? LC_DDNLS : LC_DKG,
+                  .coupling = 0.3,
+                  .dimensions = rows ? 2 : 1,
+                  .size = {rows ? rows : 1, columns},
+                  .periodic = periodic,
+                  .tangent = tangent,
+                  .beta = 0.7,
+                  .error_limit = INFINITY};
   lc_problem_set_scheme(&trial.problem, lc_scheme_find(scheme), 0.2);
   trial.window = lc_whole_lattice(&trial.problem.system);
   return trial;
@@ -64,8 +69,10 @@ static void randomize(const lc_trial *trial, int slot, lc_fields *fields) {
 static lc_status load(const comparison *c, int slot) {
   const lc_trial *trial = c->trial;
   const lc_system *system = &trial->problem.system;
-  lc_disorder disorder = {
-      {trial->seed, (uint32_t)slot, LC_RANDOM_DISORDER}, 0, trial->disorder, slot % 2 == 1};
+  lc_disorder disorder = {{trial->seed, (uint32_t)slot, LC_RANDOM_DISORDER},
+                          system->model == LC_DKG,
+                          system->model == LC_DKG ? 1 : trial->disorder,
+                          slot % 2 == 1};
   for (int side = 0; side < SIDES; side++) {
     LC_TRY(c->batch[side]->ops->draw(c->batch[side], slot, &disorder, c->epsilon[side], c->error));
   }

@@ -22,6 +22,7 @@ extern "C" {
 // A short scheme of that split.
 const char *lc_trial_scheme(lc_split split);
 // A trial on the whole lattice, with ordinary values for the rest. `rows` is 0 for a chain.
+// The model is DDNLS if the scheme serves it.
 lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent);
 // `batch` must be for the trial's problem, with a slot for each realization. A difference past
 // rounding gives LC_FAILED.

@@ -40,10 +40,11 @@ static void add_row(const bench *b, const entry *e, const lc_batch *batch, int r
   lc_json_string(row, "hardware", batch->hardware);
   lc_json_whole(row, "realizations", (uint64_t)realizations);
   lc_json_string(row, "scheme", settings->scheme);
-  lc_json_real(row, "dt", settings->dt);
+  bool adaptive = e->plan.problem.system.adaptive;
+  lc_json_real(row, "dt", adaptive ? NAN : settings->dt);
   lc_json_real(row, "energy_error", timing->energy_error);
   lc_json_real(row, "norm_error", timing->norm_error);
-  lc_json_real(row, "site_steps_per_second", timing->site_steps / timing->seconds);
+  lc_json_real(row, "site_steps_per_second", adaptive ? NAN : timing->site_steps / timing->seconds);
   lc_json_real(row, "time_reached", (double)timing->steps * settings->dt);
   lc_json_real(row, "time_end", settings->end);
   lc_json_real(row, "seconds", seconds);
@@ -73,6 +74,7 @@ static lc_status time_waves(const bench *b, entry *e, lc_batch *batch, int reali
 
 static lc_status time_entry(const bench *b, entry *e) {
   for (int i = 0; i < b->backend_count; i++) {
+    if (e->plan.problem.system.adaptive && b->backends[i].kind == LC_BACKEND_CUDA) continue;
     for (int realizations = 1; realizations <= (e->thesis == lc_thesis_rows ? MANY : 1);
          realizations *= MANY) {
       lc_batch *batch = NULL;
@@ -89,8 +91,9 @@ static lc_status plan_entry(entry *e, lc_config *config, lc_error *error) {
   if (!e->best) {
     LC_TRY(lc_config_set(config, "lattice.grow", "false", error));
     LC_TRY(lc_config_set(config, "integrator.scheme", e->thesis->scheme, error));
-    LC_TRY(lc_config_set(config, "integrator.dt", lc_format_real(e->thesis->dt[e->index]).text,
-                         error));
+    double dt = e->thesis->dt[e->index];
+    LC_TRY(lc_config_set(config, dt > 0 ? "integrator.dt" : "integrator.tolerance",
+                         lc_format_real(dt > 0 ? dt : 1e-16).text, error));
   }
   LC_TRY(lc_plan_begin(config, &e->plan, error));
   if (e->best)
@@ -125,11 +128,14 @@ static lc_status time_all(bench *b, const lc_bench_options *chosen, const lc_run
     b->backends[1].kind = LC_BACKEND_CUDA;
     b->backend_count += lc_gpu_count(&gpus, NULL) == LC_OK;
   }
-  int schemes = chosen->all_schemes ? lc_thesis_row_count : 1;
+  int schemes = chosen->all_schemes ? lc_thesis_row_count : 3;
   int rows = (schemes + 3) * LC_THESIS_CASES * b->backend_count;
   b->seconds_per_row =
       chosen->full ? INFINITY : (chosen->seconds > 0 ? chosen->seconds : 45) / rows;
-  for (int i = 0; i < schemes; i++) LC_TRY(time_cases(b, &lc_thesis_rows[i], false));
+  for (int i = 0; i < lc_thesis_row_count; i++) {
+    bool adaptive = lc_thesis_rows[i].dt[0] == 0;
+    if (i == 0 || adaptive || chosen->all_schemes) LC_TRY(time_cases(b, &lc_thesis_rows[i], false));
+  }
   return time_cases(b, lc_thesis_rows, true);
 }
 

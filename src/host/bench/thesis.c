@@ -1,5 +1,7 @@
 #include "host/bench/thesis.h"
 
+#include <math.h>
+
 #include "host/support/error.h"
 
 #define CASE(name, model, size, packet, end)                                                  \
@@ -11,9 +13,12 @@
 // The 2D end time is inferred: the captions imply 1e6, which would make a site-step nine times
 // cheaper than in 1D.
 const lc_thesis_case lc_thesis_cases[LC_THESIS_CASES] = {
-    CASE("A1", "W: 3.5, beta: 0.62", "1024", "width: 21", "1e6"),
-    CASE("A2", "W: 3, beta: 0.03", "1024", "width: 21", "1e6"),
-    CASE("B1", "W: 15, beta: 6", "[200, 200]", "width: 7, density: 0.16666666666666666", "1e5"),
+    CASE("A1", "W: 3.5, beta: 0.62", "1024",
+         "width: 21, phases: exact, energy_density: 0.0010095238095238095", "1e6"),
+    CASE("A2", "W: 3, beta: 0.03", "1024", "width: 21, phases: exact, energy_density: 0.164",
+         "1e6"),
+    CASE("B1", "W: 15, beta: 6", "[200, 200]",
+         "width: 7, density: 0.16666666666666666, phases: exact, energy_density: 0.04", "1e5"),
     CASE("B2", "W: 16, beta: 1.25", "[200, 200]", "width: 1", "1e5")};
 
 const lc_thesis_row lc_thesis_rows[] = {
@@ -31,5 +36,8 @@ const lc_thesis_row lc_thesis_rows[] = {
     {"s11ABC6", 1e-9, true, {0.025, 0.1, 0.0275, 0.0335}, {15692, 4137, 67314, 50301}},
     {"s9ABC6", 1e-9, true, {0.02, 0.075, 0.0235, 0.024}, {16098, 4462, 65287, 58187}},
     {"ABCY8_D", 1e-9, false, {0.002, 0.065, 0.008, 0.009}, {258891, 8528, 140506, 150045}},
+    {"DOP853", 1e-9, true, {0}, {18408, 14998, 218704, 166145}},
+    // The thesis used the package TIDES, and not in 2D.
+    {"Taylor", 1e-9, true, {0}, {419958, 420050, NAN, NAN}},
 };
 const int lc_thesis_row_count = LC_COUNT(lc_thesis_rows);

@@ -16,7 +16,8 @@ typedef struct {
   double energy_error;  // the table's E_r
   // Some printed steps are far shorter than their accuracy needs, so a speed-up would flatter.
   bool comparable;
-  double dt[LC_THESIS_CASES], seconds[LC_THESIS_CASES];
+  double dt[LC_THESIS_CASES];  // 0 for the adaptive solvers, whose tolerance was 1e-16
+  double seconds[LC_THESIS_CASES];
 } lc_thesis_row;
 
 extern const lc_thesis_case lc_thesis_cases[LC_THESIS_CASES];

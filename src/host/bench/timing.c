@@ -14,7 +14,7 @@ lc_status lc_timing_load(const lc_plan *plan, lc_batch *batch, int64_t first, lc
   lc_status status = epsilon ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int slot = 0; slot < batch->slots && status == LC_OK; slot++) {
     lc_fields fields;
-    status = lc_initial_state(&recipe, first + slot, batch, slot, epsilon, &fields, error);
+    status = lc_initial_state(&recipe, first + slot, batch, slot, epsilon, &fields, NULL, error);
     if (status != LC_OK) break;
     lc_track track = lc_initial_track(recipe.system, plan->settings.threshold, epsilon, &fields);
     status = batch->ops->write(batch, slot, epsilon, &fields, &track, error);
@@ -30,8 +30,7 @@ static lc_status sample_means(lc_batch *batch, lc_sample *samples, lc_sample *me
   LC_TRY(batch->ops->collect(batch, batch->slots, samples, error));
   *mean = (lc_sample){0};
   for (const lc_sample *sample = samples; sample < samples + batch->slots; sample++) {
-    if (sample->status != LC_SOUND)
-      return LC_FAIL(error, LC_FAILED, "a realization blew up while it was timed");
+    if (sample->status != LC_SOUND) mean->status = sample->status;
     mean->scaled_energy_error += sample->scaled_energy_error / batch->slots;
     mean->norm_error += sample->norm_error / batch->slots;
     mean->active_sites += sample->active_sites / batch->slots;
@@ -48,11 +47,11 @@ static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, 
   lc_sample mean;
   LC_TRY(sample_means(batch, samples, &mean, error));
   *t = (lc_timing){.sites = mean.active_sites};
-  for (int n = 0;
-       t->steps < plan->schedule.steps && (n == 0 || lc_clock_seconds() - began < most_seconds);
+  for (int n = 0; t->steps < plan->schedule.steps && (n == 0 || mean.status == LC_SOUND) &&
+                  (n == 0 || lc_clock_seconds() - began < most_seconds);
        n++) {
-    int64_t stride =
-        plan->problem.system.cadence < 8 + t->steps / 4 ? 8 + t->steps / 4 : 8 + t->steps;
+    // The first stride ends at the first check; an adaptive solver's steps are too small a unit.
+    int64_t stride = lc_next_check(0, &plan->problem.system) * (n < 3 ? 1 << n : 8) + t->steps / 4;
     if (stride > plan->schedule.steps - t->steps) stride = plan->schedule.steps - t->steps;
     double start = lc_clock_seconds();
     LC_TRY(batch->ops->advance(batch, batch->slots, t->steps, t->steps + stride, error));

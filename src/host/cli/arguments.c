@@ -85,6 +85,7 @@ static const struct option options[] = {{"output", required_argument, NULL, 'o'}
                                         {"all-schemes", no_argument, NULL, 'A'},
                                         {"help", no_argument, NULL, 'h'},
                                         {"seconds", required_argument, NULL, 'e'},
+                                        {"kind", required_argument, NULL, 'K'},
                                         {NULL, 0, NULL, 0}};
 
 // Returns what is allowed if the value is not, and else NULL.
@@ -122,6 +123,8 @@ static const char *take(int code, const char *value, arguments *a) {
       return read_positive(value, &a->analysis.to) ? NULL : "a time above 0";
     case 'e':
       return read_positive(value, &a->bench.seconds) ? NULL : "a number above 0";
+    case 'K':
+      return NULL;  // checked where it is drawn
     case 'p':
       return read_positive(value, &a->analysis.span) ? NULL : "a number of decades above 0";
     default:
@@ -176,6 +179,8 @@ static lc_status parse_options(const command *c, int argc, char **argv, argument
 lc_status arguments_parse(const command *c, int argc, char **argv, arguments *parsed,
                           lc_error *error) {
   *parsed = (arguments){.realization = -1,
+                        .words = argv,
+                        .word_count = argc,
                         .operands = calloc((size_t)argc, sizeof(char *)),
                         .overrides = calloc((size_t)argc, sizeof(char *))};
   if (!parsed->operands || !parsed->overrides) return cli_fail(error, LC_FAILED, "out of memory");

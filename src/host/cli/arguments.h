@@ -9,6 +9,8 @@ enum { MOST_DEVICES = 64 };
 typedef struct {
   const char **operands, **overrides;
   int operand_count, override_count;
+  char **words;  // as typed, from the command's name on
+  int word_count;
   lc_run_options run;
   int devices[MOST_DEVICES];
   lc_analysis_options analysis;

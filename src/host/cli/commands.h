@@ -9,9 +9,11 @@ lc_status command_selftest(const arguments *a, lc_error *error);
 
 lc_status command_analyze(const arguments *a, lc_error *error);
 lc_status command_export(const arguments *a, lc_error *error);
+lc_status command_plot(const arguments *a, lc_error *error);
 lc_status command_merge(const arguments *a, lc_error *error);
 
 lc_status command_check(const arguments *a, lc_error *error);
+lc_status command_modes(const arguments *a, lc_error *error);
 lc_status command_schemes(const arguments *a, lc_error *error);
 lc_status command_devices(const arguments *a, lc_error *error);
 

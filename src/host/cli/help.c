@@ -38,12 +38,26 @@ const command commands[] = {
      "  --arithmetic        average the values over realizations, not their logarithms\n"
      "  --json              print the exponents and the mean curves as JSON\n"
      "  --csv               print the mean curves and the local exponents as CSV\n"},
+    {"plot", command_plot, 1, INT_MAX, " output kind from to ",
+     "OUT.h5... -o FIGURE.png|.pdf|.svg [options]", "draw one or several runs",
+     "  -o, --output FILE   the figure\n"
+     "  --kind NAME         exponents (the default): m2, P and the ftMLE, with their local "
+     "exponents\n"
+     "                      deviation: the same for the deviation vector's m2, P and range\n"
+     "                      errors: the conservation of energy and norm\n"
+     "                      profiles: the densities in space and time; needs output.snapshots\n"
+     "                      regime: the runs' places on the (W, x) and (x, y) maps\n"
+     "  --from T, --to T    the window of the exponents\n"},
     {"export", command_export, 1, 1, " realization ", "OUT.h5 [--realization K]",
      "print every sample as CSV",
      "  --realization K     only this one, by its index in the ensemble\n"},
     {"merge", command_merge, 1, INT_MAX, " output force ", "PART.h5... -o OUT.h5 [--force]",
      "join the shards of one run",
      "  -o, --output FILE   the merged result\n  --force             replace an existing one\n"},
+    {"modes", command_modes, 1, 1, " output set force json ", "CONFIG [-o OUT.h5] [options]",
+     "find the linear normal modes and the localization length",
+     "  -o, --output FILE   also store every mode's frequency, centre, volume and "
+     "participation\n" SET_HELP "  --force             replace an existing OUT.h5\n" JSON_HELP},
     {"schemes", command_schemes, 0, 0, " json ", "[--json]", "list the integration schemes",
      JSON_HELP},
     {"devices", command_devices, 0, 0, " json ", "[--json]", "list the processor and the GPUs",

@@ -51,6 +51,34 @@ lc_status command_check(const arguments *a, lc_error *error) {
   return status == LC_OK ? report_show(a, json, print_check, error) : status;
 }
 
+static void print_modes(json_object *report) {
+  printf("%s modes in each of %s realizations, with frequencies from %.4f to %.4f\n\n",
+         report_text(report, "/modes"), report_text(report, "/realizations"),
+         report_real(report, "/lowest_frequency"), report_real(report, "/highest_frequency"));
+  printf("%-28s%10s%15s\n", "mean over", "volume", "participation");
+  printf("%-28s%10.2f%15.2f\n", "all modes", report_real(report, "/all/volume"),
+         report_real(report, "/all/participation"));
+  printf("%-28s%10.2f%15.2f\n", "middle third of the band",
+         report_real(report, "/band_center/volume"),
+         report_real(report, "/band_center/participation"));
+  if (report_at(report, "/expected_volume"))
+    printf("%-28s%10.2f\n", "published estimate", report_real(report, "/expected_volume"));
+  if (!report_at(report, "/localization_length")) return;
+  printf(
+      "\nLocalization length at the band's centre: %.4g, by transfer matrices (100 / W^2 = %.4g)\n",
+      report_real(report, "/localization_length"),
+      report_real(report, "/expected_localization_length"));
+}
+
+lc_status command_modes(const arguments *a, lc_error *error) {
+  lc_config *config = NULL;
+  char *json = NULL;
+  lc_status status = arguments_config(a, &config, error);
+  if (status == LC_OK) status = lc_modes(config, a->run.output, a->run.force, &json, error);
+  lc_config_free(config);
+  return status == LC_OK ? report_show(a, json, print_modes, error) : status;
+}
+
 static void print_schemes(json_object *report) {
   static const char format[] = "%-10s %-11s %5s %5s  %-6s %-4s %s\n";
   printf(format, "name", "family", "order", "maps", "models", "", "construction");

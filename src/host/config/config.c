@@ -50,9 +50,14 @@ lc_status lc_config_parse(const char *yaml, lc_config **config, lc_error *error)
 }
 
 // Some keys are alternatives, and an override of one replaces the other.
-static void clear_alternatives(lc_config *config, lc_key_id id) {
+static void clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
   if (id == LC_KEY_SNAPSHOTS) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS_PER_DECADE]);
   if (id == LC_KEY_SNAPSHOTS_PER_DECADE) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS]);
+  // One that changes the model to dkg drops the file's beta, which only ddnls has.
+  if (id == LC_KEY_MODEL && value->count == 1 && lc_name_equals(value->item[0], "dkg") &&
+      config->value[LC_KEY_BETA].line > 0) {
+    lc_value_clear(&config->value[LC_KEY_BETA]);
+  }
   for (int other = 0; id == LC_KEY_INITIAL && other < LC_KEYS; other++) {
     if (lc_key_is_within(lc_keys[other].name, "packet")) lc_value_clear(&config->value[other]);
   }
@@ -66,7 +71,7 @@ lc_status lc_config_set(lc_config *config, const char *key, const char *value, l
       lc_value_clear(&changes.value[id]);
       continue;
     }
-    clear_alternatives(config, id);
+    clear_alternatives(config, id, &changes.value[id]);
     lc_value_clear(&config->value[id]);
     config->value[id] = changes.value[id];
   }

@@ -7,9 +7,9 @@
 
 #include "host/support/text.h"
 
-static const char *const models[] = {"ddnls", NULL};
+static const char *const models[] = {"ddnls", "dkg", NULL};
 static const char *const boundaries[] = {"fixed", "periodic", NULL};
-static const char *const phases[] = {"random", NULL};
+static const char *const phases[] = {"random", "exact", "uniform", "per-site", NULL};
 static const char *const shapes[] = {"center", "packet", "edges", "everywhere", "none", NULL};
 
 #define KEY(id, name, type, member, fallback, least, most, choices) \

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef enum { LC_DDNLS, LC_DKG } lc_model_name;
+#include "kernels/problem.h"
+
 typedef enum { LC_FIXED, LC_PERIODIC } lc_boundary;
 typedef enum { LC_PHASES_RANDOM, LC_PHASES_EXACT, LC_PHASES_UNIFORM, LC_PHASES_PER_SITE } lc_phases;
 typedef enum {

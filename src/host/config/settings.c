@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/schemes/schemes.h"
 #include "host/support/error.h"
 
 static bool given(const lc_config *config, lc_key_id id) { return config->value[id].given; }
@@ -14,7 +15,23 @@ static lc_status require(const lc_config *config, lc_key_id id, const char *exam
   return LC_BAD_KEY(config, id, error, "missing; this key is required, as in `%s`", example);
 }
 
+static lc_status resolve_dkg(const lc_config *config, const lc_settings *s, lc_error *error) {
+  LC_TRY(require(config, LC_KEY_DISORDER, "model: {name: dkg, W: 4}", error));
+  if (s->disorder < 1e-6)
+    return LC_BAD_KEY(config, LC_KEY_DISORDER, error,
+                      "found %g; the coupling of dkg is 1 / W, so allowed is 1e-6 or more",
+                      s->disorder);
+  if (given(config, LC_KEY_BETA))
+    return LC_BAD_KEY(config, LC_KEY_BETA, error,
+                      "allowed only for ddnls; in dkg, packet.density sets the nonlinearity");
+  if (s->phases != LC_PHASES_RANDOM)
+    return LC_BAD_KEY(config, LC_KEY_PHASES, error,
+                      "a dkg packet has random signs; allowed is random");
+  return LC_OK;
+}
+
 static lc_status resolve_model(const lc_config *config, lc_settings *s, lc_error *error) {
+  if (s->model == LC_DKG) return resolve_dkg(config, s, error);
   if (!s->initial) LC_TRY(require(config, LC_KEY_DISORDER, "model: {W: 3.5, beta: 0.62}", error));
   LC_TRY(require(config, LC_KEY_BETA, "model: {W: 3.5, beta: 0.62}", error));
   if (!given(config, LC_KEY_ZERO_CENTER)) s->zero_center = s->beta != 0;
@@ -41,6 +58,12 @@ static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_erro
                       "found %d, which is wider than the lattice; allowed is at most %d",
                       width->of[axis], s->size.of[axis]);
   }
+  if (s->phases == LC_PHASES_PER_SITE && s->size.count != 1) {
+    return LC_BAD_KEY(config, LC_KEY_PHASES, error,
+                      "per-site is for chains; allowed in 2D are random, exact and uniform");
+  }
+  if (s->phases != LC_PHASES_RANDOM && !given(config, LC_KEY_ENERGY_DENSITY))
+    s->energy_density = s->beta * s->density * s->density / 2;
   if (s->phases == LC_PHASES_RANDOM && given(config, LC_KEY_ENERGY_DENSITY)) {
     return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error,
                       "random phases cannot be held to an energy; set packet.phases to exact");
@@ -65,6 +88,14 @@ static lc_status resolve_deviation(const lc_config *config, lc_settings *s, lc_e
   return LC_OK;
 }
 
+static void resolve_integrator(lc_settings *s) {
+  // Adaptive solvers choose their own steps, and time is counted in these.
+  static const double tick = 1e-6;
+  const lc_scheme *scheme = s->scheme ? lc_scheme_find(s->scheme) : NULL;
+  if (scheme && lc_scheme_is_adaptive(scheme)) s->dt = tick;
+  if (scheme && scheme->split == LC_SPLIT_MATRIX && s->model == LC_DDNLS) s->grow = false;
+}
+
 static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_error *error) {
   if (given(config, LC_KEY_SNAPSHOTS) && given(config, LC_KEY_SNAPSHOTS_PER_DECADE)) {
     return LC_BAD_KEY(config, LC_KEY_SNAPSHOTS, error, "duplicate key: give times or per_decade");
@@ -87,6 +118,7 @@ lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc
   LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
   LC_TRY(resolve_packet(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
+  resolve_integrator(settings);
   return resolve_output(config, settings, error);
 }
 

@@ -41,7 +41,7 @@ static void describe_allowed(const lc_key *key, char *text, size_t size) {
 }
 
 static lc_status refuse(const lc_config *config, lc_key_id id, const char *found, lc_error *error) {
-  char allowed[512];
+  char allowed[640];
   describe_allowed(&lc_keys[id], allowed, sizeof allowed);
   if (!found)
     return LC_BAD_KEY(config, id, error, "found a list of %zu; allowed is %s",

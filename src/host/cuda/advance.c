@@ -37,10 +37,8 @@ static lc_status choose_shape(const lc_cuda_batch *batch, lc_laggards behind,
   double least = INFINITY;
   *best = (lc_resident_shape){0, 0};
   // Runs of 16 fill the register file, so they are only for windows that need them.
-  for (int run = 4; !system->periodic && run <= (system->dimensions == 2 ? 4
-                                                 : best->threads         ? 8
-                                                                         : 16);
-       run *= 2) {
+  if (system->periodic || batch->matrices) return LC_OK;
+  for (int run = 4; run <= (system->dimensions == 2 ? 4 : best->threads ? 8 : 16); run *= 2) {
     lc_resident_shape shape = {run, LC_WARP_THREADS};
     while (shape.threads <= LC_BLOCK_THREADS &&
            !lc_resident_holds(shape, system->dimensions, behind.largest)) {
@@ -60,6 +58,7 @@ static lc_status choose_shape(const lc_cuda_batch *batch, lc_laggards behind,
 static lc_status launch_passes(const lc_cuda_batch *batch, lc_phase phase, int repeats,
                                lc_selection slots, lc_window largest, lc_error *error) {
   const lc_device_program *program = &batch->program[phase];
+  if (batch->matrices) return lc_cuda_matrices_apply(batch, phase, repeats, slots, 0, error);
   int most = lc_stages_per_pass(batch->on_device.system.dimensions);
   int total = repeats * program->count;
   for (int done = 0, copy = 0; done < total || copy != 0; copy = 1 - copy) {
@@ -75,7 +74,7 @@ static lc_status launch_tiles(const lc_cuda_batch *batch, int used, lc_laggards 
                               lc_error *error) {
   lc_selection slots = {0, used, behind.step, false};
   for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
-    int64_t next_check = lc_next_check(slots.step, batch->on_device.system.cadence);
+    int64_t next_check = lc_next_check(slots.step, &batch->on_device.system);
     int64_t stop = next_check < to ? next_check : to;
     LC_TRY(launch_passes(batch, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest, error));
     LC_CUDA(lc_launch_arrival(&batch->on_device, slots, stop, stop == next_check, behind.largest,
@@ -116,6 +115,7 @@ lc_status lc_cuda_close(const lc_cuda_batch *batch, lc_selection slots, lc_windo
                         int *copy, lc_error *error) {
   const lc_device_program *program = &batch->program[LC_CLOSE];
   *copy = slots.step > 0;
+  if (*copy && batch->matrices) return lc_cuda_matrices_apply(batch, LC_CLOSE, 1, slots, 1, error);
   // Closing has at most two stages, which fit in one pass.
   if (*copy)
     LC_CUDA(lc_launch_pass(&batch->on_device, program, slots, (lc_pass){0, 0, program->count},

@@ -141,6 +141,7 @@ static void destroy(lc_batch *base) {
   lc_device_batch *d = &batch->on_device;
   (void)cudaSetDevice(batch->device);
   (void)cudaDeviceSynchronize();
+  lc_cuda_matrices_free(batch->matrices);
   void *const arrays[] = {d->epsilon, d->copy[0],  d->copy[1], d->track,
                           d->notes,   d->partials, d->samples};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
@@ -159,7 +160,8 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
   size_t available = 0;
   size_t total = 0;
   LC_CUDA(cudaMemGetInfo(&available, &total), error);
-  size_t each = 2 * field_bytes(system) + lc_lattice_sites(system) * sizeof(double) +
+  size_t copies = batch->on_device.split == LC_SPLIT_MATRIX ? 3 : 2;
+  size_t each = copies * field_bytes(system) + lc_lattice_sites(system) * sizeof(double) +
                 sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
   // A tenth stays free for the driver, which loads kernels when they are first used.
@@ -201,6 +203,7 @@ static void build_program(const lc_problem *problem, lc_phase phase, lc_device_p
   lc_stage_list stages;
   lc_stages_build(problem, phase, &stages);
   program->count = stages.count;
+  program->coupling = problem->system.coupling;
   for (int i = 0; i < stages.count; i++) {
     program->of[i].stage = stages.stage[i];
     program->of[i].polynomial = lc_stage_polynomial(&stages.stage[i], LC_TRIG_MAX_DEGREE);
@@ -230,6 +233,8 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
     build_program(problem, phase, &batch->program[phase]);
   lc_status status = count_slots(batch, wanted, most_slots, error);
   if (status == LC_OK) status = allocate(batch, error);
+  if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
+    status = lc_cuda_matrices_create(batch, error);
   if (status == LC_OK) {
     *created = &batch->base;
   } else {

@@ -16,6 +16,7 @@ typedef struct {
   // In pinned memory. The tracks are as the last advance or write left them.
   lc_track *tracks;
   lc_sample *samples;
+  struct lc_cuda_matrices *matrices;  // for LC_SPLIT_MATRIX
 } lc_cuda_batch;
 
 // Names the cause of a CUDA error, and the remedy.
@@ -39,5 +40,11 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
 // Closes the selected states into copy 1, unless they are at step 0. Gives the copy to read.
 lc_status lc_cuda_close(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
                         int *copy, lc_error *error);
+
+// The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
+lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error);
+void lc_cuda_matrices_free(struct lc_cuda_matrices *matrices);
+lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_phase phase, int repeats,
+                                 lc_selection slots, int to_copy, lc_error *error);
 
 #endif

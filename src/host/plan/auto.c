@@ -69,8 +69,9 @@ static bool is_better(const search *s, const candidate *a, const candidate *b) {
 }
 
 // The best of each order. Those of a later row stand in only where none of an earlier one fits.
-static const char *const shortlist[][3] = {{"bond4", "bond6", "bond8"},
-                                           {"ABCS4", "s11ABC6", "s19ABC8"}};
+static const char *const shortlist[][4] = {{"bond4", "bond6", "bond8"},
+                                           {"ABCS4", "s11ABC6", "s19ABC8"},
+                                           {"SRKN6b", "ABA864", "SRKN11b", "SRKN14a"}};
 
 static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
   lc_settings *settings = &plan->settings;
@@ -78,7 +79,7 @@ static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
   while (!lc_scheme_fits(lc_scheme_find(shortlist[row][0]), &plan->problem.system)) row++;
   const char *const *names = settings->scheme ? &settings->scheme : shortlist[row];
   candidate best = {0};
-  for (int i = 0; i < (settings->scheme ? 1 : LC_COUNT(shortlist[row])); i++) {
+  for (int i = 0; i < (settings->scheme ? 1 : LC_COUNT(shortlist[row])) && names[i]; i++) {
     candidate c = {.scheme = lc_scheme_find(names[i])};
     LC_TRY(isnan(settings->dt) ? find_step(s, &c, error) : try_step(s, settings->dt, &c, error));
     if (i == 0 || is_better(s, &c, &best)) best = c;

@@ -3,19 +3,20 @@
 #include <stdlib.h>
 
 #include "host/backend/backend.h"
+#include "host/bench/timing.h"
 #include "host/config/describe.h"
 #include "host/plan/plan.h"
 #include "host/plan/regime.h"
 #include "host/state/packet.h"
 #include "host/storage/layout.h"
 #include "host/support/error.h"
-#include "host/support/machine.h"
 
 // A rough law, fitted to the thesis's cases and good to about a factor of 2: the packet's core
 // spreads as m2 grows, and beyond it the tails fall off over a localization length.
 static double expected_width(const lc_plan *plan, const lc_regime *regime, int axis, double time) {
   const lc_settings *s = &plan->settings;
   double start = s->packet_width.of[axis - lc_first_axis(&plan->problem.system)];
+  if (s->model == LC_DKG) time /= 2 * s->disorder;  // in the units of DDNLS
   double ballistic = start + 4 * time + 4 * lc_rim_depth(regime->dimensions);
   double mode = regime->dimensions == 1 ? regime->volume : sqrt(regime->volume);
   double tails = 0.3 * mode * -log(s->threshold);
@@ -37,32 +38,15 @@ static double expected_sites(const lc_plan *plan, const lc_regime *regime, doubl
   return sites;
 }
 
-// Times the kernels for a moment, on an empty lattice of modest size.
+// Times the start of the first realization, for a moment.
 static lc_status seconds_per_site_step(const lc_plan *plan, double *seconds, lc_error *error) {
-  lc_problem problem = plan->problem;
-  lc_system *system = &problem.system;
-  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
-    int most = system->dimensions == 1 ? 1024 : 96;
-    if (system->size[axis] > most) system->size[axis] = most;
-  }
-  const lc_engine *engine = lc_engine_at(0);
-  lc_fields fields = {0};
-  void *sites = NULL;
-  if (lc_fields_create(&fields, system, lc_whole_lattice(system))) {
-    sites = engine->load(&problem, fields.of[LC_Q], &fields);
-  }
-  double work = (double)lc_lattice_sites(system);
-  int64_t steps = 1 + (int64_t)(1e6 / (work + 32));
-  *seconds = INFINITY;
-  for (int i = 0; sites && i < 3; i++) {
-    double start = lc_clock_seconds();
-    engine->apply(sites, LC_CYCLE, steps,
-                  isnan(plan->settings.disorder) ? 2 : plan->settings.disorder / 2);
-    *seconds = fmin(*seconds, (lc_clock_seconds() - start) / work / (double)steps);
-  }
-  lc_status status = sites ? LC_OK : LC_OUT_OF_MEMORY(error);
-  engine->free(sites);
-  lc_fields_free(&fields);
+  lc_batch *batch = NULL;
+  lc_timing timing = {0};
+  LC_TRY(lc_host_batch_create(&plan->problem, lc_engine_at(0), 1, 1, &batch, error));
+  lc_status status = lc_timing_load(plan, batch, 0, error);
+  if (status == LC_OK) status = lc_timing_run(plan, batch, 0.05, &timing, error);
+  lc_batch_destroy(batch);
+  *seconds = timing.seconds / timing.site_steps;
   return status;
 }
 
@@ -77,13 +61,15 @@ static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_j
   int64_t realizations = (int64_t)plan->settings.realizations;
   int slots = lc_backend_host_slots(&backend, system, realizations);
   int threads = slots < backend.threads ? slots : backend.threads;
-  double core_seconds = unit * expected_sites(plan, regime, plan->settings.end / 2) *
-                        (double)plan->schedule.steps * (double)realizations;
+  double site_steps = expected_sites(plan, regime, plan->settings.end / 2) *
+                      (double)plan->schedule.steps * (double)realizations;
+  double core_seconds = unit * site_steps;
   lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);
   lc_json estimate = lc_json_object(parent, "estimate");
   lc_json_whole(estimate, "memory_bytes", (uint64_t)lc_host_batch_bytes(system, slots, threads));
   lc_json_real(estimate, "file_bytes", lc_layout_bytes(&layout, true));
   lc_json_whole(estimate, "threads", (uint64_t)threads);
+  lc_json_real(estimate, "site_steps", system->adaptive ? NAN : site_steps);
   lc_json_real(estimate, "seconds", core_seconds / threads);
   lc_json_real(estimate, "core_seconds", core_seconds);
   return LC_OK;

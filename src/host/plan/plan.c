@@ -1,22 +1,29 @@
 #include "host/plan/plan.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "host/backend/host_batch.h"
+#include "host/state/phases.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/support/number.h"
 
 lc_system lc_system_of(const lc_settings *settings) {
   const lc_extent *size = &settings->size;
-  return (lc_system){.dimensions = size->count,
-                     .size = {size->count == 2 ? size->of[0] : 1, size->of[size->count - 1]},
-                     .periodic = settings->boundary == LC_PERIODIC,
-                     .tangent = settings->deviation_shape != LC_SHAPE_NONE,
-                     .grow = settings->grow,
-                     .beta = settings->beta,
-                     .dt = settings->dt,
-                     .error_limit = settings->error_limit};
+  return (lc_system){
+      .model = (lc_model)settings->model,
+      .dimensions = size->count,
+      .size = {size->count == 2 ? size->of[0] : 1, size->of[size->count - 1]},
+      .periodic = settings->boundary == LC_PERIODIC,
+      .tangent = settings->deviation_shape != LC_SHAPE_NONE,
+      .grow = settings->grow,
+      .adaptive = settings->scheme && lc_scheme_is_adaptive(lc_scheme_find(settings->scheme)),
+      .beta = settings->model == LC_DDNLS ? settings->beta : 0,
+      .coupling = settings->model == LC_DKG ? 1 / settings->disorder : 0,
+      .dt = settings->dt,
+      .error_limit = settings->error_limit};
 }
 
 lc_recipe lc_plan_recipe(const lc_plan *plan) {
@@ -51,16 +58,34 @@ static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_e
   return LC_OK;
 }
 
+lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, const char *why,
+                                bool adaptive_too, lc_error *error) {
+  char list[512] = "auto";
+  for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
+    if (!lc_scheme_fits(scheme, &plan->problem.system) ||
+        (lc_scheme_is_adaptive(scheme) && !adaptive_too))
+      continue;
+    (void)snprintf(list + strlen(list), sizeof list - strlen(list), ", %s", scheme->name);
+  }
+  return LC_BAD_KEY(config, LC_KEY_SCHEME, error, "%s %s; allowed here are %s",
+                    plan->settings.scheme, why, list);
+}
+
+// Before any long work, so that a run cannot fail at its hundredth realization.
+static lc_status check_phases(const lc_config *config, const lc_plan *plan, lc_error *error) {
+  lc_recipe recipe = lc_plan_recipe(plan);
+  lc_error why;
+  lc_status status = lc_phases_check(&recipe, &why);
+  if (status == LC_BAD_INPUT)
+    return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error, "%s", why.message);
+  return status == LC_OK ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
 static lc_status check_integrator(const lc_config *config, const lc_plan *plan, lc_error *error) {
   const lc_settings *settings = &plan->settings;
   const lc_scheme *scheme = settings->scheme ? lc_scheme_find(settings->scheme) : NULL;
-  if (scheme && !lc_scheme_fits(scheme, &plan->problem.system)) {
-    return LC_BAD_KEY(
-        config, LC_KEY_SCHEME, error,
-        "%s needs even sizes on a periodic lattice; allowed are auto and the three-part "
-        "schemes, such as s11ABC6",
-        scheme->name);
-  }
+  const char *misfit = scheme ? lc_scheme_misfit(scheme, &plan->problem.system) : NULL;
+  if (misfit) return lc_plan_refuse_scheme(config, plan, misfit, true, error);
   if (isnan(settings->dt) && settings->tolerance < 1e-13) {
     return LC_BAD_KEY(config, LC_KEY_TOLERANCE, error,
                       "found %g, which rounding errors alone exceed; dt: auto allows 1e-13 or more",
@@ -85,7 +110,7 @@ lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error)
   LC_TRY(check_integrator(config, plan, error));
   LC_TRY(isnan(settings->dt) ? check_memory(config, plan, error)
                              : make_schedule(config, plan, error));
-  if (!settings->initial) return LC_OK;
+  if (!settings->initial) return check_phases(config, plan, error);
   return lc_source_open(settings->initial, &plan->problem.system, (int64_t)settings->realizations,
                         &plan->source, error);
 }
@@ -94,6 +119,7 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   if (!plan->settings.scheme || isnan(plan->settings.dt)) LC_TRY(lc_plan_probe(plan, error));
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
+  plan->problem.tolerance = plan->settings.tolerance;
   return make_schedule(config, plan, error);
 }
 

@@ -27,6 +27,10 @@ lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error)
 lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error);
 void lc_plan_free(lc_plan *plan);
 
+// Says why the scheme cannot be used, and lists those that can.
+lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, const char *why,
+                                bool adaptive_too, lc_error *error);
+
 lc_system lc_system_of(const lc_settings *settings);
 lc_recipe lc_plan_recipe(const lc_plan *plan);
 // The memory that the observables of the whole ensemble take when they are read back.

@@ -54,7 +54,23 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *epsilon
   return made;
 }
 
+// Twice the highest frequency, with a site's whole energy in its q.
+static double dkg_band_width(const lc_system *system, const double *epsilon,
+                             const lc_fields *fields) {
+  double highest = 0;
+  for (int row = 0; row < system->size[LC_ROW]; row++) {
+    for (int column = 0; column < system->size[LC_COLUMN]; column++, epsilon++) {
+      double energy =
+          fabs(lc_dkg_site_energy(*epsilon, lc_plain_site(system, fields, LC_Q, row, column)));
+      highest =
+          fmax(highest, fabs(*epsilon) + 3 * (sqrt(*epsilon * *epsilon + 4 * energy) - *epsilon));
+    }
+  }
+  return 2 * sqrt(highest + 4 * system->dimensions * system->coupling);
+}
+
 static double band_width(const lc_system *system, const double *epsilon, const lc_fields *fields) {
+  if (system->model == LC_DKG) return dkg_band_width(system, epsilon, fields);
   double lowest = INFINITY;
   double highest = -INFINITY;
   for (int row = 0; row < system->size[LC_ROW]; row++) {
@@ -84,6 +100,10 @@ static lc_system cropped_system(const lc_system *whole) {
 
 lc_status lc_probe_create(const lc_recipe *recipe, lc_probe *probe, lc_error *error) {
   *probe = (lc_probe){.system = cropped_system(recipe->system)};
+  const char *scheme = recipe->settings->scheme;
+  if (scheme && lc_scheme_find(scheme)->split == LC_SPLIT_MATRIX &&
+      recipe->system->model == LC_DDNLS)
+    probe->system.grow = false;
   lc_system orbit_only = *recipe->system;
   orbit_only.tangent = false;
   lc_recipe plain = {recipe->settings, &orbit_only, recipe->source};
@@ -94,7 +114,7 @@ lc_status lc_probe_create(const lc_recipe *recipe, lc_probe *probe, lc_error *er
   for (int k = 0;
        k < LC_PROBE_REALIZATIONS && k < available && sites < SITES_IN_ALL && status == LC_OK; k++) {
     lc_fields fields;
-    status = lc_initial_state(&plain, k, NULL, 0, epsilon, &fields, error);
+    status = lc_initial_state(&plain, k, NULL, 0, epsilon, &fields, NULL, error);
     if (status == LC_OK && !add_cropped(probe, &orbit_only, epsilon, &fields))
       status = LC_OUT_OF_MEMORY(error);
     lc_fields_free(&fields);

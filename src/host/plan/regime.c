@@ -18,16 +18,18 @@ lc_regime lc_regime_of(const lc_settings *settings) {
                                       "self-trapping"};
   int dimensions = settings->size.count;
   double w = settings->disorder;
-  lc_regime regime = {.dimensions = dimensions, .x = NAN, .y = NAN};
+  lc_regime regime = {.dimensions = dimensions, .disorder = w, .x = NAN, .y = NAN};
   regime.band_width = w + 4 * dimensions;
   regime.volume = fmax(1, dimensions == 1 ? 330 / (w * w) : 3.2 * exp(237 / (w * w)));
   regime.spacing = regime.band_width / regime.volume;
   if (settings->beta == 0 && w != 0) regime.kind = LC_REGIME_LINEAR;
+  bool dkg = settings->model == LC_DKG;
   if (!settings->initial) {
     const lc_extent *width = &settings->packet_width;
-    double x = regime.x = settings->beta * settings->density;
+    double x = regime.x = (dkg ? 3 * w : settings->beta) * settings->density;
     regime.y =
         isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
+    if (dkg) regime.y = NAN;
     regime.in_gibbs_region = regime.y >= x * x / 2 - 2 * dimensions * fabs(x) && regime.y <= x * x;
     double sites = width->of[0] * (dimensions == 2 ? (double)width->of[1] : 1.0);
     if (w > 0) regime.kind = classify(&regime, sites);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/plan/plan.h"
 #include "host/support/error.h"
 
 static void append(lc_steps *steps, int64_t step) {
@@ -11,9 +12,10 @@ static void append(lc_steps *steps, int64_t step) {
 
 // The times 10^(k / per_decade) do not depend on the end, so a longer run has the samples of a
 // shorter one.
-static bool log_spaced(double dt, int64_t total, uint64_t per_decade, lc_steps *steps) {
+static bool log_spaced(double dt, double earliest, int64_t total, uint64_t per_decade,
+                       lc_steps *steps) {
   double density = (double)per_decade;
-  int64_t first = (int64_t)floor(log10(dt) * density);
+  int64_t first = (int64_t)floor(log10(fmin(earliest, dt * (double)total)) * density);
   int64_t last = (int64_t)ceil(log10(dt * (double)total) * density);
   int64_t most = last - first < total ? last - first : total;
   steps->at = calloc((size_t)most + 3, sizeof *steps->at);
@@ -50,10 +52,12 @@ lc_status lc_schedule_create(const lc_settings *settings, lc_schedule *schedule,
                    settings->end / dt, dt, 0x1p52);
   }
   int64_t steps = schedule->steps = settings->end > dt ? llround(settings->end / dt) : 1;
-  bool made = log_spaced(dt, steps, settings->samples_per_decade, &schedule->samples) &&
-              (settings->snapshots_per_decade
-                   ? log_spaced(dt, steps, settings->snapshots_per_decade, &schedule->snapshots)
-                   : listed(dt, &settings->snapshots, &schedule->snapshots));
+  double earliest = lc_system_of(settings).adaptive ? 0.01 : dt;
+  bool made =
+      log_spaced(dt, earliest, steps, settings->samples_per_decade, &schedule->samples) &&
+      (settings->snapshots_per_decade
+           ? log_spaced(dt, earliest, steps, settings->snapshots_per_decade, &schedule->snapshots)
+           : listed(dt, &settings->snapshots, &schedule->snapshots));
   return made ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 

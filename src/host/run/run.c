@@ -69,6 +69,11 @@ static lc_status conclude(const lc_runner *run) {
 
 static void announce(const lc_runner *run) {
   const lc_plan *plan = &run->plan;
+  if (plan->problem.system.adaptive) {
+    lc_notify(run->options, false, "scheme %s, tolerance %g", plan->scheme->name,
+              plan->settings.tolerance);
+    return;
+  }
   char how[96] = "";
   if (!isnan(plan->probe_error)) {
     (void)snprintf(how, sizeof how, " (auto; scaled energy error about %.1e)", plan->probe_error);
@@ -149,6 +154,10 @@ static lc_status check_and_run(lc_runner *run, const lc_config *config) {
   lc_backend backend;
   LC_TRY(lc_backend_choose(options, &backend, run->error));
   LC_TRY(lc_plan_begin(config, &run->plan, run->error));
+  if (backend.kind == LC_BACKEND_CUDA && run->plan.problem.system.adaptive) {
+    return lc_plan_refuse_scheme(config, &run->plan, "does not run on --backend cuda", false,
+                                 run->error);
+  }
   const char *inputs[] = {config->path, run->plan.settings.initial};
   LC_TRY(lc_output_claim(options->output, options->force || options->resume, inputs,
                          LC_COUNT(inputs), &run->output, run->error));

@@ -26,14 +26,15 @@ static lc_status load_slot(wave *w, int slot) {
   int64_t row = w->rows[slot];
   lc_fields fields = {0};
   lc_track track;
+  int draws = 0;
   lc_status status = LC_OK;
   if (run->rows[row].step < 0) {
     lc_recipe recipe = lc_plan_recipe(&run->plan);
     int64_t realization = run->layout.shard + row * run->layout.shards;
-    LC_TRY(
-        lc_initial_state(&recipe, realization, run->batch, slot, w->epsilon, &fields, run->error));
+    LC_TRY(lc_initial_state(&recipe, realization, run->batch, slot, w->epsilon, &fields, &draws,
+                            run->error));
     track = lc_initial_track(recipe.system, run->plan.settings.threshold, w->epsilon, &fields);
-    status = lc_row_write_initial(w->file, row, w->epsilon, &fields, run->error);
+    status = lc_row_write_initial(w->file, row, w->epsilon, &fields, draws, run->error);
   } else {
     LC_TRY(lc_row_read_epsilon(w->file, row, w->epsilon, run->error));
     status = lc_row_read_checkpoint(w->file, row, &fields, &track, run->error);
@@ -126,6 +127,9 @@ static lc_status save(wave *w) {
 static int64_t next_stop(const wave *w) {
   const lc_schedule *schedule = &w->run->plan.schedule;
   int64_t stop = w->step + w->run->pace.stride;
+  // An adaptive solver's steps depend on where it stops, which the clock must not decide.
+  const lc_system *system = &w->run->plan.problem.system;
+  if (system->adaptive) stop = lc_next_check(stop - 1, system);
   const lc_steps *lists[] = {&schedule->samples, &schedule->snapshots};
   for (int k = 0; k < LC_COUNT(lists); k++) {
     size_t next = lc_steps_through(lists[k], w->step);

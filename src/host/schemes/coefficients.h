@@ -16,6 +16,7 @@ extern const lc_palindrome lc_triple_jump, lc_suzuki5, lc_yoshida6a, lc_yoshida8
 // Weights of a first-order map and its adjoint, in turn.
 extern const lc_palindrome lc_blanes_moan_s6, lc_blanes_moan_s10;
 // Times of two parts, in turn.
-extern const lc_palindrome lc_saba2, lc_abah864;
+extern const lc_palindrome lc_saba2, lc_abah864, lc_lf, lc_sbab2, lc_aba82, lc_aba864, lc_srkn6b,
+    lc_srkn11b, lc_srkn14a;
 
 #endif

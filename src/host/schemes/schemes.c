@@ -11,6 +11,14 @@ static const lc_map_kind onsite_outermost[PARTS] = {LC_MAP_ONSITE, LC_MAP_EVEN_B
 static const lc_map_kind onsite_innermost[PARTS] = {LC_MAP_ODD_BONDS, LC_MAP_EVEN_BONDS,
                                                     LC_MAP_ONSITE};
 
+static const lc_map_kind local_first[PARTS] = {LC_MAP_ONSITE, LC_MAP_HOPPING};
+static const lc_map_kind local_second[PARTS] = {LC_MAP_HOPPING, LC_MAP_ONSITE};
+
+#define TWO_PART(name, split, order, parts, times, composition, jump, text)                     \
+  {                                                                                             \
+    name, LC_SPLIT_##split, order, {parts, parts}, LC_BASE_ALTERNATE, &lc_##times, composition, \
+        jump, text                                                                              \
+  }
 #define ABC(name, order, composition, jump, text) \
   { name, LC_SPLIT_THREE_PART, order, {abc, abc}, LC_BASE_STRANG, NULL, composition, jump, text }
 
@@ -64,6 +72,32 @@ const lc_scheme lc_schemes[] = {
      &lc_s17odr8b,
      false,
      "Kahan and Li's s17odr8b of A, even bonds, odd bonds"},
+    TWO_PART("LF", MATRIX, 2, local_first, lf, NULL, false, "leapfrog"),
+    TWO_PART("SABA2", MATRIX, 2, local_first, saba2, NULL, false, "Laskar and Robutel's SABA2"),
+    TWO_PART("SBAB2", MATRIX, 2, local_second, sbab2, NULL, false, "Laskar and Robutel's SBAB2"),
+    TWO_PART("ABA82", MATRIX, 2, local_first, aba82, NULL, false, "McLachlan's order (8, 2)"),
+    TWO_PART("ABA864", MATRIX, 4, local_first, aba864, NULL, false,
+             "Blanes and others' order (8, 6, 4)"),
+    TWO_PART("ABAH864", MATRIX, 4, local_first, abah864, NULL, false,
+             "their order (8, 6, 4) for an inexact second part"),
+    TWO_PART("SABA2Y6", MATRIX, 6, local_first, saba2, &lc_yoshida6a, false,
+             "Yoshida's solution A of SABA2"),
+    TWO_PART("s9SABA26", MATRIX, 6, local_first, saba2, &lc_s9odr6b, false,
+             "Kahan and Li's s9odr6b of SABA2"),
+    TWO_PART("ABA864Y6", MATRIX, 6, local_first, aba864, NULL, true, "triple jump of ABA864"),
+    TWO_PART("SRKN6b", DRIFT_KICK, 4, local_second, srkn6b, NULL, false,
+             "Blanes and Moan's Nystrom method"),
+    TWO_PART("SRKN11b", DRIFT_KICK, 6, local_second, srkn11b, NULL, false,
+             "Blanes and Moan's Nystrom method"),
+    TWO_PART("SRKN14a", DRIFT_KICK, 6, local_first, srkn14a, NULL, false,
+             "Blanes and Moan's Nystrom method"),
+    {.name = "DOP853",
+     .split = LC_UNSPLIT_DOP853,
+     .order = 8,
+     .construction = "Dormand and Prince's Runge-Kutta pair, adaptive; CPU only"},
+    {.name = "Taylor",
+     .split = LC_UNSPLIT_TAYLOR,
+     .construction = "Taylor series of adaptive order and step; CPU only"},
 };
 const int lc_scheme_count = sizeof lc_schemes / sizeof *lc_schemes;
 
@@ -97,8 +131,8 @@ static void append_base(lc_map_list *list, const lc_scheme *scheme, const lc_map
     double time = h * lc_palindrome_at(scheme->base_times, i);
     if (scheme->base == LC_BASE_ADJOINT) {
       append_parts(list, parts, i % 2, time);
-    } else if (i % 2 == 0) {
-      append(list, parts[0], time);
+    } else if (i % 2 == 0 || scheme->base == LC_BASE_ALTERNATE) {
+      append(list, parts[i % 2], time);
     } else {
       for (int k = 0; k < lc_saba2.count; k++) {
         append(list, parts[1 + k % 2], time * lc_palindrome_at(&lc_saba2, k));
@@ -115,9 +149,15 @@ static void append_composition(lc_map_list *list, const lc_scheme *scheme, const
   }
 }
 
-void lc_scheme_step(const lc_scheme *scheme, int dimensions, double dt, lc_map_list *step) {
-  const lc_map_kind *parts = scheme->parts[dimensions - 1];
+void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt,
+                    lc_map_list *step) {
   step->count = 0;
+  if (lc_scheme_is_adaptive(scheme)) return;
+  lc_map_kind parts[PARTS];
+  for (int k = 0; k < PARTS; k++) {
+    parts[k] = scheme->parts[system->dimensions - 1][k];
+    if (system->model == LC_DKG) parts[k] = lc_map_is_local(parts[k]) ? LC_MAP_DRIFT : LC_MAP_KICK;
+  }
   if (scheme->jump_to_sixth) {
     const double outer = 1.1746717580893634;  // 1 / (2 - 2^(1/5))
     append_composition(step, scheme, parts, dt * outer);
@@ -132,8 +172,9 @@ void lc_scheme_step(const lc_scheme *scheme, int dimensions, double dt, lc_map_l
 // the opening of the next step, and closing undoes that opening.
 static void split_phases(const lc_map_list *step, lc_map_list *maps) {
   int opening = 1;
-  while (step->map[opening - 1].kind != LC_MAP_ONSITE) opening++;
   for (int phase = 0; phase < LC_PHASES; phase++) maps[phase].count = 0;
+  if (step->count == 0) return;
+  while (!lc_map_is_local(step->map[opening - 1].kind)) opening++;
   for (int i = 0; i < step->count; i++) {
     lc_map map = step->map[(opening + i) % step->count];
     append(&maps[LC_CYCLE], map.kind, map.time);
@@ -146,20 +187,35 @@ static void split_phases(const lc_map_list *step, lc_map_list *maps) {
 }
 
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
+  lc_system *system = &problem->system;
   lc_map_list step;
-  lc_scheme_step(scheme, problem->system.dimensions, dt, &step);
+  lc_scheme_step(scheme, system, dt, &step);
   split_phases(&step, problem->maps);
-  problem->split = scheme->split;
-  problem->system.dt = dt;
-  // No wave is faster than two sites per unit of time.
-  double steps = lc_rim_depth(problem->system.dimensions) / (2 * fabs(dt));
-  problem->system.cadence = (int)fmin(fmax(steps, 1), 256);
+  system->adaptive = lc_scheme_is_adaptive(scheme);
+  system->dt = dt;
+  problem->split =
+      system->model == LC_DKG && !system->adaptive ? LC_SPLIT_DRIFT_KICK : scheme->split;
+  // In sites per unit of time, no wave is faster than this.
+  double speed = system->model == LC_DKG ? 2 * sqrt(fmax(system->coupling, 0.25)) : 2;
+  double steps = lc_rim_depth(system->dimensions) / (speed * fabs(dt));
+  system->cadence = (int)fmin(fmax(steps, 1), system->adaptive ? 1e9 : 256);
 }
 
-bool lc_scheme_fits(const lc_scheme *scheme, const lc_system *system) {
-  if (scheme->split != LC_SPLIT_BOND || !system->periodic) return true;
-  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
-    if (system->size[axis] % 2) return false;
+bool lc_scheme_serves(const lc_scheme *scheme, lc_model model) {
+  return scheme->split >= LC_SPLIT_MATRIX ||
+         (scheme->split == LC_SPLIT_DRIFT_KICK) == (model == LC_DKG);
+}
+
+const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system) {
+  if (!lc_scheme_serves(scheme, system->model)) return "is for the other model";
+  for (int axis = lc_first_axis(system); system->model == LC_DDNLS && axis < LC_AXES; axis++) {
+    // The bonds of an odd ring do not fall into two classes.
+    if (scheme->split == LC_SPLIT_BOND && system->periodic && system->size[axis] % 2)
+      return "needs even sizes on a periodic lattice";
+    if (scheme->split == LC_SPLIT_MATRIX && system->size[axis] > LC_MATRIX_SIDE) {
+      return "takes dense matrices, which make no sense past 1024 sites a side; bond6 is far "
+             "faster";
+    }
   }
-  return true;
+  return NULL;
 }

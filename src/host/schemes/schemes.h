@@ -8,13 +8,14 @@
 typedef enum {
   LC_BASE_STRANG,       // the second-order symmetric product of the parts
   LC_BASE_ADJOINT,      // the product of the parts and its reverse, in turn
+  LC_BASE_ALTERNATE,    // parts 0 and 1 in turn
   LC_BASE_NESTED_SABA2  // part 0 in turn with SABA2 of parts 1 and 2
 } lc_base;
 
 typedef struct {
   const char *name;
-  lc_split split;
-  int order;
+  lc_split split;               // LC_SPLIT_MATRIX also serves DKG, as drift and kick
+  int order;                    // 0 if it varies
   const lc_map_kind *parts[2];  // in one and in two dimensions, outermost first
   lc_base base;
   const lc_palindrome *base_times;
@@ -33,11 +34,19 @@ extern const int lc_scheme_count;
 // Ignores letter case; NULL if there is none.
 const lc_scheme *lc_scheme_find(const char *name);
 // One whole step, with neighbouring equal maps merged.
-void lc_scheme_step(const lc_scheme *scheme, int dimensions, double dt, lc_map_list *step);
+void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt, lc_map_list *step);
 // Sets the problem's step, and all that follows from it: the maps and the cadence of the checks.
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt);
-// The bond split needs two classes of bonds, which a ring of odd length does not have.
-bool lc_scheme_fits(const lc_scheme *scheme, const lc_system *system);
+bool lc_scheme_serves(const lc_scheme *scheme, lc_model model);
+// Why the scheme does not fit the system; NULL if it does.
+const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system);
+
+static inline bool lc_scheme_fits(const lc_scheme *scheme, const lc_system *system) {
+  return !lc_scheme_misfit(scheme, system);
+}
+static inline bool lc_scheme_is_adaptive(const lc_scheme *scheme) {
+  return scheme->split > LC_SPLIT_MATRIX;
+}
 
 #ifdef __cplusplus
 }

@@ -93,7 +93,7 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, double
 }
 
 static lc_status draw_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
-                            double *epsilon, lc_fields *fields, lc_error *error) {
+                            double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
   lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
   if (batch) {
     LC_TRY(batch->ops->draw(batch, slot, &disorder, epsilon, error));
@@ -104,15 +104,17 @@ static lc_status draw_state(const lc_recipe *recipe, int64_t realization, lc_bat
   if (!lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box))) {
     return LC_OUT_OF_MEMORY(error);
   }
-  return lc_packet_fill(recipe, realization, epsilon, fields, error);
+  return lc_packet_fill(recipe, realization, epsilon, fields, draws, error);
 }
 
 lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
-                           double *epsilon, lc_fields *fields, lc_error *error) {
+                           double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
   *fields = (lc_fields){0};
-  lc_status status = recipe->source
-                         ? read_state(recipe, realization, epsilon, fields, error)
-                         : draw_state(recipe, realization, batch, slot, epsilon, fields, error);
+  int drawn = 1;
+  lc_status status =
+      recipe->source ? read_state(recipe, realization, epsilon, fields, error)
+                     : draw_state(recipe, realization, batch, slot, epsilon, fields, &drawn, error);
+  if (draws) *draws = drawn;
   if (status != LC_OK) {
     lc_fields_free(fields);
     return status;

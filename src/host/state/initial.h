@@ -18,9 +18,10 @@ extern "C" {
 #endif
 
 // Fills the whole lattice's epsilon and creates the fields. The disorder is drawn by `batch`, for
-// `slot`, or on the host if that is NULL.
+// `slot`, or on the host if that is NULL. `draws`, unless NULL, gets how often the packet's
+// disorder was drawn.
 lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
-                           double *epsilon, lc_fields *fields, lc_error *error);
+                           double *epsilon, lc_fields *fields, int *draws, lc_error *error);
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
                           const lc_fields *fields);
 

@@ -13,8 +13,9 @@ lc_window lc_centered_box(const lc_system *system, int rows, int columns);
 lc_window lc_packet_box(const lc_recipe *recipe);
 lc_disorder lc_disorder_of(const lc_settings *settings, int64_t realization);
 
+// May redraw the packet's part of epsilon.
 lc_status lc_packet_fill(const lc_recipe *recipe, int64_t realization, double *epsilon,
-                         lc_fields *fields, lc_error *error);
+                         lc_fields *fields, int *draws, lc_error *error);
 
 #ifdef __cplusplus
 }

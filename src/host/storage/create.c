@@ -126,3 +126,19 @@ void lc_layout_create(const lc_layout *layout, lc_h5 *h5, hid_t file) {
     if (lc_layout_has(layout, &lc_datasets[i])) create_dataset(&b, layout, &lc_datasets[i]);
   }
 }
+
+void lc_create_index(lc_h5 *h5, hid_t file, const char *name, const char *description,
+                     size_t length) {
+  create_axis(&(builder){h5, file, H5P_DEFAULT}, name, description, length, 0, 1, NULL);
+}
+
+void lc_create_reals(lc_h5 *h5, hid_t file, const char *name, const char *description,
+                     const char *const *axes, int rank) {
+  builder b = {h5, file, H5P_DEFAULT};
+  int mark = h5->count;
+  hsize_t shape[2 * H5S_MAX_RANK] = {0};
+  for (int axis = 0; axis < rank; axis++) lc_h5_shape(h5, file, axes[axis], &shape[axis]);
+  hid_t dataset = create(&b, name, description, H5T_NATIVE_DOUBLE, rank, shape, H5P_DEFAULT);
+  for (int axis = 0; axis < rank; axis++) attach(&b, dataset, axes[axis], axis);
+  lc_h5_release(h5, mark);
+}

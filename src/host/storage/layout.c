@@ -1,5 +1,7 @@
 #include "host/storage/layout.h"
 
+#include <string.h>
+
 #include "host/plan/plan.h"
 #include "host/support/error.h"
 
@@ -40,6 +42,8 @@ const lc_dataset lc_datasets[] = {
     TRACKED("status", INT, status, "0 sound, 1 not finite, 2 over integrator.error_limit"),
     PLAIN("edge_time", PER_ROW, false,
           "when the packet reached the lattice's edge; NaN if it has not"),
+    {"initial/draws", LC_ROLE_PER_ROW, LC_STORED_INT, 0, false,
+     "how often the packet's disorder was drawn to meet its energy"},
     PLAIN("initial/epsilon", INITIAL, false, "on-site disorder"),
     FIELDS("initial", INITIAL, "at t = 0"),
     FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
@@ -85,6 +89,7 @@ lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule,
 
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset) {
   if (dataset->role == LC_ROLE_SNAPSHOT && layout->schedule->snapshots.count == 0) return false;
+  if (layout->system.model == LC_DKG && strstr(dataset->path, "observables/norm")) return false;
   return layout->system.tangent || !dataset->needs_tangent;
 }
 

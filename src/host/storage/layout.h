@@ -55,6 +55,12 @@ hid_t lc_dataset_type(const lc_dataset *dataset);
 // The file's size if every window grows to the whole lattice, or else the least it can be.
 double lc_layout_bytes(const lc_layout *layout, bool grown);
 
+// An axis that counts from 0, and a dataset of reals over named axes, for other kinds of file.
+void lc_create_index(lc_h5 *h5, hid_t file, const char *name, const char *description,
+                     size_t length);
+void lc_create_reals(lc_h5 *h5, hid_t file, const char *name, const char *description,
+                     const char *const *axes, int rank);
+
 // Creates every axis and dataset, empty.
 void lc_layout_create(const lc_layout *layout, lc_h5 *h5, hid_t file);
 

@@ -39,11 +39,13 @@ static void write_fields(lc_h5 *h5, const lc_file *file, const char *group, int6
 }
 
 lc_status lc_row_write_initial(const lc_file *file, int64_t row, const double *epsilon,
-                               const lc_fields *fields, lc_error *error) {
+                               const lc_fields *fields, int draws, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
   lc_h5_write(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
               window_slab(file, row, -1, lc_whole_lattice(&file->layout.system)), epsilon);
   write_fields(&h5, file, "initial", row, fields);
+  lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)row}, {1}},
+              &draws);
   return lc_h5_end(&h5, error);
 }
 

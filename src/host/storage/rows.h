@@ -17,7 +17,7 @@ extern "C" {
 #endif
 
 lc_status lc_row_write_initial(const lc_file *file, int64_t row, const double *epsilon,
-                               const lc_fields *fields, lc_error *error);
+                               const lc_fields *fields, int draws, lc_error *error);
 // Samples with the step -1 become NaN.
 lc_status lc_row_write_samples(const lc_file *file, int64_t row, size_t first, size_t count,
                                const lc_sample *samples, lc_error *error);

@@ -50,5 +50,6 @@ static void scale_deviation(void *handle, double factor) {
   }
 }
 
-const lc_engine LC_FOR_ISA(lc_engine) = {LC_ISA_NAME,      lc_packed_load,  lc_packed_store, apply,
-                                         lc_packed_survey, scale_deviation, lc_packed_free};
+const lc_engine LC_FOR_ISA(lc_engine) = {LC_ISA_NAME,    lc_packed_load,     lc_packed_store,
+                                         apply,          lc_packed_survey,   scale_deviation,
+                                         lc_packed_free, lc_onsite_on_arrays};

@@ -20,8 +20,8 @@ static lc_row_shape row_shape(int columns, int multiple) {
   return shape;
 }
 
-static bool is_three_part_sheet(const lc_packed *packed) {
-  return packed->problem->split == LC_SPLIT_THREE_PART && packed->problem->system.dimensions == 2;
+static bool sweeps_single_rows(const lc_packed *packed) {
+  return packed->problem->split != LC_SPLIT_BOND && packed->problem->system.dimensions == 2;
 }
 
 static size_t vector_bytes(const lc_packed *packed) {
@@ -30,7 +30,7 @@ static size_t vector_bytes(const lc_packed *packed) {
 
 static int stages_together(const lc_packed *packed) {
   int cached_rows = (int)(CACHE_BYTES / ((size_t)packed->shape.span * vector_bytes(packed)));
-  int stages = (cached_rows - LC_BAND_ROWS) / (is_three_part_sheet(packed) ? 4 : 2);
+  int stages = (cached_rows - LC_BAND_ROWS) / (sweeps_single_rows(packed) ? 4 : 2);
   if (stages < 1 || packed->ghost_rows) return 1;
   return stages < MOST_STAGES_TOGETHER ? stages : MOST_STAGES_TOGETHER;
 }
@@ -52,7 +52,7 @@ static bool allocate(lc_packed *packed) {
   size_t margin = 3 * (packed->problem->system.dimensions == 2 ? span : 1);
   size_t vectors = (size_t)packed->rows * span + 2 * margin;
   size_t scratch =
-      is_three_part_sheet(packed) ? (size_t)packed->stages_together * LC_SCRATCH_ROWS * span : 0;
+      sweeps_single_rows(packed) ? (size_t)packed->stages_together * LC_SCRATCH_ROWS * span : 0;
   lc_real *memory = allocate_zeros(vectors * vector_bytes(packed) + scratch * sizeof(lc_real));
   if (!memory) return false;
   packed->memory = memory;
@@ -94,7 +94,7 @@ void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_
   packed->ghost_rows = system->dimensions == 2 ? packed->ghost_columns : 0;
   packed->rows = lc_window_extent(fields->window, LC_ROW) + 2 * packed->ghost_rows;
   packed->columns = lc_window_extent(fields->window, LC_COLUMN) + 2 * packed->ghost_columns;
-  packed->shape = row_shape(packed->columns, is_three_part_sheet(packed) ? 1 : 2);
+  packed->shape = row_shape(packed->columns, sweeps_single_rows(packed) ? 1 : 2);
   packed->stages_together = stages_together(packed);
   if (!allocate(packed)) {
     free(packed);

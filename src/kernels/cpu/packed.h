@@ -17,7 +17,7 @@ enum { LC_GHOSTS = 4 };
 enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4, LC_BAND_ROWS = 8 };
 
 typedef struct {
-  int span;     // vectors in a row: at least 4, and even except for the three-part split in 2D
+  int span;     // vectors in a row: at least 4, and even for chains and bonds
   int wall;     // the vector that holds the first padding column; 0 if that is at the seam
   lc_real end;  // vector v holds a site in the lanes where v < end
   // The lanes whose last site has a right neighbour, and those whose first has a left one.
@@ -75,6 +75,8 @@ LC_INLINE lc_site lc_site_select(lc_mask mask, lc_site yes, lc_site no) {
 #define lc_packed_free LC_FOR_ISA(lc_packed_free)
 #define lc_packed_set_ghosts LC_FOR_ISA(lc_packed_set_ghosts)
 #define lc_packed_survey LC_FOR_ISA(lc_packed_survey)
+#define lc_onsite_on_arrays LC_FOR_ISA(lc_onsite_on_arrays)
+#define lc_drift_kick_sweep LC_FOR_ISA(lc_drift_kick_sweep)
 #define lc_packed_run LC_FOR_ISA(lc_packed_run)
 #define lc_bond_chain_sweeps LC_FOR_ISA(lc_bond_chain_sweeps)
 #define lc_bond_sheet_sweeps LC_FOR_ISA(lc_bond_sheet_sweeps)
@@ -95,7 +97,7 @@ typedef struct {
   const lc_stage *stage;
   const lc_stage *next;  // NULL at the run's end
   const lc_polynomial *polynomial;
-  lc_real *scratch;  // LC_SCRATCH_ROWS rows of its own, in the three-part split in 2D
+  lc_real *scratch;  // LC_SCRATCH_ROWS rows of its own, in 2D without the bond split
 } lc_task;
 
 // Finishes a stage on the rows [from, to). A pass starts at LC_FIRST_ROW, to begin the hops on row
@@ -104,6 +106,9 @@ typedef void lc_rows_sweep(const lc_packed *packed, const lc_task *task, int fro
 typedef lc_rows_sweep *lc_sweep_table[LC_TRIG_MAX_DEGREE + 1][2];
 extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_three_part_chain_sweeps,
     lc_three_part_sheet_sweeps;
+lc_rows_sweep lc_drift_kick_sweep;
+void lc_onsite_on_arrays(const lc_stage *stage, const lc_polynomial *polynomial,
+                         const double *epsilon, lc_fields *fields);
 // The first even bonds of a run. Those of later stages are applied by the stage before.
 void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage);
 

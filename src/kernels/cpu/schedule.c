@@ -8,10 +8,14 @@ static void sweep(const lc_packed *packed, const lc_program *program, int stage,
   static const lc_sweep_table *const tables[][2] = {
       [LC_SPLIT_THREE_PART] = {&lc_three_part_chain_sweeps, &lc_three_part_sheet_sweeps},
       [LC_SPLIT_BOND] = {&lc_bond_chain_sweeps, &lc_bond_sheet_sweeps}};
-  const lc_sweep_table *table =
-      tables[packed->problem->split][packed->problem->system.dimensions - 1];
   task.stage = &program->stages.stage[stage];
   task.polynomial = &program->polynomial[stage];
+  if (packed->problem->split == LC_SPLIT_DRIFT_KICK) {
+    lc_drift_kick_sweep(packed, &task, from, to);
+    return;
+  }
+  const lc_sweep_table *table =
+      tables[packed->problem->split][packed->problem->system.dimensions - 1];
   (*table)[program->degree[stage]][packed->fields - 1](packed, &task, from, to);
 }
 
@@ -19,7 +23,9 @@ static void sweep(const lc_packed *packed, const lc_program *program, int stage,
 static void pass(const lc_packed *packed, const lc_program *program, int first, int stages,
                  bool ends_run) {
   // How many rows a stage reads beyond those it finishes.
-  int lag = packed->problem->split == LC_SPLIT_BOND ? 2 : 3;
+  static const int lags[] = {
+      [LC_SPLIT_THREE_PART] = 3, [LC_SPLIT_BOND] = 2, [LC_SPLIT_DRIFT_KICK] = 1};
+  int lag = lags[packed->problem->split];
   for (int front = LC_FIRST_ROW; front < packed->rows + (stages - 1) * lag; front += LC_BAND_ROWS) {
     for (int k = 0, stage = first, next = 0; k < stages; k++, stage = next) {
       next = stage + 1 < program->stages.count ? stage + 1 : 0;
@@ -28,7 +34,7 @@ static void pass(const lc_packed *packed, const lc_program *program, int first, 
       if (from < LC_FIRST_ROW) from = LC_FIRST_ROW;
       if (from >= to) continue;
       lc_task task = {.next = ends_run && k == stages - 1 ? NULL : &program->stages.stage[next]};
-      if (packed->problem->split == LC_SPLIT_THREE_PART) {
+      if (packed->problem->split != LC_SPLIT_BOND) {
         task.scratch = packed->scratch + lc_row_start(packed, k * LC_SCRATCH_ROWS);
       }
       sweep(packed, program, stage, task, from, to);

@@ -49,6 +49,7 @@ typedef struct {
 // Travels as a kernel parameter, so the kernels read it from constant memory.
 typedef struct {
   int count;
+  double coupling;
   struct {
     lc_stage stage;
     lc_polynomial polynomial;
@@ -79,7 +80,9 @@ LC_INLINE int lc_stages_per_pass(int dimensions) {
 
 // How far a wrong value at a tile's edge can spread in a pass.
 LC_INLINE int lc_halo(lc_split split, int dimensions) {
-  return lc_stages_per_pass(dimensions) * (split == LC_SPLIT_BOND ? 2 : 3);
+  return lc_stages_per_pass(dimensions) * (split == LC_SPLIT_DRIFT_KICK ? 1
+                                           : split == LC_SPLIT_BOND     ? 2
+                                                                        : 3);
 }
 
 // The sites along an axis for which a tile gives results.
@@ -130,6 +133,10 @@ cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, 
 // Fills batch->samples from the closed states in `copy`.
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream);
+// The on-site map alone, between matrix products: from fields laid out like a copy, into a copy.
+cudaError_t lc_launch_onsite(const lc_device_batch *batch, const lc_stage *stage,
+                             lc_selection slots, const double *from, int to_copy,
+                             cudaStream_t stream);
 cudaError_t lc_launch_disorder(const lc_device_batch *batch, int slot, const lc_disorder *disorder,
                                int blocks, cudaStream_t stream);
 

@@ -46,7 +46,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   if (thread_index() == 0) shared.track = batch.track[slot];
   Exchange<P::kDimensions> exchange(&shared.boxes, 0);
   lc_resident_shape shape = {P::kColumns, static_cast<int>(blockDim.x)};
-  auto next_check = [&] { return lc_next_check(shared.track.step, batch.system.cadence); };
+  auto next_check = [&] { return lc_next_check(shared.track.step, &batch.system); };
   for (;;) {
     if (thread_index() == 0) shared.loaded = shared.track.window;
     __syncthreads();

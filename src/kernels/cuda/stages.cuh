@@ -7,15 +7,32 @@
 #include "kernels/cuda/exchange.cuh"
 #include "kernels/trig.h"
 
-// The coordinate that the hop B (MovesQ) or C changes, and the one that it reads.
+// A shear changes one coordinate of each site by what the other one is on its neighbours.
+// The hops B (MovesQ) and C:
 template <bool MovesQ>
-LC_DEVICE double &moved(lc_site &site) {
-  return MovesQ ? site.q : site.p;
-}
-template <bool MovesQ>
-LC_DEVICE double source(const lc_site &site) {
-  return MovesQ ? site.p : site.q;
-}
+struct Hop {
+  double h;
+  LC_DEVICE double source(const lc_site &site) { return MovesQ ? site.p : site.q; }
+  template <class P>
+  __device__ __forceinline__ void move(P &patch, int field, int i, double around) const {
+    double &moved = MovesQ ? patch.site[field][i].q : patch.site[field][i].p;
+    moved = lc_shear(moved, around, h);
+  }
+};
+
+struct Kick {
+  double h, coupling;
+  LC_DEVICE double source(const lc_site &site) { return site.q; }
+  template <class P>
+  __device__ __forceinline__ void move(P &patch, int field, int i, double around) const {
+    lc_site &x = patch.site[field][i];
+    double bonds = 2 * P::kDimensions * coupling;
+    double force = field == 0 ? lc_dkg_force(patch.epsilon[i], x.q, around, bonds, coupling)
+                              : lc_dkg_force_tangent(patch.epsilon[i], patch.site[0][i].q, x.q,
+                                                     around, bonds, coupling);
+    x.p = lc_shear(x.p, force, h);
+  }
+};
 
 template <class P>
 LC_DEVICE void rare_clear_outside(P &patch, int field) {
@@ -25,14 +42,14 @@ LC_DEVICE void rare_clear_outside(P &patch, int field) {
   }
 }
 
-template <bool MovesQ, class P>
-LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, double h) {
+template <class Map, class P>
+LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, Map map) {
   double before[P::kFields];
   double after[P::kFields];
   LC_UNROLL
   for (int f = 0; f < P::kFields; f++) {
-    before[f] = source<MovesQ>(patch.site[f][0]);
-    after[f] = source<MovesQ>(patch.site[f][P::kSites - 1]);
+    before[f] = Map::source(patch.site[f][0]);
+    after[f] = Map::source(patch.site[f][P::kSites - 1]);
   }
   exchange.through_memory(before, after);
   if (!patch.live) return;
@@ -41,9 +58,9 @@ LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, double h) {
     lc_site *x = patch.site[f];
     LC_UNROLL
     for (int i = 0; i < P::kSites; i++) {
-      double left = i > 0 ? source<MovesQ>(x[i - 1]) : before[f];
-      double right = i + 1 < P::kSites ? source<MovesQ>(x[i + 1]) : after[f];
-      moved<MovesQ>(x[i]) = lc_shear(moved<MovesQ>(x[i]), left + right, h);
+      double left = i > 0 ? Map::source(x[i - 1]) : before[f];
+      double right = i + 1 < P::kSites ? Map::source(x[i + 1]) : after[f];
+      map.move(patch, f, i, left + right);
     }
   }
   if (!patch.ragged) return;
@@ -51,8 +68,8 @@ LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, double h) {
   for (int f = 0; f < P::kFields; f++) rare_clear_outside(patch, f);
 }
 
-template <bool MovesQ, class P>
-LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, double h) {
+template <class Map, class P>
+LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, Map map) {
   constexpr int kSide = P::kColumns;
   lc_site *x = patch.site[field];
   double above[kSide];
@@ -61,10 +78,10 @@ LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, double h)
   double after[kSide];
   LC_UNROLL
   for (int k = 0; k < kSide; k++) {
-    above[k] = source<MovesQ>(x[k]);
-    below[k] = source<MovesQ>(x[P::kSites - kSide + k]);
-    before[k] = source<MovesQ>(x[k * kSide]);
-    after[k] = source<MovesQ>(x[k * kSide + kSide - 1]);
+    above[k] = Map::source(x[k]);
+    below[k] = Map::source(x[P::kSites - kSide + k]);
+    before[k] = Map::source(x[k * kSide]);
+    after[k] = Map::source(x[k * kSide + kSide - 1]);
     exchange.along_row(before[k], after[k]);
   }
   exchange.through_memory(above, below);
@@ -73,22 +90,22 @@ LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, double h)
   for (int i = 0; i < P::kSites; i++) {
     int row = i / kSide;
     int column = i % kSide;
-    double left = column > 0 ? source<MovesQ>(x[i - 1]) : before[row];
-    double right = column + 1 < kSide ? source<MovesQ>(x[i + 1]) : after[row];
-    double up = row > 0 ? source<MovesQ>(x[i - kSide]) : above[column];
-    double down = row + 1 < kSide ? source<MovesQ>(x[i + kSide]) : below[column];
-    moved<MovesQ>(x[i]) = lc_shear(moved<MovesQ>(x[i]), (left + right) + (up + down), h);
+    double left = column > 0 ? Map::source(x[i - 1]) : before[row];
+    double right = column + 1 < kSide ? Map::source(x[i + 1]) : after[row];
+    double up = row > 0 ? Map::source(x[i - kSide]) : above[column];
+    double down = row + 1 < kSide ? Map::source(x[i + kSide]) : below[column];
+    map.move(patch, field, i, (left + right) + (up + down));
   }
   if (patch.ragged) rare_clear_outside(patch, field);
 }
 
-template <bool MovesQ, class P>
-LC_DEVICE void shear(P &patch, Exchange<P::kDimensions> &exchange, double h) {
+template <class Map, class P>
+LC_DEVICE void shear(P &patch, Exchange<P::kDimensions> &exchange, Map map) {
   if constexpr (P::kDimensions == 1) {
-    shear_chain<MovesQ>(patch, exchange, h);
+    shear_chain(patch, exchange, map);
   } else {
     LC_UNROLL
-    for (int f = 0; f < P::kFields; f++) shear_sheet<MovesQ>(patch, f, exchange, h);
+    for (int f = 0; f < P::kFields; f++) shear_sheet(patch, f, exchange, map);
   }
 }
 
@@ -222,6 +239,15 @@ LC_DEVICE void onsite(P &patch, const lc_stage &stage, const lc_polynomial &poly
   }
 }
 
+template <class P>
+LC_DEVICE void drift(P &patch, double h) {
+  LC_UNROLL
+  for (int i = 0; i < P::kFields * P::kSites; i++) {
+    lc_site &x = patch.site[i / P::kSites][i % P::kSites];
+    x.q = lc_shear(x.q, x.p, h);
+  }
+}
+
 // `count` stages of the program, taken in a ring from `first` on.
 template <lc_split Split, class P>
 LC_DEVICE void apply_stages(P &patch, Exchange<P::kDimensions> &exchange,
@@ -231,12 +257,15 @@ LC_DEVICE void apply_stages(P &patch, Exchange<P::kDimensions> &exchange,
     if constexpr (Split == LC_SPLIT_BOND) {
       bonds_along<LC_COLUMN>(patch, exchange, stage);
       if constexpr (P::kDimensions == 2) bonds_along<LC_ROW>(patch, exchange, stage);
+    } else if constexpr (Split == LC_SPLIT_THREE_PART) {
+      shear(patch, exchange, Hop<true>{stage.hop[0]});
+      shear(patch, exchange, Hop<false>{stage.hop[1]});
+      shear(patch, exchange, Hop<true>{stage.hop[2]});
     } else {
-      shear<true>(patch, exchange, stage.hop[0]);
-      shear<false>(patch, exchange, stage.hop[1]);
-      shear<true>(patch, exchange, stage.hop[2]);
+      shear(patch, exchange, Kick{stage.hop[0], program.coupling});
+      drift(patch, stage.time);
     }
-    onsite(patch, stage, program.of[index].polynomial);
+    if constexpr (Split != LC_SPLIT_DRIFT_KICK) onsite(patch, stage, program.of[index].polynomial);
   }
 }
 
@@ -246,6 +275,10 @@ static auto kernel_for(const lc_device_batch &batch) {
   using Orbit = Patch<Rows, Columns, 1>;
   using Both = Patch<Rows, Columns, 2>;
   bool tangent = batch.system.tangent;
+  if (batch.split == LC_SPLIT_DRIFT_KICK) {
+    return tangent ? Kernel<LC_SPLIT_DRIFT_KICK, Both>::get()
+                   : Kernel<LC_SPLIT_DRIFT_KICK, Orbit>::get();
+  }
   if (batch.split == LC_SPLIT_BOND) {
     return tangent ? Kernel<LC_SPLIT_BOND, Both>::get() : Kernel<LC_SPLIT_BOND, Orbit>::get();
   }

@@ -1,3 +1,6 @@
+#include <complex.h>
+#include <string.h>
+
 #include "kernels/reference/plain.h"
 
 static void put(lc_fields *fields, int first, int row, int column, lc_site site) {
@@ -51,17 +54,75 @@ static void bonds(const lc_system *system, lc_map map, int axis, lc_fields *fiel
   }
 }
 
+static void drift_or_kick(const lc_system *system, lc_map map, double epsilon, lc_fields *fields,
+                          int first, int row, int column) {
+  lc_site x = lc_plain_site(system, fields, first, row, column);
+  lc_site n[2 * LC_AXES];
+  lc_plain_neighbours(system, fields, first, row, column, n);
+  double q = lc_plain_site(system, fields, LC_Q, row, column).q;
+  double around = n[0].q + n[1].q + n[2].q + n[3].q;
+  double bonds = 2 * system->dimensions * system->coupling;
+  if (map.kind == LC_MAP_DRIFT) {
+    x.q = lc_shear(x.q, x.p, map.time);
+  } else if (first == LC_Q) {
+    x.p = lc_shear(x.p, lc_dkg_force(epsilon, q, around, bonds, system->coupling), map.time);
+  } else {
+    x.p = lc_shear(x.p, lc_dkg_force_tangent(epsilon, q, x.q, around, bonds, system->coupling),
+                   map.time);
+  }
+  put(fields, first, row, column, x);
+}
+
+// Multiplies a line by exp(i h K), as its power series, for |h| up to 1/2.
+static void hop_line(double complex *line, int length, bool periodic, double h) {
+  double complex term[LC_MATRIX_SIDE + 2];
+  memcpy(term + 1, line, (size_t)length * sizeof *line);
+  for (int power = 1; power <= 19; power++) {
+    double complex left = periodic ? term[length] : 0;
+    term[length + 1] = periodic ? term[1] : 0;
+    for (int i = 1; i <= length; i++) {
+      double complex sum = left + term[i + 1];
+      left = term[i];
+      term[i] = h / power * (-cimag(sum) + creal(sum) * I);
+      line[i - 1] += term[i];
+    }
+  }
+}
+
+// The fields cover the whole lattice.
+static void whole_hopping(const lc_system *system, double time, int axis, lc_fields *fields,
+                          int first) {
+  int length = system->size[axis];
+  int pieces = 1 + (int)fmin(2 * fabs(time), 1e3);
+  size_t stride = axis == LC_ROW ? (size_t)system->size[LC_COLUMN] : 1;
+  for (size_t other = 0; other < (size_t)system->size[1 - axis]; other++) {
+    double complex line[LC_MATRIX_SIDE];
+    size_t start = axis == LC_ROW ? other : other * (size_t)length;
+    double *q = fields->of[first] + start;
+    double *p = fields->of[first + 1] + start;
+    for (size_t i = 0; i < (size_t)length; i++) line[i] = q[i * stride] + p[i * stride] * I;
+    for (int k = 0; k < pieces; k++) hop_line(line, length, system->periodic, time / pieces);
+    for (size_t i = 0; i < (size_t)length; i++) {
+      q[i * stride] = creal(line[i]);
+      p[i * stride] = cimag(line[i]);
+    }
+  }
+}
+
 static void apply_site_by_site(const lc_system *system, lc_map map, const double *epsilon,
                                lc_fields *fields) {
   lc_window window = fields->window;
   for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
     for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      if (map.kind == LC_MAP_ONSITE) {
-        size_t site = lc_window_index(lc_whole_lattice(system), row, column);
-        onsite(system, map.time, epsilon[site], fields, row, column);
-      } else {
-        hop(system, map, fields, LC_Q, row, column);
-        if (system->tangent) hop(system, map, fields, LC_DQ, row, column);
+      double own = epsilon[lc_window_index(lc_whole_lattice(system), row, column)];
+      if (map.kind == LC_MAP_ONSITE) onsite(system, map.time, own, fields, row, column);
+      for (int first = LC_Q; map.kind != LC_MAP_ONSITE && first < lc_field_count(system);
+           first += 2) {
+        if (system->model == LC_DKG) {
+          drift_or_kick(system, map, own, fields, first, row, column);
+        } else {
+          hop(system, map, fields, first, row, column);
+        }
       }
     }
   }
@@ -71,13 +132,17 @@ void lc_plain_apply(const lc_system *system, const lc_map_list *maps, const doub
                     lc_fields *fields) {
   for (int i = 0; i < maps->count; i++) {
     lc_map map = maps->map[i];
-    if (map.kind == LC_MAP_EVEN_BONDS || map.kind == LC_MAP_ODD_BONDS) {
-      for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
-        bonds(system, map, axis, fields, LC_Q);
-        if (system->tangent) bonds(system, map, axis, fields, LC_DQ);
+    bool by_axis =
+        map.kind == LC_MAP_EVEN_BONDS || map.kind == LC_MAP_ODD_BONDS || map.kind == LC_MAP_HOPPING;
+    if (!by_axis) apply_site_by_site(system, map, epsilon, fields);
+    for (int axis = lc_first_axis(system); by_axis && axis < LC_AXES; axis++) {
+      for (int first = LC_Q; first < lc_field_count(system); first += 2) {
+        if (map.kind == LC_MAP_HOPPING) {
+          whole_hopping(system, map.time, axis, fields, first);
+        } else {
+          bonds(system, map, axis, fields, first);
+        }
       }
-    } else {
-      apply_site_by_site(system, map, epsilon, fields);
     }
   }
 }

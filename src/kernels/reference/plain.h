@@ -6,6 +6,14 @@
 #include "kernels/fields.h"
 #include "kernels/observables.h"
 
+// A realization in the engine `reference`.
+typedef struct {
+  const lc_problem *problem;
+  const double *epsilon;
+  lc_fields fields;
+  double *work;  // for the unsplit solvers
+} lc_plain_sites;
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -1,0 +1,7 @@
+# Weak chaos in the two-dimensional Klein-Gordon lattice.
+model: {name: dkg, W: 10}
+lattice: {size: [301, 301], threshold: 1e-8}
+packet: {width: 1, density: 0.05}
+ensemble: {realizations: 16}
+integrator: {tolerance: 1e-5}
+time: {end: 1e6}

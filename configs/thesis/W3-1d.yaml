@@ -1,0 +1,7 @@
+# Weak chaos: case W3-1d of Many Manda's thesis, at its full scale.
+model: {name: ddnls, W: 4, beta: 1}
+lattice: {size: [5000], threshold: 1e-8}
+packet: {width: 1, density: 1.0}
+ensemble: {realizations: 100}
+integrator: {tolerance: 1e-5}
+time: {end: 1e8}

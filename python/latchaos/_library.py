@@ -1,0 +1,120 @@
+"""liblatchaos through ctypes."""
+
+import ctypes as c
+import json
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+NATIVE = Path(__file__).resolve().parent / "_native"
+FLAGGED, STOPPED = 3, 75
+PathLike = str | os.PathLike[str]
+
+
+class Error(RuntimeError):
+    """A failure of the disk, the device or memory, with the library's message."""
+
+
+class BadInputError(Error, ValueError):
+    """A bad configuration or file. Nothing was written."""
+
+
+class StoppedError(Error):
+    """The run was saved and stopped at `max_wall`; `resume=True` goes on."""
+
+
+class CProgress(c.Structure):
+    _fields_ = [(name, c.c_double) for name in ("fraction", "time", "seconds", "seconds_left")] + [
+        ("realizations_done", c.c_int64),
+        ("realizations", c.c_int64),
+    ]
+
+
+OnProgress = c.CFUNCTYPE(None, c.c_void_p, c.POINTER(CProgress))
+OnNotice = c.CFUNCTYPE(None, c.c_void_p, c.c_bool, c.c_char_p)
+ShouldStop = c.CFUNCTYPE(c.c_bool, c.c_void_p)
+
+
+class RunOptions(c.Structure):
+    _fields_ = [
+        ("output", c.c_char_p),
+        ("backend", c.c_char_p),
+        ("isa", c.c_char_p),
+        ("threads", c.c_int),
+        ("batch", c.c_int),
+        ("devices", c.POINTER(c.c_int)),
+        ("device_count", c.c_int),
+        ("shard", c.c_int),
+        ("shards", c.c_int),
+        ("resume", c.c_bool),
+        ("force", c.c_bool),
+        ("mpi", c.c_bool),
+        ("max_wall_seconds", c.c_double),
+        ("user", c.c_void_p),
+        ("on_progress", OnProgress),
+        ("on_notice", OnNotice),
+        ("should_stop", ShouldStop),
+    ]
+
+
+class AnalysisOptions(c.Structure):
+    _fields_ = [
+        ("start", c.c_double),
+        ("stop", c.c_double),
+        ("span", c.c_double),
+        ("arithmetic", c.c_bool),
+    ]
+
+
+def _load() -> c.CDLL:
+    """The library that was named, that of a wheel, that of a checkout, or the system's."""
+    nearby = [NATIVE / "liblatchaos.so", NATIVE.parents[2] / "build" / "liblatchaos.so"]
+    found = next((str(path) for path in nearby if path.exists()), "liblatchaos.so.0")
+    return c.CDLL(os.environ.get("LATCHAOS_LIBRARY", found))
+
+
+library = _load()
+library.lc_version.restype = c.c_char_p
+library.lc_result_has.restype = c.c_bool
+# ctypes lets go of the GIL, and the library takes one call at a time.
+_lock = threading.RLock()
+
+
+def version() -> str:
+    return str(library.lc_version().decode())
+
+
+def attempt(function: str, *arguments: Any) -> tuple[int, str]:
+    """Call a function whose last argument is an lc_error, and give its status and message."""
+    error = c.create_string_buffer(1024)
+    with _lock:
+        status = getattr(library, function)(*arguments, error)
+    return status, error.value.decode(errors="replace")
+
+
+def raise_unless_ok(status: int, message: str) -> None:
+    if status != 0:
+        raise {2: BadInputError, STOPPED: StoppedError}.get(status, Error)(message)
+
+
+def call(function: str, *arguments: Any) -> None:
+    raise_unless_ok(*attempt(function, *arguments))
+
+
+@contextmanager
+def handle(create: str, free: str, *arguments: Any) -> Iterator[c.c_void_p]:
+    pointer = c.c_void_p()
+    call(create, *arguments, c.byref(pointer))
+    try:
+        yield pointer
+    finally:
+        with _lock:
+            getattr(library, free)(pointer)
+
+
+def call_for_json(function: str, *arguments: Any) -> dict[str, Any]:
+    with handle(function, "lc_text_free", *arguments) as text:
+        return dict(json.loads(c.string_at(text).decode(errors="replace")))

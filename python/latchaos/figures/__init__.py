@@ -1,0 +1,1 @@
+"""Drawing with matplotlib; `latchaos.plot` is the way in."""

@@ -1,0 +1,127 @@
+"""Ensemble means against time: power laws, and conservation errors."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from latchaos import _results
+from latchaos._library import BadInputError
+from latchaos.figures import style
+
+# For each observable, its symbol and that of its exponent.
+PANELS = {
+    "exponents": {
+        "m2": ("m_2", r"\alpha_m"),
+        "participation": ("P", r"\alpha_P"),
+        "ftmle": (r"\Lambda", r"\alpha_\Lambda"),
+    },
+    "deviation": {
+        "dvd_m2": ("m_2^D", r"\alpha_m^D"),
+        "dvd_participation": ("P^D", r"\alpha_P^D"),
+        "dvd_range": (r"R\ \mathrm{or}\ A", r"\alpha_R"),
+    },
+}
+ERRORS = {
+    "scaled_energy_error": "scaled energy error",
+    "energy_error": "$E_r$",
+    "norm_error": "$S_r$",
+}
+
+
+def _draw_series(
+    upper: Any, lower: Any, analysis: dict[str, Any], name: str, label: str, color: str
+) -> None:
+    time = np.array(analysis["time"])
+    shown = time >= min(1, time[-1] / 100)
+    curve = {
+        key: np.array(values, dtype=float)[shown]
+        for key, values in analysis["curves"][name].items()
+    }
+    time, mean, error = time[shown], curve["log10_mean"], curve["log10_error"]
+    exponent = analysis["exponents"][name]
+    if exponent["value"] is not None:
+        label += f": ${exponent['value']:.2f}" + (
+            "$" if exponent["error"] is None else rf" \pm {max(exponent['error'], 0.005):.2f}$"
+        )
+    upper.loglog(time, 10**mean, color=color, label=label)
+    upper.fill_between(
+        time, 10 ** (mean - error), 10 ** (mean + error), color=color, alpha=0.25, lw=0
+    )
+    lower.semilogx(time, curve["exponent"], color=color)
+    if exponent["expected"] is None or np.isnan(mean).all():
+        return
+    # The guide has the published slope, a little above the end of the curve.
+    last = np.flatnonzero(~np.isnan(mean))[-1]
+    guide = np.array([max(time[last] / 100, time[0]), time[last]])
+    upper.loglog(
+        guide,
+        1.4 * 10 ** mean[last] * (guide / time[last]) ** exponent["expected"],
+        "--",
+        color=color,
+        lw=1,
+    )
+    lower.axhline(exponent["expected"], ls="--", color=color, lw=1)
+
+
+def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: float | None) -> Figure:
+    analyses = [_results.analyze(path, start, stop) for path in paths]
+    panels = {
+        name: symbols
+        for name, symbols in PANELS[kind].items()
+        if any(name in a["curves"] for a in analyses)
+    }
+    if not panels:
+        raise BadInputError(f"{paths[0]}: found no deviation vector to draw")
+    figure, axes = style.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
+    for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):
+        values = [0.0]
+        for index, (analysis, label) in enumerate(zip(analyses, style.names(paths), strict=True)):
+            if name in analysis["curves"]:
+                _draw_series(upper, lower, analysis, name, label, style.color(index))
+                values += [
+                    v
+                    for key in ("value", "expected")
+                    if (v := analysis["exponents"][name][key]) is not None
+                ]
+        if len(paths) == 1:
+            lower.axvspan(*analyses[0]["window"], color="0.92", zorder=0)
+        upper.set_ylabel(f"${symbol}$")
+        upper.legend()
+        lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
+    figure.align_ylabels()
+    return figure
+
+
+def errors(paths: Sequence[Path]) -> Figure:
+    """The median over realizations, in a band from the best to the worst."""
+    tables = []
+    for path in paths:
+        with _results.open(path) as data:
+            tables.append(
+                {
+                    name: data[name].where(data[name] > 0).dropna("time", how="all").load()
+                    for name in ERRORS
+                    if name in data
+                }
+            )
+    shown = [name for name in ERRORS if any(name in table for table in tables)]
+    figure, axes = style.grid(1, len(shown), sharex=True)
+    for name, axis in zip(shown, axes[0], strict=True):
+        for index, (table, label) in enumerate(zip(tables, style.names(paths), strict=True)):
+            if name in table and table[name].size:
+                values, color = table[name], style.color(index)
+                axis.loglog(values["time"], values.median("realization"), color=color, label=label)
+                axis.fill_between(
+                    values["time"],
+                    values.min("realization"),
+                    values.max("realization"),
+                    color=color,
+                    alpha=0.2,
+                    lw=0,
+                )
+        axis.set(xlabel="$t$", ylabel=ERRORS[name])
+    axes[0, 0].legend()
+    return figure

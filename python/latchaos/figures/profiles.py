@@ -1,0 +1,96 @@
+"""The densities of one realization: maps in space and time for a chain, and snapshots in 2D."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from latchaos import _results
+from latchaos._library import BadInputError
+from latchaos.figures import style
+
+FLOOR = 1e-8
+DENSITIES = {"snapshot_density": (r"$\xi$", "center"), "snapshot_dvd": (r"$\xi^D$", "dvd_center")}
+
+
+def _reach(densities: Any, axis: str) -> slice:
+    peak = densities.max([name for name in densities.dims if name != axis]).values
+    sites = np.flatnonzero(peak > FLOOR)
+    return slice(max(sites[0] - 2, 0), sites[-1] + 3)
+
+
+def _mesh(axis: Any, x: Any, y: Any, density: Any) -> Any:
+    return axis.pcolormesh(
+        x,
+        y,
+        np.maximum(density, FLOOR),
+        norm=LogNorm(FLOOR, 1),
+        cmap="viridis",
+        shading="nearest",
+        rasterized=True,
+    )
+
+
+def _chain(data: Any, names: list[str]) -> Figure:
+    figure, axes = style.grid(1, len(names), 4.0, sharex=True, sharey=True)
+    figure.set_figwidth(4.8 * len(names))
+    data = data.isel(time=data["time"] >= float(data["snapshot"][0]))
+    for name, axis in zip(names, axes[0], strict=True):
+        symbol, center = DENSITIES[name]
+        mesh = _mesh(axis, data["x"], np.log10(data["snapshot"]), data[name])
+        axis.autoscale(False)
+        axis.plot(data[center].isel(axis=0), np.log10(data["time"]), color="white", lw=1)
+        axis.set(xlabel="site", title=f"{symbol} and its centre")
+    axes[0, 0].set_ylabel(r"$\log_{10} t$")
+    figure.colorbar(mesh, ax=axes[0], label="density")
+    return figure
+
+
+def _sheet(data: Any, names: list[str]) -> Figure:
+    count = data.sizes["snapshot"]
+    data = data.isel(
+        snapshot=np.unique(
+            np.linspace(count / 3 if count > 6 else 0, count - 1, 4).round().astype(int)
+        )
+    )
+    figure, axes = style.grid(len(names), data.sizes["snapshot"], 2.8, sharex=True, sharey=True)
+    figure.set_figwidth(2.6 * data.sizes["snapshot"] + 1)
+    for name, row in zip(names, axes, strict=True):
+        for index, axis in enumerate(row):
+            mesh = _mesh(axis, data["x"], data["y"], data[name].isel(snapshot=index).T)
+            axis.set(
+                aspect="equal",
+                title=f"{DENSITIES[name][0]}, $t$ = {float(data['snapshot'][index]):.4g}",
+                xlabel="$x$",
+                ylabel="$y$",
+            )
+            axis.label_outer()
+    figure.colorbar(mesh, ax=axes, label="density", shrink=0.8)
+    return figure
+
+
+def draw(paths: Sequence[Path]) -> Figure:
+    if len(paths) > 1:
+        raise BadInputError(f"found {len(paths)} files; profiles are drawn for one")
+    with _results.open(paths[0]) as whole:
+        names = [name for name in DENSITIES if name in whole]
+        sheet = "y" in whole.dims
+        if names and whole.sizes["member"]:
+            data = (
+                whole[[*names, *(DENSITIES[name][1] for name in names)]]
+                .isel(member=0, realization=0)
+                .load()
+            )
+            taken = data[names[0]].notnull().any([d for d in ("x", "y") if d in data.dims])
+            data = data.isel(snapshot=taken & (sheet | (data["snapshot"] > 0)))
+            if data.sizes["snapshot"] >= (1 if sheet else 2):
+                data = data.isel(
+                    {axis: _reach(data[names[0]], axis) for axis in ("x", "y") if axis in data.dims}
+                )
+                return (_sheet if sheet else _chain)(data, names)
+    raise BadInputError(
+        f"{paths[0]}: found too few snapshots; run with --set output.snapshots.per_decade=20"
+    )

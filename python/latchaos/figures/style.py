@@ -1,0 +1,37 @@
+"""What the figures share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+PAPER: Any = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 12,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "lines.linewidth": 1.4,
+    "pdf.fonttype": 42,
+}
+# Okabe and Ito's colours, which stay distinct for colour-blind readers.
+_COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+
+
+def color(index: int) -> str:
+    return _COLORS[index % len(_COLORS)]
+
+
+def names(paths: Sequence[Path]) -> list[str]:
+    stems = [path.stem for path in paths]
+    return stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
+
+
+def grid(rows: int, columns: int, row_height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(3.7 * columns, row_height * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)

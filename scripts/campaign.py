@@ -1,0 +1,141 @@
+#!/usr/bin/env python3
+"""Run the thesis's cases at a chosen scale, and make the table and figures of docs/validation.md.
+
+Typed again, it goes on where it stopped. A larger --end extends the runs that are there.
+"""
+
+import argparse
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import latchaos
+
+ROOT = Path(__file__).resolve().parents[1]
+COMMAND = ROOT / "build" / "latchaos"
+EXTRA_CASES = ["self-trapping", "dkg-weak-1d", "dkg-strong-1d", "dkg-weak-2d", "dkg-strong-2d"]
+CONFIGS = {path.stem: path for path in sorted((ROOT / "configs" / "thesis").glob("*.yaml"))}
+CONFIGS |= {name: ROOT / "configs" / f"{name}.yaml" for name in EXTRA_CASES}
+# Realizations and end time at the scale "workstation". Other cases get a brief run.
+WORKSTATION = {
+    "S2-1d": (64, 1e6),
+    "W4-1d": (24, 1e7),
+    "S3-2d": (12, 1e5),
+    "W2-2d": (12, 1e5),
+    "L1-1d": (48, 1e5),
+    "dkg-weak-1d": (24, 1e7),
+    "dkg-strong-1d": (24, 1e6),
+}
+FIGURES = {
+    "chain": ["S2-1d", "W4-1d", "L1-1d", "self-trapping"],
+    "sheet": ["S3-2d", "W2-2d"],
+    "klein-gordon": ["dkg-strong-1d", "dkg-weak-1d"],
+}
+EXPONENTS = [
+    "m2",
+    "participation",
+    "ftmle",
+    "dvd_m2",
+    "dvd_participation",
+    "dvd_range",
+    "tm_over_tl",
+]
+
+
+def overrides(case: str, options: argparse.Namespace) -> list[str]:
+    brief = (4, 1e4) if case.endswith("2d") else (12, 1e5)
+    scales: dict[str, tuple[float | None, float | None]] = {
+        "full": (None, None),
+        "smoke": (2, 100),
+        "workstation": WORKSTATION.get(case, brief),
+    }
+    realizations, end = scales[options.scale]
+    chosen = {
+        "ensemble.realizations": options.realizations or realizations,
+        "time.end": options.end or end,
+    }
+    return [f"--set={key}={value}" for key, value in chosen.items() if value]
+
+
+def summarize(case: str, path: Path) -> dict[str, Any]:
+    analysis = latchaos.analyze(path)
+    with latchaos.open(path) as data:
+        row: dict[str, Any] = {"case": case, "realizations": analysis["realizations"]["used"]}
+        row |= {"from": f"{analysis['window'][0]:.0e}", "to": f"{analysis['window'][1]:.0e}"}
+        for name in "scaled_energy_error", "norm_error":
+            row[name] = f"{np.nanmedian(data[name].max('time')):.0e}" if name in data else ""
+        row["at_edge"] = int(data["edge_time"].notnull().sum())
+    for name in EXPONENTS:
+        for part in "value", "error", "expected":
+            number = analysis["exponents"][name][part]
+            row[f"{name}_{part}"] = "" if number is None else f"{number:.3f}"
+    return row
+
+
+def write_report(cases: list[str], folder: Path) -> None:
+    rows = [summarize(case, folder / f"{case}.h5") for case in cases]
+    with (folder / "exponents.csv").open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+    print("| case | runs | window | m2 | P | Λ | ΔH | ΔS/S |\n" + "| --- " * 8 + "|")
+    for row in rows:
+        cells = [row["case"], row["realizations"], f"{row['from']} to {row['to']}"]
+        for name in EXPONENTS[:3]:
+            value, error, expected = (
+                row[f"{name}_{part}"] for part in ("value", "error", "expected")
+            )
+            cells.append(f"{value} ± {error} ({expected or 'none'})" if value else "none")
+        print(
+            "|", " | ".join(map(str, [*cells, row["scaled_energy_error"], row["norm_error"]])), "|"
+        )
+    for name, shown in FIGURES.items():
+        if paths := [folder / f"{case}.h5" for case in shown if case in cases]:
+            latchaos.plot(paths, folder / f"{name}.png", dpi=90)
+
+
+def estimate(cases: list[str], options: argparse.Namespace) -> None:
+    for case in cases:
+        command = [str(COMMAND), "check", "--json", str(CONFIGS[case]), *overrides(case, options)]
+        cost = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)[
+            "estimate"
+        ]
+        print(
+            f"{case:<16}{cost['core_seconds'] / 3600:10.2f} core hours{cost['site_steps']:12.1e} site-steps"
+        )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help="by default all: " + " ".join(CONFIGS))
+    parser.add_argument("--scale", choices=["smoke", "workstation", "full"], default="workstation")
+    parser.add_argument("--realizations", type=int)
+    parser.add_argument("--end", type=float)
+    parser.add_argument("--folder", type=Path, help="by default campaign-SCALE")
+    parser.add_argument("--estimate", action="store_true", help="only print the expected cost")
+    options = parser.parse_args()
+    cases = options.cases or list(CONFIGS)
+    if unknown := [case for case in cases if case not in CONFIGS]:
+        parser.error(f"unknown case {unknown[0]}")
+    if options.estimate:
+        estimate(cases, options)
+        return 0
+    folder = options.folder or Path(f"campaign-{options.scale}")
+    folder.mkdir(exist_ok=True)
+    for case in cases:
+        print(f"== {case}", file=sys.stderr, flush=True)
+        command = [str(COMMAND), "run", str(CONFIGS[case]), *overrides(case, options), "--resume"]
+        status = subprocess.run([*command, f"--output={folder / case}.h5"], check=False).returncode
+        if status not in (0, 3):
+            return status
+    write_report(cases, folder)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

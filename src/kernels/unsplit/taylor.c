@@ -1,0 +1,39 @@
+// The Taylor method, with Jorba and Zou's order for the tolerance and their step from the last two
+// terms. A step that may be short, because it has to land on a time, stops at a lower order.
+#include "kernels/unsplit/unsplit.h"
+
+// The step at which term k stays within the tolerance, relative to the state.
+static double reach(const lc_equations *e, int k, const double *scale) {
+  double least = INFINITY;
+  for (int field = 0; field < lc_field_count(e->system) / 2; field++) {
+    least = fmin(least,
+                 pow(e->tolerance * scale[field] / lc_largest(e, lc_term(e, k), field), 1.0 / k));
+  }
+  return least;
+}
+
+double lc_taylor_step(const lc_equations *e, double most) {
+  double *state = lc_term(e, 0);
+  const double scale[2] = {lc_largest(e, state, 0),
+                           e->system->tangent ? lc_largest(e, state, 1) : 0};
+  if (!isfinite(scale[0] + scale[1])) return 0;
+  int highest = (int)fmin(fmax(ceil(1 - log(e->tolerance) / 2), 4), LC_HIGHEST_ORDER);
+  int order = 0;
+  double h = 0;
+  for (double earlier = 0; order < highest && h < most; order++) {
+    double *next = lc_term(e, order + 1);
+    lc_rate_term(e, state, order, next);
+    double factor = 1.0 / (order + 1);
+    for (size_t i = 0; i < e->values; i++) next[i] *= factor;
+    double latest = reach(e, order + 1, scale);
+    h = fmin(earlier, latest);
+    earlier = latest;
+  }
+  h = fmin(h, most);
+  for (int k = order; k > 0; k--) {
+    const double *restrict higher = lc_term(e, k);
+    double *restrict lower = lc_term(e, k - 1);
+    for (size_t i = 0; i < e->values; i++) lower[i] += h * higher[i];
+  }
+  return h;
+}

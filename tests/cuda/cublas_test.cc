@@ -1,0 +1,9 @@
+#include <gtest/gtest.h>
+
+#include "host/cuda/cublas_load.h"
+
+TEST(Cublas, TheRealLibraryHasEveryFunctionThatIsUsed) {
+  lc_cublas cublas{};
+  lc_error error{};
+  EXPECT_EQ(lc_cublas_load(&cublas, &error), LC_OK) << error.message;
+}

@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def output_of(*command, **environment):
+    return subprocess.run(
+        command, check=True, capture_output=True, text=True, env=os.environ | environment
+    ).stdout
+
+
+def test_outside_projects_link_against_the_installed_library(tmp_path):
+    prefix = tmp_path / "prefix"
+    output_of("cmake", "--install", Path(os.environ["LATCHAOS_LIBRARY"]).parent, "--prefix", prefix)
+    library = next(prefix.rglob("liblatchaos.so.0"))
+    symbols = output_of("nm", "-D", "--defined-only", "-j", library).split()
+    assert "lc_run" in symbols
+    assert all(symbol.startswith("lc_") for symbol in symbols)
+    assert not any("emulated" in path.name for path in prefix.rglob("*"))
+
+    output_of("cmake", "-S", ROOT / "examples", "-B", "outside", f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", "outside")
+    printed = output_of("outside/exponent")
+    assert printed.startswith("m2 grows as t^(0.")
+
+    flags = output_of(
+        "pkg-config",
+        "--cflags",
+        "--libs",
+        "latchaos",
+        PKG_CONFIG_PATH=str(library.parent / "pkgconfig"),
+    )
+    output_of("cc", ROOT / "examples" / "exponent.c", *flags.split())
+    assert output_of("./a.out", LD_LIBRARY_PATH=str(library.parent)) == printed
+
+    alone = ["env", "-u", "PYTHONPATH", "-u", "LATCHAOS_LIBRARY"]
+    output_of(*alone, prefix / "bin" / "latchaos", "plot", "example.h5", "-o", "example.png")
+    assert Path("example.png").stat().st_size > 10000
+
+
+def test_python_example_runs():
+    assert "its exponent: " in output_of(sys.executable, ROOT / "examples" / "own_state.py")
+    assert Path("own_state.png").exists()
+
+
+def test_campaign_makes_its_table_and_figures():
+    table = output_of(
+        sys.executable, ROOT / "scripts" / "campaign.py", "--scale=smoke", "S2-1d", "dkg-weak-1d"
+    )
+    assert "| S2-1d | 2 | 1e+01 to 1e+02 |" in table
+    assert {"exponents.csv", "chain.png"} <= set(os.listdir("campaign-smoke"))
