@@ -1,2 +1,15 @@
 add_executable(latchaos-rate rate.c)
 target_link_libraries(latchaos-rate PRIVATE lc_dependencies lc_static)
+
+# Built with the flags of the kernels that it is compared with, once for each instruction set.
+enable_language(CXX)
+find_package(Boost REQUIRED)
+function(add_odeint isa)
+  add_executable(latchaos-odeint-${isa} odeint.cc ../src/host/support/machine.c)
+  target_link_libraries(latchaos-odeint-${isa} PRIVATE lc_flags Boost::boost)
+  target_compile_options(latchaos-odeint-${isa} PRIVATE ${ARGN})
+endfunction()
+add_odeint(portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_odeint(avx512 -mavx512f -mfma)
+endif()

@@ -67,7 +67,7 @@ def kernel_figures() -> None:
                     shares[name].append(operations / nanoseconds / peak)
     for name, target in ("A1", 19), ("B1", 14):
         for isa in isas:
-            what = f"{name}, {isa}: {best[name, isa]:.1f} ns a site-step against {best[name, 'fortran']:.0f}"
+            what = f"{name}, {isa}: {best[name, isa]:.1f}  ns against  {best[name, 'fortran']:.0f}"
             goal = {"avx512": f">= {target}", "avx2": f">= {target / 2}"}.get(isa, "")
             report(what, best[name, "fortran"] / best[name, isa], goal)
     for name in "A1", "A1 bond6", "B1", "B1 bond6", "451", "451 bond6":

@@ -106,7 +106,8 @@ def estimate(cases: list[str], options: argparse.Namespace) -> None:
             "estimate"
         ]
         print(
-            f"{case:<16}{cost['core_seconds'] / 3600:10.2f} core hours{cost['site_steps']:12.1e} site-steps"
+            f"{case:<16}{cost['core_seconds'] / 3600:10.2f} core "
+            f"hours{cost['site_steps']:12.1e} site-steps"
         )
 
 

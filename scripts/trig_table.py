@@ -40,7 +40,8 @@ def widest_limit(degree: int) -> mp.mpf:
 
 def main() -> None:
     print(
-        "// Written by scripts/trig_table.py. Entry k multiplies angle^k: even k for the cosine, odd k"
+        "// Written by scripts/trig_table.py. Entry k multiplies angle^k: even k for the "
+        "cosine, odd k"
     )
     print(
         "// for the sine. Each polynomial is right to rounding while |angle| is within its limit."

@@ -23,10 +23,9 @@ def plot(
     stop: float | None = None,
     dpi: int = 200,
 ) -> "Figure":
-    """Draw one or several result files, and save the figure if `output` is given. It needs no display.
+    """Draw one or several result files, with no display, and save the figure to `output`.
 
-    The kinds are "exponents", "deviation", "errors", "profiles" and "regime". `start` and `stop` give
-    the window of the exponents.
+    `kind` is one of KINDS. `start` and `stop` give the window of the exponents.
     """
     import matplotlib
 
@@ -36,7 +35,8 @@ def plot(
     paths = [Path(path_of(source)) for source in (sources if several else [sources])]  # type: ignore[arg-type, union-attr]
     if kind not in KINDS or not paths:
         raise BadInputError(
-            f"found the kind '{kind}' and {len(paths)} files; allowed are {', '.join(KINDS)}, with at least one file"
+            f"found the kind '{kind}' and {len(paths)} files; allowed are {', '.join(KINDS)}, "
+            f"with at least one file"
         )
     if output is not None and Path(output).suffix.lower() not in (".png", ".pdf", ".svg"):
         raise BadInputError(

@@ -155,9 +155,9 @@ def run(
 ) -> Path:
     """Integrate an ensemble, and return the path of its result file.
 
-    `config` is a YAML file or a dict of the same keys, `overrides` has dotted keys, and `initial` has
-    the arrays epsilon, q, p and perhaps dq, dp. `max_wall` is in seconds. Ctrl-C saves the run and
-    raises KeyboardInterrupt. Flagged realizations give a warning.
+    `config` is a YAML file or a dict of the same keys, `overrides` has dotted keys, and `initial`
+    has the arrays epsilon, q, p and perhaps dq, dp. `max_wall` is in seconds. Ctrl-C saves the run
+    and raises KeyboardInterrupt. Flagged realizations give a warning.
     """
     path = Path(
         output or ("latchaos.h5" if isinstance(config, Mapping) else f"{Path(config).stem}.h5")

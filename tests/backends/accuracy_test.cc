@@ -1,6 +1,7 @@
 // The numerics against what is known independently.
 #include <cmath>
 #include <complex>
+#include <utility>
 #define lapack_complex_float std::complex<float>
 #define lapack_complex_double std::complex<double>
 #include <lapacke.h>
@@ -85,14 +86,16 @@ TEST_P(Backend, EverySchemeReachesItsOrder) {
       return outcome.status == LC_FLAGGED && dt > 0.2 ? INFINITY
                                                       : trajectory.Error(Result(outcome.path));
     };
-    double steps = model == LC_DKG ? 16 : 64;
-    double coarse = error_at(10 / steps);
-    double fine = error_at(10 / (steps *= 1.5));
-    while (fine > (scheme->order == 2 ? 2e-2 : scheme->order == 4 ? 1e-5 : 1e-7)) {
+    double fewer = model == LC_DKG ? 36 : 64;
+    double steps = 1.5 * fewer;
+    double coarse = error_at(10 / fewer);
+    double fine = error_at(10 / steps);
+    while (fine > (scheme->order == 2 ? 2e-2 : scheme->order == 4 ? 1e-5 : 1e-7) && steps < 2000) {
       coarse = fine;
-      fine = error_at(10 / (steps *= 1.5));
+      fewer = std::exchange(steps, std::round(1.5 * steps));
+      fine = error_at(10 / steps);
     }
-    EXPECT_NEAR(std::log(coarse / fine) / std::log(1.5), scheme->order, 0.35)
+    EXPECT_NEAR(std::log(coarse / fine) / std::log(steps / fewer), scheme->order, 0.35)
         << scheme->name << " at " << steps;
   }
 }

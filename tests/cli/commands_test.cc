@@ -96,11 +96,12 @@ TEST_F(Command, EveryShippedConfigurationRuns) {
   for (const auto &entry :
        std::filesystem::recursive_directory_iterator(LC_SOURCE_DIR "/configs")) {
     if (entry.path().extension() != ".yaml") continue;
-    EXPECT_EQ(Shell("latchaos run '" + entry.path().string() +
-                    "' --set time.end=0.5 --set ensemble.realizations=1 --set integrator.dt=0.1 "
-                    "")
-                  .status,
-              0)
+    bool dkg = ReadFile(entry.path()).find("name: dkg") != std::string::npos;
+    Overrides brief = {{"time.end", "0.5"},
+                       {"ensemble.realizations", "1"},
+                       {"integrator.dt", "0.1"},
+                       {"integrator.scheme", dkg ? "ABA864" : "bond6"}};
+    EXPECT_EQ(Shell("latchaos run '" + entry.path().string() + "'" + AsArguments(brief)).status, 0)
         << entry.path();
   }
 }

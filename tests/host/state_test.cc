@@ -90,6 +90,7 @@ TEST_F(State, BadTablesAreRefusedWithTheCause) {
   const std::pair<const char *, const char *> tables[] = {
       {"1 1 1\n", "found 1 rows of numbers; lattice.size needs 2"},
       {"1 1 1\n1 nan 1\n", ":2: q: found 'nan'"},
+      {"1,1,1\n#DIV/0!,1,1\n1,1,1\n", ":2: found '#DIV/0!'"},
       {"1 1 1\n1 1\n", ":2: found 2 columns"},
       {"1 1 1 1\n1 1 1 1\n", "found 4 columns and no header"},
       {"1,234;1;1\n1;1;1\n", "decimal or a thousands mark"},

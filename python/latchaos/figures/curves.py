@@ -79,7 +79,8 @@ def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: floa
     for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):
         values = [0.0]
         for index, (analysis, label) in enumerate(zip(analyses, style.names(paths), strict=True)):
-            if name in analysis["curves"]:
+            # A linear lattice has no chaos, and its ftMLE is only the integrator's error.
+            if name in analysis["curves"] and (name, analysis["regime"]) != ("ftmle", "linear"):
                 _draw_series(upper, lower, analysis, name, label, style.color(index))
                 values += [
                     v
@@ -89,7 +90,8 @@ def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: floa
         if len(paths) == 1:
             lower.axvspan(*analyses[0]["window"], color="0.92", zorder=0)
         upper.set_ylabel(f"${symbol}$")
-        upper.legend()
+        if upper.lines:
+            upper.legend()
         lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
     figure.align_ylabels()
     return figure

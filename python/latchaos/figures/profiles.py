@@ -41,7 +41,7 @@ def _chain(data: Any, names: list[str]) -> Figure:
     for name, axis in zip(names, axes[0], strict=True):
         symbol, center = DENSITIES[name]
         mesh = _mesh(axis, data["x"], np.log10(data["snapshot"]), data[name])
-        axis.autoscale(False)
+        axis.set(xlim=axis.get_xlim(), ylim=axis.get_ylim())
         axis.plot(data[center].isel(axis=0), np.log10(data["time"]), color="white", lw=1)
         axis.set(xlabel="site", title=f"{symbol} and its centre")
     axes[0, 0].set_ylabel(r"$\log_{10} t$")

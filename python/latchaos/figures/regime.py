@@ -7,57 +7,37 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from latchaos import _results, _run
+from latchaos import _results
 from latchaos._library import BadInputError
 from latchaos.figures import style
 
 
-def _spacing(disorder: float, dimensions: int) -> float:
-    config = {
-        "model": {"W": disorder, "beta": 1},
-        "lattice.size": [2] * dimensions,
-        "packet.width": 1,
-        "integrator": {"scheme": "ABC2", "dt": 0.01},
-        "time.end": 0.01,
-    }
-    return float(_run.check(config)["regime"]["spacing"])
-
-
 def _draw_regimes(axis: Any, dimensions: int, runs: list[dict[str, Any]]) -> None:
-    """The borders are those of a packet as large as one localization volume."""
-    low, high = (1.5, 7.0) if dimensions == 1 else (7.0, 17.0)
-    disorder = np.linspace(
-        min(low, *(0.9 * r["W"] for r in runs)), max(high, *(1.1 * r["W"] for r in runs)), 40
-    )
-    trapping = 4 * dimensions
-    weak = np.minimum([_spacing(w, dimensions) for w in disorder], trapping)
-    bottom, top = (
-        min(0.01, *(abs(r["x"]) / 2 for r in runs)),
-        max(5 * trapping, *(2 * abs(r["x"]) for r in runs)),
-    )
-    for lower, upper, color in (
-        (bottom, weak, "#DCEBF5"),
-        (weak, trapping, "#FBE3D0"),
-        (trapping, top, "0.9"),
-    ):
-        axis.fill_between(disorder, lower, upper, color=color, lw=0)
-    axis.plot(disorder, disorder + trapping, ":", color="0.3", lw=1)
+    """The borders depend on the packet's size. The shading is for the first run's."""
+    disorder = np.linspace(0.6 * min(r["W"] for r in runs), 1.4 * max(r["W"] for r in runs), 50)
+    band = disorder + 4 * dimensions
+    bottom = min(0.01, *(abs(r["x"]) / 3 for r in runs))
+    top = max(5 * band[-1], *(3 * abs(r["x"]) for r in runs))
+    for run in runs:
+        trapping = band if run["packet_sites"] == 1 else np.full_like(band, 4 * dimensions)
+        weak = np.minimum(band / run["packet_sites"], trapping)
+        axis.plot(disorder, weak, "--", color=run["color"], lw=1)
+        if run is not runs[0]:
+            continue
+        edges = [
+            np.full_like(band, min(bottom, weak[0] / 3)),
+            weak,
+            trapping,
+            np.full_like(band, top),
+        ]
+        zones = {"weak chaos": "#DCEBF5", "strong chaos": "#FBE3D0", "self-trapping": "0.9"}
+        for (name, color), lower, upper in zip(zones.items(), edges, edges[1:], strict=False):
+            axis.fill_between(disorder, lower, upper, color=color, lw=0)
+            if upper[1] > 1.5 * lower[1]:
+                axis.text(disorder[1], np.sqrt(lower[1] * upper[1]), name, va="center")
+        axis.set(yscale="log", xlim=disorder[[0, -1]], ylim=(edges[0][0], top))
     axis.set(
-        yscale="log",
-        xlim=disorder[[0, -1]],
-        ylim=(bottom, top),
-        xlabel="$W$",
-        ylabel="$|x|$",
-        title=f"{dimensions}D regimes",
-    )
-    axis.text(0.96, 0.05, "weak chaos", transform=axis.transAxes, ha="right")
-    axis.text(disorder[1], trapping / 2.2, "strong chaos")
-    axis.text(
-        0.04,
-        0.92,
-        "self-trapping (one site: above the dots)",
-        transform=axis.transAxes,
-        fontsize=10,
+        xlabel="$W$", ylabel="$|x|$", title=f"{dimensions}D regimes; dashed: end of weak chaos"
     )
 
 
@@ -68,7 +48,13 @@ def _draw_gibbs(axis: Any, dimensions: int, runs: list[dict[str, Any]]) -> None:
     axis.plot(x, x**2, color="0.3", lw=1)
     axis.plot(x, ground, color="0.3", lw=1)
     axis.set(xlim=x[[0, -1]], xlabel="$|x|$", ylabel="$y$", title=f"{dimensions}D states")
-    axis.text(x[-8], ground[-8] + 0.3 * (x[-8] ** 2 - ground[-8]), "Gibbs region", ha="right")
+    axis.text(
+        x[-3],
+        ground[-3] + 0.1 * (x[-3] ** 2 - ground[-3]) + 0.1 * dimensions,
+        "Gibbs",
+        ha="right",
+        va="bottom",
+    )
     axis.text(0.04, 0.92, "non-Gibbs", transform=axis.transAxes)
 
 
@@ -83,6 +69,7 @@ def draw(paths: Sequence[Path]) -> Figure:
         runs.append(analysis | {"name": name, "color": style.color(index)})
     dimensions = sorted({run["dimensions"] for run in runs})
     figure, axes = style.grid(len(dimensions), 2, 3.4)
+    figure.set_figwidth(9.5)
     for dimension, (regimes, gibbs) in zip(dimensions, axes, strict=True):
         shown = [run for run in runs if run["dimensions"] == dimension]
         _draw_regimes(regimes, dimension, shown)
@@ -96,5 +83,5 @@ def draw(paths: Sequence[Path]) -> Figure:
                 color=run["color"],
                 label=run["name"],
             )
-        gibbs.legend(loc="lower left")
+        gibbs.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure

@@ -9,7 +9,7 @@
 static const char *const series_names[LC_SERIES] = {"m2",         "participation",     "ftmle",
                                                     "dvd_m2",     "dvd_participation", "dvd_range",
                                                     "tm_over_tl", "tp_over_tl"};
-static const double default_span = 0.5;
+static const double default_span = 1;
 // Closer samples add nothing to a slope, and smoothing them would take quadratic time.
 static const double closest_samples = 1.0 / 250;
 
@@ -124,6 +124,10 @@ static bool add_series(const selection *s, int index, const lc_array *array) {
       values && begin_series(a, index) &&
       lc_series_curves(a, (lc_table){s->sound, a->samples, values}, series) &&
       lc_series_exponent(a, (lc_table){s->covering, s->end - s->first, values}, s->first, series);
+  if (index == LC_SERIES_FTMLE && a->regime.kind == LC_REGIME_LINEAR) {
+    (void)snprintf(series->note, sizeof series->note,
+                   "at beta = 0 the true value is 0; this is the integrator's error");
+  }
   if (*series->note) series->exponent.note = series->note;
   free(values);
   return done;

@@ -36,6 +36,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json_string(root, "regime", a->regime.name);
   lc_json_whole(root, "dimensions", (uint64_t)a->regime.dimensions);
   lc_json_real(root, "W", a->regime.disorder);
+  lc_json_whole(root, "packet_sites", (uint64_t)a->regime.packet_sites);
   lc_json_real(root, "x", a->regime.x);
   lc_json_real(root, "y", a->regime.y);
   lc_json_bool(root, "complete", a->complete);

@@ -34,7 +34,7 @@ const command commands[] = {
     {"analyze", command_analyze, 1, 1, " from to span arithmetic json csv ",
      "OUT.h5 [--from T] [--to T] [options]", "print the power-law exponents, with their errors",
      "  --from T, --to T    the window of time; by default the last decade\n"
-     "  --span DECADES      the width of the smoothing; by default 0.5\n"
+     "  --span DECADES      the width of the smoothing; by default 1\n"
      "  --arithmetic        average the values over realizations, not their logarithms\n"
      "  --json              print the exponents and the mean curves as JSON\n"
      "  --csv               print the mean curves and the local exponents as CSV\n"},

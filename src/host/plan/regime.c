@@ -32,6 +32,7 @@ lc_regime lc_regime_of(const lc_settings *settings) {
     if (dkg) regime.y = NAN;
     regime.in_gibbs_region = regime.y >= x * x / 2 - 2 * dimensions * fabs(x) && regime.y <= x * x;
     double sites = width->of[0] * (dimensions == 2 ? (double)width->of[1] : 1.0);
+    regime.packet_sites = sites;
     if (w > 0) regime.kind = classify(&regime, sites);
   }
   regime.name = names[regime.kind];

@@ -16,7 +16,7 @@ typedef struct {
   lc_regime_kind kind;
   const char *name;
   int dimensions;
-  double disorder;
+  double disorder, packet_sites;
   double x, y;  // beta times the norm and the energy per site of the packet
   double band_width, volume, spacing;
   bool in_gibbs_region;

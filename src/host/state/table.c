@@ -190,6 +190,12 @@ static lc_status read_numbers(table *t, const table_row *row) {
 static lc_status read_line(table *t, char *line) {
   if (strlen(line) > LONGEST_LINE)
     return REFUSE(t, "the line is too long; the limit is %d bytes", LONGEST_LINE);
+  static const char *const spreadsheet_errors[] = {"#DIV/0!", "#N/A",  "#VALUE!",
+                                                   "#REF!",   "#NUM!", "#NAME?"};
+  for (int i = 0; i < LC_COUNT(spreadsheet_errors) && strchr(line, '#'); i++) {
+    if (strstr(line, spreadsheet_errors[i]))
+      return REFUSE(t, "found '%s'; allowed is a finite number", spreadsheet_errors[i]);
+  }
   size_t indent = strspn(line, " \t\"");
   size_t marks = strspn(line + indent, "#!%/");
   if (marks && t->rows > 0) return LC_OK;

@@ -17,17 +17,25 @@ struct Mailboxes {
 template <int Dimensions>
 class Exchange {
  public:
-  // `beyond` is what the block's outermost patches receive. Only the thread that will read a
-  // margin's box fills it, so that needs no barrier.
+  // `beyond` is what the block's outermost patches receive. The first round's barrier comes before
+  // any box is read.
   __device__ __forceinline__ Exchange(Mailboxes *boxes, double beyond)
       : boxes_(boxes), beyond_(beyond) {
     LC_UNROLL
     for (int k = 0; k < 4; k++) {
       Mailboxes::Set &set = boxes->set[k / 2];
+      if (Dimensions == 1 && thread_index() == 0)
+        set.low[k % 2][kSilent] = set.high[k % 2][kSilent] = {0, 0};
       if (thread_index() < kDistance) set.high[k % 2][place() - kDistance] = {beyond, beyond};
       if (threadIdx.x + kDistance >= blockDim.x)
         set.low[k % 2][place() + kDistance] = {beyond, beyond};
     }
+  }
+
+  // A chain's patch outside the window receives zeros, and so stays zero with no branch.
+  __device__ __forceinline__ void listen(bool live) {
+    before_ = live || Dimensions == 2 ? place() - kDistance : kSilent;
+    after_ = live || Dimensions == 2 ? place() + kDistance : kSilent;
   }
 
   // Replaces `low` and `high`, the values on the patch's own two edges, by those that face them.
@@ -42,8 +50,8 @@ class Exchange {
     __syncthreads();
     LC_UNROLL
     for (int k = 0; k < Count; k += 2) {
-      double2 before = set.high[k / 2][place() - kDistance];
-      double2 after = set.low[k / 2][place() + kDistance];
+      double2 before = set.high[k / 2][before_];
+      double2 after = set.low[k / 2][after_];
       low[(k + 1) % Count] = before.y;
       high[(k + 1) % Count] = after.y;
       low[k] = before.x;
@@ -60,11 +68,12 @@ class Exchange {
 
  private:
   static constexpr int kDistance = Dimensions == 1 ? 1 : kPatchesPerRow;
+  static constexpr int kSilent = 0;
   LC_DEVICE int place() { return thread_index() + Mailboxes::kMargin; }
 
   Mailboxes *boxes_;
   double beyond_;
-  int turn_ = 0;
+  int turn_ = 0, before_ = 0, after_ = 0;
 };
 
 #endif

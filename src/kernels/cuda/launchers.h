@@ -46,13 +46,13 @@ typedef struct {
   lc_sample *samples;
 } lc_device_batch;
 
-// Travels as a kernel parameter, so the kernels read it from constant memory.
+// Travels as a kernel parameter.
 typedef struct {
   int count;
   double coupling;
-  struct {
-    lc_stage stage;
+  struct __attribute__((aligned(16))) {
     lc_polynomial polynomial;
+    lc_stage stage;
   } of[LC_MAX_STAGES];
 } lc_device_program;
 

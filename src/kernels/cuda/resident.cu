@@ -6,6 +6,7 @@ namespace {
 
 struct Shared {
   Mailboxes boxes;
+  lc_device_program program;
   lc_survey per_warp[kWarps];
   lc_track track;
   lc_window loaded;
@@ -45,6 +46,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   int slot = static_cast<int>(blockIdx.x);
   if (thread_index() == 0) shared.track = batch.track[slot];
   Exchange<P::kDimensions> exchange(&shared.boxes, 0);
+  const lc_device_program &stages = nearest_copy<P>(program, shared.program);
   lc_resident_shape shape = {P::kColumns, static_cast<int>(blockDim.x)};
   auto next_check = [&] { return lc_next_check(shared.track.step, &batch.system); };
   for (;;) {
@@ -60,7 +62,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     int64_t arrival = 0;
     for (bool goes_on = true; goes_on;) {
       int steps = static_cast<int>(min(next_check(), to) - shared.track.step);
-      apply_stages<Split>(patch, exchange, program, 0, steps * program.count);
+      apply_stages<Split>(patch, exchange, stages, 0, steps * program.count);
       arrival = min(next_check(), to);
       goes_on =
           arrival == next_check() && check(patch, shared, batch.system, arrival) && arrival < to;

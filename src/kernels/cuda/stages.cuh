@@ -42,7 +42,7 @@ LC_DEVICE void rare_clear_outside(P &patch, int field) {
   }
 }
 
-template <class Map, class P>
+template <bool Ragged, class Map, class P>
 LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, Map map) {
   double before[P::kFields];
   double after[P::kFields];
@@ -52,7 +52,7 @@ LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, Map map) {
     after[f] = Map::source(patch.site[f][P::kSites - 1]);
   }
   exchange.through_memory(before, after);
-  if (!patch.live) return;
+
   LC_UNROLL
   for (int f = 0; f < P::kFields; f++) {
     lc_site *x = patch.site[f];
@@ -63,12 +63,13 @@ LC_DEVICE void shear_chain(P &patch, Exchange<1> &exchange, Map map) {
       map.move(patch, f, i, left + right);
     }
   }
-  if (!patch.ragged) return;
-  LC_UNROLL
-  for (int f = 0; f < P::kFields; f++) rare_clear_outside(patch, f);
+  if (Ragged && patch.ragged) {
+    LC_UNROLL
+    for (int f = 0; f < P::kFields; f++) rare_clear_outside(patch, f);
+  }
 }
 
-template <class Map, class P>
+template <bool Ragged, class Map, class P>
 LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, Map map) {
   constexpr int kSide = P::kColumns;
   lc_site *x = patch.site[field];
@@ -96,16 +97,16 @@ LC_DEVICE void shear_sheet(P &patch, int field, Exchange<2> &exchange, Map map) 
     double down = row + 1 < kSide ? Map::source(x[i + kSide]) : below[column];
     map.move(patch, field, i, (left + right) + (up + down));
   }
-  if (patch.ragged) rare_clear_outside(patch, field);
+  if (Ragged && patch.ragged) rare_clear_outside(patch, field);
 }
 
-template <class Map, class P>
+template <bool Ragged, class Map, class P>
 LC_DEVICE void shear(P &patch, Exchange<P::kDimensions> &exchange, Map map) {
   if constexpr (P::kDimensions == 1) {
-    shear_chain(patch, exchange, map);
+    shear_chain<Ragged>(patch, exchange, map);
   } else {
     LC_UNROLL
-    for (int f = 0; f < P::kFields; f++) shear_sheet(patch, f, exchange, map);
+    for (int f = 0; f < P::kFields; f++) shear_sheet<Ragged>(patch, f, exchange, map);
   }
 }
 
@@ -144,16 +145,15 @@ LC_DEVICE void rare_mend_cut_bonds(const L &lines, int first, double lone) {
 }
 
 // The bonds within a patch that start on its sites first, first + 2, ...
-template <class L>
+template <bool Ragged, class L>
 LC_DEVICE void inner_bonds(const L &lines, int first, double tan_h, double lone) {
-  if (!lines.patch.live) return;
   LC_UNROLL
   for (int line = 0; line < L::kCount; line++) {
     LC_UNROLL
     for (int k = first; k + 1 < L::kLength; k += 2)
       lc_bond_both(&lines.at(line, k), &lines.at(line, k + 1), tan_h);
   }
-  if (lines.patch.ragged) rare_mend_cut_bonds(lines, first, lone);
+  if (Ragged && lines.patch.ragged) rare_mend_cut_bonds(lines, first, lone);
 }
 
 // The odd bonds between patches, two lines at a time.
@@ -161,6 +161,7 @@ template <int Axis, class P>
 LC_DEVICE void outer_bonds(const Lines<Axis, P> &lines, Exchange<P::kDimensions> &exchange,
                            double tan_h, double lone) {
   using L = Lines<Axis, P>;
+  if (P::kDimensions == 2 && !lines.patch.live) tan_h = 0;
   constexpr int kTogether = L::kCount > 1 ? 2 : 1;
   LC_UNROLL
   for (int first = 0; first < L::kCount; first += kTogether) {
@@ -175,7 +176,7 @@ LC_DEVICE void outer_bonds(const Lines<Axis, P> &lines, Exchange<P::kDimensions>
       if (P::kDimensions == 2 && Axis == LC_COLUMN) exchange.along_row(low[k], high[k]);
     }
     if (P::kDimensions == 1 || Axis == LC_ROW) exchange.through_memory(low, high);
-    if (!lines.patch.live) continue;
+
     LC_UNROLL
     for (int k = 0; k < kTogether; k++) {
       lc_site &start = lines.at(first + k, 0);
@@ -184,17 +185,17 @@ LC_DEVICE void outer_bonds(const Lines<Axis, P> &lines, Exchange<P::kDimensions>
       end = lc_bond(end, {high[2 * k], high[2 * k + 1]}, tan_h);
     }
   }
-  if (lines.patch.inside.lo[Axis] == 0) lines.scale(0, lone);
-  if (lines.patch.inside.hi[Axis] == L::kLength) lines.scale(L::kLength - 1, lone);
+  lines.scale(0, lines.patch.inside.lo[Axis] == 0 ? lone : 1);
+  lines.scale(L::kLength - 1, lines.patch.inside.hi[Axis] == L::kLength ? lone : 1);
 }
 
-template <int Axis, class P>
+template <int Axis, bool Ragged, class P>
 LC_DEVICE void bonds_along(P &patch, Exchange<P::kDimensions> &exchange, const lc_stage &stage) {
   Lines<Axis, P> lines{patch};
-  inner_bonds(lines, 0, stage.hop[0], stage.lone[0]);
+  inner_bonds<Ragged>(lines, 0, stage.hop[0], stage.lone[0]);
   outer_bonds(lines, exchange, stage.hop[1], stage.lone[1]);
-  inner_bonds(lines, 1, stage.hop[1], stage.lone[1]);
-  inner_bonds(lines, 0, stage.hop[2], stage.lone[2]);
+  inner_bonds<Ragged>(lines, 1, stage.hop[1], stage.lone[1]);
+  inner_bonds<Ragged>(lines, 0, stage.hop[2], stage.lone[2]);
 }
 
 // Comparing the high words as integers errs on the safe side, and spares the FP64 units.
@@ -215,7 +216,7 @@ template <class P>
 LC_DEVICE void onsite(P &patch, const lc_stage &stage, const lc_polynomial &polynomial) {
   // Sites in flight at once; the largest patches have no registers to spare.
   constexpr int kGroup = P::kSites * P::kFields < 32 ? 4 : 2;
-  if (!patch.live) return;
+  if (P::kSites > kGroup && !patch.live) return;
   LC_UNROLL
   for (int first = 0; first < P::kSites; first += kGroup) {
     double u[kGroup];
@@ -249,24 +250,61 @@ LC_DEVICE void drift(P &patch, double h) {
 }
 
 // `count` stages of the program, taken in a ring from `first` on.
-template <lc_split Split, class P>
-LC_DEVICE void apply_stages(P &patch, Exchange<P::kDimensions> &exchange,
-                            const lc_device_program &program, int first, int count) {
+template <lc_split Split, bool Ragged, class P>
+LC_DEVICE void stage_loop(P &patch, Exchange<P::kDimensions> &exchange,
+                          const lc_device_program &program, int first, int count) {
   for (int index = first; count > 0; count--, index = index + 1 < program.count ? index + 1 : 0) {
     const lc_stage &stage = program.of[index].stage;
     if constexpr (Split == LC_SPLIT_BOND) {
-      bonds_along<LC_COLUMN>(patch, exchange, stage);
-      if constexpr (P::kDimensions == 2) bonds_along<LC_ROW>(patch, exchange, stage);
+      bonds_along<LC_COLUMN, Ragged>(patch, exchange, stage);
+      if constexpr (P::kDimensions == 2) bonds_along<LC_ROW, Ragged>(patch, exchange, stage);
     } else if constexpr (Split == LC_SPLIT_THREE_PART) {
-      shear(patch, exchange, Hop<true>{stage.hop[0]});
-      shear(patch, exchange, Hop<false>{stage.hop[1]});
-      shear(patch, exchange, Hop<true>{stage.hop[2]});
+      shear<Ragged>(patch, exchange, Hop<true>{stage.hop[0]});
+      shear<Ragged>(patch, exchange, Hop<false>{stage.hop[1]});
+      shear<Ragged>(patch, exchange, Hop<true>{stage.hop[2]});
     } else {
-      shear(patch, exchange, Kick{stage.hop[0], program.coupling});
+      shear<Ragged>(patch, exchange, Kick{stage.hop[0], program.coupling});
       drift(patch, stage.time);
     }
     if constexpr (Split != LC_SPLIT_DRIFT_KICK) onsite(patch, stage, program.of[index].polynomial);
   }
+}
+
+template <lc_split Split, class P>
+LC_DEVICE void rare_ragged_chain(P &patch, Exchange<1> &exchange, const lc_device_program &program,
+                                 int first, int count) {
+  stage_loop<Split, true>(patch, exchange, program, first, count);
+}
+
+// A chain's window usually ends where a patch does, and its loop then has no branches for walls.
+// All the threads of a block agree on that, since their patches are whole runs apart.
+template <lc_split Split, class P>
+LC_DEVICE void apply_stages(P &patch, Exchange<P::kDimensions> &exchange,
+                            const lc_device_program &program, int first, int count) {
+  exchange.listen(patch.live);
+  if constexpr (P::kDimensions == 2) {
+    stage_loop<Split, true>(patch, exchange, program, first, count);
+  } else if (patch.inside.hi[LC_COLUMN] % P::kColumns == 0) {
+    stage_loop<Split, false>(patch, exchange, program, first, count);
+  } else {
+    rare_ragged_chain<Split>(patch, exchange, program, first, count);
+  }
+}
+
+// Short runs read their constants from shared memory, two at a time; the largest patches have no
+// registers for that. The caller must pass
+// a barrier before it uses the result.
+template <class P>
+LC_DEVICE const lc_device_program &nearest_copy(const lc_device_program &program,
+                                                lc_device_program &shared) {
+  constexpr bool kCopies = P::kSites < 16;
+  for (int i = thread_index(); kCopies && i < program.count; i += static_cast<int>(blockDim.x))
+    shared.of[i] = program.of[i];
+  if (kCopies && thread_index() == 0) {
+    shared.count = program.count;
+    shared.coupling = program.coupling;
+  }
+  return kCopies ? shared : program;
 }
 
 // The instance of Kernel<Split, Patch> for a batch.

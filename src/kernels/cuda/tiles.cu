@@ -4,6 +4,11 @@
 
 namespace {
 
+struct Shared {
+  Mailboxes boxes;
+  lc_device_program program;
+};
+
 template <lc_split Split, class P>
 __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     tile_pass(const __grid_constant__ lc_device_batch batch,
@@ -15,7 +20,10 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   const int core = lc_tile_core(Split, P::kDimensions);
   constexpr int kFar = 3 << 28;  // past any lattice, and safe to add to
   const lc_window without_walls = {{P::kDimensions == 1 ? 0 : -kFar, -kFar}, {kFar, kFar}};
-  Exchange<P::kDimensions> exchange(static_cast<Mailboxes *>(shared_memory()), LC_BEYOND_TILE);
+  Shared &shared = *static_cast<Shared *>(shared_memory());
+  Exchange<P::kDimensions> exchange(&shared.boxes, LC_BEYOND_TILE);
+  const lc_device_program &stages = nearest_copy<P>(program, shared.program);
+  if (P::kDimensions == 1) __syncthreads();
   for (int tile = static_cast<int>(blockIdx.x); tile < lc_tiles(window, core);
        tile += static_cast<int>(gridDim.x)) {
     lc_window part = tile_of(window, tile, core);
@@ -24,7 +32,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
                 batch.system.periodic ? without_walls : window);
     patch.load(sites_of(batch, slot, pass.from_copy),
                batch.system.periodic ? &batch.system : nullptr);
-    apply_stages<Split>(patch, exchange, program, pass.first_stage, pass.stages);
+    apply_stages<Split>(patch, exchange, stages, pass.first_stage, pass.stages);
     patch.store(sites_of(batch, slot, 1 - pass.from_copy), tile_of(window, tile, core));
   }
 }
@@ -43,7 +51,7 @@ cudaError_t lc_launch_pass(const lc_device_batch *batch, const lc_device_program
   auto kernel = dimensions == 1 ? kernel_for<TilePass, 1, LC_CHAIN_TILE_RUN>(*batch)
                                 : kernel_for<TilePass, LC_PATCH_SIDE, LC_PATCH_SIDE>(*batch);
   dim3 grid(lc_tiles(largest, lc_tile_core(batch->split, dimensions)), slots.count);
-  LC_LAUNCH(kernel, grid, dim3(LC_BLOCK_THREADS), sizeof(Mailboxes), stream, *batch, *program,
-            slots, pass);
+  LC_LAUNCH(kernel, grid, dim3(LC_BLOCK_THREADS), sizeof(Shared), stream, *batch, *program, slots,
+            pass);
   return cudaGetLastError();
 }

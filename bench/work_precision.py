@@ -1,0 +1,45 @@
+#!/usr/bin/env python3
+"""Draw docs/figures/work-precision.png: time against energy error on the fixed lattice of A1."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from harness import BUILD, GROWING, ROOT, Settings, output_of, run
+
+# For each scheme, its longest step.
+SCHEMES = {"ABCY4": 0.08, "s11ABC6": 0.4, "s19ABC8": 0.5, "bond4": 0.4, "bond6": 0.55, "bond8": 0.6}
+
+
+def main() -> None:
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axis = figure.subplots()
+    for scheme, longest in SCHEMES.items():
+        points = []
+        for dt in longest / 1.6 ** np.arange(5):
+            method: Settings = {"integrator.scheme": scheme, "integrator.dt": dt}
+            brief: Settings = {
+                "ensemble.realizations": 16,
+                "time.end": 300,
+                "deviation.shape": "none",
+                "integrator.error_limit": 1,
+            }
+            error = run(
+                "A1", GROWING | method | brief | {"lattice.threshold": 1e-14}, 2
+            ).energy_error()
+            rate = output_of(
+                [
+                    BUILD / "latchaos-rate",
+                    ROOT / "configs" / "A1.yaml",
+                    100,
+                    *(f"{k}={v}" for k, v in method.items()),
+                ]
+            )
+            points.append((error, float(rate.split()[0]) * 1e-9 * 1024 * 1e6 / dt))
+        axis.loglog(*np.transpose(points), "o-" if "bond" in scheme else "s--", label=scheme, ms=4)
+    axis.set(xlabel="mean scaled energy error", ylabel="seconds to $t = 10^6$, on one core")
+    axis.legend(frameon=False, ncols=2)
+    figure.savefig(ROOT / "docs" / "figures" / "work-precision.png", dpi=110)
+
+
+if __name__ == "__main__":
+    main()
