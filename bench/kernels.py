@@ -67,7 +67,7 @@ def kernel_figures() -> None:
                     shares[name].append(operations / nanoseconds / peak)
     for name, target in ("A1", 19), ("B1", 14):
         for isa in isas:
-            what = f"{name}, {isa}: {best[name, isa]:.1f}  ns against  {best[name, 'fortran']:.0f}"
+            what = f"{name}, {isa}: {best[name, isa]:.1f} ns against {best[name, 'fortran']:.0f}"
             goal = {"avx512": f">= {target}", "avx2": f">= {target / 2}"}.get(isa, "")
             report(what, best[name, "fortran"] / best[name, isa], goal)
     for name in "A1", "A1 bond6", "B1", "B1 bond6", "451", "451 bond6":
@@ -82,8 +82,8 @@ def kernel_figures() -> None:
 
 
 def scaling_figures() -> None:
-    work: Settings = {"ensemble.realizations": 8, "time.end": 5000}
-    pairs = [[run("A1", work, threads).seconds for threads in (1, 2)] for _ in range(4)]
+    work: Settings = {"ensemble.realizations": 8, "time.end": 2e4}
+    pairs = [[run("A1", work, threads).seconds for threads in (1, 2)] for _ in range(2)]
     report("two threads over one", min(p[0] for p in pairs) / min(p[1] for p in pairs), ">= 1.85")
     brief: Settings = {"time.end": 1, "output.samples_per_decade": 1}
     for case, sizes in (

@@ -14,7 +14,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_cpu_kernels(AVX512 -mavx512f -mfma)
 endif()
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT LATCHAOS_SANITIZE)
-  # Interleaves the vectors of a sweep, which is worth 4% in these two.
+  # Interleaves the vectors of a sweep, which is worth about 4% in these.
   set_source_files_properties(kernels/cpu/three_part_chain.c kernels/cpu/three_part_sheet.c
     kernels/cpu/bond_chain.c PROPERTIES COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
 endif()

@@ -61,6 +61,10 @@ static lc_status find_step(const search *s, candidate *best, lc_error *error) {
   return LC_OK;
 }
 
+static lc_status assess(const search *s, double given_dt, candidate *c, lc_error *error) {
+  return isnan(given_dt) ? find_step(s, c, error) : try_step(s, given_dt, c, error);
+}
+
 static bool is_better(const search *s, const candidate *a, const candidate *b) {
   bool a_meets = a->error <= s->target;
   bool b_meets = b->error <= s->target;
@@ -77,12 +81,13 @@ static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
   lc_settings *settings = &plan->settings;
   int row = 0;
   while (!lc_scheme_fits(lc_scheme_find(shortlist[row][0]), &plan->problem.system)) row++;
-  const char *const *names = settings->scheme ? &settings->scheme : shortlist[row];
-  candidate best = {0};
-  for (int i = 0; i < (settings->scheme ? 1 : LC_COUNT(shortlist[row])) && names[i]; i++) {
-    candidate c = {.scheme = lc_scheme_find(names[i])};
-    LC_TRY(isnan(settings->dt) ? find_step(s, &c, error) : try_step(s, settings->dt, &c, error));
-    if (i == 0 || is_better(s, &c, &best)) best = c;
+  candidate best = {.scheme =
+                        lc_scheme_find(settings->scheme ? settings->scheme : shortlist[row][0])};
+  LC_TRY(assess(s, settings->dt, &best, error));
+  for (int i = 1; !settings->scheme && i < LC_COUNT(shortlist[row]) && shortlist[row][i]; i++) {
+    candidate c = {.scheme = lc_scheme_find(shortlist[row][i])};
+    LC_TRY(assess(s, settings->dt, &c, error));
+    if (is_better(s, &c, &best)) best = c;
   }
   settings->scheme = best.scheme->name;
   settings->dt = best.dt;

@@ -130,10 +130,10 @@ static int64_t next_stop(const wave *w) {
   // An adaptive solver's steps depend on where it stops, which the clock must not decide.
   const lc_system *system = &w->run->plan.problem.system;
   if (system->adaptive) stop = lc_next_check(stop - 1, system);
-  const lc_steps *lists[] = {&schedule->samples, &schedule->snapshots};
+  const lc_steps lists[] = {schedule->samples, schedule->snapshots};
   for (int k = 0; k < LC_COUNT(lists); k++) {
-    size_t next = lc_steps_through(lists[k], w->step);
-    if (next < lists[k]->count && lists[k]->at[next] < stop) stop = lists[k]->at[next];
+    size_t next = lc_steps_through(&lists[k], w->step);
+    if (next < lists[k].count && lists[k].at[next] < stop) stop = lists[k].at[next];
   }
   return stop;
 }

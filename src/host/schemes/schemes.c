@@ -174,7 +174,7 @@ static void split_phases(const lc_map_list *step, lc_map_list *maps) {
   int opening = 1;
   for (int phase = 0; phase < LC_PHASES; phase++) maps[phase].count = 0;
   if (step->count == 0) return;
-  while (!lc_map_is_local(step->map[opening - 1].kind)) opening++;
+  while (opening < step->count && !lc_map_is_local(step->map[opening - 1].kind)) opening++;
   for (int i = 0; i < step->count; i++) {
     lc_map map = step->map[(opening + i) % step->count];
     append(&maps[LC_CYCLE], map.kind, map.time);
@@ -188,7 +188,7 @@ static void split_phases(const lc_map_list *step, lc_map_list *maps) {
 
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
   lc_system *system = &problem->system;
-  lc_map_list step;
+  lc_map_list step = {0};
   lc_scheme_step(scheme, system, dt, &step);
   split_phases(&step, problem->maps);
   system->adaptive = lc_scheme_is_adaptive(scheme);

@@ -59,6 +59,13 @@ static bool next_chunk(hsize_t *at, const hsize_t *shape, const hsize_t *chunk, 
   return false;
 }
 
+static bool is_blank(const double *values, size_t count, bool snapshot) {
+  for (size_t i = 0; i < count; i++) {
+    if (snapshot ? !isnan(values[i]) : values[i] != 0 || signbit(values[i])) return false;
+  }
+  return true;
+}
+
 // Goes through HDF5's filters, so every checksum is verified and any chunk layout will do. Chunks
 // of zeros, or of snapshots not yet taken, stay unwritten.
 static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *shape,
@@ -74,16 +81,12 @@ static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *s
           shape[axis] - at[axis] < chunk[axis] ? shape[axis] - at[axis] : chunk[axis];
     }
     double *values = reserve(c, count * sizeof *values);
-    if (values)
-      lc_h5_read(&c->reading, c->from->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);
-    size_t blank = 0;
-    while (is_sound(c) && blank < count &&
-           (snapshot ? isnan(values[blank]) : values[blank] == 0 && !signbit(values[blank])))
-      blank++;
+    if (!values) return;
+    lc_h5_read(&c->reading, c->from->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);
     ptrdiff_t index = snapshot ? lc_steps_find(&c->to->layout.schedule->snapshots,
                                                c->from->layout.schedule->snapshots.at[at[1]])
                                : (ptrdiff_t)at[1];
-    if (!is_sound(c) || blank == count || index < 0) continue;
+    if (!is_sound(c) || is_blank(values, count, snapshot) || index < 0) continue;
     slab.start[0] = target_row(c, at[0]);
     slab.start[1] = (hsize_t)index;
     lc_h5_write(&c->writing, c->to->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);

@@ -1,6 +1,6 @@
 // The bond split in two dimensions. Bonds along different axes commute, so each map acts on squares
-// of four sites. A stage is two sweeps over two rows: the odd squares; then, on each even square,
-// its closing even bonds, the on-site map and the next stage's opening even bonds.
+// of four sites. One sweep applies the odd squares and, just behind them, each even square's
+// closing bonds, the on-site map and the next stage's opening bonds.
 //
 // A bond that a wall cuts gets the tangent 0, and its site is scaled by 1 / cos h in memory.
 #include "kernels/cpu/bonds.h"
@@ -89,12 +89,14 @@ void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage) {
   }
 }
 
-static void odd_squares(const lc_packed *packed, const lc_stage *stage, int top) {
-  strip s = {packed, top, stage->hop[1], stage->lone[1]};
+// The odd squares at the seam, and the scaling of the strip's lone sites, which may come first.
+static void begin_odd_squares(strip s, const lc_stage *stage) {
+  const lc_packed *packed = s.packed;
   int span = packed->shape.span;
   lc_real across = tangents_at(s, 0).across;
+  scale_any_lone_sites(s);
   for (int f = 0; f < packed->fields; f++) {
-    lc_site *upper = packed->field[f] + lc_row_start(packed, top);
+    lc_site *upper = packed->field[f] + lc_row_start(packed, s.top);
     lc_site *lower = upper + span;
     lc_site x[2][2] = {{upper[span - 1], upper[0]}, {lower[span - 1], lower[0]}};
     lc_bond_seam(&x[0][0], &x[0][1], &packed->shape, stage);
@@ -105,51 +107,83 @@ static void odd_squares(const lc_packed *packed, const lc_stage *stage, int top)
     upper[0] = x[0][1];
     lower[span - 1] = x[1][0];
     lower[0] = x[1][1];
-    bond_squares(s, upper, 1, span - 1);
   }
-  scale_any_lone_sites(s);
 }
 
-LC_INLINE void even_square(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t span, tangents closing,
-                           tangents opening) {
-  lc_site x[2][2][2];  // row, field, column
+static void apply_squares(strip s, int from, int to) {
+  for (int f = 0; f < s.packed->fields; f++)
+    bond_squares(s, s.packed->field[f] + lc_row_start(s.packed, s.top), from, to);
+}
+
+typedef struct {
+  tangents odd, closing, opening;
+} square_maps;
+
+// Each even square from the vector `index` to `end`, after the odd square at its lower right
+// corner.
+LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t end, ptrdiff_t span,
+                             square_maps t) {
+  lc_site carried[2];
   LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) {
+  for (int f = 0; f < sweep->fields; f++) carried[f] = sweep->field[f][index + span];
+  for (; index < end; index += 2) {
+    lc_site x[2][2][2];  // row, field, column
     LC_UNROLL
-    for (int k = 0; k < 4; k++) x[k / 2][f][k % 2] = sweep->field[f][index + k / 2 * span + k % 2];
-#ifdef PF
+    for (int f = 0; f < sweep->fields; f++) {
+      lc_site *at = sweep->field[f] + index;
+      lc_site odd[2][2] = {{at[span + 1], at[span + 2]}, {at[2 * span + 1], at[2 * span + 2]}};
+      bond_square(odd[0], odd[1], t.odd);
+      at[2 * span + 1] = odd[1][0];
+      at[2 * span + 2] = odd[1][1];
+      x[0][f][0] = at[0];
+      x[0][f][1] = at[1];
+      x[1][f][0] = carried[f];
+      x[1][f][1] = odd[0][0];
+      carried[f] = odd[0][1];
+      bond_square(x[0][f], x[1][f], t.closing);
+    }
+    lc_onsite(sweep, index, 2, x[0]);
+    lc_onsite(sweep, index + span, 2, x[1]);
     LC_UNROLL
-    for (int k = 0; k < 8; k++)
-      __builtin_prefetch((char *)(sweep->field[f] + index + (3 + k / 4) * span) + k % 4 * 64);
-#endif
-    bond_square(x[0][f], x[1][f], closing);
+    for (int f = 0; f < sweep->fields; f++) {
+      bond_square(x[0][f], x[1][f], t.opening);
+      LC_UNROLL
+      for (int k = 0; k < 4; k++)
+        sweep->field[f][index + k / 2 * span + k % 2] = x[k / 2][f][k % 2];
+    }
   }
-  lc_onsite(sweep, index, 2, x[0]);
-  lc_onsite(sweep, index + span, 2, x[1]);
   LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) {
-    bond_square(x[0][f], x[1][f], opening);
-    LC_UNROLL
-    for (int k = 0; k < 4; k++) sweep->field[f][index + k / 2 * span + k % 2] = x[k / 2][f][k % 2];
-  }
+  for (int f = 0; f < sweep->fields; f++) sweep->field[f][end + span] = carried[f];
 }
 
 LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
                           int from, int to) {
-  int span = packed->shape.span;
+  const tangents none = {lc_splat(0), lc_splat(0)};
+  const lc_stage *stage = task->stage;
   const lc_stage *next = task->next;
+  int span = packed->shape.span;
   for (int top = from; top < to; top += 2) {
-    if (top + 1 < packed->rows) odd_squares(packed, task->stage, top + 1);
-    if (top < 0) continue;
-    strip closing = {packed, top, task->stage->hop[2], task->stage->lone[2]};
+    strip odd = {packed, top + 1, stage->hop[1], stage->lone[1]};
+    strip closing = {packed, top, stage->hop[2], stage->lone[2]};
     strip opening = {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : 1};
-    scale_any_lone_sites(closing);
-    for (int i = 0; i < span;) {
-      tangents before = tangents_at(closing, i);
-      tangents after = tangents_at(opening, i);
-      for (int end = run_end(closing, i, span); i < end; i += 2) {
-        even_square(sweep, lc_row_start(packed, top) + i, span, before, after);
+    bool has_odd = top + 1 < packed->rows;
+    if (has_odd) begin_odd_squares(odd, stage);
+    if (top < 0) apply_squares(odd, 1, span - 1);
+    if (top < 0) continue;
+    if (!has_odd) scale_lone_sites(closing);
+    for (int i = 0, end = 0; i < span; i = end) {
+      // The last odd square is the seam's, which is done.
+      bool fused = has_odd && i + 2 < span;
+      end = run_end(closing, i, fused ? run_end(odd, i + 1, span - 1) - 1 : span);
+      if (has_odd && i == cut_square(closing)) {
+        // Its lone sites are scaled between the odd square and the even one.
+        apply_squares(odd, i + 1, fused ? i + 3 : 0);
+        scale_lone_sites(closing);
+        fused = false;
       }
+      square_maps t = {fused ? tangents_at(odd, i + 1) : none, tangents_at(closing, i),
+                       tangents_at(opening, i)};
+      sweep_squares(sweep, lc_row_start(packed, top) + i, lc_row_start(packed, top) + end, span, t);
     }
     scale_any_lone_sites(opening);
   }

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 
 // The cache share fits the L2 of every recent server core.
-enum { CACHE_BYTES = 768 << 10, HUGE_PAGE_BYTES = 2 << 20, MOST_STAGES_TOGETHER = 32 };
+enum { CACHE_BYTES = 1 << 20, HUGE_PAGE_BYTES = 2 << 20, MOST_STAGES_TOGETHER = 32 };
 
 static lc_row_shape row_shape(int columns, int multiple) {
   lc_row_shape shape;

@@ -14,7 +14,7 @@
 
 // A stage reaches three sites; four keep the parity of the bonds.
 enum { LC_GHOSTS = 4 };
-enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4, LC_BAND_ROWS = 8 };
+enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4, LC_BAND_ROWS = 16 };
 
 typedef struct {
   int span;     // vectors in a row: at least 4, and even for chains and bonds
