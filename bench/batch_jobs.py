@@ -78,14 +78,10 @@ def ensemble_costs() -> None:
 
 def two_ranks() -> None:
     os.environ |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    work: Settings = {"ensemble.realizations": 8, "time.end": 2e4}
-    pairs = [
-        [run("A1", work, 1, launcher).seconds for launcher in ((), ("mpirun", "-n", "2"))]
-        for _ in range(2)
-    ]
-    report(
-        "two ranks over one process", min(p[0] for p in pairs) / min(p[1] for p in pairs), ">= 1.85"
-    )
+    # Long enough that MPI's half second of start-up does not decide the ratio.
+    work: Settings = {"ensemble.realizations": 8, "time.end": 6e4}
+    one, two = (run("A1", work, 1, launcher).seconds for launcher in ((), ("mpirun", "-n", "2")))
+    report("two ranks over one process", one / two, ">= 1.85")
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ def main() -> None:
         f"latchaos: energy error {target:.1e}; seconds per 1000 units of time: fixed "
         f"{ours['fixed'] * 1e3:.4f}, growing {ours['growing'] * 1e3:.4f}"
     )
-    tolerances = [10 ** (-k / 2) for k in range(12, 27)]
+    tolerances = [10 ** (-k / 2) for k in range(10, 27)]
     for name, factory, ladder, lanes in (
         ("heyoka", peers.heyoka_solver, tolerances[::2], peers.heyoka_lanes()),
         ("SciPy DOP853", peers.scipy_solver, tolerances, 1),

@@ -2,14 +2,15 @@
 """Whole runs of the best method against the Fortran baseline, at no larger an energy error."""
 
 import math
+import sys
 
 from harness import GROWING, Settings, baseline_nanoseconds, config_of, report, run
 
-REALIZATIONS = 4
+REALIZATIONS = {"A1": 4, "A2": 4, "B1": 1, "B2": 1}
 
 
 def matching_step(case: str) -> tuple[float, float, float]:
-    """The longest step of a 2% ladder at which bond6 is no worse, and the two errors."""
+    """A step at which bond6 is no worse, found from the order of the scheme, and the two errors."""
     config = config_of(case)
     chain = len(config["lattice"]["size"]) == 1
     trial = GROWING | {"ensemble.realizations": 48 if chain else 24, "deviation.shape": "none"}
@@ -26,13 +27,13 @@ def matching_step(case: str) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    for case in "A1", "A2", "B1", "B2":
+    for case in sys.argv[1:] or REALIZATIONS:
         config = config_of(case)
         step, error, rival = matching_step(case)
         before = min(baseline_nanoseconds(case) for _ in range(5))
         settings: Settings = GROWING | {
             "integrator.dt": step,
-            "ensemble.realizations": REALIZATIONS,
+            "ensemble.realizations": REALIZATIONS[case],
         }
         whole = run(case, settings)
         nanoseconds = min(before, *(baseline_nanoseconds(case) for _ in range(5)))
@@ -41,7 +42,7 @@ def main() -> None:
             * config["time"]["end"]
             / config["integrator"]["dt"]
         )
-        baseline, ours = site_steps * nanoseconds * 1e-9, whole.seconds / REALIZATIONS
+        baseline, ours = site_steps * nanoseconds * 1e-9, whole.seconds / REALIZATIONS[case]
         sites = whole["observables/active_sites"][:, -1].mean()
         print(
             f"{case}: dt {step:.3f}, energy error {error:.2e} against {rival:.2e} "

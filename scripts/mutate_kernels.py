@@ -2,7 +2,7 @@
 """Show that the emulated tests have teeth: break a copy of the CUDA kernels, one way at a time.
 
 Each barrier is removed, and each halo shortened by one site. The back-end suite must then fail in
-at least one order of the threads. It takes several minutes.
+at least one order of the threads. One build holds all the mutants, and MUTANT picks one.
 """
 
 import os
@@ -11,49 +11,47 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 HALO = r"(return lc_stages_per_pass\(dimensions\) \*[^;]*);"
+SWITCH = """#include <stdlib.h>
+static inline int mutant(void) {
+  static int chosen = -2;
+  if (chosen == -2) chosen = atoi(getenv("MUTANT"));
+  return chosen;
+}
+"""
 
 
-def mutants(folder: Path) -> Iterator[tuple[str, Path, str]]:
+def plant_mutants(folder: Path) -> list[str]:
+    names: list[str] = []
     for path in sorted(folder.glob("*.cu*")):
-        text = path.read_text()
-        for barrier in re.finditer(r"__syncthreads\(\);", text):
-            line = text.count("\n", 0, barrier.start()) + 1
-            yield (
-                f"no barrier at {path.name}:{line}",
-                path,
-                text[: barrier.start()] + text[barrier.end() :],
-            )
-    path = folder / "launchers.h"
+        lines = path.read_text().splitlines(keepends=True)
+        for index, line in enumerate(lines):
+            if "__syncthreads();" in line:
+                lines[index] = line.replace("__sync", f"if (mutant() != {len(names)}) __sync")
+                names.append(f"no barrier at {path.name}:{index + 1}")
+        path.write_text("".join(lines))
+    shortening = ""
     for split in "THREE_PART", "BOND", "DRIFT_KICK":
         for dimensions in 1, 2:
-            shorter = rf"\1 - (split == LC_SPLIT_{split} && dimensions == {dimensions});"
-            yield (
-                f"short halo of {split} in {dimensions}D",
-                path,
-                re.sub(HALO, shorter, path.read_text()),
-            )
+            shortening += f" - (mutant() == {len(names)} && split == LC_SPLIT_{split} && dimensions == {dimensions})"
+            names.append(f"short halo of {split} in {dimensions}D")
+    header = folder / "launchers.h"
+    text = re.sub(HALO, rf"\1{shortening};", header.read_text())
+    header.write_text(text.replace("enum {", SWITCH + "enum {", 1))
+    return names
 
 
-def failing_order(build: Path) -> str | None:
-    target = "latchaos-emulated-tests"
-    subprocess.run(
-        ["cmake", "--build", build, "--target", target, "--parallel", str(os.cpu_count())],
-        check=True,
-        stdout=subprocess.DEVNULL,
-    )
+def failing_order(tests: Path, mutant: int) -> str | None:
     for order in "shuffled", "reverse", "forward":
-        command = [str(build / target), "--gtest_filter=Fast*/cuda", "--gtest_fail_fast"]
+        environment = os.environ | {"MUTANT": str(mutant), "LATCHAOS_EMULATE_ORDER": order}
+        command = [str(tests), "--gtest_filter=Fast*/cuda", "--gtest_fail_fast"]
         try:
             if subprocess.run(
-                command,
-                env=os.environ | {"LATCHAOS_EMULATE_ORDER": order},
-                capture_output=True,
-                timeout=600,
+                command, env=environment, capture_output=True, timeout=300
             ).returncode:
                 return order
         except subprocess.TimeoutExpired:
@@ -62,26 +60,22 @@ def failing_order(build: Path) -> str | None:
 
 
 def main() -> int:
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
         copy, build = Path(scratch) / "source", Path(scratch) / "build"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build*", "campaign-*"))
-        subprocess.run(
-            ["cmake", "-S", copy, "-B", build, "-DLATCHAOS_CUDA=OFF", "-DLATCHAOS_MPI=OFF"],
-            check=True,
-            stdout=subprocess.DEVNULL,
-        )
-        if failing_order(build):
-            print("the suite fails with no mutation")
-            return 1
-        survivors = 0
-        for name, path, mutated in mutants(copy / "src" / "kernels" / "cuda"):
-            original = path.read_text()
-            path.write_text(mutated)
-            order = failing_order(build)
-            path.write_text(original)
-            print(f"{name}: {f'caught in {order} order' if order else 'SURVIVED'}", flush=True)
-            survivors += order is None
-    return 1 if survivors else 0
+        names = plant_mutants(copy / "src" / "kernels" / "cuda")
+        tests = build / "latchaos-emulated-tests"
+        for words in (
+            ["-S", str(copy), "-B", str(build), "-DLATCHAOS_CUDA=OFF", "-DLATCHAOS_MPI=OFF"],
+            ["--build", str(build), "--target", tests.name, "--parallel", str(os.cpu_count())],
+        ):
+            subprocess.run(["cmake", *words], check=True, stdout=subprocess.DEVNULL)
+        unchanged, *orders = pool.map(lambda n: failing_order(tests, n), range(-1, len(names)))
+    for name, order in zip(names, orders, strict=True):
+        print(f"{name}: {f'caught in {order} order' if order else 'SURVIVED'}")
+    if unchanged:
+        print("the suite also fails with no mutation")
+    return 1 if unchanged or not all(orders) else 0
 
 
 if __name__ == "__main__":

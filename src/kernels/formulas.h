@@ -69,15 +69,19 @@ LC_INLINE lc_real lc_ddnls_energy(lc_real epsilon, lc_site x, lc_site neighbours
   return s * lc_fma(lc_splat(0.5 * beta), s, epsilon) - lc_site_dot(x, neighbours) * 0.5;
 }
 
-// DKG: the rate of p, given the sum of the neighbours' q. `bonds` is 2D / W and `coupling` 1 / W.
-LC_INLINE lc_real lc_dkg_force(lc_real epsilon, lc_real q, lc_real around, double bonds,
-                               double coupling) {
-  return lc_fma(-lc_fma(q, q, epsilon + bonds), q, around * coupling);
+// DKG: a site's own spring and its 2D bonds, where `coupling` is 1 / W.
+LC_INLINE double lc_dkg_stiffness(double epsilon, int dimensions, double coupling) {
+  return epsilon + 2 * dimensions * coupling;
 }
 
-LC_INLINE lc_real lc_dkg_force_tangent(lc_real epsilon, lc_real q, lc_real dq, lc_real around,
-                                       double bonds, double coupling) {
-  return lc_fma(-lc_fma(q * 3.0, q, epsilon + bonds), dq, around * coupling);
+// The rate of p, given the sum of the neighbours' q.
+LC_INLINE lc_real lc_dkg_force(lc_real stiffness, lc_real q, lc_real around, double coupling) {
+  return lc_fma(-lc_fma(q, q, stiffness), q, around * coupling);
+}
+
+LC_INLINE lc_real lc_dkg_force_tangent(lc_real stiffness, lc_real q, lc_real dq, lc_real around,
+                                       double coupling) {
+  return lc_fma(-lc_fma(q * 3.0, q, stiffness), dq, around * coupling);
 }
 
 // A site's energy without its bonds.

@@ -72,6 +72,23 @@ TEST_F(Command, EveryKernelCardAndWaveGivesTheSameBits) {
   }
 }
 
+TEST_F(Command, SmallWindowsCostLessOnTheGpu) {
+  for (const char *size : {"2000", "[150, 150]"}) {
+    auto work = [&](const char *grow) {
+      Overrides settings = {{"lattice.size", size},
+                            {"lattice.grow", grow},
+                            {"model.W", "15"},
+                            {"integrator.dt", "0.05"},
+                            {"time.end", size[0] == '[' ? "0.5" : "10"},
+                            {"output.samples_per_decade", "1"},
+                            {"ensemble.realizations", "2"}};
+      return std::stod(Succeed(std::string("LATCHAOS_EMULATE_TALLY=1") + kRun + "--backend cuda" +
+                               AsArguments(settings)));
+    };
+    EXPECT_LT(4 * work("true"), work("false")) << size;
+  }
+}
+
 TEST_F(Command, LargeLatticesRunOnTheGpu) {
   for (const char *size : {"100000", "[2048, 2048]"}) {
     std::string run =

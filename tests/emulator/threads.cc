@@ -3,6 +3,7 @@
 #include <sanitizer/asan_interface.h>
 
 #include <boost/context/fiber.hpp>
+#include <cstdio>
 #include <memory>
 #include <numeric>
 #include <random>
@@ -117,6 +118,14 @@ class Block {
 
 Block *running = nullptr;
 
+// Each thread passes a barrier or more in every stage, so their number measures a run's work.
+struct Tally {
+  long barriers = 0;
+  ~Tally() {
+    if (std::getenv("LATCHAOS_EMULATE_TALLY")) std::printf("%ld\n", barriers);
+  }
+} tally;
+
 void Wait(Thread &thread, State state) {
   thread.state = state;
   thread.scheduler = std::move(thread.scheduler).resume();
@@ -125,6 +134,7 @@ void Wait(Thread &thread, State state) {
 }  // namespace
 
 void Barrier(int line) {
+  tally.barriers++;
   running->Current().line = line;
   Wait(running->Current(), State::kAtBarrier);
 }

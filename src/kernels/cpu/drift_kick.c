@@ -4,54 +4,64 @@
 #include "kernels/cpu/packed.h"
 
 typedef struct {
-  double kick, drift, bonds, coupling;
+  double kick, drift, coupling;
 } constants;
+
+// One field of a row, with the old q of the vector in hand and of the one before it.
+typedef struct {
+  lc_site *x;
+  lc_real *above;  // NULL on a chain
+  lc_real left, here;
+} cursor;
+
+LC_INLINE void move_vector(cursor *at, int fields, ptrdiff_t i, ptrdiff_t span, lc_real stiffness,
+                           const lc_real *past_seam, constants c, bool sheet) {
+  lc_real q = at[0].here;
+  LC_UNROLL
+  for (int f = 0; f < fields; f++) {
+    lc_site *x = at[f].x + i;
+    lc_real right = past_seam ? past_seam[f] : x[1].q;
+    lc_real around = at[f].left + right;
+    if (sheet) {
+      around += at[f].above[i] + x[span].q;
+      at[f].above[i] = at[f].here;
+    }
+    lc_real force = f == 0 ? lc_dkg_force(stiffness, q, around, c.coupling)
+                           : lc_dkg_force_tangent(stiffness, q, at[f].here, around, c.coupling);
+    lc_real p = lc_shear(x->p, force, c.kick);
+    *x = (lc_site){lc_shear(at[f].here, p, c.drift), p};
+    at[f].left = at[f].here;
+    at[f].here = right;
+  }
+}
 
 LC_INLINE void sweep_row(const lc_packed *packed, constants c, int row, lc_real *above, int fields,
                          bool sheet) {
   ptrdiff_t span = packed->shape.span;
-  const lc_real *epsilon = packed->epsilon + lc_row_start(packed, row);
-  lc_site *x[2];
-  lc_real left[2];
-  lc_real here[2];
+  const lc_real *stiffness = packed->epsilon + lc_row_start(packed, row);
+  cursor at[2];
   lc_real past_seam[2];
   LC_UNROLL
   for (int f = 0; f < fields; f++) {
-    x[f] = packed->field[f] + lc_row_start(packed, row);
-    left[f] = lc_from_previous_lane(x[f][span - 1].q);
-    here[f] = x[f][0].q;
-    past_seam[f] = lc_from_next_lane(here[f]);
+    lc_site *x = packed->field[f] + lc_row_start(packed, row);
+    at[f] =
+        (cursor){x, sheet ? above + f * span : NULL, lc_from_previous_lane(x[span - 1].q), x[0].q};
+    past_seam[f] = lc_from_next_lane(x[0].q);
   }
-  _Pragma("GCC unroll 2") for (ptrdiff_t i = 0; i < span; i++) {
-    lc_real q = here[0];
-    lc_real own = epsilon[i];
-    LC_UNROLL
-    for (int f = 0; f < fields; f++) {
-      lc_real right = i + 1 < span ? x[f][i + 1].q : past_seam[f];
-      lc_real around = left[f] + right;
-      if (sheet) {
-        around += above[f * span + i] + x[f][i + span].q;
-        above[f * span + i] = here[f];
-      }
-      lc_real force = f == 0 ? lc_dkg_force(own, q, around, c.bonds, c.coupling)
-                             : lc_dkg_force_tangent(own, q, here[f], around, c.bonds, c.coupling);
-      lc_real p = lc_shear(x[f][i].p, force, c.kick);
-      x[f][i] = (lc_site){lc_shear(here[f], p, c.drift), p};
-      left[f] = here[f];
-      here[f] = right;
-    }
-  }
+  _Pragma("GCC unroll 4") for (ptrdiff_t i = 0; i < span - 1; i++)
+      move_vector(at, fields, i, span, stiffness[i], NULL, c, sheet);
+  move_vector(at, fields, span - 1, span, stiffness[span - 1], past_seam, c, sheet);
   if (packed->columns == LC_LANES * span) return;
   int wall = packed->shape.wall;
   LC_UNROLL
   for (int f = 0; f < fields; f++)
-    x[f][wall] = lc_site_select(lc_holds_site(&packed->shape, wall), x[f][wall], lc_site_zero());
+    at[f].x[wall] =
+        lc_site_select(lc_holds_site(&packed->shape, wall), at[f].x[wall], lc_site_zero());
 }
 
 void lc_drift_kick_sweep(const lc_packed *packed, const lc_task *task, int from, int to) {
   const lc_system *system = &packed->problem->system;
-  constants c = {task->stage->hop[0], task->stage->time, 2 * system->dimensions * system->coupling,
-                 system->coupling};
+  constants c = {task->stage->hop[0], task->stage->time, system->coupling};
   if (system->dimensions == 1) {
     packed->fields == 2 ? sweep_row(packed, c, 0, NULL, 2, false)
                         : sweep_row(packed, c, 0, NULL, 1, false);

@@ -65,16 +65,19 @@ static bool allocate(lc_packed *packed) {
 }
 
 static void pack_row(lc_packed *packed, int row, const double *epsilon, const lc_fields *fields) {
+  const lc_system *system = &packed->problem->system;
   lc_window window = packed->window;
   int width = lc_window_extent(window, LC_COLUMN);
   int y = window.lo[LC_ROW] + lc_wrap(row - packed->ghost_rows, lc_window_extent(window, LC_ROW));
-  epsilon += lc_window_index(lc_whole_lattice(&packed->problem->system), y, window.lo[LC_COLUMN]);
+  epsilon += lc_window_index(lc_whole_lattice(system), y, window.lo[LC_COLUMN]);
   size_t start = lc_window_index(window, y, window.lo[LC_COLUMN]);
   for (int column = 0; column < packed->columns; column++) {
     ptrdiff_t vector = lc_row_start(packed, row) + column % packed->shape.span;
     int lane = column / packed->shape.span;
     size_t x = (size_t)lc_wrap(column - packed->ghost_columns, width);
-    packed->epsilon[vector][lane] = epsilon[x];
+    packed->epsilon[vector][lane] =
+        system->model == LC_DKG ? lc_dkg_stiffness(epsilon[x], system->dimensions, system->coupling)
+                                : epsilon[x];
     for (ptrdiff_t k = 0; k < packed->fields; k++) {
       packed->field[k][vector].q[lane] = fields->of[2 * k][start + x];
       packed->field[k][vector].p[lane] = fields->of[2 * k + 1][start + x];

@@ -39,7 +39,7 @@ typedef struct {
   int ghost_rows, ghost_columns;
   // Each array has a margin of zeros, three rows deep in 2D, before and after it.
   void *memory;
-  lc_real *epsilon;
+  lc_real *epsilon;   // for DKG, the stiffness
   lc_site *field[2];  // the orbit and the deviation vector
   int fields;
   int stages_together;  // in one pass over the rows

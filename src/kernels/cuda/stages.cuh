@@ -26,10 +26,10 @@ struct Kick {
   template <class P>
   __device__ __forceinline__ void move(P &patch, int field, int i, double around) const {
     lc_site &x = patch.site[field][i];
-    double bonds = 2 * P::kDimensions * coupling;
-    double force = field == 0 ? lc_dkg_force(patch.epsilon[i], x.q, around, bonds, coupling)
-                              : lc_dkg_force_tangent(patch.epsilon[i], patch.site[0][i].q, x.q,
-                                                     around, bonds, coupling);
+    double stiffness = lc_dkg_stiffness(patch.epsilon[i], P::kDimensions, coupling);
+    double force = field == 0
+                       ? lc_dkg_force(stiffness, x.q, around, coupling)
+                       : lc_dkg_force_tangent(stiffness, patch.site[0][i].q, x.q, around, coupling);
     x.p = lc_shear(x.p, force, h);
   }
 };

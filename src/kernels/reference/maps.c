@@ -61,14 +61,14 @@ static void drift_or_kick(const lc_system *system, lc_map map, double epsilon, l
   lc_plain_neighbours(system, fields, first, row, column, n);
   double q = lc_plain_site(system, fields, LC_Q, row, column).q;
   double around = n[0].q + n[1].q + n[2].q + n[3].q;
-  double bonds = 2 * system->dimensions * system->coupling;
+  double stiffness = lc_dkg_stiffness(epsilon, system->dimensions, system->coupling);
   if (map.kind == LC_MAP_DRIFT) {
     x.q = lc_shear(x.q, x.p, map.time);
   } else if (first == LC_Q) {
-    x.p = lc_shear(x.p, lc_dkg_force(epsilon, q, around, bonds, system->coupling), map.time);
+    x.p = lc_shear(x.p, lc_dkg_force(stiffness, q, around, system->coupling), map.time);
   } else {
-    x.p = lc_shear(x.p, lc_dkg_force_tangent(epsilon, q, x.q, around, bonds, system->coupling),
-                   map.time);
+    x.p =
+        lc_shear(x.p, lc_dkg_force_tangent(stiffness, q, x.q, around, system->coupling), map.time);
   }
   put(fields, first, row, column, x);
 }
