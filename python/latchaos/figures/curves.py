@@ -91,7 +91,10 @@ def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: floa
             lower.axvspan(*analyses[0]["window"], color="0.92", zorder=0)
         upper.set_ylabel(f"${symbol}$")
         if upper.lines:
-            upper.legend()
+            # Room above the curves for the legend.
+            bottom, top = upper.get_ylim()
+            upper.set_ylim(top=top * (top / bottom) ** (0.09 * len(paths)))
+            upper.legend(loc="upper right" if name == "ftmle" else "upper left")
         lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
     figure.align_ylabels()
     return figure

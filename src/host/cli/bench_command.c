@@ -1,4 +1,4 @@
-#include <math.h>
+
 #include <string.h>
 
 #include "host/cli/commands.h"
@@ -18,17 +18,25 @@ static void print_csv(json_object *report) {
   }
 }
 
+typedef struct {
+  char text[16];
+} cell;
+
+static cell cell_of(json_object *row, const char *pointer, int digits) {
+  cell shown = {"-"};
+  if (report_at(row, pointer))
+    (void)snprintf(shown.text, sizeof shown.text, "%.*g", digits, report_real(row, pointer));
+  return shown;
+}
+
 static void print_row(json_object *row) {
-  char speedup[16] = "-";
-  if (report_at(row, "/speedup"))
-    (void)snprintf(speedup, sizeof speedup, "%.1f", report_real(row, "/speedup"));
-  printf("%-4s %4s %-8s %8.4g %8.1e %8.1e %9.2e %9.3g%s %9.3g %8s  %s (%s)\n",
-         report_text(row, "/case"), report_text(row, "/realizations"), report_text(row, "/scheme"),
-         report_real(row, "/dt"), report_real(row, "/energy_error"),
-         report_real(row, "/norm_error"), report_real(row, "/site_steps_per_second"),
+  printf("%-4s %4s %-8s %8s %8.1e %8.1e %9s %9.3g%s %9s %8s  %s (%s)\n", report_text(row, "/case"),
+         report_text(row, "/realizations"), report_text(row, "/scheme"),
+         cell_of(row, "/dt", 4).text, report_real(row, "/energy_error"),
+         report_real(row, "/norm_error"), cell_of(row, "/site_steps_per_second", 3).text,
          report_real(row, "/seconds"), report_real(row, "/extrapolated") != 0 ? "*" : " ",
-         report_real(row, "/thesis_seconds"), speedup, report_text(row, "/backend"),
-         report_text(row, "/hardware"));
+         cell_of(row, "/thesis_seconds", 3).text, cell_of(row, "/speedup", 4).text,
+         report_text(row, "/backend"), report_text(row, "/hardware"));
 }
 
 static void print_table(json_object *report) {
