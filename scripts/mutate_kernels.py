@@ -37,7 +37,8 @@ def plant_mutants(folder: Path) -> list[str]:
     shortening = ""
     for split in "THREE_PART", "BOND", "DRIFT_KICK":
         for dimensions in 1, 2:
-            shortening += f" - (mutant() == {len(names)} && split == LC_SPLIT_{split} && dimensions == {dimensions})"
+            where = f"split == LC_SPLIT_{split} && dimensions == {dimensions}"
+            shortening += f" - (mutant() == {len(names)} && {where})"
             names.append(f"short halo of {split} in {dimensions}D")
     header = folder / "launchers.h"
     text = re.sub(HALO, rf"\1{shortening};", header.read_text())
