@@ -80,7 +80,9 @@ static const char *const shortlist[][4] = {{"bond4", "bond6", "bond8"},
 static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
   lc_settings *settings = &plan->settings;
   int row = 0;
-  while (!lc_scheme_fits(lc_scheme_find(shortlist[row][0]), &plan->problem.system)) row++;
+  while (row + 1 < LC_COUNT(shortlist) &&
+         !lc_scheme_fits(lc_scheme_find(shortlist[row][0]), &plan->problem.system))
+    row++;
   candidate best = {.scheme =
                         lc_scheme_find(settings->scheme ? settings->scheme : shortlist[row][0])};
   LC_TRY(assess(s, settings->dt, &best, error));
