@@ -23,6 +23,12 @@
 #define LC_UNROLL _Pragma("GCC unroll 16")
 #endif
 
+#ifdef __CUDA_ARCH__
+#define LC_NO_UNROLL _Pragma("unroll 1")
+#else
+#define LC_NO_UNROLL
+#endif
+
 #ifdef LC_VECTOR
 #include "kernels/cpu/vector.h"
 #else

@@ -3,6 +3,10 @@
 #include "kernels/cpu/bonds.h"
 #include "kernels/cpu/onsite.h"
 
+typedef struct {
+  lc_site pair[2];  // after its even bond, and the odd one before it
+} pipeline;
+
 // The bond from a to b, where b is the vector `index`. `wall` is the shape whose wall may cut that
 // bond, or NULL where the caller knows better.
 LC_INLINE void bond(lc_site *a, lc_site *b, int index, const lc_row_shape *wall,
@@ -25,54 +29,35 @@ LC_INLINE void begin_pair(const lc_site *x, int index, const lc_row_shape *wall,
 }
 
 // Begins the first pair and the last, which waits in the row, and joins them across the seam.
-LC_INLINE void begin_row(lc_site *x, const lc_row_shape *shape, const lc_stage *stage,
-                         lc_site *first) {
+LC_INLINE pipeline begin_row(lc_site *x, const lc_row_shape *shape, const lc_stage *stage) {
   int end = shape->span - 2;
+  pipeline first;
   lc_site last[2];
-  begin_pair(x, 0, shape, stage, first);
+  begin_pair(x, 0, shape, stage, first.pair);
   begin_pair(x, end, shape, stage, last);
-  lc_bond_seam(&last[1], &first[0], shape, stage);
+  lc_bond_seam(&last[1], &first.pair[0], shape, stage);
   x[end] = last[0];
   x[end + 1] = last[1];
+  return first;
 }
 
-// Takes in the pair at `index` and finishes the one before it. `irregular` is the row's shape near
-// the wall and the row's end, and NULL elsewhere.
-LC_INLINE void shift(const lc_sweep *sweep, int index, const lc_row_shape *irregular,
-                     lc_site carried[2][2]) {
-  lc_site done[2][2];
-  LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) {
-    lc_site *pair = done[f];
-    pair[0] = carried[f][0];
-    pair[1] = carried[f][1];
-    if (!irregular || index < irregular->span) {
-      if (irregular && index == irregular->span - 2) {
-        carried[f][0] = sweep->field[f][index];
-        carried[f][1] = sweep->field[f][index + 1];
-      } else {
-        begin_pair(sweep->field[f], index, irregular, &sweep->stage, carried[f]);
-      }
-      bond(&pair[1], &carried[f][0], index, irregular, &sweep->stage, 1);
+LC_INLINE void hop_pair(const lc_site *x, int index, const lc_row_shape *irregular,
+                        const lc_stage *stage, pipeline *at, lc_site *done) {
+  int next = index + 2;
+  done[0] = at->pair[0];
+  done[1] = at->pair[1];
+  if (!irregular || next < irregular->span) {
+    if (irregular && next == irregular->span - 2) {
+      at->pair[0] = x[next];
+      at->pair[1] = x[next + 1];
+    } else {
+      begin_pair(x, next, irregular, stage, at->pair);
     }
-    bond(&pair[0], &pair[1], index - 1, irregular, &sweep->stage, 2);
+    bond(&done[1], &at->pair[0], next, irregular, stage, 1);
   }
-  lc_finish(sweep, index - 2, 2, done);
+  bond(&done[0], &done[1], index + 1, irregular, stage, 2);
 }
 
-LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
-                          int from, int to) {
-  (void)task, (void)from, (void)to;
-  const lc_row_shape shape = packed->shape;
-  lc_site carried[2][2];
-  LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++)
-    begin_row(sweep->field[f], &shape, &sweep->stage, carried[f]);
-  for (int index = 2; index <= shape.span; index += 2) {
-    int regular_until = index <= shape.wall + 1 ? shape.wall - 1 : shape.span - 2;
-    for (; index < regular_until; index += 2) shift(sweep, index, NULL, carried);
-    shift(sweep, index, &shape, carried);
-  }
-}
+#include "kernels/cpu/chain_sweep.h"
 
 LC_DEFINE_SWEEPS(lc_bond_chain_sweeps);

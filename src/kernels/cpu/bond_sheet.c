@@ -119,17 +119,18 @@ typedef struct {
   tangents odd, closing, opening;
 } square_maps;
 
-// Each even square from the vector `index` to `end`, after the odd square at its lower right
+// Each even square from the vector `from` to `end`, after the odd square at its lower right
 // corner.
-LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t end, ptrdiff_t span,
-                             square_maps t) {
+LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t from, ptrdiff_t end,
+                          ptrdiff_t span, square_maps t) {
   lc_site carried[2];
   LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) carried[f] = sweep->field[f][index + span];
-  for (; index < end; index += 2) {
+  for (int f = 0; f < sweep->fields; f++) carried[f] = sweep->field[f][from + span];
+  for (ptrdiff_t index = from; index < end; index += 2) {
     lc_site x[2][2][2];  // row, field, column
     LC_UNROLL
     for (int f = 0; f < sweep->fields; f++) {
+      if (!lc_part_hops(part, f)) continue;
       lc_site *at = sweep->field[f] + index;
       lc_site odd[2][2] = {{at[span + 1], at[span + 2]}, {at[2 * span + 1], at[2 * span + 2]}};
       bond_square(odd[0], odd[1], t.odd);
@@ -142,18 +143,32 @@ LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t e
       carried[f] = odd[0][1];
       bond_square(x[0][f], x[1][f], t.closing);
     }
-    lc_onsite(sweep, index, 2, x[0]);
-    lc_onsite(sweep, index + span, 2, x[1]);
     LC_UNROLL
-    for (int f = 0; f < sweep->fields; f++) {
-      bond_square(x[0][f], x[1][f], t.opening);
+    for (int row = 0; row < 2; row++) {
+      lc_visit visit = lc_begin_visit(sweep, part, index + row * span, 2 * (index - from + row), 2);
+      lc_onsite(sweep, &visit, x[row]);
+    }
+    LC_UNROLL
+    for (int f = 0; f < lc_part_stores(sweep, part); f++) {
+      if (part != LC_ORBIT_HOPS) bond_square(x[0][f], x[1][f], t.opening);
       LC_UNROLL
       for (int k = 0; k < 4; k++)
         sweep->field[f][index + k / 2 * span + k % 2] = x[k / 2][f][k % 2];
     }
   }
   LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) sweep->field[f][end + span] = carried[f];
+  for (int f = 0; f < sweep->fields; f++)
+    if (lc_part_hops(part, f)) sweep->field[f][end + span] = carried[f];
+}
+
+LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t end, ptrdiff_t span,
+                             square_maps t) {
+  if (!LC_IN_PARTS) sweep_part(sweep, LC_WHOLE, index, end, span, t);
+  for (ptrdiff_t from = index; LC_IN_PARTS && from < end; from += LC_BLOCK / 2) {
+    ptrdiff_t to = from + LC_BLOCK / 2 < end ? from + LC_BLOCK / 2 : end;
+    sweep_part(sweep, LC_ORBIT_HOPS, from, to, span, t);
+    sweep_part(sweep, LC_REST, from, to, span, t);
+  }
 }
 
 LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,

@@ -14,47 +14,92 @@ typedef struct {
   lc_stage stage;
   lc_polynomial polynomial;
   int degree, fields;  // known at compile time
+  lc_real *parked;     // LC_BLOCK frequencies
 } lc_sweep;
 
-// Applies the map to pair[field][0 ... count), which are the vectors from `index` on.
-LC_INLINE void lc_onsite(const lc_sweep *sweep, ptrdiff_t index, int count, lc_site pair[2][2]) {
-  lc_real u[2];
-  lc_real u_squared[2];
+// With 16 registers a whole sweep would spill, so it goes over each block of a row twice. The first
+// part hops the orbit and parks its frequencies; the rest follows while the block is in L1.
+typedef enum { LC_WHOLE, LC_ORBIT_HOPS, LC_REST } lc_part;
+enum { LC_IN_PARTS = LC_REGISTERS < 32, LC_BLOCK = 128 };
+
+// One or two vectors on their way through a part of the sweep.
+typedef struct {
+  lc_part part;
+  ptrdiff_t index, slot;  // in the fields, and among the parked
+  int count;
   lc_turn turn[2];
+} lc_visit;
+
+LC_INLINE bool lc_part_hops(lc_part part, int field) {
+  return part != (field == 0 ? LC_REST : LC_ORBIT_HOPS);
+}
+
+LC_INLINE int lc_part_stores(const lc_sweep *sweep, lc_part part) {
+  return part == LC_ORBIT_HOPS ? 1 : sweep->fields;
+}
+
+LC_INLINE void lc_find_turns(const lc_sweep *sweep, const lc_real *u, lc_visit *visit) {
+  int count = visit->count;
+  lc_turn *turn = visit->turn;
+  lc_real u_squared[2];
   LC_UNROLL
   for (int k = 0; k < count; k++) {
-    u[k] = lc_frequency(sweep->epsilon[index + k], pair[0][k], sweep->stage.half_beta);
     u_squared[k] = u[k] * u[k];
     turn[k] = lc_turn_polynomial(u[k], u_squared[k], sweep->polynomial.terms, sweep->degree);
   }
   lc_real limit = lc_splat(sweep->polynomial.limit_squared);
   lc_real largest = count == 2 ? lc_max(u_squared[0], u_squared[1]) : u_squared[0];
   if (__builtin_expect_with_probability(lc_any(lc_less(limit, largest)), 0, 0.9999)) {
+    // Loading a parked frequency anew frees its register on the usual path.
+    if (visit->part == LC_REST) __asm__("" : "+r"(u));
     // Lane by lane, so that no site's result depends on which sites share its vector.
     LC_UNROLL
     for (int k = 0; k < count; k++) {
-      lc_mask wide = lc_less(limit, u_squared[k]);
+      lc_mask wide = lc_less(limit, u[k] * u[k]);
       lc_turn any = lc_turn_any(u[k] * sweep->stage.turns, sweep->stage.gain);
       turn[k].cos = lc_select(wide, any.cos, turn[k].cos);
       turn[k].sin = lc_select(wide, any.sin, turn[k].sin);
     }
   }
+}
+
+// Comes before the hops, whose results would crowd the polynomials out of the registers.
+LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t index,
+                                  ptrdiff_t slot, int count) {
+  lc_visit visit = {.part = part, .index = index, .slot = slot, .count = count};
+  if (part == LC_REST) lc_find_turns(sweep, sweep->parked + slot, &visit);
+  return visit;
+}
+
+// Applies the part's share of the map to pair[field][0 ... count).
+LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
+  lc_real u[2];
   LC_UNROLL
-  for (int k = 0; k < count; k++) {
-    lc_site turned = lc_rotate(pair[0][k], turn[k]);
+  for (int k = 0; k < visit->count; k++) {
+    if (visit->part == LC_REST) pair[0][k] = sweep->field[0][visit->index + k];
+    u[k] = lc_frequency(sweep->epsilon[visit->index + k], pair[0][k], sweep->stage.half_beta);
+    if (visit->part == LC_ORBIT_HOPS) sweep->parked[visit->slot + k] = u[k];
+  }
+  if (visit->part == LC_ORBIT_HOPS) return;
+  if (visit->part == LC_WHOLE) lc_find_turns(sweep, u, visit);
+  LC_UNROLL
+  for (int k = 0; k < visit->count; k++) {
+    lc_turn turn = visit->turn[k];
+    lc_site turned = lc_rotate(pair[0][k], turn);
     if (sweep->fields == 2) {
-      pair[1][k] = lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn[k], sweep->stage.twist);
+      pair[1][k] = lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, sweep->stage.twist);
     }
     pair[0][k] = turned;
   }
 }
 
-LC_INLINE void lc_finish(const lc_sweep *sweep, ptrdiff_t index, int count, lc_site pair[2][2]) {
-  lc_onsite(sweep, index, count, pair);
+LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
+  lc_onsite(sweep, visit, pair);
   LC_UNROLL
-  for (int k = 0; k < count; k++) {
+  for (int k = 0; k < visit->count; k++) {
     LC_UNROLL
-    for (int f = 0; f < sweep->fields; f++) sweep->field[f][index + k] = pair[f][k];
+    for (int f = 0; f < lc_part_stores(sweep, visit->part); f++)
+      sweep->field[f][visit->index + k] = pair[f][k];
   }
 }
 
@@ -62,9 +107,11 @@ LC_INLINE void lc_finish(const lc_sweep *sweep, ptrdiff_t index, int count, lc_s
 #define LC_DEFINE_VARIANT(degree, fields)                                                         \
   static void variant_##degree##_##fields(const lc_packed *packed, const lc_task *task, int from, \
                                           int to) {                                               \
+    lc_real parked[LC_BLOCK];                                                                     \
     lc_sweep sweep = {packed->epsilon, {packed->field[0], packed->field[1]},                      \
                       *task->stage,    *task->polynomial,                                         \
-                      degree,          fields};                                                   \
+                      degree,          fields,                                                    \
+                      parked};                                                                    \
     sweep_rows(&sweep, packed, task, from, to);                                                   \
   }
 #define LC_DEFINE_VARIANTS(degree) LC_DEFINE_VARIANT(degree, 1) LC_DEFINE_VARIANT(degree, 2)

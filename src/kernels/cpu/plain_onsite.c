@@ -18,7 +18,8 @@ LC_INLINE void turn_sites(lc_sweep *sweep, const double *epsilon, lc_fields *fie
   for (int k = 0; k < 4; k++)
     pair[k / 2][k % 2] = (lc_site){values[k / 2 * 2][k % 2], values[k / 2 * 2 + 1][k % 2]};
   sweep->epsilon = own;
-  lc_onsite(sweep, 0, 2, pair);
+  lc_visit visit = lc_begin_visit(sweep, LC_WHOLE, 0, 0, 2);
+  lc_onsite(sweep, &visit, pair);
   sweep->epsilon = NULL;
   LC_UNROLL
   for (int k = 0; k < 4; k++) {

@@ -19,7 +19,8 @@ typedef struct {
 
 // The first B near the seam, and C on both sides of it. The spare vector after the row takes the
 // neighbour that the second B will need there.
-LC_INLINE pipeline begin_row(lc_site *x, const lc_row_shape *shape, const double *h) {
+LC_INLINE pipeline begin_row(lc_site *x, const lc_row_shape *shape, const lc_stage *stage) {
+  const double *h = stage->hop;
   int end = shape->span - 1;
   lc_site first = x[0];
   lc_site last = x[end];
@@ -49,30 +50,12 @@ LC_INLINE lc_site shift(const lc_site *x, int i, const lc_row_shape *irregular, 
   return done;
 }
 
-LC_INLINE void shift_pair(const lc_sweep *sweep, int index, const lc_row_shape *irregular,
-                          pipeline *at) {
-  lc_site done[2][2];
-  LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) {
-    done[f][0] = shift(sweep->field[f], index + 1, irregular, sweep->stage.hop, &at[f]);
-    done[f][1] = shift(sweep->field[f], index + 2, irregular, sweep->stage.hop, &at[f]);
-  }
-  lc_finish(sweep, index, 2, done);
+LC_INLINE void hop_pair(const lc_site *x, int index, const lc_row_shape *irregular,
+                        const lc_stage *stage, pipeline *at, lc_site *done) {
+  done[0] = shift(x, index + 1, irregular, stage->hop, at);
+  done[1] = shift(x, index + 2, irregular, stage->hop, at);
 }
 
-LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
-                          int from, int to) {
-  (void)task, (void)from, (void)to;
-  const lc_row_shape shape = packed->shape;
-  pipeline at[2];
-  LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++)
-    at[f] = begin_row(sweep->field[f], &shape, sweep->stage.hop);
-  for (int index = 0; index < shape.span; index += 2) {
-    int regular_until = index <= shape.wall ? shape.wall - 3 : shape.span - 4;
-    for (; index < regular_until; index += 2) shift_pair(sweep, index, NULL, at);
-    shift_pair(sweep, index, &shape, at);
-  }
-}
+#include "kernels/cpu/chain_sweep.h"
 
 LC_DEFINE_SWEEPS(lc_three_part_chain_sweeps);

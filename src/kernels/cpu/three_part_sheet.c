@@ -60,7 +60,8 @@ LC_INLINE void sweep_columns(const lc_sweep *sweep, const rows *r, columns at) {
   lc_site done[2][2];
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++) hop(sweep->field[f], f, r, at, done[f]);
-  lc_finish(sweep, r->z + at.index, at.count, done);
+  lc_visit visit = lc_begin_visit(sweep, LC_WHOLE, r->z + at.index, 0, at.count);
+  lc_finish(sweep, &visit, done);
 }
 
 // The sweep lets the first padding column move; no other column has seen that yet.

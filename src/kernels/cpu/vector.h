@@ -5,7 +5,7 @@
 #if defined(LC_VECTOR_AVX512)
 #include <immintrin.h>
 
-enum { LC_LANES = 8 };
+enum { LC_LANES = 8, LC_REGISTERS = 32 };
 typedef __m512d lc_real;
 typedef __mmask8 lc_mask;
 LC_INLINE lc_real lc_splat(double x) { return _mm512_set1_pd(x); }
@@ -28,7 +28,7 @@ LC_INLINE lc_real lc_from_next_lane(lc_real x) {
 #elif defined(LC_VECTOR_AVX2)
 #include <immintrin.h>
 
-enum { LC_LANES = 4 };
+enum { LC_LANES = 4, LC_REGISTERS = 16 };
 typedef __m256d lc_real;
 typedef __m256d lc_mask;
 LC_INLINE lc_real lc_splat(double x) { return _mm256_set1_pd(x); }
@@ -50,7 +50,7 @@ LC_INLINE lc_real lc_from_next_lane(lc_real x) {
 
 #else
 // Two lanes are what every 64-bit processor has: SSE2, NEON or VSX.
-enum { LC_LANES = 2 };
+enum { LC_LANES = 2, LC_REGISTERS = 16 };
 typedef double lc_real __attribute__((vector_size(16)));
 typedef int64_t lc_mask __attribute__((vector_size(16)));
 LC_INLINE lc_real lc_splat(double x) { return (lc_real){x, x}; }

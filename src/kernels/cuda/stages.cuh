@@ -253,6 +253,7 @@ LC_DEVICE void drift(P &patch, double h) {
 template <lc_split Split, bool Ragged, class P>
 LC_DEVICE void stage_loop(P &patch, Exchange<P::kDimensions> &exchange,
                           const lc_device_program &program, int first, int count) {
+  LC_NO_UNROLL
   for (int index = first; count > 0; count--, index = index + 1 < program.count ? index + 1 : 0) {
     const lc_stage &stage = program.of[index].stage;
     if constexpr (Split == LC_SPLIT_BOND) {
