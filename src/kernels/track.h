@@ -32,7 +32,7 @@ typedef struct {
 
 // The rim is as deep as the fastest wave travels between checks, and a side widens by two
 // rims, so the window's edges stay on even sites.
-LC_INLINE int lc_rim_depth(int dimensions) { return dimensions == 1 ? 8 : 4; }
+LC_INLINE int lc_rim_depth(int dimensions) { return dimensions == 1 ? 8 : 2; }
 
 // The first steps are each checked: the front is then steep and the samples are dense.
 LC_INLINE int64_t lc_next_check(int64_t step, const lc_system *system) {
