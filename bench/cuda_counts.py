@@ -29,15 +29,16 @@ class Instruction:
     opcode: str
     target: str | None
     label: str | None
-    lines: set[int]  # of stages.cuh, that it was inlined from
+    lines: set[tuple[str, int]]  # that it was inlined from
 
 
-def function_lines(prefix: str) -> set[int]:
+def function_lines(prefix: str) -> set[tuple[str, int]]:
     lines, inside = set(), False
-    for number, line in enumerate((KERNELS / "stages.cuh").read_text().splitlines(), 1):
-        inside = line.startswith(f"LC_DEVICE void {prefix}") or (inside and line != "}")
-        if inside:
-            lines.add(number)
+    for path in KERNELS.glob("*.cuh"):
+        for number, line in enumerate(path.read_text().splitlines(), 1):
+            inside = line.startswith(f"LC_DEVICE void {prefix}") or (inside and line != "}")
+            if inside:
+                lines.add((path.name, number))
     return lines
 
 
@@ -59,13 +60,12 @@ def compile_kernels(job: tuple[str, int]) -> tuple[str, str]:
 
 def parse(listing: str) -> list[Instruction]:
     instructions: list[Instruction] = []
-    label, lines, fresh = None, set[int](), True
+    label, lines, fresh = None, set[tuple[str, int]](), True
     for text in listing.splitlines():
         if "//## File" in text:
-            lines = (set() if fresh else lines) | set(
-                map(int, re.findall(r'stages\.cuh", line (\d+)', text))
-            )
-            fresh = False
+            places = re.findall(r'(\w+\.cuh)", line (\d+)', text)
+            lines = (set() if fresh else lines) | {(name, int(line)) for name, line in places}
+fresh = False
         elif found := re.match(r"(\.L_x_\d+):", text):
             label = found[1]
         elif found := re.match(

@@ -115,9 +115,16 @@ LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
     sweep_rows(&sweep, packed, task, from, to);                                                   \
   }
 #define LC_DEFINE_VARIANTS(degree) LC_DEFINE_VARIANT(degree, 1) LC_DEFINE_VARIANT(degree, 2)
+#ifdef __SANITIZE_ADDRESS__
+// Instrumented sweeps compile slowly. Unused terms are zero, so the highest degree serves for all.
+#define LC_DEFINE_ALL_VARIANTS LC_DEFINE_VARIANTS(14)
+#define LC_LIST_VARIANTS(degree) [degree] = {variant_14_1, variant_14_2},
+#else
+#define LC_DEFINE_ALL_VARIANTS LC_TRIG_FOR_EACH_DEGREE(LC_DEFINE_VARIANTS)
 #define LC_LIST_VARIANTS(degree) [degree] = {variant_##degree##_1, variant_##degree##_2},
-#define LC_DEFINE_SWEEPS(table)               \
-  LC_TRIG_FOR_EACH_DEGREE(LC_DEFINE_VARIANTS) \
+#endif
+#define LC_DEFINE_SWEEPS(table) \
+  LC_DEFINE_ALL_VARIANTS        \
   const lc_sweep_table table = {LC_TRIG_FOR_EACH_DEGREE(LC_LIST_VARIANTS)}
 
 #endif
