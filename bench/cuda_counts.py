@@ -65,7 +65,7 @@ def parse(listing: str) -> list[Instruction]:
         if "//## File" in text:
             places = re.findall(r'(\w+\.cuh)", line (\d+)', text)
             lines = (set() if fresh else lines) | {(name, int(line)) for name, line in places}
-fresh = False
+            fresh = False
         elif found := re.match(r"(\.L_x_\d+):", text):
             label = found[1]
         elif found := re.match(

@@ -31,6 +31,12 @@ def output_of(command: list[Any]) -> str:
     ).stdout
 
 
+def instruction_sets() -> list[str]:
+    """Those that this processor runs, the fastest first."""
+    devices = json.loads(output_of([BUILD / "latchaos", "devices", "--json"]))
+    return list(devices["cpu"]["instruction_sets"])
+
+
 def case_arguments(case: str, settings: Settings) -> list[str]:
     return [
         str(ROOT / "configs" / f"{case}.yaml"),

@@ -1,11 +1,19 @@
 #!/usr/bin/env python3
 """The CPU kernels against the Fortran baseline and the FMA rate, and how they scale."""
 
-import json
 import math
 from collections import defaultdict
 
-from harness import BUILD, ROOT, Settings, baseline_nanoseconds, output_of, report, run
+from harness import (
+    BUILD,
+    ROOT,
+    Settings,
+    baseline_nanoseconds,
+    instruction_sets,
+    output_of,
+    report,
+    run,
+)
 
 ROUNDS = 8
 # name: the case, the time at which timing starts, and changes to the case
@@ -48,9 +56,7 @@ def rate(name: str, isa: str) -> list[float]:
 
 def kernel_figures() -> None:
     """A busy neighbour slows everything unevenly, so all take turns and best meets best."""
-    isas = json.loads(output_of([BUILD / "latchaos", "devices", "--json"]))["cpu"][
-        "instruction_sets"
-    ]
+    isas = instruction_sets()
     best: dict[tuple[str, str], float] = defaultdict(lambda: math.inf)
     shares: dict[str, list[float]] = defaultdict(list)
     for round_number in range(ROUNDS):

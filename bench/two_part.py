@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from harness import BUILD, SCRATCH, Settings, output_of, report, run
+from harness import BUILD, SCRATCH, Settings, instruction_sets, output_of, report, run
 
 
 def against_odeint(isa: str) -> None:
@@ -94,7 +94,6 @@ def matrix_crossover() -> None:
 
 
 if __name__ == "__main__":
-    with open("/proc/cpuinfo") as processor:
-        for name in ["avx512"] * ("avx512f" in processor.read()) + ["portable"]:
-            against_odeint(name)
+    for name in instruction_sets():
+        against_odeint(name)
     matrix_crossover()

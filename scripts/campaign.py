@@ -100,15 +100,19 @@ def write_report(cases: list[str], folder: Path) -> None:
 
 
 def estimate(cases: list[str], options: argparse.Namespace) -> None:
+    totals = {"all chains": np.zeros(2), "all in 2D": np.zeros(2)}
+
+    def show(name: str, seconds: float, site_steps: float) -> None:
+        print(f"{name:<16}{seconds / 3600:10.2f} core hours{site_steps:12.1e} site-steps")
+
     for case in cases:
         command = [str(COMMAND), "check", "--json", str(CONFIGS[case]), *overrides(case, options)]
-        cost = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)[
-            "estimate"
-        ]
-        print(
-            f"{case:<16}{cost['core_seconds'] / 3600:10.2f} core "
-            f"hours{cost['site_steps']:12.1e} site-steps"
-        )
+        checked = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+        cost = checked["estimate"]["core_seconds"], checked["estimate"]["site_steps"]
+        totals["all in 2D" if case.endswith("2d") else "all chains"] += cost
+        show(case, *cost)
+    for name, total in totals.items():
+        show(name, *total)
 
 
 def main() -> int:
