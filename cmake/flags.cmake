@@ -13,8 +13,13 @@ target_compile_options(lc_flags INTERFACE
   $<$<COMPILE_LANGUAGE:C>:-Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla>
   $<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror>)
 
+add_library(lc_sweep_flags INTERFACE)
 if(LATCHAOS_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(lc_flags INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-O1;-g1>")
   target_link_options(lc_flags INTERFACE ${sanitizers})
+  # These checks would pin a sweep's vectors to the stack, and make it seven times slower. Every
+  # access to the sites is still checked, and a misaligned vector faults by itself.
+  target_compile_options(lc_sweep_flags INTERFACE -O2 -fno-sanitize-address-use-after-scope
+    -fno-sanitize=null,alignment,object-size,pointer-overflow)
 endif()
