@@ -28,9 +28,11 @@ WORKSTATION = {
     "S3-2d": (12, 1e5),
     "W2-2d": (12, 1e5),
     "L1-1d": (48, 1e5),
-    "dkg-weak-1d": (24, 1e7),
+    "dkg-weak-1d": (24, 1e6),
     "dkg-strong-1d": (24, 1e6),
 }
+# Half the window of a 2D case is tails below this density; docs/validation.md shows what they add.
+WORKSTATION_SHEET_THRESHOLD = 1e-5
 FIGURES = {
     "chain": ["S2-1d", "W4-1d", "L1-1d", "self-trapping"],
     "sheet": ["S3-2d", "W2-2d"],
@@ -59,6 +61,8 @@ def overrides(case: str, options: argparse.Namespace) -> list[str]:
         "ensemble.realizations": options.realizations or realizations,
         "time.end": options.end or end,
     }
+    if options.scale == "workstation" and case.endswith("2d"):
+        chosen["lattice.threshold"] = WORKSTATION_SHEET_THRESHOLD
     return [f"--set={key}={value}" for key, value in chosen.items() if value]
 
 

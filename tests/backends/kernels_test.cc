@@ -105,10 +105,12 @@ TEST_P(FastBackend, MatchesReferenceAtAnyAngle) {
   }
 }
 
-// Windows that grow past each kernel's reach, beside others that stay small.
+// Windows that grow past each kernel's reach, or get more tiles than the grid has blocks, beside
+// others that stay small.
 TEST_P(FastBackend, MatchesReferenceWhileTheWindowGrows) {
   const lc_window windows[] = {{{0, 16}, {1, 48}},   {{0, 32}, {1, 1040}}, {{0, 32}, {1, 2064}},
-                               {{0, 32}, {1, 4112}}, {{8, 8}, {24, 32}},   {{8, 16}, {64, 64}}};
+                               {{0, 32}, {1, 4112}}, {{8, 8}, {24, 32}},   {{8, 16}, {64, 64}},
+                               {{0, 32}, {1, 8224}}, {{8, 8}, {48, 136}}};
   for (const char *scheme : kOneOfEachSplit) {
     for (const lc_window &window : windows) {
       bool chain = window.hi[LC_ROW] == 1;

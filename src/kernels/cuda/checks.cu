@@ -4,6 +4,17 @@
 
 namespace {
 
+// Calls visit(tile, part) for this block's share of the tiles that sums are taken over. A window
+// may have grown since the grid was sized.
+template <class Visit>
+LC_DEVICE void for_each_sum_tile(const lc_system &system, const lc_window &window, Visit visit) {
+  int side = lc_sum_tile_side(system.dimensions);
+  for (int tile = static_cast<int>(blockIdx.x); tile < lc_tiles(window, side);
+       tile += static_cast<int>(gridDim.x)) {
+    visit(tile, tile_of(window, tile, side));
+  }
+}
+
 template <class P>
 __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     survey_tiles(const __grid_constant__ lc_device_batch batch, lc_selection slots) {

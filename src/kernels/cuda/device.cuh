@@ -37,16 +37,6 @@ LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
           {min(row + side, window.hi[LC_ROW]), min(column + side, window.hi[LC_COLUMN])}};
 }
 
-// Calls visit(tile, part) for this block's share of the tiles that sums are taken over.
-template <class Visit>
-LC_DEVICE void for_each_sum_tile(const lc_system &system, const lc_window &window, Visit visit) {
-  int side = lc_sum_tile_side(system.dimensions);
-  for (int tile = static_cast<int>(blockIdx.x); tile < lc_tiles(window, side);
-       tile += static_cast<int>(gridDim.x)) {
-    visit(tile, tile_of(window, tile, side));
-  }
-}
-
 // Calls visit(row, column) for this thread's share of a part's sites.
 template <class Visit>
 LC_DEVICE void for_each_site(const lc_window &part, Visit visit) {

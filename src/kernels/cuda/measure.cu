@@ -38,16 +38,18 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   if (!is_selected(slots, batch.track[slot])) return;
   Sites sites = sites_of(batch, slot, copy);
   lc_origins origins = centered ? batch.notes[slot].origins : lc_origins{};
-  for_each_sum_tile(batch.system, batch.track[slot].window, [&](int tile, lc_window part) {
-    lc_sums sums = {};
-    for_each_site(part, [&](int row, int column) {
-      lc_neighbourhood site = neighbourhood(batch.system, sites, row, column);
-      lc_sums_add(&sums, &batch.system, &origins, row, column, &site);
-    });
-    sums = reduce_block(sums, static_cast<lc_sums *>(shared_memory()), JoinSums{});
-    if (thread_index() == 0) partials_of(batch, slot)[tile].sums = sums;
-    __syncthreads();
+  // The host knows the windows when it measures, so every tile has a block of its own.
+  const lc_window &window = batch.track[slot].window;
+  int side = lc_sum_tile_side(batch.system.dimensions);
+  int tile = static_cast<int>(blockIdx.x);
+  if (tile >= lc_tiles(window, side)) return;
+  lc_sums sums = {};
+  for_each_site(tile_of(window, tile, side), [&](int row, int column) {
+    lc_neighbourhood site = neighbourhood(batch.system, sites, row, column);
+    lc_sums_add(&sums, &batch.system, &origins, row, column, &site);
   });
+  sums = reduce_block(sums, static_cast<lc_sums *>(shared_memory()), JoinSums{});
+  if (thread_index() == 0) partials_of(batch, slot)[tile].sums = sums;
 }
 
 __global__ void add_tiles(const __grid_constant__ lc_device_batch batch, lc_selection slots,
