@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -61,10 +62,11 @@ class Run:
         with h5py.File(self.path) as file:
             return np.asarray(file[dataset])
 
-    def energy_error(self) -> float:
+    def energy_error(self, until: float = math.inf) -> float:
         """The scaled energy error, averaged over realizations and over time."""
         errors = self["observables/scaled_energy_error"].mean(axis=0)
-        return float(np.average(errors[1:], weights=np.diff(self["time"])))
+        times = self["time"]
+        return float(np.average(errors[1:], weights=np.diff(times) * (times[1:] <= until)))
 
 
 def run(case: str, settings: Settings, threads: int = 1, launcher: tuple[str, ...] = ()) -> Run:

@@ -33,6 +33,8 @@ WORKSTATION = {
 }
 # Half the window of a 2D case is tails below this density; docs/validation.md shows what they add.
 WORKSTATION_SHEET_THRESHOLD = 1e-5
+# Longer than `auto` allows, which makes these two long runs a fifth cheaper.
+WORKSTATION_STEPS = {"W4-1d": 10 / 22, "W2-2d": 0.25}
 FIGURES = {
     "chain": ["S2-1d", "W4-1d", "L1-1d", "self-trapping"],
     "sheet": ["S3-2d", "W2-2d"],
@@ -57,12 +59,14 @@ def overrides(case: str, options: argparse.Namespace) -> list[str]:
         "workstation": WORKSTATION.get(case, brief),
     }
     realizations, end = scales[options.scale]
-    chosen = {
+    chosen: dict[str, object] = {
         "ensemble.realizations": options.realizations or realizations,
         "time.end": options.end or end,
     }
     if options.scale == "workstation" and case.endswith("2d"):
         chosen["lattice.threshold"] = WORKSTATION_SHEET_THRESHOLD
+    if options.scale == "workstation" and case in WORKSTATION_STEPS:
+        chosen |= {"integrator.scheme": "bond6", "integrator.dt": WORKSTATION_STEPS[case]}
     return [f"--set={key}={value}" for key, value in chosen.items() if value]
 
 

@@ -129,6 +129,25 @@ TEST_F(Integration, AutomaticStepLandsJustUnderTheTolerance) {
   }
 }
 
+// With a step that lets four waves resonate, the median here is past the tolerance by t = 3e4.
+TEST_F(Integration, AutomaticStepStillHoldsLateInWeakChaos) {
+  Result result = Integrate({{"integrator.scheme", "auto"},
+                             {"integrator.dt", "auto"},
+                             {"integrator.tolerance", "1e-5"},
+                             {"model.beta", "0.04"},
+                             {"model.W", "4"},
+                             {"packet.width", "21"},
+                             {"lattice.size", "600"},
+                             {"lattice.threshold", "1e-8"},
+                             {"ensemble.realizations", "15"},
+                             {"deviation.shape", "none"},
+                             {"time.end", "3e4"}});
+  Values worst;
+  for (size_t row = 0; row < 15; row++)
+    worst.push_back(Largest(result.Row("observables/scaled_energy_error", row)));
+  EXPECT_LT(lc_median(worst.data(), worst.size()), 1e-5);
+}
+
 TEST_F(Integration, AutomaticStepIgnoresAllButThePhysics) {
   Overrides automatic = {{"integrator.scheme", "auto"}, {"integrator.dt", "auto"}};
   auto chosen = [&](const Overrides &more) {
@@ -138,8 +157,8 @@ TEST_F(Integration, AutomaticStepIgnoresAllButThePhysics) {
       chosen({}),
       chosen({{"ensemble.realizations", "99"}, {"time.end", "1e7"}, {"deviation.shape", "none"}}));
   EXPECT_THAT(chosen({{"lattice.size", "51"}, {"lattice.boundary", "periodic"}}), HasSubstr("ABC"));
-  // However loose the tolerance, the step stays short of 2 pi / band width.
-  EXPECT_LT(Json(chosen({{"integrator.tolerance", "1"}})).Real("/dt"), 2 * M_PI / 7.5);
+  // However loose the tolerance, the step stays short of pi / band width.
+  EXPECT_LT(Json(chosen({{"integrator.tolerance", "1"}})).Real("/dt"), M_PI / 7.4);
 }
 
 }  // namespace

@@ -7,7 +7,10 @@
 // The probe's median is not the ensemble's, and a long run meets larger errors than a short one.
 static const double share_of_tolerance = 0.75;
 // At dt = 2 pi / band width, the step resonates with the difference of two frequencies.
-static const double share_of_resonance = 0.8;
+// Nonlinearity couples four, and so resonates from half that step on: too weakly for the probe to
+// see, but the energy error then grows through a long run.
+static const double linear_share_of_resonance = 0.8;
+static const double nonlinear_share_of_resonance = 0.5;
 enum { MOST_TRIALS = 12, MOST_STEPS = 6000 };
 
 typedef struct {
@@ -102,8 +105,11 @@ lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_err
   search s = {.target = share_of_tolerance * plan->settings.tolerance};
   lc_status status = lc_probe_create(&recipe, &s.probe, error);
   if (status == LC_OK) {
-    s.longest_step = share_of_resonance * 2 * M_PI / s.probe.band_width;
-    s.time = s.longest_step * (recipe.system->dimensions == 1 ? 400 : 150);
+    double resonant_step = 2 * M_PI / s.probe.band_width;
+    bool linear = recipe.system->model == LC_DDNLS && recipe.system->beta == 0;
+    s.longest_step =
+        resonant_step * (linear ? linear_share_of_resonance : nonlinear_share_of_resonance);
+    s.time = resonant_step * (recipe.system->dimensions == 1 ? 320 : 120);
     if (rival) status = lc_probe_error(&s.probe, rival, dt, s.time, &s.target, error);
   }
   if (status == LC_OK) status = choose(&s, plan, error);
