@@ -40,17 +40,15 @@ def matching_step(case: str) -> tuple[float, float, float]:
     return step(rung), error(rung), rival
 
 
-def steady_run(case: str, matched: float) -> tuple[float, Run]:
-    """Near a resonance the error grows in a long run; the step is then cut to make up for it."""
-    step = matched
+def steady_run(case: str, step: float, rival: float) -> tuple[float, Run]:
+    """Near a resonance the error grows in a long run. The step is then cut, to make up for it."""
     while True:
         settings = {"integrator.dt": step, "ensemble.realizations": REALIZATIONS[case]}
         whole = run(case, GROWING | settings)
         growth = whole.energy_error() / whole.energy_error(until=trial_end(case))
-        excess = growth * (step / matched) ** ORDER
-        if excess <= (STEADY if step == matched else 1):
+        if growth <= STEADY or whole.energy_error() <= rival:
             return step, whole
-        step /= RUNG * excess ** (1 / ORDER)
+        step /= RUNG * growth ** (1 / ORDER)
 
 
 def main() -> None:
@@ -59,7 +57,7 @@ def main() -> None:
         matched, error, rival = matching_step(case)
         print(f"{case}: at dt {matched:.3f} the energy error is {error:.2e} against {rival:.2e}")
         timings = [baseline_nanoseconds(case) for _ in range(5)]
-        step, whole = steady_run(case, matched)
+        step, whole = steady_run(case, matched, rival)
         # A whole run takes the machine as it comes, so it meets the baseline's usual speed.
         nanoseconds = statistics.median(timings + [baseline_nanoseconds(case) for _ in range(5)])
         steps = config["time"]["end"] / config["integrator"]["dt"]
