@@ -64,6 +64,25 @@ TEST_F(Ensemble, MeansDoNotDependOnTheSchemeOrTheWindow) {
   }
 }
 
+TEST_F(Ensemble, CheckForeseesTheWindow) {
+  const Overrides sheet = {{"lattice.size", "[200, 200]"}, {"model.W", "12"},
+                           {"model.beta", "1.75"},         {"packet.width", "1"},
+                           {"integrator.dt", "0.15"},      {"time.end", "1e3"}};
+  const Overrides common =
+      kStrongChaos +
+      Overrides{{"ensemble.realizations", "4"}, {"deviation.shape", "none"}, {"time.end", "1e4"}};
+  for (const Overrides &settings : {common, common + sheet}) {
+    Json checked(Check(settings).message);
+    double sites = checked.Real("/estimate/site_steps") / checked.Real("/steps") / 4;
+    EXPECT_NEAR(sites / Mean(Integrate(settings).Last("active_sites")), 1, 0.35);
+    EXPECT_THAT(Check(settings).message, testing::Not(testing::HasSubstr("outgrow")));
+  }
+  for (const Overrides &cramped :
+       {Overrides{{"lattice.size", "300"}}, sheet + Overrides{{"lattice.size", "[60, 200]"}}}) {
+    EXPECT_THAT(Check(common + cramped).message, testing::HasSubstr("outgrow"));
+  }
+}
+
 TEST_F(Ensemble, RegimesAreThoseOfTheThesis) {
   struct Case {
     int dimensions;

@@ -11,21 +11,27 @@
 #include "host/storage/layout.h"
 #include "host/support/error.h"
 
-// A rough law, fitted to the thesis's cases and good to about a factor of 2: the packet's core
-// spreads as m2 grows, and beyond it the tails fall off over a localization length.
+// A law fitted to the thesis's cases, where it is good to about 20%: the packet's core spreads as a
+// power of its norm and of time, and beyond it the tails fall off over a localization length.
 static double expected_width(const lc_plan *plan, const lc_regime *regime, int axis, double time) {
+  static const struct {
+    double tails, core, norm_power;
+  } fits[] = {{1.4, 1.8, 0.53}, {4.9, 4.2, 0.17}};
   const lc_settings *s = &plan->settings;
-  double start = s->packet_width.of[axis - lc_first_axis(&plan->problem.system)];
+  int fit = regime->dimensions - 1;
+  double start = s->packet_width.of[axis - lc_first_axis(&plan->problem.system)] +
+                 3.0 * lc_rim_depth(regime->dimensions);
   if (s->model == LC_DKG) time /= 2 * s->disorder;  // in the units of DDNLS
-  double ballistic = start + 4 * time + 4 * lc_rim_depth(regime->dimensions);
-  double mode = regime->dimensions == 1 ? regime->volume : sqrt(regime->volume);
-  double tails = 0.3 * mode * -log(s->threshold);
-  double norm = fabs(regime->x) * (double)lc_window_sites(lc_centered_box(
-                                      &plan->problem.system, s->packet_width.of[0],
-                                      s->packet_width.of[s->packet_width.count - 1]));
-  double power = regime->dimensions == 1 ? 1.0 / 6 : 1.0 / 10;
-  double core = 1.2 * mode * pow(fmin(pow(norm, 4), 1e8) * time * 1e-2, power);
-  return fmin(ballistic, start + core + tails);
+  double length = 100 / (s->disorder * s->disorder);
+  // In 2D it grows far faster than that as the disorder falls below the fitted range.
+  if (regime->dimensions == 2)
+    length = fmax(length, s->disorder < 10 ? sqrt(regime->volume) / 6 : 0);
+  // Most of a self-trapped packet stays where it is.
+  double norm =
+      regime->kind == LC_REGIME_SELF_TRAPPING ? 1 : fabs(regime->x) * regime->packet_sites;
+  double tails = fits[fit].tails * length * -log(s->threshold);
+  double core = fits[fit].core * sqrt(length) * pow(norm, fits[fit].norm_power) * pow(time, 0.225);
+  return start + fmin(4 * time, core + tails);
 }
 
 static double expected_sites(const lc_plan *plan, const lc_regime *regime, double time) {
