@@ -31,10 +31,13 @@ WORKSTATION = {
     "dkg-weak-1d": (24, 1e6),
     "dkg-strong-1d": (24, 1e6),
 }
-# Half the window of a 2D case is tails below this density; docs/validation.md shows what they add.
-WORKSTATION_SHEET_THRESHOLD = 1e-5
-# Longer than `auto` allows, which makes these two long runs a fifth cheaper.
-WORKSTATION_STEPS = {"W4-1d": 10 / 22, "W2-2d": 0.25}
+# Savings that fit the long runs into hours. docs/validation.md shows what they cost in accuracy.
+WORKSTATION_SAVINGS: dict[str, dict[str, object]] = {
+    "S2-1d": {"integrator.tolerance": 1e-4},
+    "W4-1d": {"integrator.scheme": "bond6", "integrator.dt": 10 / 22},
+    "W2-2d": {"integrator.scheme": "bond6", "integrator.dt": 0.25},
+    "S3-2d": {"lattice.threshold": 4e-3},  # 1e-5 of the packet's norm, as for a single site
+}
 FIGURES = {
     "chain": ["S2-1d", "W4-1d", "L1-1d", "self-trapping"],
     "sheet": ["S3-2d", "W2-2d"],
@@ -52,7 +55,7 @@ EXPONENTS = [
 
 
 def overrides(case: str, options: argparse.Namespace) -> list[str]:
-    brief = (4, 1e4) if case.endswith("2d") else (12, 1e5)
+    brief = (4, 3e3) if case.endswith("2d") else (12, 1e5)
     scales: dict[str, tuple[float | None, float | None]] = {
         "full": (None, None),
         "smoke": (2, 100),
@@ -63,10 +66,9 @@ def overrides(case: str, options: argparse.Namespace) -> list[str]:
         "ensemble.realizations": options.realizations or realizations,
         "time.end": options.end or end,
     }
-    if options.scale == "workstation" and case.endswith("2d"):
-        chosen["lattice.threshold"] = WORKSTATION_SHEET_THRESHOLD
-    if options.scale == "workstation" and case in WORKSTATION_STEPS:
-        chosen |= {"integrator.scheme": "bond6", "integrator.dt": WORKSTATION_STEPS[case]}
+    if options.scale == "workstation":
+        chosen |= {"lattice.threshold": 1e-5} if case.endswith("2d") else {}
+        chosen |= WORKSTATION_SAVINGS.get(case, {})
     return [f"--set={key}={value}" for key, value in chosen.items() if value]
 
 
