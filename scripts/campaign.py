@@ -7,6 +7,7 @@ Typed again, it goes on where it stopped. A larger --end extends the runs that a
 import argparse
 import csv
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -43,15 +44,15 @@ FIGURES = {
     "sheet": ["S3-2d", "W2-2d"],
     "klein-gordon": ["dkg-strong-1d", "dkg-weak-1d"],
 }
-EXPONENTS = [
-    "m2",
-    "participation",
-    "ftmle",
-    "dvd_m2",
-    "dvd_participation",
-    "dvd_range",
-    "tm_over_tl",
-]
+EXPONENTS = {
+    "m2": "m2",
+    "participation": "P",
+    "ftmle": "Λ",
+    "dvd_m2": "DVD m2",
+    "dvd_participation": "DVD P",
+    "dvd_range": "R or A",
+    "tm_over_tl": "T_M/T_L",
+}
 
 
 def overrides(case: str, options: argparse.Namespace) -> list[str]:
@@ -72,19 +73,42 @@ def overrides(case: str, options: argparse.Namespace) -> list[str]:
     return [f"--set={key}={value}" for key, value in chosen.items() if value]
 
 
+def rough(number: float) -> str:
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", f"{number:.0e}")
+
+
 def summarize(case: str, path: Path) -> dict[str, Any]:
     analysis = latchaos.analyze(path)
     with latchaos.open(path) as data:
         row: dict[str, Any] = {"case": case, "realizations": analysis["realizations"]["used"]}
-        row |= {"from": f"{analysis['window'][0]:.0e}", "to": f"{analysis['window'][1]:.0e}"}
+        row |= {"from": rough(analysis["window"][0]), "to": rough(analysis["window"][1])}
         for name in "scaled_energy_error", "norm_error":
-            row[name] = f"{np.nanmedian(data[name].max('time')):.0e}" if name in data else ""
+            row[name] = rough(np.nanmedian(data[name].max("time"))) if name in data else ""
         row["at_edge"] = int(data["edge_time"].notnull().sum())
+    linear = analysis["exponents"]["m2"]["expected"] == 0
     for name in EXPONENTS:
         for part in "value", "error", "expected":
-            number = analysis["exponents"][name][part]
+            # At beta = 0, what is left of Lambda is rounding.
+            noise = linear and name in ("ftmle", "tm_over_tl")
+            number = None if noise else analysis["exponents"][name][part]
             row[f"{name}_{part}"] = "" if number is None else f"{number:.3f}"
     return row
+
+
+def exponent_cell(row: dict[str, Any], name: str) -> str:
+    value, error, expected = (row[f"{name}_{part}"] for part in ("value", "error", "expected"))
+    if not value:
+        return ""
+    cell = f"{float(value):.2f}" + (f" ± {float(error):.2f}" if error else "")
+    return (cell + (f" ({float(expected):.2f})" if expected else "")).replace("-", "−")
+
+
+def print_table(rows: list[dict[str, Any]], columns: dict[str, str]) -> None:
+    print("|", " | ".join(columns.values()), "|\n" + "| --- " * len(columns) + "|")
+    for row in rows:
+        cells = [exponent_cell(row, key) if key in EXPONENTS else str(row[key]) for key in columns]
+        print("|", " | ".join(cells), "|")
+    print()
 
 
 def write_report(cases: list[str], folder: Path) -> None:
@@ -93,17 +117,11 @@ def write_report(cases: list[str], folder: Path) -> None:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    print("| case | runs | window | m2 | P | Λ | ΔH | ΔS/S |\n" + "| --- " * 8 + "|")
-    for row in rows:
-        cells = [row["case"], row["realizations"], f"{row['from']} to {row['to']}"]
-        for name in EXPONENTS[:3]:
-            value, error, expected = (
-                row[f"{name}_{part}"] for part in ("value", "error", "expected")
-            )
-            cells.append(f"{value} ± {error} ({expected or 'none'})" if value else "none")
-        print(
-            "|", " | ".join(map(str, [*cells, row["scaled_energy_error"], row["norm_error"]])), "|"
-        )
+    scale = {"case": "case", "realizations": "runs", "to": "end"}
+    errors = {"scaled_energy_error": "energy", "norm_error": "norm"}
+    exponents = list(EXPONENTS.items())
+    print_table(rows, scale | dict(exponents[:3]) | errors)
+    print_table(rows, {"case": "case"} | dict(exponents[3:]))
     for name, shown in FIGURES.items():
         if paths := [folder / f"{case}.h5" for case in shown if case in cases]:
             latchaos.plot(paths, folder / f"{name}.png", dpi=90)
