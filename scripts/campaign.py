@@ -99,7 +99,9 @@ def exponent_cell(row: dict[str, Any], name: str) -> str:
     value, error, expected = (row[f"{name}_{part}"] for part in ("value", "error", "expected"))
     if not value:
         return ""
-    cell = f"{float(value):.2f}" + (f" ± {float(error):.2f}" if error else "")
+    digits = 3 if error and float(error) < 0.01 else 2
+    cell = f"{round(float(value), digits) + 0:.{digits}f}"
+    cell += f" ± {float(error):.{digits}f}" if error else ""
     return (cell + (f" ({float(expected):.2f})" if expected else "")).replace("-", "−")
 
 
