@@ -50,5 +50,5 @@ def test_campaign_makes_its_table_and_figures():
     table = output_of(
         sys.executable, ROOT / "scripts" / "campaign.py", "--scale=smoke", "S2-1d", "dkg-weak-1d"
     )
-    assert "| S2-1d | 2 | 1e+01 to 1e+02 |" in table
+    assert "| S2-1d | 2 | 1e2 |" in table
     assert {"exponents.csv", "chain.png"} <= set(os.listdir("campaign-smoke"))
