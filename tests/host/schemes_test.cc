@@ -101,6 +101,13 @@ TEST_F(Integration, Bond6KeepsTheNormAndTheEnergyInStrongChaos) {
             1.5 * Largest({error.begin(), error.end() - 40}));
 }
 
+double MedianLargestError(const Result &result, size_t realizations) {
+  Values worst;
+  for (size_t row = 0; row < realizations; row++)
+    worst.push_back(Largest(result.Row("observables/scaled_energy_error", row)));
+  return lc_median(worst.data(), worst.size());
+}
+
 TEST_F(Integration, AutomaticStepLandsJustUnderTheTolerance) {
   const Overrides automatic = {{"integrator.scheme", "auto"},
                                {"integrator.dt", "auto"},
@@ -120,10 +127,7 @@ TEST_F(Integration, AutomaticStepLandsJustUnderTheTolerance) {
   for (const auto &[settings, tolerance] : cases) {
     Result result =
         Integrate(automatic + settings + Overrides{{"integrator.tolerance", ToText(tolerance)}});
-    Values worst;
-    for (size_t row = 0; row < 15; row++)
-      worst.push_back(Largest(result.Row("observables/scaled_energy_error", row)));
-    double median = lc_median(worst.data(), worst.size());
+    double median = MedianLargestError(result, 15);
     EXPECT_LT(median, tolerance) << lc_result_config(result.get());
     EXPECT_GT(median, tolerance / 10) << lc_result_config(result.get());
   }
@@ -142,10 +146,7 @@ TEST_F(Integration, AutomaticStepStillHoldsLateInWeakChaos) {
                              {"ensemble.realizations", "15"},
                              {"deviation.shape", "none"},
                              {"time.end", "3e4"}});
-  Values worst;
-  for (size_t row = 0; row < 15; row++)
-    worst.push_back(Largest(result.Row("observables/scaled_energy_error", row)));
-  EXPECT_LT(lc_median(worst.data(), worst.size()), 1e-5);
+  EXPECT_LT(MedianLargestError(result, 15), 1e-5);
 }
 
 TEST_F(Integration, AutomaticStepIgnoresAllButThePhysics) {
