@@ -51,4 +51,6 @@ def test_campaign_makes_its_table_and_figures():
         sys.executable, ROOT / "scripts" / "campaign.py", "--scale=smoke", "S2-1d", "dkg-weak-1d"
     )
     assert "| S2-1d | 2 | 1e2 |" in table
+    with open("campaign-smoke/exponents.csv") as rows:
+        assert "\nS2-1d,2,1e1,1e2," in rows.read()
     assert {"exponents.csv", "chain.png"} <= set(os.listdir("campaign-smoke"))
