@@ -62,7 +62,8 @@ static lc_status launch_passes(const lc_cuda_batch *batch, lc_phase phase, int r
   int most = lc_stages_per_pass(batch->on_device.system.dimensions);
   int total = repeats * program->count;
   for (int done = 0, copy = 0; done < total || copy != 0; copy = 1 - copy) {
-    lc_pass pass = {copy, done % program->count, total - done < most ? total - done : most};
+    lc_pass pass = {copy, 1 - copy, done % program->count,
+                    total - done < most ? total - done : most};
     LC_CUDA(lc_launch_pass(&batch->on_device, program, slots, pass, largest, batch->work), error);
     done += pass.stages;
   }
@@ -116,10 +117,14 @@ lc_status lc_cuda_close(const lc_cuda_batch *batch, lc_selection slots, lc_windo
   const lc_device_program *program = &batch->program[LC_CLOSE];
   *copy = slots.step > 0;
   if (*copy && batch->matrices) return lc_cuda_matrices_apply(batch, LC_CLOSE, 1, slots, 1, error);
-  // Closing has at most two stages, which fit in one pass.
-  if (*copy)
-    LC_CUDA(lc_launch_pass(&batch->on_device, program, slots, (lc_pass){0, 0, program->count},
-                           largest, batch->work),
-            error);
+  if (!*copy) return LC_OK;
+  int most = lc_stages_per_pass(batch->on_device.system.dimensions);
+  // The passes take turns between the copies 1 and 2, so that the last one fills copy 1.
+  for (int done = 0, from = 0; done < program->count; done += most) {
+    int left = program->count - done;
+    lc_pass pass = {from, 2 - divide_up(left, most) % 2, done, left < most ? left : most};
+    LC_CUDA(lc_launch_pass(&batch->on_device, program, slots, pass, largest, batch->work), error);
+    from = pass.to_copy;
+  }
   return LC_OK;
 }

@@ -142,8 +142,8 @@ static void destroy(lc_batch *base) {
   (void)cudaSetDevice(batch->device);
   (void)cudaDeviceSynchronize();
   lc_cuda_matrices_free(batch->matrices);
-  void *const arrays[] = {d->epsilon, d->copy[0],  d->copy[1], d->track,
-                          d->notes,   d->partials, d->samples};
+  void *const arrays[] = {d->epsilon, d->copy[0], d->copy[1],  d->copy[2],
+                          d->track,   d->notes,   d->partials, d->samples};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
   (void)cudaFreeHost(batch->tracks);
   (void)cudaFreeHost(batch->samples);
@@ -154,13 +154,20 @@ static void destroy(lc_batch *base) {
   free(batch);
 }
 
+static int copies_needed(const lc_cuda_batch *batch) {
+  const lc_device_batch *d = &batch->on_device;
+  bool closes_at_once = d->split != LC_SPLIT_MATRIX &&
+                        batch->program[LC_CLOSE].count <= lc_stages_per_pass(d->system.dimensions);
+  return closes_at_once ? 2 : 3;
+}
+
 static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slots,
                              lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   size_t available = 0;
   size_t total = 0;
   LC_CUDA(cudaMemGetInfo(&available, &total), error);
-  size_t copies = batch->on_device.split == LC_SPLIT_MATRIX ? 3 : 2;
+  size_t copies = (size_t)copies_needed(batch);
   size_t each = copies * field_bytes(system) + lc_lattice_sites(system) * sizeof(double) +
                 sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
@@ -183,8 +190,8 @@ static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   size_t slots = (size_t)batch->base.slots;
   LC_CUDA(cudaMalloc((void **)&d->epsilon, slots * lc_lattice_sites(&d->system) * sizeof(double)),
           error);
-  LC_CUDA(cudaMalloc((void **)&d->copy[0], slots * field_bytes(&d->system)), error);
-  LC_CUDA(cudaMalloc((void **)&d->copy[1], slots * field_bytes(&d->system)), error);
+  for (int copy = 0; copy < copies_needed(batch); copy++)
+    LC_CUDA(cudaMalloc((void **)&d->copy[copy], slots * field_bytes(&d->system)), error);
   LC_CUDA(cudaMalloc((void **)&d->track, slots * sizeof *d->track), error);
   LC_CUDA(cudaMalloc((void **)&d->notes, slots * sizeof *d->notes), error);
   LC_CUDA(

@@ -10,7 +10,7 @@ struct lc_cuda_matrices {
   lc_cublas cublas;
   cublasHandle_t handle;
   lc_propagators propagators;
-  double *values, *third_copy;  // on the device
+  double *values;  // on the device
 };
 
 static lc_status checked(cublasStatus_t code, lc_error *error) {
@@ -40,9 +40,6 @@ lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error) {
   LC_TRY(checked(m->cublas.set_stream(m->handle, batch->work), error));
   size_t bytes = m->propagators.count * sizeof(double);
   LC_CUDA(cudaMalloc((void **)&m->values, bytes), error);
-  LC_CUDA(cudaMalloc((void **)&m->third_copy,
-                     (size_t)batch->base.slots * slot_values(system) * sizeof(double)),
-          error);
   LC_CUDA(
       cudaMemcpyAsync(m->values, m->propagators.values, bytes, cudaMemcpyHostToDevice, batch->work),
       error);
@@ -54,7 +51,6 @@ void lc_cuda_matrices_free(struct lc_cuda_matrices *m) {
   if (!m) return;
   if (m->handle) (void)m->cublas.destroy(m->handle);
   (void)cudaFree(m->values);
-  (void)cudaFree(m->third_copy);
   free(m->propagators.values);
   free(m);
 }
@@ -87,7 +83,7 @@ lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_phase phase, int
     const lc_stage *stage = &program->of[n % program->count].stage;
     const double *from = d->copy[n == 0 ? 0 : to_copy];
     for (int axis = lc_first_axis(&d->system); stage->hop[0] != 0 && axis < LC_AXES; axis++) {
-      double *to = from == m->third_copy ? d->copy[1] : m->third_copy;
+      double *to = from == d->copy[2] ? d->copy[1] : d->copy[2];
       LC_TRY(hop(batch, axis, m->propagators.offset[phase][n % program->count][axis], slots, from,
                  to, error));
       from = to;

@@ -77,7 +77,7 @@ struct Sites {
 
 LC_DEVICE Sites sites_of(const lc_device_batch &batch, int slot, int copy) {
   size_t count = lc_lattice_sites(&batch.system);
-  double *fields = copy ? batch.copy[1] : batch.copy[0];
+  double *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
   return {batch.epsilon + count * slot, fields + count * slot * lc_field_count(&batch.system),
           count, batch.system.size[LC_COLUMN]};
 }

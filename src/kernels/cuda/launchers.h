@@ -33,12 +33,12 @@ typedef union {
 
 // A batch in device memory. Each array of sites covers the whole lattice, and a slot's fields
 // follow each other. The state is in copy 0; copy 1 is for passing back and forth, and for closing.
-// Outside the window both are zero.
+// Outside the window both are zero. Copy 2 exists only where closing takes several passes.
 typedef struct {
   lc_system system;
   lc_split split;
   double *epsilon;
-  double *copy[2];
+  double *copy[3];
   lc_track *track;
   lc_slot_notes *notes;
   lc_partial *partials;
@@ -65,7 +65,7 @@ typedef struct {
 } lc_selection;
 
 typedef struct {
-  int from_copy;  // and into the other
+  int from_copy, to_copy;
   int first_stage, stages;
 } lc_pass;
 

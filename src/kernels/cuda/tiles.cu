@@ -1,5 +1,5 @@
 // For windows too large for a block, and for periodic lattices: each block takes a tile with a halo
-// through several stages, from one copy of the state into the other.
+// through several stages, from one copy of the state into another.
 #include "kernels/cuda/stages.cuh"
 
 namespace {
@@ -33,7 +33,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     patch.load(sites_of(batch, slot, pass.from_copy),
                batch.system.periodic ? &batch.system : nullptr);
     apply_stages<Split>(patch, exchange, stages, pass.first_stage, pass.stages);
-    patch.store(sites_of(batch, slot, 1 - pass.from_copy), tile_of(window, tile, core));
+    patch.store(sites_of(batch, slot, pass.to_copy), tile_of(window, tile, core));
   }
 }
 
