@@ -73,11 +73,15 @@ TEST_P(Backend, MeetsTheUnsplitTrajectories) {
 
 // The step is shortened until the error is small, yet well above that of the trajectory itself.
 TEST_P(Backend, EverySchemeReachesItsOrder) {
-  for (int pairing = 0; pairing < 2 * lc_scheme_count; pairing++) {
-    const lc_scheme *scheme = &lc_schemes[pairing / 2];
-    lc_model model = pairing % 2 ? LC_DKG : LC_DDNLS;
+  enum { kChain, kSheet, kDkgChain, kCases };
+  for (int pairing = 0; pairing < kCases * lc_scheme_count; pairing++) {
+    const lc_scheme *scheme = &lc_schemes[pairing / kCases];
+    int index = pairing % kCases;
+    lc_model model = index == kDkgChain ? LC_DKG : LC_DDNLS;
     if (lc_scheme_is_adaptive(scheme) || !lc_scheme_serves(scheme, model)) continue;
-    Trajectory trajectory(model == LC_DKG ? 2 : 0);
+    // Only these have weights of their own in 2D.
+    if (index == kSheet && !scheme->processed) continue;
+    Trajectory trajectory(index);
     Overrides settings =
         trajectory.Settings() + Overrides{{"initial", WriteState(trajectory.Initial())}};
     auto error_at = [&](double dt) {
@@ -101,8 +105,12 @@ TEST_P(Backend, EverySchemeReachesItsOrder) {
 }
 
 TEST_P(Backend, TangentMapMatchesFiniteDifferences) {
-  for (auto [index, scheme] :
-       {std::pair{1, "ABC2"}, {1, "SS864S"}, {1, "bond4"}, {1, "SBAB2"}, {3, "SABA2"}}) {
+  for (auto [index, scheme] : {std::pair{1, "ABC2"},
+                               {1, "SS864S"},
+                               {1, "bond4"},
+                               {1, "bond4p"},
+                               {1, "SBAB2"},
+                               {3, "SABA2"}}) {
     Trajectory trajectory(index);
     std::vector<Values> state = trajectory.Initial();
     Overrides settings =

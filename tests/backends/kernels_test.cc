@@ -61,6 +61,17 @@ TEST_P(FastBackend, MatchesReferenceThroughWholePasses) {
   EXPECT_TRUE(Passes(dkg));
 }
 
+// A processor takes several passes to undo, and none of them may touch the open state.
+TEST_P(FastBackend, MatchesReferenceHoweverLongTheClosing) {
+  for (int maps : {9, 13, 21, 25, 37, 61, 65}) {
+    for (lc_trial trial :
+         {lc_trial_of("bond6p", 0, 2100, false, true), lc_trial_of("bond6p", 54, 6, false, true)}) {
+      trial.problem.maps[LC_CLOSE].count = maps;
+      EXPECT_TRUE(Passes(Brief(trial))) << maps;
+    }
+  }
+}
+
 TEST_P(FastBackend, MatchesReferenceWithMatrices) {
   for (const char *scheme : {"LF", "SBAB2"}) {
     for (auto [rows, columns] :

@@ -10,6 +10,7 @@ const Overrides kThree = {{"ensemble.realizations", "3"}, {"output.snapshots", "
 
 std::vector<Overrides> Lattices() {
   return {{{"time.end", "50"}},
+          {{"integrator.scheme", "bond4p"}, {"time.end", "8"}},
           kKleinGordon + Overrides{{"model.W", "0.5"}},
           kSmallSheet + Overrides{{"integrator.scheme", "ABCS4"}},
           {{"lattice.size", "[8, 6]"}, {"lattice.boundary", "periodic"}, {"time.end", "3"}}};

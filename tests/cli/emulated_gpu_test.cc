@@ -65,7 +65,7 @@ TEST_F(Command, EveryKernelCardAndWaveGivesTheSameBits) {
           "LATCHAOS_EMULATE_DEVICES=2" + run + "--device 1,0",
           "LATCHAOS_EMULATE_DEVICES=7" + run + "--device 0,1,2,3,4,5,6",
           "LATCHAOS_EMULATE_MEMORY=" +
-              std::string(lattice.count("packet.width") ? "90000" : "400000") + run}) {
+              std::string(lattice.count("packet.width") ? "120000" : "400000") + run}) {
       Succeed(line);
       EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("usual.h5")))) << line;
     }

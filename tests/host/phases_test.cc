@@ -87,7 +87,7 @@ TEST_F(Phases, SchemesThatDoNotFitAreRefusedWithThoseThatDo) {
   EXPECT_THAT(Try({{"integrator.scheme", "SRKN6b"}}).message,
               HasSubstr("allowed here are auto, ABC2"));
   EXPECT_THAT(Try({{"integrator.scheme", "ABA864"}, {"lattice.size", "1025"}}).message,
-              HasSubstr("bond6 is far faster"));
+              HasSubstr("bond6p is far faster"));
   options.backend = "cuda";
   EXPECT_THAT(Try({{"integrator.scheme", "taylor"}}).message, testing::EndsWith("ABA864Y6"));
 }

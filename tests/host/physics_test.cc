@@ -7,7 +7,7 @@ namespace {
 
 const Overrides kStrongChaos = {{"packet.width", "21"},
                                 {"lattice.size", "1500"},
-                                {"integrator.scheme", "bond6"},
+                                {"integrator.scheme", "bond6p"},
                                 {"integrator.dt", "0.3"},
                                 {"lattice.threshold", "1e-8"}};
 
@@ -48,7 +48,8 @@ TEST_F(Ensemble, MeansDoNotDependOnTheSchemeOrTheWindow) {
                                                 {"lattice.size", "512"}};
   Result best = Integrate(settings);
   for (const Overrides &other :
-       {Overrides{{"lattice.grow", "false"}},
+       {Overrides{{"lattice.grow", "false"}}, Overrides{{"integrator.scheme", "bond6"}},
+        Overrides{{"integrator.scheme", "bond4p"}},
         Overrides{{"integrator.scheme", "s11ABC6"}, {"integrator.dt", "0.2"}}}) {
     Result compared = Integrate(settings + other);
     for (const char *name : {"m2", "participation", "ftmle"}) {

@@ -11,12 +11,13 @@ namespace {
 
 TEST(Schemes, HaveThePublishedMapCountsAndEachPartSumsToOneStep) {
   const std::map<std::string, int> counts = {
-      {"ABC2", 5},     {"ABCY4", 13},   {"ABCS4", 21},   {"SS864S", 49},   {"ABCY6_A", 29},
-      {"ABCY4Y6", 37}, {"ABCS4Y6", 61}, {"s9ABC6", 37},  {"s11ABC6", 45},  {"ABCY8_A", 61},
-      {"ABCY8_D", 61}, {"s17ABC8", 69}, {"s19ABC8", 77}, {"bond4", 25},    {"bond6", 41},
-      {"bond8", 69},   {"LF", 3},       {"SABA2", 5},    {"SBAB2", 5},     {"ABA82", 9},
-      {"ABA864", 15},  {"ABAH864", 17}, {"SABA2Y6", 29}, {"s9SABA26", 37}, {"ABA864Y6", 43},
-      {"SRKN6b", 13},  {"SRKN11b", 23}, {"SRKN14a", 29}, {"DOP853", 0},    {"Taylor", 0}};
+      {"ABC2", 5},      {"ABCY4", 13},    {"ABCS4", 21},   {"SS864S", 49},  {"ABCY6_A", 29},
+      {"ABCY4Y6", 37},  {"ABCS4Y6", 61},  {"s9ABC6", 37},  {"s11ABC6", 45}, {"ABCY8_A", 61},
+      {"ABCY8_D", 61},  {"s17ABC8", 69},  {"s19ABC8", 77}, {"bond4", 25},   {"bond6", 41},
+      {"bond8", 69},    {"bond4p", 21},   {"bond6p", 33},  {"LF", 3},       {"SABA2", 5},
+      {"SBAB2", 5},     {"ABA82", 9},     {"ABA864", 15},  {"ABAH864", 17}, {"SABA2Y6", 29},
+      {"s9SABA26", 37}, {"ABA864Y6", 43}, {"SRKN6b", 13},  {"SRKN11b", 23}, {"SRKN14a", 29},
+      {"DOP853", 0},    {"Taylor", 0}};
   ASSERT_EQ(counts.size(), lc_scheme_count);
   for (const auto &[name, count] : counts) {
     lc_map_list step;
@@ -87,18 +88,21 @@ TEST_F(Integration, RestoresTheCallersFloatMode) {
   EXPECT_GT(tiny / 1024 * 1e300, 0);
 }
 
-TEST_F(Integration, Bond6KeepsTheNormAndTheEnergyInStrongChaos) {
-  Result result = Integrate({{"model.beta", "0.72"},
-                             {"packet.width", "21"},
-                             {"lattice.size", "2048"},
-                             {"time.end", "1e5"},
-                             {"integrator.scheme", "bond6"},
-                             {"integrator.dt", "0.246"},
-                             {"deviation.shape", "none"}});
-  EXPECT_LT(Largest(result["observables/norm_error"]), 1e-10);
-  Values error = result["observables/scaled_energy_error"];
-  EXPECT_LT(Largest({error.end() - 10, error.end()}),
-            1.5 * Largest({error.begin(), error.end() - 40}));
+TEST_F(Integration, BondSchemesKeepTheNormAndTheEnergyInStrongChaos) {
+  for (const char *scheme : {"bond6", "bond6p", "bond4p"}) {
+    Result result = Integrate({{"model.beta", "0.72"},
+                               {"packet.width", "21"},
+                               {"lattice.size", "2048"},
+                               {"time.end", "1e5"},
+                               {"integrator.scheme", scheme},
+                               {"integrator.dt", "0.246"},
+                               {"deviation.shape", "none"}});
+    EXPECT_LT(Largest(result["observables/norm_error"]), 1e-10) << scheme;
+    Values error = result["observables/scaled_energy_error"];
+    EXPECT_LT(Largest({error.end() - 10, error.end()}),
+              1.5 * Largest({error.begin(), error.end() - 40}))
+        << scheme;
+  }
 }
 
 double MedianLargestError(const Result &result, size_t realizations) {
@@ -130,6 +134,27 @@ TEST_F(Integration, AutomaticStepLandsJustUnderTheTolerance) {
     double median = MedianLargestError(result, 15);
     EXPECT_LT(median, tolerance) << lc_result_config(result.get());
     EXPECT_GT(median, tolerance / 10) << lc_result_config(result.get());
+  }
+}
+
+// The dense sheet's error goes on growing after the probe has ended. On the chain, the error is so
+// steep in the step that a search by the scheme's order alone stops far short.
+TEST_F(Integration, AutomaticStepCopesWithResonancesOfDensePackets) {
+  const Overrides sheet = {
+      {"integrator.scheme", "bond6p"}, {"model.W", "14"},          {"model.beta", "6"},
+      {"packet.width", "15"},          {"packet.density", "0.12"}, {"lattice.size", "[60, 60]"}};
+  const Overrides chain = {
+      {"integrator.scheme", "bond4p"}, {"packet.width", "21"}, {"lattice.size", "600"}};
+  for (const auto &[settings, tolerance] : {std::pair{sheet, 1e-6}, {chain, 1e-4}}) {
+    Result result = Integrate(settings + Overrides{{"integrator.dt", "auto"},
+                                                   {"integrator.tolerance", ToText(tolerance)},
+                                                   {"packet.phases", "exact"},
+                                                   {"ensemble.realizations", "25"},
+                                                   {"ensemble.seed", "1"},
+                                                   {"deviation.shape", "none"},
+                                                   {"time.end", "200"}});
+    EXPECT_LT(MedianLargestError(result, 25), tolerance);
+    EXPECT_GT(MedianLargestError(result, 25), tolerance / 4);
   }
 }
 

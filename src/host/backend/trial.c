@@ -23,7 +23,7 @@ typedef struct {
 
 const char *lc_trial_scheme(lc_split split) {
   static const char *const schemes[] = {[LC_SPLIT_THREE_PART] = "ABCY4",
-                                        [LC_SPLIT_BOND] = "bond4",
+                                        [LC_SPLIT_BOND] = "bond4p",
                                         [LC_SPLIT_DRIFT_KICK] = "SRKN6b",
                                         [LC_SPLIT_MATRIX] = "SBAB2"};
   return schemes[split];

@@ -38,6 +38,13 @@ static lc_status sample_means(lc_batch *batch, lc_sample *samples, lc_sample *me
   return LC_OK;
 }
 
+// The first stride also opens the state, which with a processor is the work of several steps.
+static double share_of_steps(const lc_problem *problem, int64_t from, int64_t stride) {
+  if (from > 0 || problem->system.adaptive) return 1;
+  double maps = (double)stride * problem->maps[LC_CYCLE].count;
+  return maps / (maps + problem->maps[LC_OPEN].count);
+}
+
 // Only the steps are timed: a real run takes so few samples that they cost nothing.
 static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, lc_sample *samples,
                      lc_timing *t, lc_error *error) {
@@ -55,7 +62,7 @@ static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, 
     if (stride > plan->schedule.steps - t->steps) stride = plan->schedule.steps - t->steps;
     double start = lc_clock_seconds();
     LC_TRY(batch->ops->advance(batch, batch->slots, t->steps, t->steps + stride, error));
-    t->seconds += lc_clock_seconds() - start;
+    t->seconds += (lc_clock_seconds() - start) * share_of_steps(&plan->problem, t->steps, stride);
     LC_TRY(sample_means(batch, samples, &mean, error));
     t->site_steps += (t->sites + mean.active_sites) / 2 * (double)stride * batch->slots;
     t->steps += stride;

@@ -20,6 +20,6 @@ lc_status lc_cublas_load(lc_cublas *cublas, lc_error *error) {
   }
   return LC_FAIL(
       error, LC_FAILED,
-      "the two-part schemes of DDNLS need %s, which was not found; install cuBLAS, or use bond6",
+      "the two-part schemes of DDNLS need %s, which was not found; install cuBLAS, or use bond6p",
       name);
 }

@@ -57,9 +57,11 @@ static lc_status find_step(const search *s, candidate *best, lc_error *error) {
     *(trial.error <= s->target ? &met : &missed) = dt;
     if (met == dt || met == 0) *best = trial;
     double factor = pow(0.9 * s->target / trial.error, 1.0 / trial.scheme->order);
-    dt = fmin(dt * fmax(factor, isfinite(trial.error) ? 1e-4 : 0.1), s->longest_step);
-    if (dt >= missed || (dt < met && isfinite(missed))) dt = sqrt(met * missed);
-    dt = round_step(dt);
+    dt = round_step(fmin(dt * fmax(factor, isfinite(trial.error) ? 1e-4 : 0.1), s->longest_step));
+    // Near a resonance the error is far steeper than the order says, and the guess falls short.
+    bool close_enough = trial.dt == met && factor < 1.02;
+    if (dt >= missed || (dt <= met && isfinite(missed) && !close_enough))
+      dt = round_step(sqrt(met * missed));
   }
   return LC_OK;
 }
@@ -76,7 +78,7 @@ static bool is_better(const search *s, const candidate *a, const candidate *b) {
 }
 
 // The best of each order. Those of a later row stand in only where none of an earlier one fits.
-static const char *const shortlist[][4] = {{"bond4", "bond6", "bond8"},
+static const char *const shortlist[][4] = {{"bond4p", "bond6p", "bond8"},
                                            {"ABCS4", "s11ABC6", "s19ABC8"},
                                            {"SRKN6b", "ABA864", "SRKN11b", "SRKN14a"}};
 

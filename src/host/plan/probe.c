@@ -134,8 +134,13 @@ void lc_probe_free(lc_probe *probe) {
   }
 }
 
-static lc_status largest_errors(const lc_probe *probe, lc_batch *batch, int64_t steps,
-                                double *largest, lc_error *error) {
+// Each realization's largest error in the first quarter of the run, and in all of it.
+typedef struct {
+  double early[LC_PROBE_REALIZATIONS], whole[LC_PROBE_REALIZATIONS];
+} largest_errors;
+
+static lc_status find_errors(const lc_probe *probe, lc_batch *batch, int64_t steps,
+                             largest_errors *largest, lc_error *error) {
   for (int k = 0; k < probe->count; k++) {
     lc_track track =
         lc_initial_track(&probe->system, probe_threshold, probe->epsilon[k], &probe->fields[k]);
@@ -148,8 +153,9 @@ static lc_status largest_errors(const lc_probe *probe, lc_batch *batch, int64_t 
     LC_TRY(batch->ops->measure(batch, probe->count, error));
     LC_TRY(batch->ops->collect(batch, probe->count, samples, error));
     for (int k = 0; k < probe->count; k++) {
-      largest[k] = samples[k].status == LC_SOUND ? fmax(largest[k], samples[k].scaled_energy_error)
-                                                 : INFINITY;
+      double found = samples[k].status == LC_SOUND ? samples[k].scaled_energy_error : INFINITY;
+      largest->whole[k] = fmax(largest->whole[k], found);
+      if (4 * step < steps) largest->early[k] = largest->whole[k];
     }
   }
   return LC_OK;
@@ -161,9 +167,14 @@ lc_status lc_probe_error(const lc_probe *probe, const lc_scheme *scheme, double 
   lc_problem_set_scheme(&problem, scheme, dt);
   lc_batch *batch = NULL;
   LC_TRY(lc_host_batch_create(&problem, lc_engine_at(0), probe->count, 1, &batch, error));
-  double largest[LC_PROBE_REALIZATIONS] = {0};
-  lc_status status = largest_errors(probe, batch, (int64_t)ceil(time / dt), largest, error);
+  largest_errors largest = {0};
+  lc_status status = find_errors(probe, batch, (int64_t)ceil(time / dt), &largest, error);
   lc_batch_destroy(batch);
-  *energy_error = lc_median(largest, (size_t)probe->count);
+  double early = lc_median(largest.early, (size_t)probe->count);
+  *energy_error = lc_median(largest.whole, (size_t)probe->count);
+  // A processor takes away most of the bounded error, so what a dense packet slowly adds can
+  // outgrow it. That growth is taken to go on for sixteen times as long as the probe.
+  if (scheme->processed && *energy_error > early)
+    *energy_error *= fmin(pow(*energy_error / early, 2), 4);
   return status;
 }

@@ -19,4 +19,16 @@ extern const lc_palindrome lc_blanes_moan_s6, lc_blanes_moan_s10;
 extern const lc_palindrome lc_saba2, lc_abah864, lc_lf, lc_sbab2, lc_aba82, lc_aba864, lc_srkn6b,
     lc_srkn11b, lc_srkn14a;
 
+// A step that reaches its order only as seen through the processor: a change of coordinates, made
+// once at the start and undone on a copy to measure. Both are weights of a first-order map and its
+// adjoint, in turn.
+typedef struct {
+  lc_palindrome step;
+  int processor_count;
+  const double *processor;
+} lc_processed;
+
+// For one and for two dimensions.
+extern const lc_processed lc_processed4[2], lc_processed6[2];
+
 #endif

@@ -17,10 +17,19 @@ static const lc_map_kind local_second[PARTS] = {LC_MAP_HOPPING, LC_MAP_ONSITE};
 #define TWO_PART(name, split, order, parts, times, composition, jump, text)                     \
   {                                                                                             \
     name, LC_SPLIT_##split, order, {parts, parts}, LC_BASE_ALTERNATE, &lc_##times, composition, \
-        jump, text                                                                              \
+        jump, text, NULL                                                                        \
   }
-#define ABC(name, order, composition, jump, text) \
-  { name, LC_SPLIT_THREE_PART, order, {abc, abc}, LC_BASE_STRANG, NULL, composition, jump, text }
+#define ABC(name, order, composition, jump, text)                                                \
+  {                                                                                              \
+    name, LC_SPLIT_THREE_PART, order, {abc, abc}, LC_BASE_STRANG, NULL, composition, jump, text, \
+        NULL                                                                                     \
+  }
+
+#define PROCESSED(title, n, text)                                            \
+  {                                                                          \
+    .name = title, .split = LC_SPLIT_BOND, .order = n, .construction = text, \
+    .processed = lc_processed##n                                             \
+  }
 
 const lc_scheme lc_schemes[] = {
     ABC("ABC2", 2, NULL, false, "A(h/2) B(h/2) C(h) B(h/2) A(h/2)"),
@@ -34,7 +43,8 @@ const lc_scheme lc_schemes[] = {
      &lc_abah864,
      NULL,
      false,
-     "ABAH864 of A and SABA2 of B, C"},
+     "ABAH864 of A and SABA2 of B, C",
+     NULL},
     ABC("ABCY6_A", 6, &lc_yoshida6a, false, "Yoshida's solution A of ABC2"),
     ABC("ABCY4Y6", 6, &lc_triple_jump, true, "triple jump of ABCY4"),
     ABC("ABCS4Y6", 6, &lc_suzuki5, true, "triple jump of ABCS4"),
@@ -53,7 +63,8 @@ const lc_scheme lc_schemes[] = {
      &lc_blanes_moan_s6,
      NULL,
      false,
-     "Blanes and Moan's S6 of A, even bonds, odd bonds"},
+     "Blanes and Moan's S6 of A, even bonds, odd bonds",
+     NULL},
     {"bond6",
      LC_SPLIT_BOND,
      6,
@@ -62,7 +73,8 @@ const lc_scheme lc_schemes[] = {
      &lc_blanes_moan_s10,
      NULL,
      false,
-     "Blanes and Moan's S10 of A, even bonds, odd bonds"},
+     "Blanes and Moan's S10 of A, even bonds, odd bonds",
+     NULL},
     {"bond8",
      LC_SPLIT_BOND,
      8,
@@ -71,7 +83,10 @@ const lc_scheme lc_schemes[] = {
      NULL,
      &lc_s17odr8b,
      false,
-     "Kahan and Li's s17odr8b of A, even bonds, odd bonds"},
+     "Kahan and Li's s17odr8b of A, even bonds, odd bonds",
+     NULL},
+    PROCESSED("bond4p", 4, "five stages of A, even bonds, odd bonds; processed"),
+    PROCESSED("bond6p", 6, "eight stages of A, even bonds, odd bonds; processed"),
     TWO_PART("LF", MATRIX, 2, local_first, lf, NULL, false, "leapfrog"),
     TWO_PART("SABA2", MATRIX, 2, local_first, saba2, NULL, false, "Laskar and Robutel's SABA2"),
     TWO_PART("SBAB2", MATRIX, 2, local_second, sbab2, NULL, false, "Laskar and Robutel's SBAB2"),
@@ -153,6 +168,12 @@ void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt,
                     lc_map_list *step) {
   step->count = 0;
   if (lc_scheme_is_adaptive(scheme)) return;
+  if (scheme->processed) {
+    const lc_processed *processed = &scheme->processed[system->dimensions - 1];
+    for (int i = 0; i < processed->step.count; i++)
+      append_parts(step, onsite_outermost, i % 2, dt * lc_palindrome_at(&processed->step, i));
+    return;
+  }
   lc_map_kind parts[PARTS];
   for (int k = 0; k < PARTS; k++) {
     parts[k] = scheme->parts[system->dimensions - 1][k];
@@ -168,28 +189,33 @@ void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt,
   }
 }
 
-// Opening applies the step's maps up to its first on-site one. The cycle is the rest, followed by
-// the opening of the next step, and closing undoes that opening.
+static void append_processor(lc_map_list *list, const lc_processed *processed, double dt) {
+  for (int i = 0; i < processed->processor_count; i++)
+    append_parts(list, onsite_outermost, i % 2, dt * processed->processor[i]);
+}
+
+// Opening goes on from the processor, if any, with the step's maps up to its first on-site one. The
+// cycle is the rest, followed by those of the next step, and closing undoes the whole opening.
 static void split_phases(const lc_map_list *step, lc_map_list *maps) {
   int opening = 1;
-  for (int phase = 0; phase < LC_PHASES; phase++) maps[phase].count = 0;
   if (step->count == 0) return;
   while (opening < step->count && !lc_map_is_local(step->map[opening - 1].kind)) opening++;
   for (int i = 0; i < step->count; i++) {
     lc_map map = step->map[(opening + i) % step->count];
     append(&maps[LC_CYCLE], map.kind, map.time);
   }
-  for (int i = 0; i < opening; i++) {
-    lc_map undone = step->map[opening - 1 - i];
-    append(&maps[LC_OPEN], step->map[i].kind, step->map[i].time);
-    append(&maps[LC_CLOSE], undone.kind, -undone.time);
-  }
+  for (int i = 0; i < opening; i++) append(&maps[LC_OPEN], step->map[i].kind, step->map[i].time);
+  for (int i = maps[LC_OPEN].count - 1; i >= 0; i--)
+    append(&maps[LC_CLOSE], maps[LC_OPEN].map[i].kind, -maps[LC_OPEN].map[i].time);
 }
 
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
   lc_system *system = &problem->system;
   lc_map_list step = {0};
   lc_scheme_step(scheme, system, dt, &step);
+  for (int phase = 0; phase < LC_PHASES; phase++) problem->maps[phase].count = 0;
+  if (scheme->processed)
+    append_processor(&problem->maps[LC_OPEN], &scheme->processed[system->dimensions - 1], dt);
   split_phases(&step, problem->maps);
   system->adaptive = lc_scheme_is_adaptive(scheme);
   system->dt = dt;
@@ -213,7 +239,7 @@ const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system) {
     if (scheme->split == LC_SPLIT_BOND && system->periodic && system->size[axis] % 2)
       return "needs even sizes on a periodic lattice";
     if (scheme->split == LC_SPLIT_MATRIX && system->size[axis] > LC_MATRIX_SIDE) {
-      return "takes dense matrices, which make no sense past 1024 sites a side; bond6 is far "
+      return "takes dense matrices, which make no sense past 1024 sites a side; bond6p is far "
              "faster";
     }
   }

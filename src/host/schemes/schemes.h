@@ -22,6 +22,7 @@ typedef struct {
   const lc_palindrome *composition;  // weights with which the base is repeated, or NULL
   bool jump_to_sixth;                // a triple jump over all that, which must be of fourth order
   const char *construction;
+  const lc_processed *processed;  // in one and in two dimensions, in place of parts and weights
 } lc_scheme;
 
 #ifdef __cplusplus
