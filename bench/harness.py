@@ -1,6 +1,5 @@
 """What the benchmarks share: running latchaos and the Fortran baseline, and reading results."""
 
-import functools
 import json
 import math
 import os
@@ -22,8 +21,8 @@ SCRATCH = Path(_scratch.name)
 
 Array = NDArray[np.float64]
 Settings = dict[str, object]
-# The fastest method, with the thesis's threshold; the step is chosen case by case.
-GROWING: Settings = {"integrator.scheme": "bond6", "lattice.grow": True, "lattice.threshold": 1e-8}
+# The growing lattice, with the thesis's threshold.
+GROWING: Settings = {"lattice.grow": True, "lattice.threshold": 1e-8}
 
 
 def output_of(command: list[Any]) -> str:
@@ -45,10 +44,9 @@ def case_arguments(case: str, settings: Settings) -> list[str]:
     ]
 
 
-@functools.cache
-def config_of(case: str) -> Any:
+def config_of(case: str, settings: Settings | None = None) -> Any:
     return json.loads(
-        output_of([BUILD / "latchaos", "check", "--json", *case_arguments(case, {})])
+        output_of([BUILD / "latchaos", "check", "--json", *case_arguments(case, settings or {})])
     )["config"]
 
 

@@ -31,7 +31,7 @@ def energy_error(states: Array, epsilon: Array, beta: float) -> float:
 
 def main() -> None:
     beta = config_of("A1")["model"]["beta"]
-    best: Settings = GROWING | {"integrator.dt": 0.166}
+    best: Settings = GROWING | {"integrator.scheme": "bond6p", "integrator.dt": 0.2}
     first = run("A1", best | {"time.end": END})
     target, epsilon = first.energy_error(), first["initial/epsilon"][0]
     # As in the Fortran baseline, a faint background keeps subnormals out of the peers' timing.

@@ -5,72 +5,95 @@ import functools
 import math
 import statistics
 import sys
+from dataclasses import dataclass
 
-from harness import GROWING, Run, baseline_nanoseconds, config_of, report, run
+from harness import GROWING, Run, Settings, baseline_nanoseconds, config_of, report, run
 
-REALIZATIONS = {"A1": 4, "A2": 4, "B1": 1, "B2": 1}
-RUNG = 1.02  # between the steps that are tried
-ORDER = 6
+RUNG = 1.01  # between the steps that are tried
 # An error that does not grow still wanders by about this factor.
 STEADY = 1.25
 
 
-def trial_end(case: str) -> float:
-    return 3000 if case.startswith("A") else 200
+@dataclass
+class Case:
+    name: str
+    scheme: str
+    order: int
+    timed_realizations: int
+    trial_realizations: int
+    trial_end: float
+
+    def method(self, step: float | str) -> Settings:
+        return GROWING | {"integrator.scheme": self.scheme, "integrator.dt": step}
+
+    def trial_error(self, method: Settings) -> float:
+        trial = {
+            "time.end": self.trial_end,
+            "ensemble.realizations": self.trial_realizations,
+            "deviation.shape": "none",
+        }
+        return run(self.name, method | trial, threads=2).energy_error()
 
 
-def matching_step(case: str) -> tuple[float, float, float]:
-    """The longest step at which bond6 is no worse than s11ABC6 in a short run, and both errors."""
-    trial = GROWING | {"time.end": trial_end(case), "deviation.shape": "none"}
-    trial["ensemble.realizations"] = 48 if case.startswith("A") else 24
-    rival = run(case, trial | {"integrator.scheme": "s11ABC6"}, threads=2).energy_error()
+CASES = [
+    Case("A1", "bond6p", 6, 4, 48, 1e4),
+    Case("A2", "bond4p", 4, 4, 48, 1e4),
+    Case("B1", "bond4p", 4, 1, 24, 1e3),
+    Case("B2", "bond4p", 4, 1, 24, 1e3),
+]
 
-    def step(rung: int) -> float:
-        return float(config_of(case)["integrator"]["dt"] * RUNG**rung)
+
+def matching_step(case: Case, rival: float) -> tuple[float, float]:
+    """The longest step that `auto` allows and that is no worse than the rival, and its error."""
+    loosest = case.method("auto") | {"integrator.tolerance": 1}
+    longest = float(config_of(case.name, loosest)["integrator"]["dt"])
 
     @functools.cache
     def error(rung: int) -> float:
-        return run(case, trial | {"integrator.dt": step(rung)}, threads=2).energy_error()
+        return case.trial_error(case.method(longest / RUNG**rung))
 
-    rung = 17 + round(math.log(rival / error(17), RUNG) / ORDER)
+    rung = 0
     while error(rung) > rival:
+        rung += math.ceil(math.log(error(rung) / rival, RUNG) / (case.order + 4))
+    while rung > 0 and error(rung - 1) <= rival:
         rung -= 1
-    while error(rung + 1) <= rival:
-        rung += 1
-    return step(rung), error(rung), rival
+    return longest / RUNG**rung, error(rung)
 
 
-def steady_run(case: str, step: float, rival: float) -> tuple[float, Run]:
-    """Near a resonance the error grows in a long run. The step is then cut, to make up for it."""
+def steady_run(case: Case, step: float, rival: float) -> tuple[float, Run]:
+    """Should the error grow past the rival's in the whole run, the step is cut."""
     while True:
-        settings = {"integrator.dt": step, "ensemble.realizations": REALIZATIONS[case]}
-        whole = run(case, GROWING | settings)
-        growth = whole.energy_error() / whole.energy_error(until=trial_end(case))
+        whole = run(
+            case.name, case.method(step) | {"ensemble.realizations": case.timed_realizations}
+        )
+        growth = whole.energy_error() / whole.energy_error(until=case.trial_end)
         if growth <= STEADY or whole.energy_error() <= rival:
             return step, whole
-        step /= RUNG * growth ** (1 / ORDER)
+        step /= (growth / STEADY) ** (1 / case.order) * RUNG
 
 
-def main() -> None:
-    for case in sys.argv[1:] or REALIZATIONS:
-        config = config_of(case)
-        matched, error, rival = matching_step(case)
-        print(f"{case}: at dt {matched:.3f} the energy error is {error:.2e} against {rival:.2e}")
-        timings = [baseline_nanoseconds(case) for _ in range(5)]
-        step, whole = steady_run(case, matched, rival)
-        # A whole run takes the machine as it comes, so it meets the baseline's usual speed.
-        nanoseconds = statistics.median(timings + [baseline_nanoseconds(case) for _ in range(5)])
-        steps = config["time"]["end"] / config["integrator"]["dt"]
-        baseline = math.prod(config["lattice"]["size"]) * steps * nanoseconds * 1e-9
-        ours = whole.seconds / REALIZATIONS[case]
-        print(
-            f"{case}: dt {step:.3f}, energy error {whole.energy_error(until=trial_end(case)):.1e} "
-            f"early and {whole.energy_error():.1e} over the whole run, last window "
-            f"{whole['observables/active_sites'][:, -1].mean():.0f} sites"
-        )
-        what = f"{case}: {ours:.1f} s against {baseline:.0f} s (extrapolated)"
-        report(what, baseline / ours, ">= 50 with AVX-512, 25 with AVX2")
+def measure(case: Case) -> None:
+    config = config_of(case.name)
+    rival = case.trial_error(GROWING)
+    matched, error = matching_step(case, rival)
+    print(f"{case.name}: {case.scheme} at dt {matched:.3f} has {error:.2e} against {rival:.2e}")
+    timings = [baseline_nanoseconds(case.name) for _ in range(5)]
+    step, whole = steady_run(case, matched, rival)
+    # A whole run takes the machine as it comes, so it meets the baseline's usual speed.
+    nanoseconds = statistics.median(timings + [baseline_nanoseconds(case.name) for _ in range(5)])
+    steps = config["time"]["end"] / config["integrator"]["dt"]
+    baseline = math.prod(config["lattice"]["size"]) * steps * nanoseconds * 1e-9
+    ours = whole.seconds / case.timed_realizations
+    print(
+        f"{case.name}: dt {step:.3f}, energy error {whole.energy_error(until=case.trial_end):.1e} "
+        f"early and {whole.energy_error():.1e} over the whole run, last window "
+        f"{whole['observables/active_sites'][:, -1].mean():.0f} sites"
+    )
+    what = f"{case.name}: {ours:.1f} s against {baseline:.0f} s (extrapolated)"
+    report(what, baseline / ours, ">= 50 with AVX-512, 25 with AVX2")
 
 
 if __name__ == "__main__":
-    main()
+    for chosen in CASES:
+        if chosen.name in sys.argv[1:] or len(sys.argv) == 1:
+            measure(chosen)

@@ -7,7 +7,16 @@ from matplotlib.figure import Figure
 from harness import BUILD, GROWING, ROOT, Settings, output_of, run
 
 # For each scheme, its longest step.
-SCHEMES = {"ABCY4": 0.08, "s11ABC6": 0.4, "s19ABC8": 0.5, "bond4": 0.4, "bond6": 0.55, "bond8": 0.6}
+SCHEMES = {
+    "ABCY4": 0.08,
+    "s11ABC6": 0.4,
+    "s19ABC8": 0.5,
+    "bond4": 0.4,
+    "bond6": 0.55,
+    "bond8": 0.6,
+    "bond4p": 0.4,
+    "bond6p": 0.45,
+}
 
 
 def main() -> None:

@@ -22,22 +22,17 @@ COMMAND = ROOT / "build" / "latchaos"
 EXTRA_CASES = ["self-trapping", "dkg-weak-1d", "dkg-strong-1d", "dkg-weak-2d", "dkg-strong-2d"]
 CONFIGS = {path.stem: path for path in sorted((ROOT / "configs" / "thesis").glob("*.yaml"))}
 CONFIGS |= {name: ROOT / "configs" / f"{name}.yaml" for name in EXTRA_CASES}
-# Realizations and end time at the scale "workstation". Other cases get a brief run.
-WORKSTATION = {
-    "S2-1d": (64, 1e6),
-    "W4-1d": (24, 1e7),
-    "S3-2d": (12, 1e5),
-    "W2-2d": (12, 1e5),
-    "L1-1d": (48, 1e5),
-    "dkg-weak-1d": (24, 1e6),
-    "dkg-strong-1d": (24, 1e6),
-}
-# Savings that fit the long runs into hours. docs/validation.md shows what they cost in accuracy.
-WORKSTATION_SAVINGS: dict[str, dict[str, object]] = {
-    "S2-1d": {"integrator.tolerance": 1e-4},
-    "W4-1d": {"integrator.scheme": "bond6", "integrator.dt": 10 / 22},
-    "W2-2d": {"integrator.scheme": "bond6", "integrator.dt": 0.25},
-    "S3-2d": {"lattice.threshold": 4e-3},  # 1e-5 of the packet's norm, as for a single site
+LOOSE = {"integrator.tolerance": 1e-4}
+# Realizations, end time and savings at the scale "workstation". Other cases get a brief run.
+# docs/validation.md shows what the savings cost in accuracy.
+WORKSTATION: dict[str, tuple[int, float, dict[str, float]]] = {
+    "S2-1d": (64, 1e6, LOOSE),
+    "W4-1d": (24, 1e7, LOOSE),
+    "S3-2d": (12, 1e5, {"lattice.threshold": 4e-3}),  # 1e-5 of its norm, as for a single site
+    "W2-2d": (12, 1e5, LOOSE),
+    "L1-1d": (48, 1e5, {}),
+    "dkg-weak-1d": (24, 1e6, {}),
+    "dkg-strong-1d": (24, 1e6, {}),
 }
 FIGURES = {
     "chain": ["S2-1d", "W4-1d", "L1-1d", "self-trapping"],
@@ -56,21 +51,21 @@ EXPONENTS = {
 
 
 def overrides(case: str, options: argparse.Namespace) -> list[str]:
-    brief = (4, 3e3) if case.endswith("2d") else (12, 1e5)
-    scales: dict[str, tuple[float | None, float | None]] = {
-        "full": (None, None),
-        "smoke": (2, 100),
-        "workstation": WORKSTATION.get(case, brief),
+    scales: dict[str, tuple[int | None, float | None, dict[str, float]]] = {
+        "full": (None, None, {}),
+        "smoke": (2, 100, {}),
+        "workstation": WORKSTATION.get(
+            case, (4, 3e3, {}) if case.endswith("2d") else (12, 1e5, {})
+        ),
     }
-    realizations, end = scales[options.scale]
+    realizations, end, savings = scales[options.scale]
     chosen: dict[str, object] = {
         "ensemble.realizations": options.realizations or realizations,
         "time.end": options.end or end,
     }
-    if options.scale == "workstation":
-        chosen |= {"lattice.threshold": 1e-5} if case.endswith("2d") else {}
-        chosen |= WORKSTATION_SAVINGS.get(case, {})
-    return [f"--set={key}={value}" for key, value in chosen.items() if value]
+    if options.scale == "workstation" and case.endswith("2d"):
+        chosen["lattice.threshold"] = 1e-5
+    return [f"--set={key}={value}" for key, value in (chosen | savings).items() if value]
 
 
 def rough(number: float) -> str:
