@@ -81,6 +81,26 @@ def run(case: str, settings: Settings, threads: int = 1, launcher: tuple[str, ..
     return Run(time.perf_counter() - start, usage.ru_maxrss * 1024, path)
 
 
+def state_error(case: str, scheme: str, step: float) -> float:
+    """The median realization's distance from the true orbit at t = 10, over its length."""
+    brief: Settings = {
+        "time.end": round(10 / step) * step,
+        "ensemble.realizations": 16,
+        "deviation.shape": "none",
+        "lattice.grow": True,
+        "lattice.threshold": 1e-30,
+        "integrator.error_limit": 1,
+    }
+
+    def final(name: str, dt: float) -> Array:
+        result = run(case, brief | {"integrator.scheme": name, "integrator.dt": dt}, threads=2)
+        return np.hstack([result[f"final/{part}"].reshape(16, -1) for part in "qp"])
+
+    true = final("bond8", step / math.ceil(step / 0.02))
+    distances = np.linalg.norm(final(scheme, step) - true, axis=1)
+    return float(np.median(distances / np.linalg.norm(true, axis=1)))
+
+
 def baseline_nanoseconds(case: str) -> float:
     """Per site-step, of thesis_style.f90 built with plain gfortran -O3."""
     program = SCRATCH / "thesis_style"

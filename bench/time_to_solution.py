@@ -7,7 +7,16 @@ import statistics
 import sys
 from dataclasses import dataclass
 
-from harness import GROWING, Run, Settings, baseline_nanoseconds, config_of, report, run
+from harness import (
+    GROWING,
+    Run,
+    Settings,
+    baseline_nanoseconds,
+    config_of,
+    report,
+    run,
+    state_error,
+)
 
 RUNG = 1.01  # between the steps that are tried
 # An error that does not grow still wanders by about this factor.
@@ -91,6 +100,9 @@ def measure(case: Case) -> None:
     )
     what = f"{case.name}: {ours:.1f} s against {baseline:.0f} s (extrapolated)"
     report(what, baseline / ours, ">= 50 with AVX-512, 25 with AVX2")
+    rival_state = state_error(case.name, "s11ABC6", config["integrator"]["dt"])
+    what = f"{case.name}: the error of the state at t = 10, over that of s11ABC6"
+    report(what, state_error(case.name, case.scheme, step) / rival_state, "")
 
 
 if __name__ == "__main__":

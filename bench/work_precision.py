@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Draw docs/figures/work-precision.png: time against energy error on the fixed lattice of A1."""
+"""Draw docs/figures/work-precision.png: time against error on the fixed lattice of A1."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from harness import BUILD, GROWING, ROOT, Settings, output_of, run
+from harness import BUILD, GROWING, ROOT, Settings, output_of, run, state_error
 
 # For each scheme, its longest step.
 SCHEMES = {
@@ -20,8 +20,8 @@ SCHEMES = {
 
 
 def main() -> None:
-    figure = Figure(figsize=(6, 4), layout="constrained")
-    axis = figure.subplots()
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    by_energy, by_state = figure.subplots(1, 2, sharey=True)
     for scheme, longest in SCHEMES.items():
         points = []
         for dt in longest / 1.6 ** np.arange(5):
@@ -43,10 +43,14 @@ def main() -> None:
                     *(f"{k}={v}" for k, v in method.items()),
                 ]
             )
-            points.append((error, float(rate.split()[0]) * 1e-9 * 1024 * 1e6 / dt))
-        axis.loglog(*np.transpose(points), "o-" if "bond" in scheme else "s--", label=scheme, ms=4)
-    axis.set(xlabel="mean scaled energy error", ylabel="seconds to $t = 10^6$, on one core")
-    axis.legend(frameon=False, ncols=2)
+            seconds = float(rate.split()[0]) * 1e-9 * 1024 * 1e6 / dt
+            points.append((error, state_error("A1", scheme, dt), seconds))
+        *errors, times = np.transpose(points)
+        for axis, column in zip((by_energy, by_state), errors, strict=True):
+            axis.loglog(column, times, "o-" if "bond" in scheme else "s--", label=scheme, ms=4)
+    by_energy.set(xlabel="mean scaled energy error", ylabel="seconds to $t = 10^6$, on one core")
+    by_state.set(xlabel="relative error of the state at $t = 10$")
+    by_energy.legend(frameon=False, ncols=2)
     figure.savefig(ROOT / "docs" / "figures" / "work-precision.png", dpi=110)
 
 
