@@ -51,7 +51,7 @@ LC_INLINE lc_real lc_shear(lc_real x, lc_real rate, double h) {
 
 // One end of a bond for a time h, short of the factor cos h that both ends share.
 LC_INLINE lc_site lc_bond(lc_site x, lc_site partner, lc_real tan_h) {
-  lc_site moved = {lc_fma(-tan_h, partner.p, x.q), lc_fma(tan_h, partner.q, x.p)};
+  lc_site moved = {lc_fnma(tan_h, partner.p, x.q), lc_fma(tan_h, partner.q, x.p)};
   return moved;
 }
 

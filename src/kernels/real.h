@@ -35,6 +35,7 @@
 typedef double lc_real;
 LC_INLINE lc_real lc_splat(double x) { return x; }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return fma(a, b, c); }
+LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return fma(-a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return fabs(x); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return a > b ? a : b; }
 LC_INLINE lc_real lc_round(lc_real x) { return rint(x); }

@@ -10,6 +10,7 @@ typedef __m512d lc_real;
 typedef __mmask8 lc_mask;
 LC_INLINE lc_real lc_splat(double x) { return _mm512_set1_pd(x); }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return _mm512_fmadd_pd(a, b, c); }
+LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return _mm512_fnmadd_pd(a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return _mm512_abs_pd(x); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return _mm512_max_pd(a, b); }
 LC_INLINE lc_real lc_round(lc_real x) { return _mm512_roundscale_pd(x, _MM_FROUND_NO_EXC); }
@@ -33,6 +34,7 @@ typedef __m256d lc_real;
 typedef __m256d lc_mask;
 LC_INLINE lc_real lc_splat(double x) { return _mm256_set1_pd(x); }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return _mm256_fmadd_pd(a, b, c); }
+LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return _mm256_fnmadd_pd(a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return _mm256_andnot_pd(lc_splat(-0.0), x); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return _mm256_max_pd(a, b); }
 LC_INLINE lc_real lc_round(lc_real x) { return _mm256_round_pd(x, _MM_FROUND_NO_EXC); }
@@ -59,6 +61,13 @@ LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) {
   return (lc_real){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1])};
 #else
   return a * b + c;
+#endif
+}
+LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) {
+#ifdef FP_FAST_FMA
+  return lc_fma(-a, b, c);
+#else
+  return c - a * b;
 #endif
 }
 LC_INLINE lc_mask lc_less(lc_real a, lc_real b) { return (lc_mask)(a < b); }
