@@ -16,14 +16,22 @@ from harness import (
 )
 
 ROUNDS = 8
-SHEET_METHOD: Settings = {"integrator.scheme": "bond4p", "integrator.dt": 0.13}
+
+
+def method(scheme: str, dt: float) -> Settings:
+    return {"integrator.scheme": scheme, "integrator.dt": dt}
+
+
 # name: the case, the time at which timing starts, and changes to the case
 KERNELS: dict[str, tuple[str, float, Settings]] = {
     "A1": ("A1", 2000, {}),
     "B1": ("B1", 60, {}),
-    "A1 bond6p": ("A1", 2000, {"integrator.scheme": "bond6p", "integrator.dt": 0.2}),
-    "B1 bond4p": ("B1", 60, SHEET_METHOD),
-    "451 bond4p": ("B1", 0, SHEET_METHOD | {"lattice.size": [451, 451]}),
+    "A1 bond6": ("A1", 2000, method("bond6", 0.166)),
+    "A1 bond6p": ("A1", 2000, method("bond6p", 0.2)),
+    "B1 bond6": ("B1", 60, method("bond6", 0.155)),
+    "B1 bond4p": ("B1", 60, method("bond4p", 0.13)),
+    "451 bond6": ("B1", 0, method("bond6", 0.155) | {"lattice.size": [451, 451]}),
+    "451 bond4p": ("B1", 0, method("bond4p", 0.13) | {"lattice.size": [451, 451]}),
     "451": ("B1", 0, {"lattice.size": [451, 451]}),
     "10 A1": ("A1", 2000, {"lattice.size": 10240}),
     "10 B1": ("B1", 0, {"lattice.size": [632, 632]}),
@@ -73,7 +81,7 @@ def kernel_figures() -> None:
             what = f"{name}, {isa}: {best[name, isa]:.1f} ns against {best[name, 'fortran']:.0f}"
             goal = {"avx512": f">= {target}", "avx2": f">= {target / 2}"}.get(isa, "")
             report(what, best[name, "fortran"] / best[name, isa], goal)
-    for name in "A1", "A1 bond6p", "B1", "B1 bond4p", "451", "451 bond4p":
+    for name in (name for name in KERNELS if name.startswith(("A1", "B1", "451"))):
         what = f"{name}: {best[name, isas[0]]:.1f} ns; % of the FMA rate"
         report(what, 100 * max(shares[name]), ">= 85" if "A1" in name else ">= 65")
     for name, other in ("10 A1", "A1"), ("10 B1", "B1"), ("one site", "filled"):

@@ -22,14 +22,13 @@ COMMAND = ROOT / "build" / "latchaos"
 EXTRA_CASES = ["self-trapping", "dkg-weak-1d", "dkg-strong-1d", "dkg-weak-2d", "dkg-strong-2d"]
 CONFIGS = {path.stem: path for path in sorted((ROOT / "configs" / "thesis").glob("*.yaml"))}
 CONFIGS |= {name: ROOT / "configs" / f"{name}.yaml" for name in EXTRA_CASES}
-LOOSE = {"integrator.tolerance": 1e-4}
 # Realizations, end time and savings at the scale "workstation". Other cases get a brief run.
 # docs/validation.md shows what the savings cost in accuracy.
-WORKSTATION: dict[str, tuple[int, float, dict[str, float]]] = {
-    "S2-1d": (64, 1e6, LOOSE),
-    "W4-1d": (24, 1e7, LOOSE),
+WORKSTATION: dict[str, tuple[int, float, dict[str, object]]] = {
+    "S2-1d": (64, 1e6, {"integrator.tolerance": 1e-4}),
+    "W4-1d": (24, 1e7, {"integrator.scheme": "bond6", "integrator.dt": 10 / 22}),
     "S3-2d": (12, 1e5, {"lattice.threshold": 4e-3}),  # 1e-5 of its norm, as for a single site
-    "W2-2d": (12, 1e5, LOOSE),
+    "W2-2d": (12, 1e5, {"integrator.scheme": "bond6", "integrator.dt": 0.25}),
     "L1-1d": (48, 1e5, {}),
     "dkg-weak-1d": (24, 1e6, {}),
     "dkg-strong-1d": (24, 1e6, {}),
@@ -51,7 +50,7 @@ EXPONENTS = {
 
 
 def overrides(case: str, options: argparse.Namespace) -> list[str]:
-    scales: dict[str, tuple[int | None, float | None, dict[str, float]]] = {
+    scales: dict[str, tuple[int | None, float | None, dict[str, object]]] = {
         "full": (None, None, {}),
         "smoke": (2, 100, {}),
         "workstation": WORKSTATION.get(
