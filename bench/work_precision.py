@@ -17,37 +17,43 @@ SCHEMES = {
     "bond4p": 0.4,
     "bond6p": 0.45,
 }
+STEPS = {scheme: longest / 1.6 ** np.arange(5) for scheme, longest in SCHEMES.items()}
+ROUNDS = 4
+
+
+def energy_error(scheme: str, dt: float) -> float:
+    brief: Settings = {
+        "integrator.scheme": scheme,
+        "integrator.dt": dt,
+        "ensemble.realizations": 16,
+        "time.end": 300,
+        "deviation.shape": "none",
+        "integrator.error_limit": 1,
+        "lattice.threshold": 1e-14,
+    }
+    return run("A1", GROWING | brief, 2).energy_error()
+
+
+def seconds(scheme: str, dt: float) -> float:
+    method = f"integrator.scheme={scheme}", f"integrator.dt={dt}"
+    rate = output_of([BUILD / "latchaos-rate", ROOT / "configs" / "A1.yaml", 100, *method])
+    return float(rate.split()[0]) * 1e-9 * 1024 * 1e6 / dt
 
 
 def main() -> None:
     figure = Figure(figsize=(9, 4), layout="constrained")
     by_energy, by_state = figure.subplots(1, 2, sharey=True)
-    for scheme, longest in SCHEMES.items():
-        points = []
-        for dt in longest / 1.6 ** np.arange(5):
-            method: Settings = {"integrator.scheme": scheme, "integrator.dt": dt}
-            brief: Settings = {
-                "ensemble.realizations": 16,
-                "time.end": 300,
-                "deviation.shape": "none",
-                "integrator.error_limit": 1,
-            }
-            error = run(
-                "A1", GROWING | method | brief | {"lattice.threshold": 1e-14}, 2
-            ).energy_error()
-            rate = output_of(
-                [
-                    BUILD / "latchaos-rate",
-                    ROOT / "configs" / "A1.yaml",
-                    100,
-                    *(f"{k}={v}" for k, v in method.items()),
-                ]
-            )
-            seconds = float(rate.split()[0]) * 1e-9 * 1024 * 1e6 / dt
-            points.append((error, state_error("A1", scheme, dt), seconds))
-        *errors, times = np.transpose(points)
-        for axis, column in zip((by_energy, by_state), errors, strict=True):
-            axis.loglog(column, times, "o-" if "bond" in scheme else "s--", label=scheme, ms=4)
+    # A busy neighbour comes and goes, so the points take turns.
+    rounds = [
+        [[seconds(scheme, dt) for dt in steps] for scheme, steps in STEPS.items()]
+        for _ in range(ROUNDS)
+    ]
+    for (scheme, steps), times in zip(STEPS.items(), np.min(rounds, axis=0), strict=True):
+        style = "o-" if "bond" in scheme else "s--"
+        by_energy.loglog(
+            [energy_error(scheme, dt) for dt in steps], times, style, label=scheme, ms=4
+        )
+        by_state.loglog([state_error("A1", scheme, dt) for dt in steps], times, style, ms=4)
     by_energy.set(xlabel="mean scaled energy error", ylabel="seconds to $t = 10^6$, on one core")
     by_state.set(xlabel="relative error of the state at $t = 10$")
     by_energy.legend(frameon=False, ncols=2)
