@@ -59,7 +59,7 @@ def _draw_gibbs(axis: Any, dimensions: int, runs: list[dict[str, Any]]) -> None:
 
 
 def draw(paths: Sequence[Path]) -> Figure:
-    runs = []
+    runs: list[dict[str, Any]] = []
     for index, (path, name) in enumerate(zip(paths, style.names(paths), strict=True)):
         analysis = _results.analyze(path, 0)
         if not analysis["x"] or not analysis["W"]:
