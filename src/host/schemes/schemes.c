@@ -25,10 +25,10 @@ static const lc_map_kind local_second[PARTS] = {LC_MAP_HOPPING, LC_MAP_ONSITE};
         NULL                                                                                     \
   }
 
-#define PROCESSED(title, n, text)                                            \
-  {                                                                          \
-    .name = title, .split = LC_SPLIT_BOND, .order = n, .construction = text, \
-    .processed = lc_processed##n                                             \
+#define PROCESSED(title, n, text)                                                  \
+  {                                                                                \
+    .name = (title), .split = LC_SPLIT_BOND, .order = (n), .construction = (text), \
+    .processed = lc_processed##n                                                   \
   }
 
 const lc_scheme lc_schemes[] = {
