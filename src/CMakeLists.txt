@@ -14,11 +14,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_cpu_kernels(AVX512 -mavx512f -mfma)
 endif()
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT LATCHAOS_SANITIZE)
-  # Interleaves the vectors of a whole sweep, which is worth about 4%. It slows one made in parts.
-  set(interleave -fschedule-insns -fsched-pressure)
-  set_source_files_properties(kernels/cpu/three_part_sheet.c PROPERTIES COMPILE_OPTIONS "${interleave}")
-  set_source_files_properties(kernels/cpu/three_part_chain.c kernels/cpu/bond_chain.c PROPERTIES
-    COMPILE_OPTIONS "$<$<STREQUAL:$<TARGET_PROPERTY:NAME>,lc_cpu_AVX512>:${interleave}>")
+  # Interleaves the vectors of this sweep, which is worth about 4%. It slows the others.
+  set_source_files_properties(kernels/cpu/three_part_sheet.c PROPERTIES
+    COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
 endif()
 
 file(GLOB host_sources CONFIGURE_DEPENDS kernels/*.c kernels/reference/*.c kernels/unsplit/*.c host/*/*.c)

@@ -6,19 +6,34 @@
 #include "kernels/formulas.h"
 #include "kernels/trig_table.h"
 
-// terms[k] multiplies x^k: even k make the cosine and odd k the sine.
-LC_INLINE lc_turn lc_turn_polynomial(lc_real x, lc_real x_squared, const double *terms,
-                                     int degree) {
-  lc_turn turn = {lc_splat(terms[degree & ~1]), lc_splat(terms[(degree - 1) | 1])};
+// terms[n] multiplies x^n: even n make the cosine and odd n the sine. Each term serves all `count`
+// angles before the next is loaded.
+LC_INLINE void lc_turn_polynomials(const lc_real *x, const lc_real *x_squared, int count,
+                                   const double *terms, int degree, lc_turn *turn) {
   LC_UNROLL
-  for (int k = degree - 2; k >= 0; k--) {
-    if (k % 2) {
-      turn.sin = lc_fma(turn.sin, x_squared, lc_splat(terms[k]));
-    } else {
-      turn.cos = lc_fma(turn.cos, x_squared, lc_splat(terms[k]));
+  for (int k = 0; k < count; k++) {
+    turn[k].cos = lc_splat(terms[degree & ~1]);
+    turn[k].sin = lc_splat(terms[(degree - 1) | 1]);
+  }
+  LC_UNROLL
+  for (int n = degree - 2; n >= 0; n--) {
+    LC_UNROLL
+    for (int k = 0; k < count; k++) {
+      if (n % 2) {
+        turn[k].sin = lc_fma(turn[k].sin, x_squared[k], lc_splat(terms[n]));
+      } else {
+        turn[k].cos = lc_fma(turn[k].cos, x_squared[k], lc_splat(terms[n]));
+      }
     }
   }
-  turn.sin *= x;
+  LC_UNROLL
+  for (int k = 0; k < count; k++) turn[k].sin *= x[k];
+}
+
+LC_INLINE lc_turn lc_turn_polynomial(lc_real x, lc_real x_squared, const double *terms,
+                                     int degree) {
+  lc_turn turn;
+  lc_turn_polynomials(&x, &x_squared, 1, terms, degree, &turn);
   return turn;
 }
 

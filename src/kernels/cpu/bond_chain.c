@@ -23,8 +23,8 @@ LC_INLINE void bond(lc_site *a, lc_site *b, int index, const lc_row_shape *wall,
 
 LC_INLINE void begin_pair(const lc_site *x, int index, const lc_row_shape *wall,
                           const lc_stage *stage, lc_site *pair) {
-  pair[0] = x[index];
-  pair[1] = x[index + 1];
+  pair[0] = lc_site_load(x + index);
+  pair[1] = lc_site_load(x + index + 1);
   bond(&pair[0], &pair[1], index + 1, wall, stage, 0);
 }
 

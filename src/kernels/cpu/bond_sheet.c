@@ -3,12 +3,8 @@
 // closing bonds, the on-site map and the next stage's opening bonds.
 //
 // A bond that a wall cuts gets the tangent 0, and its site is scaled by 1 / cos h in memory.
+#include "kernels/cpu/bond_squares.h"
 #include "kernels/cpu/bonds.h"
-#include "kernels/cpu/onsite.h"
-
-typedef struct {
-  lc_real along, across;  // the rows
-} tangents;
 
 // Two rows, of which one may be the margin, under one hop.
 typedef struct {
@@ -16,13 +12,6 @@ typedef struct {
   int top;
   double tan_h, lone;
 } strip;
-
-LC_INLINE void bond_square(lc_site *upper, lc_site *lower, tangents t) {
-  lc_bond_both(&upper[0], &upper[1], t.along);
-  lc_bond_both(&lower[0], &lower[1], t.along);
-  lc_bond_both(&upper[0], &lower[0], t.across);
-  lc_bond_both(&upper[1], &lower[1], t.across);
-}
 
 LC_INLINE bool has_both_rows(strip s) { return s.top >= 0 && s.top + 1 < s.packed->rows; }
 
@@ -47,21 +36,26 @@ LC_INLINE int run_end(strip s, int vector, int end) {
   return vector == cut ? cut + 2 : vector < cut && cut < end ? cut : end;
 }
 
-static void scale_lone_sites(strip s) {
+LC_INLINE void scale_sites_at_wall(strip s, int fields) {
   const lc_row_shape *shape = &s.packed->shape;
   int cut = cut_square(s);
-  for (int f = 0; f < s.packed->fields; f++) {
-    lc_site *x = s.packed->field[f] + lc_row_start(s.packed, s.top);
-    for (int i = cut; cut < shape->span && i < 2 * shape->span; i += shape->span) {
-      x[i] = lc_site_select(lc_holds_site(shape, shape->wall), x[i], lc_site_scale(x[i], s.lone));
-    }
-    for (int i = 0; !has_both_rows(s) && i < 2 * shape->span; i++)
-      x[i] = lc_site_scale(x[i], s.lone);
+  if (cut == shape->span) return;
+  lc_real factor = lc_select(lc_holds_site(shape, shape->wall), lc_splat(1), lc_splat(s.lone));
+  ptrdiff_t upper = lc_row_start(s.packed, s.top) + cut;
+  ptrdiff_t lower = upper + shape->span;
+  for (int f = 0; f < fields; f++) {
+    lc_site *x = s.packed->field[f];
+    x[upper] = (lc_site){x[upper].q * factor, x[upper].p * factor};
+    x[lower] = (lc_site){x[lower].q * factor, x[lower].p * factor};
   }
 }
 
-LC_INLINE void scale_any_lone_sites(strip s) {
-  if (!has_both_rows(s) || cut_square(s) < s.packed->shape.span) scale_lone_sites(s);
+LC_INLINE void scale_lone_sites(strip s, int fields) {
+  scale_sites_at_wall(s, fields);
+  for (int f = 0; !has_both_rows(s) && f < fields; f++) {
+    lc_site *x = s.packed->field[f] + lc_row_start(s.packed, s.top);
+    for (int i = 0; i < 2 * s.packed->shape.span; i++) x[i] = lc_site_scale(x[i], s.lone);
+  }
 }
 
 LC_INLINE void bond_squares(strip s, lc_site *upper, int from, int to) {
@@ -85,17 +79,17 @@ void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage) {
     for (int f = 0; f < packed->fields; f++) {
       bond_squares(s, packed->field[f] + lc_row_start(packed, top), 0, packed->shape.span);
     }
-    scale_any_lone_sites(s);
+    scale_lone_sites(s, packed->fields);
   }
 }
 
 // The odd squares at the seam, and the scaling of the strip's lone sites, which may come first.
-static void begin_odd_squares(strip s, const lc_stage *stage) {
+LC_INLINE void begin_odd_squares(strip s, const lc_stage *stage, int fields) {
   const lc_packed *packed = s.packed;
   int span = packed->shape.span;
   lc_real across = tangents_at(s, 0).across;
-  scale_any_lone_sites(s);
-  for (int f = 0; f < packed->fields; f++) {
+  scale_lone_sites(s, fields);
+  for (int f = 0; f < fields; f++) {
     lc_site *upper = packed->field[f] + lc_row_start(packed, s.top);
     lc_site *lower = upper + span;
     lc_site x[2][2] = {{upper[span - 1], upper[0]}, {lower[span - 1], lower[0]}};
@@ -110,97 +104,74 @@ static void begin_odd_squares(strip s, const lc_stage *stage) {
   }
 }
 
-static void apply_squares(strip s, int from, int to) {
-  for (int f = 0; f < s.packed->fields; f++)
-    bond_squares(s, s.packed->field[f] + lc_row_start(s.packed, s.top), from, to);
-}
-
+// The three maps that one pass along the rows `top` and `top + 1` applies.
 typedef struct {
-  tangents odd, closing, opening;
-} square_maps;
+  strip odd, closing, opening;
+} strips;
 
-// Each even square from the vector `from` to `end`, after the odd square at its lower right
-// corner.
-LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t from, ptrdiff_t end,
-                          ptrdiff_t span, square_maps t) {
-  lc_site carried[2];
-  LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) carried[f] = sweep->field[f][from + span];
-  for (ptrdiff_t index = from; index < end; index += 2) {
-    lc_site x[2][2][2];  // row, field, column
-    LC_UNROLL
-    for (int f = 0; f < sweep->fields; f++) {
-      if (!lc_part_hops(part, f)) continue;
-      lc_site *at = sweep->field[f] + index;
-      lc_site odd[2][2] = {{at[span + 1], at[span + 2]}, {at[2 * span + 1], at[2 * span + 2]}};
-      bond_square(odd[0], odd[1], t.odd);
-      at[2 * span + 1] = odd[1][0];
-      at[2 * span + 2] = odd[1][1];
-      x[0][f][0] = at[0];
-      x[0][f][1] = at[1];
-      x[1][f][0] = carried[f];
-      x[1][f][1] = odd[0][0];
-      carried[f] = odd[0][1];
-      bond_square(x[0][f], x[1][f], t.closing);
-    }
-    LC_UNROLL
-    for (int row = 0; row < 2; row++) {
-      lc_visit visit = lc_begin_visit(sweep, part, index + row * span, 2 * (index - from + row), 2);
-      lc_onsite(sweep, &visit, x[row]);
-    }
-    LC_UNROLL
-    for (int f = 0; f < lc_part_stores(sweep, part); f++) {
-      if (part != LC_ORBIT_HOPS) bond_square(x[0][f], x[1][f], t.opening);
-      LC_UNROLL
-      for (int k = 0; k < 4; k++)
-        sweep->field[f][index + k / 2 * span + k % 2] = x[k / 2][f][k % 2];
-    }
-  }
-  LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++)
-    if (lc_part_hops(part, f)) sweep->field[f][end + span] = carried[f];
+LC_INLINE strips strips_at(const lc_packed *packed, const lc_task *task, int top) {
+  const lc_stage *stage = task->stage;
+  const lc_stage *next = task->next;
+  return (strips){{packed, top + 1, stage->hop[1], stage->lone[1]},
+                  {packed, top, stage->hop[2], stage->lone[2]},
+                  {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : 1}};
 }
 
-LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t end, ptrdiff_t span,
-                             square_maps t) {
-  if (!LC_IN_PARTS) sweep_part(sweep, LC_WHOLE, index, end, span, t);
-  for (ptrdiff_t from = index; LC_IN_PARTS && from < end; from += LC_BLOCK / 2) {
-    ptrdiff_t to = from + LC_BLOCK / 2 < end ? from + LC_BLOCK / 2 : end;
-    sweep_part(sweep, LC_ORBIT_HOPS, from, to, span, t);
-    sweep_part(sweep, LC_REST, from, to, span, t);
+// Squares with the same tangents: those before the wall, at it, after it, and at the seam.
+enum { MOST_RUNS = 4 };
+typedef struct {
+  square_maps maps;
+  int end;
+} run;
+
+static void plan_runs(const lc_packed *packed, const lc_task *task, int top, run *runs) {
+  const tangents none = {lc_splat(0), lc_splat(0)};
+  strips s = strips_at(packed, task, top);
+  int span = packed->shape.span;
+  for (int i = 0; i < span; i = runs++->end) {
+    // The last odd square is the seam's, which is done beforehand.
+    bool has_odd = top + 1 < packed->rows && i + 2 < span;
+    runs->end = run_end(s.closing, i, has_odd ? run_end(s.odd, i + 1, span - 1) - 1 : span);
+    runs->maps = (square_maps){has_odd ? tangents_at(s.odd, i + 1) : none,
+                               tangents_at(s.closing, i), tangents_at(s.opening, i)};
   }
+}
+
+// The odd squares that straddle the wall above the first row.
+static void begin_pass(const lc_packed *packed, const lc_task *task) {
+  strip s = strips_at(packed, task, LC_FIRST_ROW).odd;
+  begin_odd_squares(s, task->stage, packed->fields);
+  for (int f = 0; f < packed->fields; f++)
+    bond_squares(s, packed->field[f] + lc_row_start(packed, s.top), 1, packed->shape.span - 1);
 }
 
 LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
                           int from, int to) {
-  const tangents none = {lc_splat(0), lc_splat(0)};
-  const lc_stage *stage = task->stage;
-  const lc_stage *next = task->next;
   int span = packed->shape.span;
+  run runs[MOST_RUNS];
+  if (from < 0) {
+    begin_pass(packed, task);
+    from = 0;
+  }
   for (int top = from; top < to; top += 2) {
-    strip odd = {packed, top + 1, stage->hop[1], stage->lone[1]};
-    strip closing = {packed, top, stage->hop[2], stage->lone[2]};
-    strip opening = {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : 1};
+    // Only the last rows differ from those before.
+    if (top == from || top + 2 >= packed->rows) plan_runs(packed, task, top, runs);
+    strips s = strips_at(packed, task, top);
     bool has_odd = top + 1 < packed->rows;
-    if (has_odd) begin_odd_squares(odd, stage);
-    if (top < 0) apply_squares(odd, 1, span - 1);
-    if (top < 0) continue;
-    if (!has_odd) scale_lone_sites(closing);
-    for (int i = 0, end = 0; i < span; i = end) {
-      // The last odd square is the seam's, which is done.
-      bool fused = has_odd && i + 2 < span;
-      end = run_end(closing, i, fused ? run_end(odd, i + 1, span - 1) - 1 : span);
-      if (has_odd && i == cut_square(closing)) {
-        // Its lone sites are scaled between the odd square and the even one.
-        apply_squares(odd, i + 1, fused ? i + 3 : 0);
-        scale_lone_sites(closing);
-        fused = false;
-      }
-      square_maps t = {fused ? tangents_at(odd, i + 1) : none, tangents_at(closing, i),
-                       tangents_at(opening, i)};
-      sweep_squares(sweep, lc_row_start(packed, top) + i, lc_row_start(packed, top) + end, span, t);
+    if (has_odd) {
+      begin_odd_squares(s.odd, task->stage, sweep->fields);
+    } else {
+      scale_lone_sites(s.closing, sweep->fields);
     }
-    scale_any_lone_sites(opening);
+    ptrdiff_t start = lc_row_start(packed, top);
+    int cut = has_odd ? cut_square(s.closing) : span;
+    const run *at = runs;
+    for (int i = 0; i < span; i = at++->end) {
+      // These wait for the odd square on their left.
+      if (i == cut) scale_sites_at_wall(s.closing, sweep->fields);
+      sweep_squares(sweep, start + i, start + at->end, span, &at->maps);
+    }
+    scale_lone_sites(s.opening, sweep->fields);
   }
 }
 

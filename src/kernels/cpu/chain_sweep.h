@@ -14,7 +14,7 @@ LC_INLINE void sweep_pair(const lc_sweep *sweep, lc_part part, int index, int sl
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++) {
     if (lc_part_hops(part, f))
-      hop_pair(sweep->field[f], index, irregular, &sweep->stage, &at[f], done[f]);
+      hop_pair(sweep->field[f], index, irregular, sweep->stage, &at[f], done[f]);
   }
   lc_finish(sweep, &visit, done);
 }
@@ -35,7 +35,7 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
   const lc_row_shape shape = packed->shape;
   pipeline at[2];
   LC_UNROLL
-  for (int f = 0; f < sweep->fields; f++) at[f] = begin_row(sweep->field[f], &shape, &sweep->stage);
+  for (int f = 0; f < sweep->fields; f++) at[f] = begin_row(sweep->field[f], &shape, sweep->stage);
   if (!LC_IN_PARTS) sweep_part(sweep, LC_WHOLE, 0, shape.span, &shape, at);
   for (int start = 0; LC_IN_PARTS && start < shape.span; start += LC_BLOCK) {
     int end = start + LC_BLOCK < shape.span ? start + LC_BLOCK : shape.span;

@@ -1,18 +1,18 @@
 // The on-site map and its tangent, as the last part of each fused sweep. A sweep hands over two
-// vectors at a time while they are still in registers: stores are what limits these kernels next
-// after arithmetic.
+// or four vectors at a time while they are still in registers: loads and stores are what limits
+// these kernels next after arithmetic.
 #ifndef LC_ONSITE_H
 #define LC_ONSITE_H
 
 #include "kernels/cpu/packed.h"
 #include "kernels/trig.h"
 
-// A sweep's constants. These copies cannot alias the sites, so they can stay in registers.
+// A sweep's constants.
 typedef struct {
   const lc_real *epsilon;
   lc_site *field[2];
-  lc_stage stage;
-  lc_polynomial polynomial;
+  const lc_stage *stage;
+  const lc_polynomial *polynomial;
   int degree, fields;  // known at compile time
   lc_real *parked;     // LC_BLOCK frequencies
 } lc_sweep;
@@ -38,25 +38,25 @@ LC_INLINE int lc_part_stores(const lc_sweep *sweep, lc_part part) {
   return part == LC_ORBIT_HOPS ? 1 : sweep->fields;
 }
 
-LC_INLINE void lc_find_turns(const lc_sweep *sweep, const lc_real *u, lc_visit *visit) {
-  int count = visit->count;
-  lc_turn *turn = visit->turn;
-  lc_real u_squared[2];
+// `count` is at most 4.
+LC_INLINE void lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_real *u, int count,
+                             lc_turn *turn) {
+  lc_real u_squared[4];
   LC_UNROLL
-  for (int k = 0; k < count; k++) {
-    u_squared[k] = u[k] * u[k];
-    turn[k] = lc_turn_polynomial(u[k], u_squared[k], sweep->polynomial.terms, sweep->degree);
-  }
-  lc_real limit = lc_splat(sweep->polynomial.limit_squared);
-  lc_real largest = count == 2 ? lc_max(u_squared[0], u_squared[1]) : u_squared[0];
+  for (int k = 0; k < count; k++) u_squared[k] = u[k] * u[k];
+  lc_turn_polynomials(u, u_squared, count, sweep->polynomial->terms, sweep->degree, turn);
+  lc_real limit = lc_splat(sweep->polynomial->limit_squared);
+  lc_real largest = u_squared[0];
+  LC_UNROLL
+  for (int k = 1; k < count; k++) largest = lc_max(largest, u_squared[k]);
   if (__builtin_expect_with_probability(lc_any(lc_less(limit, largest)), 0, 0.9999)) {
     // Loading a parked frequency anew frees its register on the usual path.
-    if (visit->part == LC_REST) __asm__("" : "+r"(u));
+    if (part == LC_REST) __asm__("" : "+r"(u));
     // Lane by lane, so that no site's result depends on which sites share its vector.
     LC_UNROLL
     for (int k = 0; k < count; k++) {
       lc_mask wide = lc_less(limit, u[k] * u[k]);
-      lc_turn any = lc_turn_any(u[k] * sweep->stage.turns, sweep->stage.gain);
+      lc_turn any = lc_turn_any(u[k] * sweep->stage->turns, sweep->stage->gain);
       turn[k].cos = lc_select(wide, any.cos, turn[k].cos);
       turn[k].sin = lc_select(wide, any.sin, turn[k].sin);
     }
@@ -67,8 +67,16 @@ LC_INLINE void lc_find_turns(const lc_sweep *sweep, const lc_real *u, lc_visit *
 LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t index,
                                   ptrdiff_t slot, int count) {
   lc_visit visit = {.part = part, .index = index, .slot = slot, .count = count};
-  if (part == LC_REST) lc_find_turns(sweep, sweep->parked + slot, &visit);
+  if (part == LC_REST) lc_find_turns(sweep, part, sweep->parked + slot, count, visit.turn);
   return visit;
+}
+
+LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_site pair[2][2], int k) {
+  lc_site turned = lc_rotate(pair[0][k], turn);
+  if (sweep->fields == 2) {
+    pair[1][k] = lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, sweep->stage->twist);
+  }
+  pair[0][k] = turned;
 }
 
 // Applies the part's share of the map to pair[field][0 ... count).
@@ -77,20 +85,13 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     if (visit->part == LC_REST) pair[0][k] = sweep->field[0][visit->index + k];
-    u[k] = lc_frequency(sweep->epsilon[visit->index + k], pair[0][k], sweep->stage.half_beta);
+    u[k] = lc_frequency(sweep->epsilon[visit->index + k], pair[0][k], sweep->stage->half_beta);
     if (visit->part == LC_ORBIT_HOPS) sweep->parked[visit->slot + k] = u[k];
   }
   if (visit->part == LC_ORBIT_HOPS) return;
-  if (visit->part == LC_WHOLE) lc_find_turns(sweep, u, visit);
+  if (visit->part == LC_WHOLE) lc_find_turns(sweep, LC_WHOLE, u, visit->count, visit->turn);
   LC_UNROLL
-  for (int k = 0; k < visit->count; k++) {
-    lc_turn turn = visit->turn[k];
-    lc_site turned = lc_rotate(pair[0][k], turn);
-    if (sweep->fields == 2) {
-      pair[1][k] = lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, sweep->stage.twist);
-    }
-    pair[0][k] = turned;
-  }
+  for (int k = 0; k < visit->count; k++) lc_turn_vector(sweep, visit->turn[k], pair, k);
 }
 
 LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
@@ -103,14 +104,25 @@ LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
   }
 }
 
+// Copies of the constants cannot alias the sites, so they stay in registers or are spilled as whole
+// vectors. With AVX-512 it is mostly cheaper to broadcast each from the task when it is needed.
+#ifndef LC_COPIES_CONSTANTS
+#define LC_COPIES_CONSTANTS LC_IN_PARTS
+#endif
+
 // Defines `table`: the including file's sweep_rows, compiled for each degree and number of fields.
 #define LC_DEFINE_VARIANT(degree, fields)                                                         \
   static void variant_##degree##_##fields(const lc_packed *packed, const lc_task *task, int from, \
                                           int to) {                                               \
     lc_real parked[LC_BLOCK];                                                                     \
-    lc_sweep sweep = {packed->epsilon, {packed->field[0], packed->field[1]},                      \
-                      *task->stage,    *task->polynomial,                                         \
-                      degree,          fields,                                                    \
+    const lc_stage stage = *task->stage;                                                          \
+    const lc_polynomial polynomial = *task->polynomial;                                           \
+    lc_sweep sweep = {packed->epsilon,                                                            \
+                      {packed->field[0], packed->field[1]},                                       \
+                      LC_COPIES_CONSTANTS ? &stage : task->stage,                                 \
+                      LC_COPIES_CONSTANTS ? &polynomial : task->polynomial,                       \
+                      degree,                                                                     \
+                      fields,                                                                     \
                       parked};                                                                    \
     sweep_rows(&sweep, packed, task, from, to);                                                   \
   }

@@ -55,6 +55,10 @@ LC_INLINE ptrdiff_t lc_row_start(const lc_packed *packed, int row) {
   return (ptrdiff_t)row * packed->shape.span;
 }
 
+LC_INLINE lc_site lc_site_load(const lc_site *x) {
+  return (lc_site){lc_load_once(&x->q), lc_load_once(&x->p)};
+}
+
 LC_INLINE lc_site lc_site_select(lc_mask mask, lc_site yes, lc_site no) {
   return (lc_site){lc_select(mask, yes.q, no.q), lc_select(mask, yes.p, no.p)};
 }

@@ -33,7 +33,7 @@ LC_INLINE void turn_sites(lc_sweep *sweep, const double *epsilon, lc_fields *fie
 void lc_onsite_on_arrays(const lc_stage *stage, const lc_polynomial *polynomial,
                          const double *epsilon, lc_fields *fields) {
   lc_sweep sweep = {
-      .stage = *stage, .polynomial = *polynomial, .degree = LC_TRIG_MAX_DEGREE, .fields = 2};
+      .stage = stage, .polynomial = polynomial, .degree = LC_TRIG_MAX_DEGREE, .fields = 2};
   size_t sites = lc_window_sites(fields->window);
   size_t first = 0;
   for (; first + PAIR <= sites; first += PAIR) turn_sites(&sweep, epsilon, fields, first, PAIR);

@@ -1,6 +1,7 @@
 // B, C, B and the on-site map in two dimensions. One sweep finishes row z with the second B and the
 // on-site map, applies C to row y below it, and the first B to row x below that. Every neighbour is
 // then either in the same column or from an earlier sweep.
+#define LC_COPIES_CONSTANTS true  // this sweep has registers to spare, but no loads
 #include "kernels/cpu/onsite.h"
 
 // The p that C gave to row z, and to the row above it, wait in the scratch rows `recent` and
@@ -89,7 +90,7 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
     // The rows of zeros beyond the walls take hops of no length.
     LC_UNROLL
     for (int k = 0; k < LC_STAGE_HOPS; k++) {
-      r.h[k] = row + 2 - k >= 0 && row + 2 - k < packed->rows ? sweep->stage.hop[k] : 0;
+      r.h[k] = row + 2 - k >= 0 && row + 2 - k < packed->rows ? sweep->stage->hop[k] : 0;
     }
     sweep_columns(sweep, &r, (columns){0, 2, true, false});
     ptrdiff_t i = 2;

@@ -82,4 +82,13 @@ LC_INLINE lc_real lc_from_previous_lane(lc_real x) { return (lc_real){0, x[0]}; 
 LC_INLINE lc_real lc_from_next_lane(lc_real x) { return (lc_real){x[1], 0}; }
 #endif
 
+// GCC would read the vector again for each use, and 512-bit loads slow the FMAs around them.
+LC_INLINE lc_real lc_load_once(const lc_real *at) {
+  lc_real x = *at;
+#ifdef LC_VECTOR_AVX512
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
+
 #endif
