@@ -63,7 +63,8 @@ LC_INLINE void bond_squares(strip s, lc_site *upper, int from, int to) {
   for (int i = from; i < to;) {
     tangents t = tangents_at(s, i);
     for (int end = run_end(s, i, to); i < end; i += 2) {
-      lc_site x[2][2] = {{upper[i], upper[i + 1]}, {lower[i], lower[i + 1]}};
+      lc_site x[2][2] = {{lc_site_load(upper + i), lc_site_load(upper + i + 1)},
+                         {lc_site_load(lower + i), lc_site_load(lower + i + 1)}};
       bond_square(x[0], x[1], t);
       upper[i] = x[0][0];
       upper[i + 1] = x[0][1];
@@ -73,8 +74,8 @@ LC_INLINE void bond_squares(strip s, lc_site *upper, int from, int to) {
   }
 }
 
-void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage) {
-  for (int top = 0; top < packed->rows; top += 2) {
+void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage, int from, int to) {
+  for (int top = from; top < to && top < packed->rows; top += 2) {
     strip s = {packed, top, stage->hop[0], stage->lone[0]};
     for (int f = 0; f < packed->fields; f++) {
       bond_squares(s, packed->field[f] + lc_row_start(packed, top), 0, packed->shape.span);

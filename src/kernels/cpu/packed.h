@@ -113,7 +113,8 @@ extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_three
 lc_rows_sweep lc_drift_kick_sweep;
 void lc_onsite_on_arrays(const lc_stage *stage, const lc_polynomial *polynomial,
                          const double *epsilon, lc_fields *fields);
-// The first even bonds of a run. Those of later stages are applied by the stage before.
-void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage);
+// The first even bonds of a run, on the rows [from, to). Those of later stages are applied by the
+// stage before.
+void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage, int from, int to);
 
 #endif

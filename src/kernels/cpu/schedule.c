@@ -21,12 +21,14 @@ static void sweep(const lc_packed *packed, const lc_program *program, int stage,
 
 // One pass of `stages` stages, of which the first is program's stage number `first`.
 static void pass(const lc_packed *packed, const lc_program *program, int first, int stages,
-                 bool ends_run) {
+                 bool begins_run, bool ends_run) {
   // How many rows a stage reads beyond those it finishes.
   static const int lags[] = {
       [LC_SPLIT_THREE_PART] = 3, [LC_SPLIT_BOND] = 2, [LC_SPLIT_DRIFT_KICK] = 1};
   int lag = lags[packed->problem->split];
   for (int front = LC_FIRST_ROW; front < packed->rows + (stages - 1) * lag; front += LC_BAND_ROWS) {
+    if (begins_run && packed->problem->split == LC_SPLIT_BOND)
+      lc_bond_sheet_begin(packed, program->stages.stage, front + lag, front + lag + LC_BAND_ROWS);
     for (int k = 0, stage = first, next = 0; k < stages; k++, stage = next) {
       next = stage + 1 < program->stages.count ? stage + 1 : 0;
       int from = front - k * lag;
@@ -43,13 +45,13 @@ static void pass(const lc_packed *packed, const lc_program *program, int first, 
 }
 
 static void run_sheet(lc_packed *packed, const lc_program *program, int64_t repeats) {
-  if (packed->problem->split == LC_SPLIT_BOND) lc_bond_sheet_begin(packed, program->stages.stage);
   int first = 0;
-  for (int64_t left = repeats * program->stages.count; left > 0;) {
+  int64_t total = repeats * program->stages.count;
+  for (int64_t left = total; left > 0;) {
     int64_t passes = (left + packed->stages_together - 1) / packed->stages_together;
     int stages = (int)((left + passes - 1) / passes);
     if (packed->ghost_rows) lc_packed_set_ghosts(packed, true);
-    pass(packed, program, first, stages, stages == left);
+    pass(packed, program, first, stages, left == total, stages == left);
     first = (first + stages) % program->stages.count;
     left -= stages;
   }
