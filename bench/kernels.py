@@ -64,7 +64,7 @@ def kernel_figures() -> None:
     isas = instruction_sets()
     best: dict[tuple[str, str], float] = defaultdict(lambda: math.inf)
     operation_rate: dict[str, float] = defaultdict(float)
-    fma_rate = 0.0
+    fma_rate: dict[str, float] = defaultdict(float)
     for round_number in range(ROUNDS):
         for name in KERNELS:
             compared = name in ("A1", "B1")
@@ -77,16 +77,22 @@ def kernel_figures() -> None:
                 best[name, isa] = min(best[name, isa], nanoseconds)
                 if isa == isas[0]:
                     operation_rate[name] = max(operation_rate[name], operations / nanoseconds)
-                    fma_rate = max(fma_rate, peak)
+                    fma_rate[name] = max(fma_rate[name], peak)
     for name, target in ("A1", 19), ("B1", 14):
         for isa in isas:
             what = f"{name}, {isa}: {best[name, isa]:.1f} ns against {best[name, 'fortran']:.0f}"
             goal = {"avx512": f">= {target}", "avx2": f">= {target / 2}"}.get(isa, "")
             report(what, best[name, "fortran"] / best[name, isa], goal)
-    report("the core's FMA rate, in operations a nanosecond", fma_rate, "")
+    # A dense kernel lowers the clock, so each meets the FMA rate that was measured beside it.
+    peak = max(fma_rate.values())
     for name in (name for name in KERNELS if name.startswith(("A1", "B1", "451"))):
-        what = f"{name}: {best[name, isas[0]]:.1f} ns; % of the FMA rate"
-        report(what, 100 * operation_rate[name] / fma_rate, ">= 85" if "A1" in name else ">= 65")
+        what = (
+            f"{name}: {best[name, isas[0]]:.1f} ns, {operation_rate[name] / peak:.1%} of the peak; "
+            "% of the FMA rate"
+        )
+        report(
+            what, 100 * operation_rate[name] / fma_rate[name], ">= 85" if "A1" in name else ">= 65"
+        )
     for name, other in ("10 A1", "A1"), ("10 B1", "B1"), ("one site", "filled"):
         report(
             f"time per site, {name} over {other}",

@@ -88,8 +88,9 @@ def measure(case: Case) -> None:
     print(f"{case.name}: {case.scheme} at dt {matched:.3f} has {error:.2e} against {rival:.2e}")
     timings = [baseline_nanoseconds(case.name) for _ in range(5)]
     step, whole = steady_run(case, matched, rival)
+    timings += [baseline_nanoseconds(case.name) for _ in range(5)]
     # A whole run takes the machine as it comes, so it meets the baseline's usual speed.
-    nanoseconds = statistics.median(timings + [baseline_nanoseconds(case.name) for _ in range(5)])
+    nanoseconds = statistics.median(timings)
     steps = config["time"]["end"] / config["integrator"]["dt"]
     baseline = math.prod(config["lattice"]["size"]) * steps * nanoseconds * 1e-9
     ours = whole.seconds / case.timed_realizations
@@ -100,6 +101,8 @@ def measure(case: Case) -> None:
     )
     what = f"{case.name}: {ours:.1f} s against {baseline:.0f} s (extrapolated)"
     report(what, baseline / ours, ">= 50 with AVX-512, 25 with AVX2")
+    what = f"{case.name}: the same against the baseline's best speed"
+    report(what, baseline / ours * min(timings) / nanoseconds, "")
     rival_state = state_error(case.name, "s11ABC6", config["integrator"]["dt"])
     what = f"{case.name}: the error of the state at t = 10, over that of s11ABC6"
     report(what, state_error(case.name, case.scheme, step) / rival_state, "")
