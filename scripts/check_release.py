@@ -1,0 +1,174 @@
+"""Try a release's files and programs on today's build. scripts/check-release runs this."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE, TODAY = (Path(argument).resolve() for argument in sys.argv[1:3])
+OLD, NEW = RELEASE / "build" / "latchaos", TODAY / "latchaos"
+
+CHAIN = {
+    "model.W": 3.5,
+    "model.beta": 0.62,
+    "lattice.size": 600,
+    "packet.width": 21,
+    "ensemble.realizations": 3,
+    "output.snapshots.per_decade": 1,
+    "time.end": 2e4,
+}
+SHEET = CHAIN | {"model.W": 10, "lattice.size": [61, 64], "packet.width": 5, "time.end": 1e3}
+KLEIN_GORDON = {"model.name": "dkg", "model.beta": None, "packet.density": 0.1}
+# Each takes about a second, so that it can be stopped on its way.
+CASES: dict[str, dict[str, Any]] = {
+    "chain": CHAIN,
+    "sheet": SHEET,
+    "ring": CHAIN | {"lattice.boundary": "periodic"},
+    "three-part": CHAIN | {"integrator.scheme": "s11ABC6", "packet.phases": "exact"},
+    "orbit-only": SHEET | {"deviation.shape": "none", "integrator.scheme": "bond6"},
+    "dkg-chain": CHAIN | KLEIN_GORDON | {"time.end": 2e5},
+    "dkg-sheet": SHEET | KLEIN_GORDON | {"time.end": 1e4},
+    "own-state": CHAIN | {"packet.width": None, "initial": "chain.old.h5"},
+}
+
+# Corrections since the release. Times are now rounded once, and may differ in their last bit.
+TIMES = {"time", "edge_time", "snapshots/time", "snapshots/snapshot"}
+# A periodic lattice has no edge, and positions on it no longer depend on the seam.
+SEAM = re.compile(r"edge_|m2|center|range")
+
+
+def require(holds: bool, failure: str) -> None:
+    if not holds:
+        sys.exit(f"The release check failed: {failure}")
+
+
+def output_of(*command: object, **environment: str) -> str:
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, env=os.environ | environment)
+    require(done.returncode == 0, f"{' '.join(words)} gave {done.returncode}: {done.stderr}")
+    return done.stdout
+
+
+def datasets(path: str) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+
+    def keep(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            found[name] = item[()]
+
+    with h5py.File(path) as file:
+        file.visititems(keep)
+    return found
+
+
+def require_same_data(expected: str, path: str, periodic: bool) -> None:
+    found = datasets(path)
+    for name, values in datasets(expected).items():
+        require(name in found, f"{path} has lost {name}")
+        if periodic and SEAM.search(name):
+            continue
+        rounding = 3e-16 if name in TIMES else 0
+        same = np.allclose(found[name], values, rtol=rounding, atol=0, equal_nan=True)
+        require(same, f"{name} of {path} differs from that of {expected}")
+
+
+def stop_on_the_way(run: list[str], output: str) -> None:
+    """Kill the released program just after its first checkpoint that lies past the start."""
+    often = ["--set", "output.checkpoint_minutes=1e-3", "--batch", "2", "-o", output]
+    with subprocess.Popen([str(OLD), *run, *often], stderr=subprocess.DEVNULL) as process:
+        while not Path(output).exists() and process.poll() is None:
+            time.sleep(0.002)
+        process.send_signal(signal.SIGKILL)
+    with h5py.File(output) as file:
+        unfinished = not file.attrs["complete"] and file["checkpoint/step"][0] > 0
+    require(unfinished, f"{output} is not a checkpoint from the middle of a run")
+
+
+def check_files(name: str, settings: dict[str, Any]) -> None:
+    given = {key: value for key, value in settings.items() if value is not None}
+    Path(f"{name}.yaml").write_text(json.dumps(given))
+    run = ["run", f"{name}.yaml", "--backend", "cpu", "--threads", "1", "--quiet"]
+    periodic = "lattice.boundary" in given
+    whole, stopped, short = (f"{name}.{kind}.h5" for kind in ("old", "stopped", "short"))
+
+    output_of(OLD, *run, "-o", whole)
+    require(output_of(NEW, "export", whole) == output_of(OLD, "export", whole), f"{whole}: export")
+    old, new = (json.loads(output_of(p, "analyze", whole, "--json")) for p in (OLD, NEW))
+    require(old.keys() <= new.keys() and old["curves"] == new["curves"], f"{whole}: analyze")
+
+    stop_on_the_way(run, stopped)
+    output_of(OLD, *run, "-o", short, "--set", f"time.end={given['time.end'] / 10}")
+    for path in stopped, short:
+        output_of(NEW, *run, "-o", path, "--resume")
+        require_same_data(whole, path, periodic)
+
+    # One shard from each program.
+    shards = [f"{name}.{shard}.h5" for shard in range(2)]
+    for shard, program in enumerate((OLD, NEW)):
+        output_of(program, *run, "--shard", f"{shard}/2", "-o", shards[shard])
+    output_of(NEW, "merge", *shards, "-o", f"{name}.merged.h5")
+    require_same_data(whole, f"{name}.merged.h5", periodic)
+    print(f"{name}: its result opens, and its checkpoints and shards go on bit for bit")
+
+
+def check_programs() -> None:
+    source, library = RELEASE / "source", RELEASE / "build"
+    example = source / "examples" / "exponent.c"
+    output_of("cc", example, f"-I{source / 'include'}", f"-L{library}", "-llatchaos")
+    old, new = (output_of("./a.out", LD_LIBRARY_PATH=str(folder)) for folder in (library, TODAY))
+    loaded = output_of("ldd", "./a.out", LD_LIBRARY_PATH=str(TODAY))
+    require(str(TODAY / "liblatchaos") in loaded, "the C example did not load today's library")
+    require(old == new, f"the C example printed {new}, not {old}")
+    exported = [
+        set(output_of("nm", "-D", "--defined-only", "-j", folder / "liblatchaos.so").split())
+        for folder in (library, TODAY)
+    ]
+    require(exported[0] <= exported[1], f"the library has lost {exported[0] - exported[1]}")
+    print("The C example runs on today's library, without recompiling")
+
+    old, new = (
+        output_of(
+            sys.executable,
+            source / "examples" / "own_state.py",
+            PYTHONPATH=str(package / "python"),
+            LATCHAOS_LIBRARY=str(folder / "liblatchaos.so"),
+        )
+        for package, folder in ((source, library), (ROOT, TODAY))
+    )
+    require(old == new, f"the Python example printed {new}, not {old}")
+    print("The Python example runs on today's package")
+
+    for config in sorted((source / "configs").rglob("*.yaml")):
+        quick = ["check", config, "--json", "--set", "integrator.dt=0.1", "--set", "time.end=1e9"]
+        scheme = "ABA864" if "dkg" in config.read_text() else "bond6"
+        quick += ["--set", f"integrator.scheme={scheme}"]
+        before, now = (json.loads(output_of(program, *quick))["config"] for program in (OLD, NEW))
+        kept = all(keys.items() <= now[section].items() for section, keys in before.items())
+        require(kept, f"{config.name} now means {now}, not {before}")
+    print("The released configurations mean what they did")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        for name, settings in CASES.items():
+            check_files(name, settings)
+        fixture = shutil.copy(RELEASE / "source" / "tests" / "data" / "format-1.h5", scratch)
+        output_of(NEW, "analyze", fixture)
+        check_programs()
+    print("Both promises hold.")
+
+
+if __name__ == "__main__":
+    main()
