@@ -1,4 +1,4 @@
-find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
 find_package(HDF5 1.10.2 REQUIRED COMPONENTS C HL)
 find_package(ZLIB REQUIRED)
 find_package(Iconv REQUIRED)
@@ -16,6 +16,6 @@ endif()
 add_library(lc_dependencies INTERFACE)
 target_include_directories(lc_dependencies SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS} ${RANDOM123_INCLUDE_DIR}
   ${CBLAS_INCLUDE_DIR})
-target_link_libraries(lc_dependencies INTERFACE lc_flags OpenMP::OpenMP_C ${HDF5_HL_LIBRARIES}
+target_link_libraries(lc_dependencies INTERFACE lc_flags Threads::Threads ${HDF5_HL_LIBRARIES}
   ${HDF5_LIBRARIES} ZLIB::ZLIB Iconv::Iconv PkgConfig::YAML PkgConfig::JSON ${LAPACKE_LIBRARY}
   LAPACK::LAPACK ${CMAKE_DL_LIBS} m)

@@ -10,7 +10,7 @@ target_compile_definitions(lc_flags INTERFACE $<$<COMPILE_LANGUAGE:C>:_GNU_SOURC
 # With contraction off, rounding is what the source says, whatever the compiler inlines.
 target_compile_options(lc_flags INTERFACE
   $<$<COMPILE_LANGUAGE:C,CXX>:-ffp-contract=off -fno-math-errno -Wall -Wextra>
-  $<$<COMPILE_LANGUAGE:C>:-Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla>
+  $<$<COMPILE_LANGUAGE:C>:-fopenmp-simd -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla>
   $<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror>)
 
 add_library(lc_sweep_flags INTERFACE)

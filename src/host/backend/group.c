@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "host/support/error.h"
+#include "host/support/threads.h"
 
 typedef struct {
   lc_batch base;
@@ -37,18 +38,33 @@ static lc_status read_slot(lc_batch *base, int slot, bool closed, lc_fields *fie
   return part->ops->read(part, slot, closed, fields, track, error);
 }
 
+// One advance of all the parts, and the error of the last that failed.
+typedef struct {
+  const group *group;
+  int used;
+  int64_t from, to;
+  pthread_mutex_t mutex;
+  lc_status status;
+  lc_error *error;
+} joint_advance;
+
+static bool advance_part(void *context, int index) {
+  joint_advance *a = context;
+  lc_batch *part = a->group->part[index];
+  lc_error why;
+  lc_status status =
+      part->ops->advance(part, lc_share_of(a->used, index, a->group->count), a->from, a->to, &why);
+  if (status == LC_OK) return true;
+  (void)pthread_mutex_lock(&a->mutex);
+  a->status = LC_FAIL(a->error, status, "%s", why.message);
+  (void)pthread_mutex_unlock(&a->mutex);
+  return false;
+}
+
 static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   const group *g = (group *)base;
-  lc_status status = LC_OK;
-#pragma omp parallel for num_threads(g->count)
-  for (int i = 0; i < g->count; i++) {
-    lc_error why;
-    lc_status own =
-        g->part[i]->ops->advance(g->part[i], lc_share_of(used, i, g->count), from, to, &why);
-#pragma omp critical(lc_group)
-    if (own != LC_OK) status = LC_FAIL(error, own, "%s", why.message);
-  }
-  return status;
+  joint_advance all = {g, used, from, to, PTHREAD_MUTEX_INITIALIZER, LC_OK, error};
+  return lc_parallel_for(g->count, g->count, advance_part, &all) ? LC_OK : all.status;
 }
 
 static lc_status measure(lc_batch *base, int used, lc_error *error) {

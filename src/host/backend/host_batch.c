@@ -8,6 +8,7 @@
 #include "host/state/draw.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
+#include "host/support/threads.h"
 #include "kernels/unsplit/unsplit.h"
 
 static bool copy_out(const host_batch *batch, const void *sites, lc_window window,
@@ -58,32 +59,45 @@ static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
   return true;
 }
 
+// The slots that wait for a thread, as a ring in batch->waiting. They take turns of `slice` steps,
+// so that the threads finish together however many slots there are.
+typedef struct {
+  host_batch *batch;
+  int64_t slice, to;
+  pthread_mutex_t mutex;
+  int first, count;
+} slot_queue;
+
 // Puts a slot back at the end of the queue, unless it is -1, and takes the first; -1 if none waits.
-static int exchange(host_batch *batch, int returned) {
+static int exchange(slot_queue *queue, int returned) {
+  int *waiting = queue->batch->waiting;
+  int slots = queue->batch->base.slots;
   int taken = -1;
-#pragma omp critical(lc_queue)
-  {
-    int slots = batch->base.slots;
-    if (returned >= 0)
-      batch->waiting[(batch->first_waiting + batch->count_waiting++) % slots] = returned;
-    if (batch->count_waiting > 0) {
-      taken = batch->waiting[batch->first_waiting];
-      batch->first_waiting = (batch->first_waiting + 1) % slots;
-      batch->count_waiting--;
-    }
+  (void)pthread_mutex_lock(&queue->mutex);
+  if (returned >= 0) waiting[(queue->first + queue->count++) % slots] = returned;
+  if (queue->count > 0) {
+    taken = waiting[queue->first];
+    queue->first = (queue->first + 1) % slots;
+    queue->count--;
   }
+  (void)pthread_mutex_unlock(&queue->mutex);
   return taken;
 }
 
-// Realizations take turns in slices, so the threads finish together however many there are.
-static bool work_off_queue(host_batch *batch, int64_t slice, int64_t to) {
-  for (int index = exchange(batch, -1); index >= 0;) {
-    host_slot *slot = &batch->slot[index];
-    int64_t stop = to - slot->track.step < 2 * slice ? to : slot->track.step + slice;
-    if (!advance_slot(batch, slot, stop)) return false;
-    index = exchange(batch, stop < to && slot->track.status == LC_SOUND ? index : -1);
+static bool work_off_queue(void *context, int thread) {
+  (void)thread;
+  slot_queue *queue = context;
+  int64_t to = queue->to;
+  bool done = true;
+  unsigned long mode = lc_flush_subnormals();
+  for (int index = exchange(queue, -1); index >= 0 && done;) {
+    host_slot *slot = &queue->batch->slot[index];
+    int64_t stop = to - slot->track.step < 2 * queue->slice ? to : slot->track.step + queue->slice;
+    done = advance_slot(queue->batch, slot, stop);
+    index = exchange(queue, stop < to && slot->track.status == LC_SOUND ? index : -1);
   }
-  return true;
+  lc_restore_float_mode(mode);
+  return done;
 }
 
 static int team_size(const host_batch *batch, int used) {
@@ -102,16 +116,9 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
                       : (to - from) / 16;
   if (slice < batch->problem.system.cadence) slice = batch->problem.system.cadence;
   for (int i = 0; i < used; i++) batch->waiting[i] = i;
-  batch->first_waiting = 0;
-  batch->count_waiting = used;
-  bool done = true;
-#pragma omp parallel num_threads(threads) reduction(&& : done)
-  {
-    unsigned long mode = lc_flush_subnormals();
-    done = work_off_queue(batch, slice, to);
-    lc_restore_float_mode(mode);
-  }
-  return done ? LC_OK : LC_OUT_OF_MEMORY(error);
+  slot_queue queue = {batch, slice, to, PTHREAD_MUTEX_INITIALIZER, 0, used};
+  return lc_parallel_for(threads, threads, work_off_queue, &queue) ? LC_OK
+                                                                   : LC_OUT_OF_MEMORY(error);
 }
 
 static bool copy_closed(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
@@ -127,7 +134,9 @@ static bool copy_closed(const host_batch *batch, const host_slot *slot, lc_field
   return true;
 }
 
-static bool measure_slot(const host_batch *batch, host_slot *slot) {
+static bool measure_slot(void *context, int index) {
+  const host_batch *batch = context;
+  host_slot *slot = &batch->slot[index];
   slot->sample = (lc_sample){.step = -1, .status = slot->track.status};
   if (slot->track.status != LC_SOUND) return true;
   lc_fields closed = {0};
@@ -142,9 +151,7 @@ static bool measure_slot(const host_batch *batch, host_slot *slot) {
 
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
   host_batch *batch = (host_batch *)base;
-  bool done = true;
-#pragma omp parallel for num_threads(team_size(batch, used)) schedule(dynamic) reduction(&& : done)
-  for (int i = 0; i < used; i++) done = measure_slot(batch, &batch->slot[i]) && done;
+  bool done = lc_parallel_for(used, batch->threads, measure_slot, batch);
   return done ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
@@ -212,6 +219,8 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
                    .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
   bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
   if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
+  if (with_blas && threads > lc_host_matrices_most_threads())
+    batch->threads = lc_host_matrices_most_threads();
   if (!batch->slot || !batch->waiting || (with_blas && !batch->matrices)) {
     destroy(&batch->base);
     return LC_OUT_OF_MEMORY(error);

@@ -1,17 +1,21 @@
 // The two-part schemes of DDNLS on the CPU. Each thread gathers its share of the batch into one
 // matrix, and BLAS applies the hopping to all of it at once.
 #include <cblas.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "host/backend/host_slots.h"
 #include "host/backend/propagator.h"
 #include "host/support/machine.h"
+#include "host/support/threads.h"
 #include "kernels/reference/plain.h"
 
 // Other BLAS libraries lack these.
+#pragma weak openblas_get_config
 #pragma weak openblas_get_num_threads
 #pragma weak openblas_set_num_threads
+char *openblas_get_config(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int threads);
 
@@ -37,6 +41,16 @@ struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
     return matrices;
   free(matrices);
   return NULL;
+}
+
+// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once.
+int lc_host_matrices_most_threads(void) {
+  static const char key[] = "MAX_THREADS=";
+  enum { SAFE_IN_ANY_BUILD = 24 };
+  if (!openblas_get_config) return INT_MAX;
+  const char *found = strstr(openblas_get_config(), key);
+  long most = found ? strtol(found + strlen(key), NULL, 10) : 0;
+  return most > SAFE_IN_ANY_BUILD ? (int)most : SAFE_IN_ANY_BUILD;
 }
 
 void lc_host_matrices_free(struct lc_host_matrices *matrices) {
@@ -127,19 +141,27 @@ static bool advance_share(const host_batch *batch, int first, int end, int64_t s
   return done;
 }
 
+typedef struct {
+  const host_batch *batch;
+  int used, shares;
+  int64_t from, to;
+} division;
+
+static bool advance_nth_share(void *context, int n) {
+  const division *d = context;
+  unsigned long mode = lc_flush_subnormals();
+  bool done = advance_share(d->batch, (int)((int64_t)d->used * n / d->shares),
+                            (int)((int64_t)d->used * (n + 1) / d->shares), d->from, d->to);
+  lc_restore_float_mode(mode);
+  return done;
+}
+
 bool lc_host_matrices_advance(const host_batch *batch, int used, int threads, int64_t from,
                               int64_t to) {
   int blas_threads = openblas_get_num_threads ? openblas_get_num_threads() : 0;
   if (openblas_set_num_threads) openblas_set_num_threads(1);
-  bool done = true;
-#pragma omp parallel for num_threads(threads) reduction(&& : done)
-  for (int i = 0; i < threads; i++) {
-    unsigned long mode = lc_flush_subnormals();
-    done = advance_share(batch, (int)((int64_t)used * i / threads),
-                         (int)((int64_t)used * (i + 1) / threads), from, to) &&
-           done;
-    lc_restore_float_mode(mode);
-  }
+  bool done = lc_parallel_for(threads, threads, advance_nth_share,
+                              &(division){batch, used, threads, from, to});
   if (openblas_set_num_threads) openblas_set_num_threads(blas_threads);
   return done;
 }

@@ -18,8 +18,7 @@ typedef struct {
   int threads;
   struct lc_host_matrices *matrices;  // for LC_SPLIT_MATRIX on the back end cpu
   host_slot *slot;
-  // The slots that wait for a thread, as a ring.
-  int *waiting, first_waiting, count_waiting;
+  int *waiting;  // room for the queue of slots that wait for a thread
 } host_batch;
 
 // Checks a slot at its present step; false when memory runs out.
@@ -28,6 +27,7 @@ bool lc_host_check(const host_batch *batch, host_slot *slot);
 // NULL when memory runs out.
 struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
                                                  const lc_engine *engine);
+int lc_host_matrices_most_threads(void);
 void lc_host_matrices_free(struct lc_host_matrices *matrices);
 bool lc_host_matrices_advance(const host_batch *batch, int used, int threads, int64_t from,
                               int64_t to);

@@ -1,0 +1,49 @@
+#include "host/support/threads.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+typedef struct {
+  bool (*task)(void *context, int index);
+  void *context;
+  int tasks;
+  atomic_int next;
+  atomic_bool failed;
+} task_list;
+
+bool lc_thread_start(pthread_t *thread, void *(*body)(void *), void *argument) {
+  // A new thread inherits the mask. The signals of a crash must still reach the thread at fault.
+  sigset_t blocked;
+  sigset_t earlier;
+  (void)sigfillset(&blocked);
+  (void)sigdelset(&blocked, SIGSEGV);
+  (void)sigdelset(&blocked, SIGBUS);
+  (void)pthread_sigmask(SIG_BLOCK, &blocked, &earlier);
+  bool started = pthread_create(thread, NULL, body, argument) == 0;
+  (void)pthread_sigmask(SIG_SETMASK, &earlier, NULL);
+  return started;
+}
+
+static void *take_tasks(void *argument) {
+  task_list *list = argument;
+  for (int index = 0; (index = atomic_fetch_add(&list->next, 1)) < list->tasks;) {
+    if (!list->task(list->context, index)) list->failed = true;
+  }
+  return NULL;
+}
+
+// If the system allows fewer threads, those that did start take all the tasks.
+bool lc_parallel_for(int tasks, int threads, bool (*task)(void *context, int index),
+                     void *context) {
+  task_list list = {.task = task, .context = context, .tasks = tasks};
+  int wanted = (threads < tasks ? threads : tasks) - 1;
+  pthread_t *helpers = wanted > 0 ? calloc((size_t)wanted, sizeof *helpers) : NULL;
+  int started = 0;
+  while (helpers && started < wanted && lc_thread_start(&helpers[started], take_tasks, &list))
+    started++;
+  take_tasks(&list);
+  while (started > 0) (void)pthread_join(helpers[--started], NULL);
+  free(helpers);
+  return !list.failed;
+}
