@@ -1,6 +1,5 @@
 #include "host/backend/backend.h"
 
-#include <omp.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,7 +7,7 @@
 
 #include "host/backend/gpu.h"
 #include "host/support/error.h"
-#include "host/support/machine.h"
+#include "host/support/limits.h"
 
 enum { MOST_THREADS = 4096, SLOTS_PER_THREAD = 16 };
 
@@ -46,7 +45,7 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
       backend->kind != LC_BACKEND_CUDA) {
     return LC_FAIL(error, LC_BAD_INPUT, "--device: allowed only with --backend cuda or auto");
   }
-  if (backend->threads == 0) backend->threads = omp_get_max_threads();
+  if (backend->threads == 0) backend->threads = lc_limits_find().cores;
   return LC_OK;
 }
 

@@ -1,12 +1,10 @@
 #include "latchaos/info.h"
 
-#include <omp.h>
-
 #include "host/backend/gpu.h"
 #include "host/backend/host_batch.h"
 #include "host/schemes/schemes.h"
 #include "host/support/json.h"
-#include "host/support/machine.h"
+#include "host/support/limits.h"
 
 const char *lc_version(void) { return LC_VERSION; }
 
@@ -38,7 +36,7 @@ lc_status lc_devices_json(char **json, lc_error *error) {
   bool failed = false;
   lc_json root = lc_json_root(&failed);
   lc_json cpu = lc_json_object(root, "cpu");
-  lc_json_whole(cpu, "threads", (uint64_t)omp_get_max_threads());
+  lc_json_whole(cpu, "threads", (uint64_t)lc_limits_find().cores);
   lc_json_whole(cpu, "memory_bytes", (uint64_t)lc_memory_limit());
   lc_json isas = lc_json_array(cpu, "instruction_sets");
   for (int i = 0; lc_engine_at(i); i++) lc_json_string(isas, NULL, lc_engine_at(i)->name);

@@ -5,7 +5,6 @@
 
 #include <limits.h>
 #include <mpi.h>
-#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>

@@ -7,7 +7,7 @@
 #include "host/backend/host_batch.h"
 #include "host/state/phases.h"
 #include "host/support/error.h"
-#include "host/support/machine.h"
+#include "host/support/limits.h"
 #include "host/support/number.h"
 
 lc_system lc_system_of(const lc_settings *settings) {

@@ -5,7 +5,7 @@
 
 #include "host/storage/seal.h"
 #include "host/support/error.h"
-#include "host/support/machine.h"
+#include "host/support/limits.h"
 
 static lc_status read_attributes(lc_result *result, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(result->path, false);

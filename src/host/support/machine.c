@@ -1,13 +1,6 @@
 #include "host/support/machine.h"
 
-#include <limits.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/resource.h>
 #include <time.h>
-#include <unistd.h>
 
 #ifdef __x86_64__
 #include <xmmintrin.h>
@@ -17,43 +10,6 @@ double lc_clock_seconds(void) {
   struct timespec now = {0};
   (void)clock_gettime(CLOCK_MONOTONIC, &now);
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-static double limit_in_file(const char *root, const char *group, const char *name) {
-  char path[PATH_MAX];
-  if (snprintf(path, sizeof path, "%s%s/%s", root, group, name) >= PATH_MAX) return INFINITY;
-  FILE *file = fopen(path, "r");
-  if (!file) return INFINITY;
-  char line[32];
-  double limit = fgets(line, sizeof line, file) ? (double)strtoull(line, NULL, 10) : 0;
-  (void)fclose(file);
-  return limit > 0 ? limit : INFINITY;
-}
-
-// A limit on any enclosing control group applies too.
-static double control_group_limit(void) {
-  double limit = INFINITY;
-  FILE *file = fopen("/proc/self/cgroup", "r");
-  if (!file) return limit;
-  for (char line[PATH_MAX]; fgets(line, sizeof line, file);) {
-    line[strcspn(line, "\n")] = '\0';
-    char *group = strchr(line, '/');
-    for (char *end = group ? group + strlen(group) : NULL; end; end = strrchr(group, '/')) {
-      *end = '\0';
-      limit = fmin(limit, limit_in_file("/sys/fs/cgroup", group, "memory.max"));
-      if (!strstr(line, "memory")) continue;
-      limit = fmin(limit, limit_in_file("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"));
-    }
-  }
-  (void)fclose(file);
-  return limit;
-}
-
-double lc_memory_limit(void) {
-  double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  struct rlimit own;
-  if (getrlimit(RLIMIT_AS, &own) == 0) limit = fmin(limit, (double)own.rlim_cur);
-  return fmin(limit, control_group_limit());
 }
 
 #if defined(__x86_64__)

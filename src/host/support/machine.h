@@ -6,8 +6,6 @@ extern "C" {
 #endif
 
 double lc_clock_seconds(void);
-// The least of physical memory, the container's or job's limit, and the process's own.
-double lc_memory_limit(void);
 
 // Makes this thread flush subnormal numbers to zero, which the packet's tails would otherwise make
 // a hundred times slower. Returns the mode to restore.
