@@ -5,11 +5,9 @@
 #include <string.h>
 
 #include "host/support/error.h"
+#include "host/support/h5_driver.h"
 
 lc_h5 lc_h5_begin(const char *path, bool writing) {
-  // HDF5's exit handler crashes on a file that a full disk kept from closing. Refused, harmlessly,
-  // when the program has used HDF5 already.
-  (void)H5dont_atexit();
   lc_h5 h5 = {.path = path, .writing = writing};
   lc_h5_ok(&h5, H5Eget_auto2(H5E_DEFAULT, &h5.printer, &h5.printer_data));
   lc_h5_ok(&h5, H5Eset_auto2(H5E_DEFAULT, NULL, NULL));
@@ -21,29 +19,32 @@ lc_status lc_h5_end(lc_h5 *h5, lc_error *error) {
   lc_h5_ok(h5, H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data));
   if (!h5->failed) return LC_OK;
   if (h5->writing) return LC_FAIL(error, LC_FAILED, "%s: cannot write: %s", h5->path, h5->cause);
+  if (strstr(h5->cause, "version") || strstr(h5->cause, "unknown datatype class")) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: it seems to be in the format of a newer HDF5 than this build's %d.%d (%s); "
+                   "save it in an older format, as h5py does without libver='latest'",
+                   h5->path, H5_VERS_MAJOR, H5_VERS_MINOR, h5->cause);
+  }
   return LC_FAIL(error, LC_BAD_INPUT, "%s: cannot read it as HDF5, or it is damaged: %s", h5->path,
                  h5->cause);
 }
 
-// The deepest entry of HDF5's error stack says most, and best where it quotes the system.
+// The deepest entry of HDF5's error stack says most.
 static herr_t keep_deepest(unsigned depth, const H5E_error2_t *entry, void *data) {
   lc_h5 *h5 = data;
   if (depth > 0 || !entry->desc) return 0;
-  static const char marker[] = "error message = '";
-  const char *quoted = strstr(entry->desc, marker);
-  const char *text = quoted ? quoted + strlen(marker) : entry->desc;
-  (void)snprintf(h5->cause, sizeof h5->cause, "%.*s", (int)strcspn(text, quoted ? "'" : "\n"),
-                 text);
+  (void)snprintf(h5->cause, sizeof h5->cause, "%.*s", (int)strcspn(entry->desc, "\n"), entry->desc);
   return 0;
 }
 
 bool lc_h5_ok(lc_h5 *h5, int64_t result) {
-  if (result < 0 && !h5->failed) {
-    h5->failed = true;
-    (void)snprintf(h5->cause, sizeof h5->cause, "unexpected contents, or out of memory");
-    (void)H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_deepest, h5);
-  }
-  return !h5->failed;
+  int system_error = lc_h5_driver_take_error();
+  if (h5->failed || (result >= 0 && !system_error)) return !h5->failed;
+  h5->failed = true;
+  (void)snprintf(h5->cause, sizeof h5->cause, "%s",
+                 system_error ? strerror(system_error) : "unexpected contents, or out of memory");
+  if (!system_error) (void)H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_deepest, h5);
+  return false;
 }
 
 hid_t lc_h5_hold(lc_h5 *h5, hid_t id) {
@@ -56,13 +57,10 @@ void lc_h5_release(lc_h5 *h5, int mark) {
   while (h5->count > mark) lc_h5_ok(h5, H5Idec_ref(h5->held[--h5->count]));
 }
 
-// Files are replaced whole and never changed in place, so HDF5's locks would only fail on the file
-// systems that lack them. The 1.8 format is the oldest with checksums on its metadata.
+// The 1.8 format is the oldest with checksums on its metadata.
 static hid_t access_list(lc_h5 *h5) {
   hid_t list = lc_h5_hold(h5, H5Pcreate(H5P_FILE_ACCESS));
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
-  lc_h5_ok(h5, H5Pset_file_locking(list, false, true));
-#endif
+  lc_h5_ok(h5, H5Pset_driver(list, lc_h5_driver(), NULL));
   if (h5->writing) lc_h5_ok(h5, H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18));
   return list;
 }
