@@ -53,8 +53,8 @@ static void describe_file(const study *s, lc_h5 *h5, hid_t file) {
 static lc_status create_file(study *s) {
   char *yaml = NULL;
   LC_TRY(lc_settings_yaml(&s->plan.settings, &yaml, s->error));
-  lc_h5 h5 = lc_h5_begin(s->output.working_path, true);
-  hid_t file = s->output.working.id = lc_h5_create(&h5);
+  lc_h5 h5;
+  hid_t file = lc_output_create_file(&s->output, &h5);
   lc_h5_set_text(&h5, file, "format", "latchaos-modes");
   lc_h5_set_whole(&h5, file, "format_version", 1);
   lc_h5_set_text(&h5, file, "program_version", lc_version());
@@ -96,7 +96,6 @@ static lc_status study_realization(study *s, uint64_t realization) {
     if (mode >= modes / 3 && mode < modes - modes / 3)
       add_mode(&s->band_center, &s->spectrum, mode);
   }
-  lc_lock_touch(&s->output.lock);
   return s->output.path ? store(s, realization) : LC_OK;
 }
 

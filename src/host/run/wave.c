@@ -119,7 +119,6 @@ static lc_status save(wave *w) {
   LC_TRY(write_samples(w));
   for (int slot = 0; slot < w->count; slot++) {
     if (!lc_row_is_done(w->run, w->rows[slot])) LC_TRY(save_slot(w, slot));
-    lc_lock_touch(&w->run->output.lock);
   }
   return LC_OK;
 }

@@ -90,7 +90,6 @@ static lc_status join(const merger *m, lc_output *output, lc_error *error) {
     lc_status status = lc_rows_transfer(&part->file, &output->working, error);
     lc_result_close(part);
     LC_TRY(status);
-    lc_lock_touch(&output->lock);
   }
   return lc_output_publish(output, m->complete, true, error);
 }

@@ -1,7 +1,6 @@
 #include "host/storage/output.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +11,8 @@
 #include "host/config/settings.h"
 #include "host/storage/seal.h"
 #include "host/support/error.h"
-#include "host/support/machine.h"
+#include "host/support/files.h"
+#include "host/support/limits.h"
 #include "host/support/number.h"
 #include "latchaos/info.h"
 
@@ -41,15 +41,22 @@ static lc_status check_existing(const char *path, bool may_exist, const char *co
   return LC_OK;
 }
 
-static char *with_suffix(const char *path, const char *suffix) {
-  char *joined = NULL;
-  return path && asprintf(&joined, "%s%s", path, suffix) >= 0 ? joined : NULL;
+// OUT.TOKEN.KIND. A long name of OUT is cut short, to stay within the limit on names.
+static char *own_name(const char *output, const char *token, const char *kind) {
+  enum { LONGEST_STEM = 200 };
+  const char *slash = strrchr(output, '/');
+  int length = (slash ? (int)(slash + 1 - output) : 0) + LONGEST_STEM;
+  char *name = NULL;
+  return asprintf(&name, "%.*s.%s.%s", length, output, token, kind) >= 0 ? name : NULL;
 }
 
-static void remove_leftovers(const lc_output *output) {
-  if (!lc_lock_is_held(&output->lock)) return;
-  (void)unlink(output->working_path);
-  (void)unlink(output->copy_path);
+static void remove_working_files(const char *output, const char *token) {
+  static const char *const kinds[] = {"part", "copy"};
+  for (int k = 0; k < LC_COUNT(kinds); k++) {
+    char *name = own_name(output, token, kinds[k]);
+    if (name) (void)unlink(name);
+    free(name);
+  }
 }
 
 lc_status lc_output_claim(const char *path, bool may_exist, const char *const *inputs, int count,
@@ -58,16 +65,24 @@ lc_status lc_output_claim(const char *path, bool may_exist, const char *const *i
   if (!path || !*path) return LC_FAIL(error, LC_BAD_INPUT, "no output file is named");
   LC_TRY(check_existing(path, may_exist, inputs, count, &output->exists, error));
   // Renaming onto a link would replace the link, not the file that it names.
-  struct stat about;
-  bool is_link = output->exists && lstat(path, &about) == 0 && S_ISLNK(about.st_mode);
-  output->path = is_link ? realpath(path, NULL) : strdup(path);
-  output->working_path = with_suffix(output->path, ".part");
-  output->copy_path = with_suffix(output->path, ".copy");
+  output->path = lc_follow_links(path);
+  if (!output->path) {
+    return LC_FAIL(error, errno == ELOOP ? LC_BAD_INPUT : LC_FAILED, "%s: cannot write there: %s",
+                   path, strerror(errno));
+  }
+  LC_TRY(lc_lock_acquire(output->path, remove_working_files, &output->lock, error));
+  output->working_path = own_name(output->path, output->lock.owner.token, "part");
+  output->copy_path = own_name(output->path, output->lock.owner.token, "copy");
   if (!output->working_path || !output->copy_path) return LC_OUT_OF_MEMORY(error);
-  LC_TRY(lc_lock_acquire(output->path, &output->lock, error));
-  remove_leftovers(output);
   // The lock's last owner may have finished meanwhile.
   return check_existing(path, may_exist, inputs, count, &output->exists, error);
+}
+
+hid_t lc_output_create_file(lc_output *output, lc_h5 *h5) {
+  *h5 = lc_h5_begin(output->working_path, true);
+  output->working.id = lc_h5_create(h5);
+  lc_copy_permissions(output->path, output->working_path, S_IRUSR | S_IWUSR);
+  return output->working.id;
 }
 
 static lc_status check_disk(const lc_output *output, const lc_layout *layout, lc_error *error) {
@@ -87,8 +102,8 @@ lc_status lc_output_create(lc_output *output, const lc_layout *layout,
   char *yaml = NULL;
   LC_TRY(check_disk(output, layout, error));
   LC_TRY(lc_settings_yaml(layout->settings, &yaml, error));
-  lc_h5 h5 = lc_h5_begin(output->working_path, true);
-  hid_t file = lc_h5_create(&h5);
+  lc_h5 h5;
+  hid_t file = lc_output_create_file(output, &h5);
   output->working = (lc_file){output->working_path, file, *layout};
   lc_h5_set_text(&h5, file, "format", "latchaos");
   lc_h5_set_whole(&h5, file, "format_version", LC_FORMAT_VERSION);
@@ -105,20 +120,30 @@ lc_status lc_output_create(lc_output *output, const lc_layout *layout,
   return lc_h5_end(&h5, error);
 }
 
-// Makes the rename itself survive a power cut, where the file system can.
-static void sync_folder(const char *path) {
-  const char *slash = strrchr(path, '/');
-  char *folder = slash ? strndup(path, (size_t)(slash - path) + 1) : strdup(".");
-  int file = folder ? open(folder, O_RDONLY | O_CLOEXEC) : -1;
-  free(folder);
-  if (file < 0) return;
-  (void)fsync(file);
-  (void)close(file);
-}
-
 static lc_status check_lock(const lc_output *output, lc_error *error) {
   if (lc_lock_is_held(&output->lock)) return LC_OK;
   return LC_FAIL(error, LC_FAILED, "%s: another run has taken over this output", output->path);
+}
+
+// A file has come to the output's path since we found it free. Neither it nor our work may be lost.
+static lc_status save_aside(const lc_output *output, const char *sealed, lc_error *error) {
+  char *aside = own_name(output->path, output->lock.owner.token, "h5");
+  bool saved = aside && rename(sealed, aside) == 0;
+  lc_error_set(error, "%s: a file has appeared there since the start, and is kept; %s%s",
+               output->path, saved ? "the work so far is in " : "the work could not be saved",
+               saved ? aside : "");
+  free(aside);
+  return LC_FAILED;
+}
+
+static lc_status put_in_place(lc_output *output, const char *sealed, lc_error *error) {
+  if (!output->exists && access(output->path, F_OK) == 0) return save_aside(output, sealed, error);
+  lc_copy_permissions(output->path, sealed, 0);
+  if (rename(sealed, output->path) != 0)
+    return LC_FAIL(error, LC_FAILED, "%s: cannot replace it: %s", output->path, strerror(errno));
+  output->exists = true;
+  lc_sync_folder_of(output->path);
+  return LC_OK;
 }
 
 lc_status lc_output_publish(lc_output *output, bool complete, bool last, lc_error *error) {
@@ -130,10 +155,7 @@ lc_status lc_output_publish(lc_output *output, bool complete, bool last, lc_erro
   LC_TRY(check_lock(output, error));
   LC_TRY(lc_seal(output->working_path, last ? NULL : output->copy_path, error));
   LC_TRY(check_lock(output, error));
-  if (rename(last ? output->working_path : output->copy_path, output->path) != 0) {
-    return LC_FAIL(error, LC_FAILED, "%s: cannot replace it: %s", output->path, strerror(errno));
-  }
-  sync_folder(output->path);
+  LC_TRY(put_in_place(output, last ? output->working_path : output->copy_path, error));
   if (last) return LC_OK;
   h5 = lc_h5_begin(output->working_path, true);
   output->working.id = lc_h5_open(&h5);
@@ -142,7 +164,7 @@ lc_status lc_output_publish(lc_output *output, bool complete, bool last, lc_erro
 
 void lc_output_close(lc_output *output) {
   lc_h5_close(&output->working.id);
-  remove_leftovers(output);
+  if (output->lock.path) remove_working_files(output->path, output->lock.owner.token);
   lc_lock_release(&output->lock);
   free(output->path);
   free(output->working_path);

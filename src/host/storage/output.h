@@ -1,4 +1,4 @@
-// The output of a run or a merge. Work goes into OUT.part, and OUT is only ever replaced by
+// The output of a run or a merge. Work goes into OUT.TOKEN.part, and OUT is only ever replaced by
 // renaming a whole, flushed file, so however the process dies, OUT is valid or absent.
 #ifndef LC_OUTPUT_H
 #define LC_OUTPUT_H
@@ -8,7 +8,7 @@
 
 typedef struct {
   char *path, *working_path, *copy_path;
-  bool exists;  // before this process came
+  bool exists;  // when it was claimed, or since it was first published
   lc_lock lock;
   lc_file working;
 } lc_output;
@@ -23,6 +23,9 @@ typedef struct {
 // `inputs`, in which NULLs are passed over. Close the output whatever the status.
 lc_status lc_output_claim(const char *path, bool may_exist, const char *const *inputs, int count,
                           lc_output *output, lc_error *error);
+// Begins the scope `h5`, and in it creates an empty working file.
+hid_t lc_output_create_file(lc_output *output, lc_h5 *h5);
+// Creates the working file of a result, with all its datasets.
 lc_status lc_output_create(lc_output *output, const lc_layout *layout,
                            const lc_provenance *provenance, lc_error *error);
 // Makes what has been written so far the output. Unless this is the `last` time, writing can go on.

@@ -11,6 +11,7 @@
 #include <zlib.h>
 
 #include "host/support/error.h"
+#include "host/support/files.h"
 
 #define MARK "latchaos crc32 "
 enum { SEAL_BYTES = sizeof MARK - 1 + 9, BLOCK_BYTES = 1 << 20 };
@@ -48,6 +49,7 @@ lc_status lc_seal(const char *path, const char *copy, lc_error *error) {
   int source = open(path, O_RDWR | O_APPEND | O_CLOEXEC);
   int target =
       copy && source >= 0 ? open(copy, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666) : source;
+  if (copy && target >= 0) lc_copy_permissions(path, copy, 0);
   struct stat about;
   char seal[SEAL_BYTES + 1];
   bool sealed = target >= 0 && fstat(source, &about) == 0 &&
