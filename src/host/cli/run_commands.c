@@ -1,32 +1,11 @@
 // The commands that integrate.
 #include <limits.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "host/cli/commands.h"
 #include "host/cli/progress.h"
-
-static volatile sig_atomic_t stop_requested;
-
-static void request_stop(int signal_number) {
-  (void)signal_number;
-  stop_requested = 1;
-}
-
-static bool should_stop(void *user) {
-  (void)user;
-  return stop_requested;
-}
-
-static void handle_signals(void) {
-  struct sigaction action = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
-  (void)sigaction(SIGTERM, &action, NULL);
-  (void)sigaction(SIGINT, &action, NULL);
-  (void)sigaction(SIGUSR1, &action, NULL);
-  // A reader of the log that goes away must not take the run with it.
-  (void)signal(SIGPIPE, SIG_IGN);
-}
+#include "host/cli/signals.h"
 
 static int from_environment(const char *open_mpi, const char *pmi, int absent) {
   const char *value = getenv(open_mpi) ? getenv(open_mpi) : getenv(pmi);
@@ -56,12 +35,11 @@ static void default_output(const arguments *a, char *path, size_t size) {
 }
 
 lc_status command_run(const arguments *a, lc_error *error) {
-  handle_signals();
   char output[PATH_MAX];
   default_output(a, output, sizeof output);
   lc_run_options options = a->run;
   if (!options.output) options.output = output;
-  options.should_stop = should_stop;
+  signals_attach(&options);
   // With --shard, each task of a launcher is a run of its own.
   options.mpi = launcher_ranks() > 1 && (options.shards == 0 || getenv("OMPI_COMM_WORLD_SIZE"));
   bool leads = !options.mpi || launcher_rank() == 0;
