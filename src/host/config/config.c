@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "host/support/error.h"
 #include "host/support/text.h"
@@ -11,7 +12,6 @@
 void lc_value_clear(lc_value *value) {
   for (size_t i = 0; i < value->count; i++) free(value->item[i]);
   free(value->item);
-  free(value->anchor);
   *value = (lc_value){0};
 }
 
@@ -22,16 +22,54 @@ void lc_config_free(lc_config *config) {
   free(config);
 }
 
-// Takes over `yaml`.
-static lc_status create(const char *path, char *yaml, lc_config **created, lc_error *error) {
+static lc_status create(const char *path, const char *yaml, lc_config **created, lc_error *error) {
   lc_config *config = calloc(1, sizeof *config);
   if (config && path) config->path = strdup(path);
   lc_status status = !config || (path && !config->path)
                          ? LC_OUT_OF_MEMORY(error)
                          : lc_config_read_yaml(config, NULL, yaml, error);
-  free(yaml);
   if (status != LC_OK) lc_config_free(config);
   *created = status == LC_OK ? config : NULL;
+  return status;
+}
+
+char *lc_config_path_of(const lc_config *config, const lc_value *value) {
+  const char *text = value->item[0];
+  const char *slash =
+      config->path && value->line && *text != '/' ? strrchr(config->path, '/') : NULL;
+  char *joined = NULL;
+  int length = asprintf(&joined, "%.*s%s", slash ? (int)(slash + 1 - config->path) : 0,
+                        slash ? config->path : "", text);
+  return length < 0 ? NULL : joined;
+}
+
+static bool names_a_file(const lc_config *config, const lc_value *value) {
+  char *path = value->count == 1 ? lc_config_path_of(config, value) : NULL;
+  bool exists = path && access(path, F_OK) == 0;
+  free(path);
+  return exists;
+}
+
+// A word processor puts curly quotes and dashes where plain ones were typed, but a file's name may
+// really have them. So the text is read both ways, and a path is kept as written if it exists.
+// Takes over `yaml`.
+static lc_status create_from_typed(const char *path, char *yaml, lc_config **created,
+                                   lc_error *error) {
+  lc_config *literal = NULL;
+  (void)create(path, yaml, &literal, NULL);
+  lc_text_simplify(yaml);
+  lc_status status = create(path, yaml, created, error);
+  free(yaml);
+  if (literal && status != LC_OK) {
+    *created = literal;
+    return LC_OK;
+  }
+  if (literal && names_a_file(literal, &literal->value[LC_KEY_INITIAL])) {
+    lc_value_clear(&(*created)->value[LC_KEY_INITIAL]);
+    (*created)->value[LC_KEY_INITIAL] = literal->value[LC_KEY_INITIAL];
+    literal->value[LC_KEY_INITIAL] = (lc_value){0};
+  }
+  lc_config_free(literal);
   return status;
 }
 
@@ -39,14 +77,23 @@ lc_status lc_config_load(const char *path, lc_config **config, lc_error *error) 
   char *yaml = NULL;
   *config = NULL;
   LC_TRY(lc_text_read(path, LC_CONFIG_SIZE_LIMIT, &yaml, error));
-  return create(path, yaml, config, error);
+  return create_from_typed(path, yaml, config, error);
 }
 
 lc_status lc_config_parse(const char *yaml, lc_config **config, lc_error *error) {
   char *decoded = NULL;
   *config = NULL;
   LC_TRY(lc_text_decode("configuration", yaml, strlen(yaml), &decoded, error));
-  return create(NULL, decoded, config, error);
+  return create_from_typed(NULL, decoded, config, error);
+}
+
+// The first release stored a path's bytes as they were, even those that YAML does not allow.
+lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error *error) {
+  char *escaped = lc_text_escape_for_yaml(yaml);
+  *config = NULL;
+  lc_status status = escaped ? create(NULL, escaped, config, error) : LC_OUT_OF_MEMORY(error);
+  free(escaped);
+  return status;
 }
 
 // Some keys are alternatives, and an override of one replaces the other.
@@ -67,11 +114,11 @@ lc_status lc_config_set(lc_config *config, const char *key, const char *value, l
   lc_config changes = {0};
   lc_status status = lc_config_read_yaml(&changes, key, value, error);
   for (lc_key_id id = 0; id < LC_KEYS; id++) {
-    if (status != LC_OK || !changes.value[id].given) {
+    if (status != LC_OK || !(changes.value[id].given || changes.value[id].null)) {
       lc_value_clear(&changes.value[id]);
       continue;
     }
-    clear_alternatives(config, id, &changes.value[id]);
+    if (changes.value[id].given) clear_alternatives(config, id, &changes.value[id]);
     lc_value_clear(&config->value[id]);
     config->value[id] = changes.value[id];
   }

@@ -9,10 +9,10 @@ enum { LC_CONFIG_SIZE_LIMIT = 1 << 20 };
 
 typedef struct {
   bool given, is_list;
-  int line;  // 0 for an override
+  bool null;  // written as `null`, which is the same as not given
+  int line;   // 0 for an override
   size_t count;
   char **item;
-  char *anchor;
 } lc_value;
 
 struct lc_config {
@@ -25,6 +25,11 @@ extern "C" {
 #endif
 
 void lc_value_clear(lc_value *value);
+// From the text that a result file holds, with no character of it taken for another.
+lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error *error);
+// The path that a value names. One in a file starts from that file's folder, and one on the command
+// line from the working directory. NULL when memory runs out.
+char *lc_config_path_of(const lc_config *config, const lc_value *value);
 // Reads YAML into the section or key `name`, or into the top level if that is NULL.
 lc_status lc_config_read_yaml(lc_config *config, const char *name, const char *yaml,
                               lc_error *error);

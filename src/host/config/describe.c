@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "host/support/error.h"
+#include "host/support/text.h"
 
 static bool applies(const lc_settings *s, lc_key_id id) {
   const lc_key *key = &lc_keys[id];
@@ -102,10 +103,10 @@ lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *e
   failed = !stream || !print_sections(stream, root.node);
   if (stream && fclose(stream) != 0) failed = true;
   json_object_put(root.node);
-  if (!failed) return LC_OK;
-  free(*yaml);
-  *yaml = NULL;
-  return LC_OUT_OF_MEMORY(error);
+  char *printed = *yaml;
+  *yaml = failed ? NULL : lc_text_escape_for_yaml(printed);
+  free(printed);
+  return *yaml ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
 lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, uint32_t ignored,

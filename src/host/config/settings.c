@@ -125,7 +125,7 @@ lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc
 lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *error) {
   lc_config *config = NULL;
   *settings = (lc_settings){0};
-  LC_TRY(lc_config_parse(yaml, &config, error));
+  LC_TRY(lc_config_parse_stored(yaml, &config, error));
   lc_status status = lc_settings_resolve(config, settings, error);
   lc_config_free(config);
   return status;

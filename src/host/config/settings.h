@@ -10,6 +10,7 @@ extern "C" {
 
 // Free the settings whatever the status.
 lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc_error *error);
+// From what lc_settings_yaml wrote.
 lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *error);
 void lc_settings_free(lc_settings *settings);
 

@@ -9,6 +9,7 @@
 #include "host/schemes/schemes.h"
 #include "host/support/error.h"
 #include "host/support/number.h"
+#include "host/support/text.h"
 
 static const char *choice_name(const lc_key *key, int index) {
   if (key->type == LC_TYPE_CHOICE) return key->choices[index];
@@ -129,17 +130,11 @@ static lc_status read_times(const lc_config *config, lc_key_id id, lc_times *tim
   return LC_OK;
 }
 
-// A path in a file starts from that file; one on the command line, from the working directory.
 static lc_status read_path(const lc_config *config, const lc_value *value, char **path,
                            lc_error *error) {
-  const char *text = value->item[0];
-  const char *slash =
-      config->path && value->line && *text != '/' ? strrchr(config->path, '/') : NULL;
-  char *joined = NULL;
-  if (asprintf(&joined, "%.*s%s", slash ? (int)(slash + 1 - config->path) : 0,
-               slash ? config->path : "", text) < 0) {
-    return LC_OUT_OF_MEMORY(error);
-  }
+  char *joined = lc_config_path_of(config, value);
+  if (!joined) return LC_OUT_OF_MEMORY(error);
+  lc_text_restore_bytes(joined);
   *path = realpath(joined, NULL);
   if (*path) {
     free(joined);

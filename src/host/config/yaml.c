@@ -1,19 +1,16 @@
-// From libyaml's events to the values of keys. Only known sections are entered and lists are flat,
-// so reading stops at the first event that nests too deep.
+// From a YAML tree to the values of keys. Only known sections are entered, and lists are flat.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <yaml.h>
 
 #include "host/config/config.h"
+#include "host/config/yaml_tree.h"
 #include "host/support/error.h"
 
-enum { LONGEST_NAME = 128, DEEPEST = 3, MOST_SECTIONS = 16 };
+// A mapping's merge key, `<<`, may name mappings that have merge keys themselves.
+enum { LONGEST_NAME = 128, MOST_SECTIONS = 16, MOST_MERGED = 64 };
 
 typedef struct {
-  yaml_parser_t parser;
-  yaml_event_t event;
-  const char *text;
   lc_config *config;
   const char *override;  // the key being set, or NULL in a file
   int line;              // of the key being read
@@ -22,178 +19,165 @@ typedef struct {
   lc_error *error;
 } reader;
 
-static lc_status refuse(const reader *r, int line, const char *name, const char *problem) {
+// A mapping and all those merged into it. A key in an earlier one hides that key in the later ones.
+typedef struct {
+  int count;
+  const lc_yaml_node *of[MOST_MERGED];
+} mappings;
+
+static lc_status refuse(const reader *r, const char *name, const char *problem) {
   const char *colon = *name ? ": " : "";
   if (r->override)
     return LC_FAIL(r->error, LC_BAD_INPUT, "--set %s: %s", *name ? name : r->override, problem);
-  return LC_FAIL(r->error, LC_BAD_INPUT, "%s:%d: %s%s%s", lc_config_name(r->config), line, name,
+  return LC_FAIL(r->error, LC_BAD_INPUT, "%s:%d: %s%s%s", lc_config_name(r->config), r->line, name,
                  colon, problem);
 }
 
-static lc_status next_event(reader *r) {
-  yaml_event_delete(&r->event);
-  if (yaml_parser_parse(&r->parser, &r->event)) return LC_OK;
-  if (r->parser.error == YAML_MEMORY_ERROR) return LC_OUT_OF_MEMORY(r->error);
-  bool in_bytes = r->parser.error == YAML_READER_ERROR;
-  size_t line = in_bytes ? 0 : r->parser.problem_mark.line;
-  const char *start = r->text;
-  for (size_t seen = 0; strchr(start, '\n'); seen++) {
-    const char *end = strchr(start, '\n');
-    if (in_bytes ? (size_t)(end - r->text) >= r->parser.problem_offset : seen == line) break;
-    start = end + 1;
-    line += in_bytes;
-  }
-  bool tab = start[strspn(start, " ")] == '\t';
-  char problem[256];
-  (void)snprintf(problem, sizeof problem, "not valid YAML: %s; %s", r->parser.problem,
-                 tab ? "indent with spaces, not tabs"
-                     : "write `key: value`, and start a title or comment with #");
-  return refuse(r, (int)line + 1, "", problem);
+static bool is_word(const lc_yaml_node *node, const char *word) {
+  return node->kind == LC_YAML_SCALAR && node->plain && lc_name_equals(node->text, word);
 }
 
-static const char *scalar(const reader *r) { return (const char *)r->event.data.scalar.value; }
+static bool is_null(const lc_yaml_node *node) {
+  return is_word(node, "null") || is_word(node, "~");
+}
 
-static lc_status add_item(reader *r, lc_value *value, const char *text) {
-  if ((value->count & (value->count - 1)) == 0) {  // full at every power of two
-    char **larger = realloc(value->item, (2 * value->count + 1) * sizeof *larger);
-    if (!larger) return LC_OUT_OF_MEMORY(r->error);
-    value->item = larger;
+static lc_status read_items(reader *r, const char *name, const lc_yaml_node *node,
+                            lc_value *value) {
+  value->is_list = node->kind == LC_YAML_LIST;
+  size_t count = !value->is_list;
+  for (const lc_yaml_node *item = node->first; item; item = item->next) count++;
+  value->item = calloc(count + 1, sizeof *value->item);
+  if (!value->item) return LC_OUT_OF_MEMORY(r->error);
+  size_t bytes = 0;
+  for (const lc_yaml_node *item = value->is_list ? node->first : node; value->count < count;
+       item = item->next) {
+    const char *text = lc_yaml_resolve(item)->text;
+    if (!text) return refuse(r, name, "found nesting inside a list; allowed are plain values");
+    bytes += strlen(text);
+    if (bytes > LC_CONFIG_SIZE_LIMIT) return refuse(r, name, "found a list that is too long");
+    value->item[value->count] = strdup(text);
+    if (!value->item[value->count]) return LC_OUT_OF_MEMORY(r->error);
+    value->count++;
   }
-  value->item[value->count] = strdup(text);
-  if (!value->item[value->count]) return LC_OUT_OF_MEMORY(r->error);
-  value->count++;
   return LC_OK;
 }
 
-static lc_status copy_anchored(reader *r, const char *name, lc_value *value) {
-  for (int id = 0; id < LC_KEYS; id++) {
-    const lc_value *source = &r->config->value[id];
-    if (!source->anchor || strcmp(source->anchor, (char *)r->event.data.alias.anchor) != 0)
-      continue;
-    value->is_list = source->is_list;
-    for (size_t i = 0; i < source->count; i++) LC_TRY(add_item(r, value, source->item[i]));
-    return LC_OK;
-  }
-  return refuse(r, r->line, name, "found an alias that names no earlier key's value");
-}
-
-static lc_status read_value(reader *r, const char *name, lc_value *value) {
-  if (value->given) {
+static lc_status read_value(reader *r, const char *name, const lc_yaml_node *node,
+                            lc_value *value) {
+  if (value->given || value->null) {
     char problem[64];
     (void)snprintf(problem, sizeof problem, "duplicate key; it is also on line %d", value->line);
-    return refuse(r, r->line, name, problem);
+    return refuse(r, name, problem);
   }
-  value->given = true;
   value->line = r->override ? 0 : r->line;
-  if (r->event.type == YAML_ALIAS_EVENT) return copy_anchored(r, name, value);
-  value->is_list = r->event.type == YAML_SEQUENCE_START_EVENT;
-  yaml_char_t *anchor =
-      value->is_list ? r->event.data.sequence_start.anchor : r->event.data.scalar.anchor;
-  if (anchor) value->anchor = strdup((char *)anchor);
-  if (anchor && !value->anchor) return LC_OUT_OF_MEMORY(r->error);
-  if (!value->is_list) return add_item(r, value, scalar(r));
-  for (;;) {
-    LC_TRY(next_event(r));
-    if (r->event.type == YAML_SEQUENCE_END_EVENT) return LC_OK;
-    if (r->event.type != YAML_SCALAR_EVENT) {
-      return refuse(r, r->line, name, "found nesting inside a list; allowed are plain values");
-    }
-    LC_TRY(add_item(r, value, scalar(r)));
-  }
+  value->null = is_null(node);
+  value->given = !value->null;
+  return value->given ? read_items(r, name, node, value) : LC_OK;
 }
 
 static lc_status enter_section(reader *r, const char *name) {
   for (int i = 0; i < r->sections; i++) {
-    if (lc_name_equals(r->section[i], name)) return refuse(r, r->line, name, "duplicate key");
+    if (lc_name_equals(r->section[i], name)) return refuse(r, name, "duplicate key");
   }
   (void)snprintf(r->section[r->sections++ % MOST_SECTIONS], LONGEST_NAME, "%s", name);
   return LC_OK;
 }
 
-// Reads what follows a key. Sets `opened` if that is the start of a section.
-static lc_status read_entry(reader *r, const char *name, bool *opened) {
+static lc_status gather_merged(reader *r, const char *name, const lc_yaml_node *node,
+                               mappings *all) {
+  if (node->kind != LC_YAML_MAPPING)
+    return refuse(r, name, "found a plain value after <<; allowed are keys, or a list of such");
+  if (all->count == MOST_MERGED) return refuse(r, name, "found too many merge keys");
+  all->of[all->count++] = node;
+  for (const lc_yaml_node *key = node->first; key; key = key->next->next) {
+    if (!is_word(key, "<<")) continue;
+    r->line = key->line;
+    const lc_yaml_node *merged = lc_yaml_resolve(key->next);
+    if (merged->kind != LC_YAML_LIST) {
+      LC_TRY(gather_merged(r, name, merged, all));
+      continue;
+    }
+    for (const lc_yaml_node *item = merged->first; item; item = item->next)
+      LC_TRY(gather_merged(r, name, lc_yaml_resolve(item), all));
+  }
+  return LC_OK;
+}
+
+static bool is_hidden(const mappings *all, int index, const char *name) {
+  for (int i = 0; i < index; i++) {
+    for (const lc_yaml_node *key = all->of[i]->first; key; key = key->next->next) {
+      if (key->text && lc_name_equals(key->text, name)) return true;
+    }
+  }
+  return false;
+}
+
+static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *node);
+
+static lc_status read_mapping(reader *r, const char *section, const lc_yaml_node *node) {
+  mappings all = {0};
+  LC_TRY(gather_merged(r, section, node, &all));
+  for (int i = 0; i < all.count; i++) {
+    for (const lc_yaml_node *key = all.of[i]->first; key; key = key->next->next) {
+      r->line = key->line;
+      if (!key->text) return refuse(r, section, "found nesting where a key's name should be");
+      if (is_word(key, "<<") || is_hidden(&all, i, key->text)) continue;
+      char name[LONGEST_NAME];
+      (void)snprintf(name, sizeof name, "%.40s%s%.80s", section, *section ? "." : "", key->text);
+      // People keep shared values under a name of their own, for aliases to take.
+      bool only_holds_anchors =
+          !*section && key->next->aliased && lc_key_find(name) < 0 && !lc_key_is_section(name);
+      if (!only_holds_anchors) LC_TRY(read_entry(r, name, lc_yaml_resolve(key->next)));
+    }
+  }
+  return LC_OK;
+}
+
+static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *node) {
   int id = lc_key_find(name);
   bool is_section = lc_key_is_section(name);
-  *opened = r->event.type == YAML_MAPPING_START_EVENT;
   if (id < 0 && !is_section) {
     char nearest[LONGEST_NAME];
     char problem[2 * LONGEST_NAME];
     lc_key_nearest(name, nearest, sizeof nearest);
     (void)snprintf(problem, sizeof problem, "unknown key; did you mean %s?", nearest);
-    return refuse(r, r->line, name, problem);
+    return refuse(r, name, problem);
   }
-  if (*opened) {
-    return is_section ? enter_section(r, name)
-                      : refuse(r, r->line, name, "found nested keys; allowed is a value");
+  if (node->kind == LC_YAML_MAPPING) {
+    if (!is_section) return refuse(r, name, "found nested keys; allowed is a value");
+    LC_TRY(enter_section(r, name));
+    return read_mapping(r, name, node);
   }
-  if (id >= 0) return read_value(r, lc_keys[id].name, &r->config->value[id]);
-  if (r->event.type == YAML_SCALAR_EVENT && !*scalar(r)) return enter_section(r, name);
-  return refuse(r, r->line, name,
-                "found a value; allowed are `key: value` lines indented under it");
+  // `--set SECTION=null` takes back all that the file says in that section.
+  for (int other = 0; r->override && is_null(node) && other < LC_KEYS; other++) {
+    if (lc_key_is_within(lc_keys[other].name, name)) r->config->value[other].null = true;
+  }
+  if (id >= 0) return read_value(r, lc_keys[id].name, node, &r->config->value[id]);
+  if (is_null(node) || (node->text && !*node->text)) return enter_section(r, name);
+  return refuse(r, name, "found a value; allowed are `key: value` lines indented under it");
 }
 
-// Reads to the end of the mapping that has just opened as the section `root`.
-static lc_status read_mapping(reader *r, const char *root) {
-  char name[DEEPEST + 1][LONGEST_NAME];
-  (void)snprintf(name[0], LONGEST_NAME, "%s", root);
-  for (int depth = 0; depth >= 0 && depth < DEEPEST;) {
-    LC_TRY(next_event(r));
-    if (r->event.type == YAML_MAPPING_END_EVENT) {
-      depth--;
-      continue;
-    }
-    r->line = (int)r->event.start_mark.line + 1;
-    if (r->event.type != YAML_SCALAR_EVENT) {
-      return refuse(r, r->line, name[depth], "found nesting where a key's name should be");
-    }
-    char full[LONGEST_NAME];
-    (void)snprintf(full, sizeof full, "%.40s%s%.80s", name[depth], *name[depth] ? "." : "",
-                   scalar(r));
-    bool opened = false;
-    LC_TRY(next_event(r));
-    LC_TRY(read_entry(r, full, &opened));
-    if (opened) memcpy(name[++depth], full, sizeof full);
-  }
-  return LC_OK;
-}
-
-static lc_status read_document(reader *r) {
-  LC_TRY(next_event(r));
-  LC_TRY(next_event(r));
-  if (r->event.type != YAML_DOCUMENT_START_EVENT) {
-    return refuse(r, 1, "", r->override ? "found no value" : "the configuration is empty");
-  }
-  LC_TRY(next_event(r));
-  bool opened = r->event.type == YAML_MAPPING_START_EVENT;
-  if (r->override) {
-    LC_TRY(read_entry(r, r->override, &opened));
-  } else if (!opened) {
-    return refuse(
-        r, (int)r->event.start_mark.line + 1, "",
-        "found plain text or a list; allowed are `key: value` lines, and comments after #");
-  }
-  if (opened) LC_TRY(read_mapping(r, r->override ? r->override : ""));
-  // Only empty documents may follow.
-  while (r->event.type != YAML_STREAM_END_EVENT) {
-    LC_TRY(next_event(r));
-    yaml_event_type_t type = r->event.type;
-    if (type == YAML_MAPPING_START_EVENT || type == YAML_SEQUENCE_START_EVENT ||
-        (type == YAML_SCALAR_EVENT && *scalar(r))) {
-      return refuse(r, (int)r->event.start_mark.line + 1, "",
-                    "found a second YAML document; allowed is one");
-    }
-  }
-  return LC_OK;
+static lc_status read_root(reader *r, const lc_yaml_node *root) {
+  r->line = root ? root->line : 1;
+  if (!root) return refuse(r, "", r->override ? "found no value" : "the configuration is empty");
+  if (r->override) return read_entry(r, r->override, root);
+  if (root->kind == LC_YAML_MAPPING) return read_mapping(r, "", root);
+  return refuse(r, "",
+                "found plain text or a list; allowed are `key: value` lines, and comments after #");
 }
 
 lc_status lc_config_read_yaml(lc_config *config, const char *name, const char *yaml,
                               lc_error *error) {
-  reader r = {.text = yaml, .config = config, .override = name, .line = 1, .error = error};
-  if (!yaml_parser_initialize(&r.parser)) return LC_OUT_OF_MEMORY(error);
-  yaml_parser_set_input_string(&r.parser, (const unsigned char *)yaml, strlen(yaml));
-  yaml_parser_set_encoding(&r.parser, YAML_UTF8_ENCODING);
-  lc_status status = read_document(&r);
-  yaml_event_delete(&r.event);
-  yaml_parser_delete(&r.parser);
+  reader r = {.config = config, .override = name, .error = error};
+  lc_yaml_tree tree;
+  lc_error why;
+  lc_status status = lc_yaml_tree_read(yaml, &tree, &why);
+  r.line = tree.bad_line;
+  if (status == LC_OK) {
+    status = read_root(&r, tree.root);
+  } else {
+    status = status == LC_BAD_INPUT ? refuse(&r, "", why.message) : LC_OUT_OF_MEMORY(error);
+  }
+  lc_yaml_tree_free(&tree);
   return status;
 }

@@ -86,6 +86,7 @@ static lc_status open_hdf5(lc_source *source, const lc_system *system, lc_error 
 static lc_status open_table(lc_source *source, lc_error *error) {
   char *text = NULL;
   LC_TRY(lc_text_read(source->path, LC_TABLE_SIZE_LIMIT, &text, error));
+  lc_text_simplify(text);
   lc_status status = lc_table_parse(text, source, error);
   free(text);
   return status;

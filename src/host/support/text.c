@@ -34,23 +34,74 @@ static bool convert(const char *encoding, const char *bytes, size_t size, char *
   return converted && strlen(out) == (size_t)(end - out);
 }
 
-static void simplify(char *text) {
-  static const struct {
-    const char *from;
-    char to;
-  } plain[] = {{"\r\r\n", '\n'}, {"\r\n", '\n'},   {"\r", '\n'},    {"\x1a", '\n'},
-               {"\ufeff", 0},    {"\u200b", 0},    {"\u00a0", ' '}, {"\u202f", ' '},
-               {"\u2009", ' '},  {"\u2212", '-'},  {"\u2013", '-'}, {"\u201c", '"'},
-               {"\u201d", '"'},  {"\u2018", '\''}, {"\u2019", '\''}};
+typedef struct {
+  const char *from;
+  char to;  // 0 to drop it
+} replacement;
+
+static void replace(char *text, const replacement *table, int count) {
   char *out = text;
   while (*text) {
-    int k = *text >= ' ' && *text <= '~' ? LC_COUNT(plain) : 0;
-    while (k < LC_COUNT(plain) && strncmp(text, plain[k].from, strlen(plain[k].from)) != 0) k++;
-    if (k == LC_COUNT(plain)) {
+    int k = *text >= ' ' && *text <= '~' ? count : 0;
+    while (k < count && strncmp(text, table[k].from, strlen(table[k].from)) != 0) k++;
+    if (k == count) {
       *out++ = *text++;
     } else {
-      text += strlen(plain[k].from);
-      if (plain[k].to) *out++ = plain[k].to;
+      text += strlen(table[k].from);
+      if (table[k].to) *out++ = table[k].to;
+    }
+  }
+  *out = '\0';
+}
+
+void lc_text_simplify(char *text) {
+  static const replacement plain[] = {
+      {"\u200b", 0},   {"\u00a0", ' '}, {"\u202f", ' '}, {"\u2009", ' '},  {"\u2212", '-'},
+      {"\u2013", '-'}, {"\u201c", '"'}, {"\u201d", '"'}, {"\u2018", '\''}, {"\u2019", '\''}};
+  replace(text, plain, LC_COUNT(plain));
+}
+
+enum { RAW_BYTES = 0xf700 };
+
+// Reads one character of UTF-8, or else one byte as RAW_BYTES plus its value. Gives its length.
+static int read_character(const unsigned char *text, unsigned *code) {
+  static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
+  *code = *text;
+  if (*text < 0x80) return 1;
+  int length = *text >= 0xf8 ? 0 : *text >= 0xf0 ? 4 : *text >= 0xe0 ? 3 : *text >= 0xc0 ? 2 : 0;
+  int read = 1;
+  *code &= 0x7fU >> length;
+  while (read < length && (text[read] & 0xc0U) == 0x80)
+    *code = *code << 6U | (text[read++] & 0x3fU);
+  bool surrogate = *code >= 0xd800 && *code < 0xe000;
+  if (read == length && *code >= least[length] && *code <= 0x10ffff && !surrogate) return length;
+  *code = RAW_BYTES + *text;
+  return 1;
+}
+
+char *lc_text_escape_for_yaml(const char *text) {
+  char *escaped = malloc(6 * strlen(text) + 1);
+  char *out = escaped;
+  for (int length = 0; escaped && *text; text += length) {
+    unsigned code = 0;
+    length = read_character((const unsigned char *)text, &code);
+    bool unfit = (code >= 0x7f && code < 0xa0) || code == 0x2028 || code == 0x2029 ||
+                 code == 0xfeff || code == 0xfffe || code == 0xffff || (length == 1 && code > 0x7f);
+    out += unfit ? snprintf(out, 7, "\\u%04x", code & 0xffffU) : sprintf(out, "%.*s", length, text);
+  }
+  if (escaped) *out = '\0';
+  return escaped;
+}
+
+void lc_text_restore_bytes(char *text) {
+  char *out = text;
+  for (int length = 0; *text; text += length) {
+    unsigned code = 0;
+    length = read_character((const unsigned char *)text, &code);
+    if (code >= RAW_BYTES + 0x80 && code <= RAW_BYTES + 0xff) {
+      *out++ = (char)(code - RAW_BYTES);
+    } else {
+      out = (char *)memmove(out, text, (size_t)length) + length;
     }
   }
   *out = '\0';
@@ -70,7 +121,9 @@ lc_status lc_text_decode(const char *name, const char *bytes, size_t size, char 
     return LC_FAIL(error, LC_BAD_INPUT, "%s: found binary data; allowed is text in UTF-8 or UTF-16",
                    name);
   }
-  simplify(out);
+  static const replacement marks[] = {
+      {"\r\r\n", '\n'}, {"\r\n", '\n'}, {"\r", '\n'}, {"\x1a", '\n'}, {"\ufeff", 0}};
+  replace(out, marks, LC_COUNT(marks));
   *text = out;
   return LC_OK;
 }
