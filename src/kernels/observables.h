@@ -4,9 +4,10 @@
 
 #include "kernels/track.h"
 
-// The sums of one distribution, about an origin.
+// The sums of one distribution, about an origin. While the origin of a periodic lattice is still to
+// be found, `first` and `cosines` are instead the sums of the sines and cosines of ring.h.
 typedef struct {
-  double weight, first[LC_AXES], second, square;
+  double weight, first[LC_AXES], cosines[LC_AXES], second, square;
 } lc_moments;
 
 enum { LC_PACKET, LC_DVD, LC_DISTRIBUTIONS };
@@ -19,7 +20,12 @@ typedef struct {
 // Sums are taken twice: the second time about the centres found by the first, so that m2 does not
 // come from the difference of two large numbers.
 typedef struct {
-  double of[LC_DISTRIBUTIONS][LC_AXES];
+  bool found;  // false the first time
+  double at[LC_AXES];
+} lc_origin;
+
+typedef struct {
+  lc_origin of[LC_DISTRIBUTIONS];
 } lc_origins;
 
 typedef struct {
@@ -34,14 +40,26 @@ typedef struct {
   double ftmle, dvd_range, active_sites;
 } lc_sample;
 
-LC_INLINE void lc_moments_add(lc_moments *moments, const double *origin, int row, int column,
-                              double weight) {
-  double y = row - origin[LC_ROW];
-  double x = column - origin[LC_COLUMN];
+LC_INLINE void lc_moments_add(lc_moments *moments, const lc_system *system, const lc_origin *origin,
+                              int row, int column, double weight) {
+  const int position[LC_AXES] = {row, column};
+  double squared_distance = 0;
+  LC_UNROLL
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    double distance = position[axis] - origin->at[axis];
+    lc_offset offset = {distance, distance * distance};
+    if (system->periodic && origin->found) {
+      offset = lc_ring_offset(position[axis], origin->at[axis], system->size[axis]);
+    } else if (system->periodic) {
+      lc_turn direction = lc_ring_direction(position[axis], system->size[axis]);
+      offset.distance = direction.sin;
+      moments->cosines[axis] += direction.cos * weight;
+    }
+    moments->first[axis] += offset.distance * weight;
+    squared_distance += offset.square;
+  }
   moments->weight += weight;
-  moments->first[LC_ROW] += y * weight;
-  moments->first[LC_COLUMN] += x * weight;
-  moments->second += (x * x + y * y) * weight;
+  moments->second += squared_distance * weight;
   moments->square += weight * weight;
 }
 
@@ -68,8 +86,8 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
   } else {
     sums->energy += lc_ddnls_energy(site->epsilon, site->x, around, system->beta);
   }
-  lc_moments_add(&sums->of[LC_PACKET], origins->of[LC_PACKET], row, column, density);
-  lc_moments_add(&sums->of[LC_DVD], origins->of[LC_DVD], row, column,
+  lc_moments_add(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET], row, column, density);
+  lc_moments_add(&sums->of[LC_DVD], system, &origins->of[LC_DVD], row, column,
                  lc_site_dot(site->d, site->d));
 }
 
@@ -78,33 +96,55 @@ LC_INLINE lc_sums lc_sums_join(lc_sums a, lc_sums b) {
   LC_UNROLL
   for (int k = 0; k < LC_DISTRIBUTIONS; k++) {
     a.of[k].weight += b.of[k].weight;
-    a.of[k].first[LC_ROW] += b.of[k].first[LC_ROW];
-    a.of[k].first[LC_COLUMN] += b.of[k].first[LC_COLUMN];
+    LC_UNROLL
+    for (int axis = 0; axis < LC_AXES; axis++) {
+      a.of[k].first[axis] += b.of[k].first[axis];
+      a.of[k].cosines[axis] += b.of[k].cosines[axis];
+    }
     a.of[k].second += b.of[k].second;
     a.of[k].square += b.of[k].square;
   }
   return a;
 }
 
-LC_INLINE lc_origins lc_origins_at_centers(const lc_sums *sums_about_zero) {
+LC_INLINE lc_origin lc_origin_at_center(const lc_moments *first_time, const lc_system *system) {
+  lc_origin origin;
+  origin.found = true;
+  LC_UNROLL
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    origin.at[axis] = system->periodic
+                          ? lc_ring_mean(first_time->cosines[axis], first_time->first[axis],
+                                         first_time->weight, system->size[axis])
+                          : rint(first_time->first[axis] / first_time->weight);
+  }
+  return origin;
+}
+
+LC_INLINE lc_origins lc_origins_at_centers(const lc_sums *first_time, const lc_system *system) {
   lc_origins origins;
   LC_UNROLL
-  for (int k = 0; k < LC_DISTRIBUTIONS; k++) {
-    const lc_moments *moments = &sums_about_zero->of[k];
-    LC_UNROLL
-    for (int axis = 0; axis < LC_AXES; axis++) {
-      origins.of[k][axis] = rint(moments->first[axis] / moments->weight);
-    }
-  }
+  for (int k = 0; k < LC_DISTRIBUTIONS; k++)
+    origins.of[k] = lc_origin_at_center(&first_time->of[k], system);
   return origins;
 }
 
-LC_INLINE lc_shape lc_shape_of(const lc_moments *moments, const double *origin) {
-  double y = moments->first[LC_ROW] / moments->weight;
-  double x = moments->first[LC_COLUMN] / moments->weight;
-  lc_shape shape = {{origin[LC_ROW] + y, origin[LC_COLUMN] + x},
-                    moments->second / moments->weight - (x * x + y * y),
-                    moments->weight * moments->weight / moments->square};
+LC_INLINE lc_shape lc_shape_of(const lc_moments *moments, const lc_system *system,
+                               const lc_origin *origin) {
+  lc_shape shape;
+  double squared_mean = 0;
+  LC_UNROLL
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    double mean = moments->first[axis] / moments->weight;
+    double center = origin->at[axis] + mean;
+    double middle = (system->size[axis] - 1) / 2.0;
+    // A distribution that is even all round a periodic axis is given the lattice's middle.
+    if (system->periodic)
+      center = isnan(center) ? middle : lc_ring_image(center, middle, system->size[axis]);
+    shape.center[axis] = center;
+    squared_mean += mean * mean;
+  }
+  shape.m2 = moments->second / moments->weight - squared_mean;
+  shape.participation = moments->weight * moments->weight / moments->square;
   return shape;
 }
 
@@ -116,14 +156,15 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   sample.step = track->step;
   sample.energy = sums->energy;
   sample.norm = sums->of[LC_PACKET].weight;
-  sample.of[LC_PACKET] = lc_shape_of(&sums->of[LC_PACKET], origins->of[LC_PACKET]);
-  sample.of[LC_DVD] = lc_shape_of(&sums->of[LC_DVD], origins->of[LC_DVD]);
+  sample.of[LC_PACKET] = lc_shape_of(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET]);
+  sample.of[LC_DVD] = lc_shape_of(&sums->of[LC_DVD], system, &origins->of[LC_DVD]);
   if (track->step == 0) {
     track->energy0 = sample.energy;
     track->norm0 = sample.norm;
     LC_UNROLL
     for (int axis = 0; axis < LC_AXES; axis++) {
-      track->range_lo[axis] = track->range_hi[axis] = sample.of[LC_DVD].center[axis];
+      track->range_lo[axis] = track->range_hi[axis] =
+          system->periodic ? origins->of[LC_DVD].at[axis] : sample.of[LC_DVD].center[axis];
     }
   }
   double energy_change = fabs(sample.energy - track->energy0);
@@ -134,9 +175,11 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   double log_length =
       0.5 * log(sums->of[LC_DVD].weight) + 0.6931471805599453 * (double)track->log2_scale;
   sample.ftmle = track->step == 0 ? NAN : log_length / ((double)track->step * system->dt);
-  sample.dvd_range = track->range_hi[LC_COLUMN] - track->range_lo[LC_COLUMN];
+  // A range is still NaN, and counts as 0, while the vector has been even all round a periodic
+  // axis.
+  sample.dvd_range = fmax(0.0, track->range_hi[LC_COLUMN] - track->range_lo[LC_COLUMN]);
   if (system->dimensions == 2)
-    sample.dvd_range *= track->range_hi[LC_ROW] - track->range_lo[LC_ROW];
+    sample.dvd_range *= fmax(0.0, track->range_hi[LC_ROW] - track->range_lo[LC_ROW]);
   sample.active_sites = (double)lc_window_sites(track->window);
   if (!(energy_change + sums->of[LC_DVD].weight < INFINITY)) {
     track->status = LC_NOT_FINITE;

@@ -127,6 +127,8 @@ static lc_status compare_fields(const comparison *c, const lc_fields *fields,
                      (double)track[REFERENCE].edge_step, 0));
   LC_TRY(expect_near(c, "the rescaling", (double)track[TESTED].log2_scale,
                      (double)track[REFERENCE].log2_scale, 0));
+  LC_TRY(expect_near(c, "the deviation vector's share on the rim", track[TESTED].rim_share,
+                     track[REFERENCE].rim_share, 1));
   size_t sites = lc_window_sites(fields->window);
   for (int k = 0; k < lc_field_count(&c->trial->problem.system); k++) {
     const double *expected = fields[REFERENCE].of[k];

@@ -39,14 +39,22 @@ static int diagonalize(const lc_system *system, double *energy, double *spare, d
   return LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', sites, vectors, sites, energy);
 }
 
-static lc_shape shape_of(const lc_system *system, const double *vector) {
-  const double origin[LC_AXES] = {system->size[LC_ROW] / 2.0, system->size[LC_COLUMN] / 2.0};
+static lc_moments moments_of(const lc_system *system, const lc_origin *origin,
+                             const double *vector) {
   lc_moments moments = {0};
   for (int row = 0; row < system->size[LC_ROW]; row++) {
     for (int column = 0; column < system->size[LC_COLUMN]; column++, vector++)
-      lc_moments_add(&moments, origin, row, column, *vector * *vector);
+      lc_moments_add(&moments, system, origin, row, column, *vector * *vector);
   }
-  return lc_shape_of(&moments, origin);
+  return moments;
+}
+
+static lc_shape shape_of(const lc_system *system, const double *vector) {
+  lc_origin origin = {0};
+  lc_moments moments = moments_of(system, &origin, vector);
+  origin = lc_origin_at_center(&moments, system);
+  moments = moments_of(system, &origin, vector);
+  return lc_shape_of(&moments, system, &origin);
 }
 
 lc_status lc_spectrum_find(const lc_system *system, const double *epsilon,

@@ -8,12 +8,14 @@
 #define SAMPLED(name, role, member, tangent, text)                                             \
   {                                                                                            \
     "observables/" name, LC_ROLE_##role, LC_STORED_REAL, offsetof(lc_sample, member), tangent, \
-        text                                                                                   \
+        text, false                                                                            \
   }
 #define TRACKED(path, type, member, text) \
-  { path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, member), false, text }
+  { path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, member), false, text, false }
+#define ADDED(path, type, member, tangent, text) \
+  { path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, member), tangent, text, true }
 #define PLAIN(path, role, tangent, text) \
-  { path, LC_ROLE_##role, LC_STORED_REAL, 0, tangent, text }
+  { path, LC_ROLE_##role, LC_STORED_REAL, 0, tangent, text, false }
 #define FIELDS(group, role, text)                                                       \
   PLAIN(group "/q", role, false, "q " text), PLAIN(group "/p", role, false, "p " text), \
       PLAIN(group "/dq", role, true, "deviation of q " text),                           \
@@ -42,8 +44,10 @@ const lc_dataset lc_datasets[] = {
     TRACKED("status", INT, status, "0 sound, 1 not finite, 2 over integrator.error_limit"),
     PLAIN("edge_time", PER_ROW, false,
           "when the packet reached the lattice's edge; NaN if it has not"),
+    ADDED("deviation_at_rim", REAL, rim_share, true,
+          "the largest share of the deviation vector that a site on the window's rim has held"),
     {"initial/draws", LC_ROLE_PER_ROW, LC_STORED_INT, 0, false,
-     "how often the packet's disorder was drawn to meet its energy"},
+     "how often the packet's disorder was drawn to meet its energy", false},
     PLAIN("initial/epsilon", INITIAL, false, "on-site disorder"),
     FIELDS("initial", INITIAL, "at t = 0"),
     FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
@@ -54,6 +58,8 @@ const lc_dataset lc_datasets[] = {
     TRACKED("checkpoint/log2_scale", INT64, log2_scale,
             "binary exponent taken out of the deviation vector"),
     TRACKED("checkpoint/edge_step", INT64, edge_step, "step of edge_time, or -1"),
+    ADDED("checkpoint/filled_axes", INT, filled_axes, false,
+          "a bit for each axis that the state has filled from the start"),
     TRACKED("checkpoint/row_lo", INT, window.lo[LC_ROW], "first row of the window"),
     TRACKED("checkpoint/row_hi", INT, window.hi[LC_ROW], "row after the window"),
     TRACKED("checkpoint/column_lo", INT, window.lo[LC_COLUMN], "first column of the window"),

@@ -36,6 +36,7 @@ typedef struct {
   size_t offset;
   bool needs_tangent;
   const char *description;
+  bool optional;  // added since the first release, so an older file lacks it
 } lc_dataset;
 
 #ifdef __cplusplus

@@ -135,7 +135,7 @@ lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, si
 lc_status lc_result_check_layout(const lc_result *result, lc_error *error) {
   const lc_layout *layout = &result->file.layout;
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (!lc_layout_has(layout, d)) continue;
+    if (!lc_file_has(&result->file, d)) continue;
     hsize_t expected[4];
     hsize_t chunk[4];
     hsize_t found[H5S_MAX_RANK];

@@ -19,6 +19,14 @@ static field_path path_of(const char *group, int field) {
   return path;
 }
 
+bool lc_file_has(const lc_file *file, const lc_dataset *dataset) {
+  if (!lc_layout_has(&file->layout, dataset)) return false;
+  lc_h5 h5 = lc_h5_begin(file->path, false);
+  bool exists = !dataset->optional || lc_h5_exists(&h5, file->id, dataset->path);
+  // If the file cannot even say, reading the dataset will report that.
+  return lc_h5_end(&h5, NULL) != LC_OK || exists;
+}
+
 // The window within one row, and within one snapshot unless that is negative.
 static lc_slab window_slab(const lc_file *file, int64_t row, ptrdiff_t snapshot, lc_window window) {
   lc_slab slab = {{(hsize_t)row, (hsize_t)snapshot}, {1, 1}};
@@ -100,10 +108,11 @@ lc_status lc_row_write_checkpoint(const lc_file *file, int64_t row, const lc_fie
   lc_slab one = {{(hsize_t)row}, {1}};
   write_fields(&h5, file, "checkpoint", row, open);
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (d->role != LC_ROLE_TRACK) continue;
+    if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
     lc_h5_write(&h5, file->id, d->path, lc_dataset_type(d), one, (const char *)track + d->offset);
   }
-  double edge_time = track->edge_step < 0 ? NAN : (double)track->edge_step * file->layout.system.dt;
+  double edge_time =
+      track->edge_step < 0 ? NAN : lc_step_time(track->edge_step, file->layout.system.dt);
   lc_h5_write(&h5, file->id, "edge_time", H5T_NATIVE_DOUBLE, one, &edge_time);
   return lc_h5_end(&h5, error);
 }
@@ -135,7 +144,7 @@ lc_status lc_row_read_checkpoint(const lc_file *file, int64_t row, lc_fields *op
   *track = (lc_track){0};
   *open = (lc_fields){0};
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (d->role != LC_ROLE_TRACK) continue;
+    if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
     lc_h5_read(&h5, file->id, d->path, lc_dataset_type(d), (lc_slab){{(hsize_t)row}, {1}},
                (char *)track + d->offset);
   }

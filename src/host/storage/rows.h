@@ -16,6 +16,8 @@ typedef struct {
 extern "C" {
 #endif
 
+bool lc_file_has(const lc_file *file, const lc_dataset *dataset);
+
 lc_status lc_row_write_initial(const lc_file *file, int64_t row, const double *epsilon,
                                const lc_fields *fields, int draws, lc_error *error);
 // Samples with the step -1 become NaN.
@@ -34,7 +36,7 @@ lc_status lc_row_read_checkpoint(const lc_file *file, int64_t row, lc_fields *op
                                  lc_error *error);
 
 // Copies every realization of `from` into `to`, which has the same physics. Samples and snapshots
-// at steps that `to` lacks are left behind.
+// at steps that `to` lacks are left behind, and so are the final states of those that must go on.
 lc_status lc_rows_transfer(const lc_file *from, const lc_file *to, lc_error *error);
 
 #ifdef __cplusplus

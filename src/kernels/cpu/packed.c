@@ -53,10 +53,17 @@ static bool allocate(lc_packed *packed) {
   size_t vectors = (size_t)packed->rows * span + 2 * margin;
   size_t scratch =
       sweeps_single_rows(packed) ? (size_t)packed->stages_together * LC_SCRATCH_ROWS * span : 0;
-  lc_real *memory = allocate_zeros(vectors * vector_bytes(packed) + scratch * sizeof(lc_real));
+  size_t directions = packed->ghost_columns ? span : 0;
+  lc_real *memory = allocate_zeros(vectors * vector_bytes(packed) + scratch * sizeof(lc_real) +
+                                   directions * sizeof(lc_turn));
   if (!memory) return false;
   packed->memory = memory;
   packed->scratch = memory + vectors * (1 + 2 * (size_t)packed->fields);
+  packed->directions = (lc_turn *)(packed->scratch + scratch);
+  for (int vector = 0; vector < (int)directions; vector++) {
+    lc_real column = (packed->columns - packed->ghost_columns + vector) - packed->shape.end;
+    packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
+  }
   packed->epsilon = memory + margin;
   for (int k = 0; k < packed->fields; k++) {
     packed->field[k] = (lc_site *)(memory + vectors) + (size_t)k * vectors + margin;

@@ -44,6 +44,7 @@ typedef struct {
   int fields;
   int stages_together;  // in one pass over the rows
   lc_real *scratch;
+  lc_turn *directions;  // on a periodic lattice, those of ring.h for each vector of a row
   lc_program cycle;
 } lc_packed;
 

@@ -12,8 +12,10 @@ static double lane_max(lc_real x) {
   return largest;
 }
 
-// The largest density in the rows [top, bottom) and the columns [left, right).
-static double peak_density(const lc_packed *packed, int top, int bottom, int left, int right) {
+// The largest density of a field in a part of the packed window.
+static double peak_density(const lc_packed *packed, const lc_site *field, lc_window part) {
+  int left = part.lo[LC_COLUMN];
+  int right = part.hi[LC_COLUMN];
   int span = packed->shape.span;
   lc_real lane_start = packed->columns - packed->shape.end;
   lc_real peak = lc_splat(0);
@@ -21,8 +23,8 @@ static double peak_density(const lc_packed *packed, int top, int bottom, int lef
   for (int n = 0, vector = left % span; n < count;
        n++, vector = vector + 1 < span ? vector + 1 : 0) {
     lc_real column_peak = lc_splat(0);
-    for (int row = top; row < bottom; row++) {
-      lc_site x = packed->field[0][lc_row_start(packed, row) + vector];
+    for (int row = part.lo[LC_ROW]; row < part.hi[LC_ROW]; row++) {
+      lc_site x = field[lc_row_start(packed, row) + vector];
       column_peak = lc_max(column_peak, lc_ddnls_density(x));
     }
     lc_real offset = lane_start + (vector - (left + right - 1) * 0.5);
@@ -33,19 +35,19 @@ static double peak_density(const lc_packed *packed, int top, int bottom, int lef
 }
 
 static void survey_rim(const lc_packed *packed, lc_survey *survey) {
-  int dimensions = packed->problem->system.dimensions;
-  int depth = lc_rim_depth(dimensions);
-  int top = packed->ghost_rows;
-  int bottom = packed->rows - top;
-  int left = packed->ghost_columns;
-  int right = packed->columns - left;
-  int width = right - left < depth ? right - left : depth;
-  survey->rim[LC_COLUMN][0] = peak_density(packed, top, bottom, left, left + width);
-  survey->rim[LC_COLUMN][1] = peak_density(packed, top, bottom, right - width, right);
-  if (dimensions == 1) return;
-  int height = bottom - top < depth ? bottom - top : depth;
-  survey->rim[LC_ROW][0] = peak_density(packed, top, top + height, left, right);
-  survey->rim[LC_ROW][1] = peak_density(packed, bottom - height, bottom, left, right);
+  const lc_system *system = &packed->problem->system;
+  int depth = lc_rim_depth(system->dimensions);
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+    for (int side = 0; side < 2; side++) {
+      lc_window rim = {{0, 0}, {packed->rows, packed->columns}};
+      if (rim.hi[axis] > depth && side == 1) rim.lo[axis] = rim.hi[axis] - depth;
+      if (rim.hi[axis] > depth && side == 0) rim.hi[axis] = depth;
+      survey->rim[axis][side] = peak_density(packed, packed->field[0], rim);
+      if (packed->fields == 1 || !lc_side_can_widen(system, packed->window, axis, side)) continue;
+      double weight = 2 * peak_density(packed, packed->field[1], rim);
+      if (weight > survey->rim_weight) survey->rim_weight = weight;
+    }
+  }
 }
 
 static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
@@ -71,7 +73,7 @@ static void survey_deviation(const lc_packed *packed, lc_survey *survey) {
   lc_real weight = lc_splat(0);
   lc_real row_moment = lc_splat(0);
   lc_real column_moment = lc_splat(0);
-  for (int row = packed->ghost_rows; row < packed->rows - packed->ghost_rows; row++) {
+  for (int row = 0; row < packed->rows; row++) {
     const lc_site *d = packed->field[1] + lc_row_start(packed, row);
     // Summing the running sums from the far end counts each vector as often as its index.
     lc_real running = lc_splat(0);
@@ -80,19 +82,48 @@ static void survey_deviation(const lc_packed *packed, lc_survey *survey) {
       running += lc_site_dot(d[vector], d[vector]);
     }
     weight += running;
-    row_moment = lc_fma(lc_splat(row - packed->ghost_rows), running, row_moment);
+    row_moment = lc_fma(lc_splat(row), running, row_moment);
   }
-  lc_real lane_start = (packed->columns - packed->ghost_columns) - packed->shape.end;
+  lc_real lane_start = packed->columns - packed->shape.end;
   survey->weight = lane_sum(weight);
   survey->moment[LC_ROW] = lane_sum(row_moment);
   survey->moment[LC_COLUMN] = lane_sum(lc_fma(lane_start, weight, column_moment));
 }
 
+static void add_direction(lc_turn *sum, lc_turn direction, lc_real weight) {
+  *sum =
+      (lc_turn){lc_fma(direction.cos, weight, sum->cos), lc_fma(direction.sin, weight, sum->sin)};
+}
+
+static void survey_periodic_deviation(const lc_packed *packed, lc_survey *survey) {
+  const int *size = packed->problem->system.size;
+  lc_real weight = lc_splat(0);
+  lc_turn sum[LC_AXES] = {{weight, weight}, {weight, weight}};
+  for (int row = 0; row < size[LC_ROW]; row++) {
+    const lc_site *d = packed->field[1] + lc_row_start(packed, packed->ghost_rows + row);
+    lc_real in_row = lc_splat(0);
+    for (int vector = packed->shape.span - 1; vector >= 0; vector--) {
+      lc_real own = lc_site_dot(d[vector], d[vector]);
+      in_row += own;
+      add_direction(&sum[LC_COLUMN], packed->directions[vector], own);
+    }
+    weight += in_row;
+    add_direction(&sum[LC_ROW], lc_ring_direction(lc_splat(row), size[LC_ROW]), in_row);
+  }
+  survey->weight = lane_sum(weight);
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    survey->moment[axis] = lane_sum(sum[axis].sin);
+    survey->cosines[axis] = lane_sum(sum[axis].cos);
+  }
+}
+
 void lc_packed_survey(void *handle, lc_survey *survey) {
   lc_packed *packed = handle;
+  bool periodic = packed->problem->system.periodic;
   *survey = (lc_survey){0};
-  if (packed->ghost_columns) lc_packed_set_ghosts(packed, false);
+  if (periodic) lc_packed_set_ghosts(packed, false);
   survey_orbit(packed, survey);
-  survey_rim(packed, survey);
-  if (packed->fields == 2) survey_deviation(packed, survey);
+  if (!periodic) survey_rim(packed, survey);
+  if (packed->fields == 2)
+    (periodic ? survey_periodic_deviation : survey_deviation)(packed, survey);
 }

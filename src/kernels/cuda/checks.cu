@@ -25,7 +25,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     P patch;
     patch.place(part.lo[LC_ROW], part.lo[LC_COLUMN], window);
     patch.load(sites_of(batch, slot, 0), nullptr);
-    lc_survey survey = reduce_block(patch.survey(batch.system),
+    lc_survey survey = reduce_block(patch.survey(batch.system, batch.system.periodic, window),
                                     static_cast<lc_survey *>(shared_memory()), JoinSurveys{});
     if (thread_index() == 0) partials_of(batch, slot)[tile].survey = survey;
     __syncthreads();
@@ -45,6 +45,7 @@ __global__ void arrive(const __grid_constant__ lc_device_batch batch, lc_selecti
        tile++) {
     survey = lc_survey_join(survey, partials_of(batch, slot)[tile].survey);
   }
+  if (batch.system.periodic) lc_track_ring_range(&track, &batch.system, &survey);
   batch.notes[slot].rescaling = lc_track_check(&track, &batch.system, &survey);
 }
 

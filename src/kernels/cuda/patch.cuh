@@ -65,9 +65,10 @@ struct Patch {
     }
   }
 
-  __device__ __forceinline__ lc_survey survey(const lc_system &system) const {
+  __device__ __forceinline__ lc_survey survey(const lc_system &system, bool periodic,
+                                              const lc_window &window) const {
     lc_survey survey = {};
-    add_to_survey<0, kSites>(system, survey);
+    add_to_survey<0, kSites>(system, periodic, window, survey);
     return survey;
   }
 
@@ -75,17 +76,18 @@ struct Patch {
   // The deviation vector's sums are binary trees over the sites, so runs of any length give a chain
   // the same bits. Sites outside the window are zero, and add nothing.
   template <int First, int Count>
-  __device__ __forceinline__ void add_to_survey(const lc_system &system, lc_survey &survey) const {
+  __device__ __forceinline__ void add_to_survey(const lc_system &system, bool periodic,
+                                                const lc_window &window, lc_survey &survey) const {
     if constexpr (Count > 1) {
-      add_to_survey<First, Count / 2>(system, survey);
-      lc_survey left = {0, survey.weight, {survey.moment[LC_ROW], survey.moment[LC_COLUMN]}, 0, {}};
+      add_to_survey<First, Count / 2>(system, periodic, window, survey);
+      const lc_survey left = survey;
       survey.weight = survey.moment[LC_ROW] = survey.moment[LC_COLUMN] = 0;
-      add_to_survey<First + Count / 2, Count / 2>(system, survey);
+      add_to_survey<First + Count / 2, Count / 2>(system, periodic, window, survey);
       survey.weight += left.weight;
       survey.moment[LC_ROW] += left.moment[LC_ROW];
       survey.moment[LC_COLUMN] += left.moment[LC_COLUMN];
     } else if (holds(First)) {
-      lc_survey_site(&survey, &system, inside, First / Columns - inside.lo[LC_ROW],
+      lc_survey_site(&survey, &system, periodic, window, First / Columns - inside.lo[LC_ROW],
                      First % Columns - inside.lo[LC_COLUMN], epsilon[First], site[0][First],
                      Fields == 2 ? site[Fields - 1][First] : lc_site_zero());
     }

@@ -24,7 +24,8 @@ LC_DEVICE void place(P &patch, const Shared &shared) {
 template <class P>
 LC_DEVICE bool check(P &patch, Shared &shared, const lc_system &system, int64_t step) {
   place(patch, shared);
-  lc_survey survey = reduce_block(patch.survey(system), shared.per_warp, JoinSurveys{});
+  lc_survey survey =
+      reduce_block(patch.survey(system, false, shared.loaded), shared.per_warp, JoinSurveys{});
   if (thread_index() == 0) {
     shared.track.step = step;
     shared.rescaling = lc_track_check(&shared.track, &system, &survey);

@@ -5,7 +5,7 @@ lc_survey lc_plain_survey(const lc_system *system, const double *epsilon, const 
   lc_window window = fields->window;
   for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
     for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      lc_survey_site(&survey, system, window, row - window.lo[LC_ROW],
+      lc_survey_site(&survey, system, system->periodic, window, row - window.lo[LC_ROW],
                      column - window.lo[LC_COLUMN],
                      epsilon[lc_window_index(lc_whole_lattice(system), row, column)],
                      lc_plain_site(system, fields, LC_Q, row, column),
@@ -42,7 +42,7 @@ lc_sample lc_plain_measure(const lc_system *system, const double *epsilon, const
                            lc_track *track) {
   lc_origins origins = {0};
   lc_sums sums = sums_about(&origins, system, epsilon, closed);
-  origins = lc_origins_at_centers(&sums);
+  origins = lc_origins_at_centers(&sums, system);
   sums = sums_about(&origins, system, epsilon, closed);
   return lc_sample_of(&sums, &origins, system, track);
 }
