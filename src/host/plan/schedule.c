@@ -67,6 +67,17 @@ void lc_schedule_free(lc_schedule *schedule) {
   *schedule = (lc_schedule){0};
 }
 
+double lc_step_time(int64_t step, double dt) {
+  double in_ten = round(10 / dt);
+  if (in_ten < 1e15 && 10 / in_ten == dt) return (double)step * 10 / in_ten;
+  double power = 1;
+  for (int decimals = 0; decimals <= 12; decimals++, power *= 10) {
+    double digits = round(dt * power);
+    if (digits / power == dt) return (double)step * digits / power;
+  }
+  return (double)step * dt;
+}
+
 size_t lc_steps_through(const lc_steps *steps, int64_t step) {
   size_t lo = 0;
   for (size_t hi = steps->count; lo < hi;) {

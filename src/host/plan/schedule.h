@@ -24,6 +24,10 @@ extern "C" {
 lc_status lc_schedule_create(const lc_settings *settings, lc_schedule *schedule, lc_error *error);
 void lc_schedule_free(lc_schedule *schedule);
 
+// step x dt, with dt taken for the fraction that it stands for, such as 10/39 or 0.115. The plain
+// product would turn a round time into 999.9999999999999.
+double lc_step_time(int64_t step, double dt);
+
 // How many of the steps are at or before `step`.
 size_t lc_steps_through(const lc_steps *steps, int64_t step);
 // The index of `step`, or -1.

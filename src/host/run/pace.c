@@ -57,7 +57,7 @@ void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, doubl
   double wave_steps = count * (steps - (double)from);
   double later = (all - run->steps_done - wave_steps) / wave_steps * (wave_seconds + wave_left);
   lc_progress progress = {.fraction = done / all,
-                          .time = (double)step * run->plan.settings.dt,
+                          .time = lc_step_time(step, run->plan.settings.dt),
                           .seconds = now - run->pace.started,
                           .seconds_left = now - run->pace.started < 1 ? NAN : wave_left + later,
                           .realizations_done = run->rows_done,

@@ -33,7 +33,7 @@ static hid_t chunked(lc_h5 *h5, int rank, const hsize_t *chunk, bool compressed)
   return properties;
 }
 
-// The values first + stride * i, or else stride times the given steps.
+// The values first + stride * i, or else the times of the given steps, each `stride` long.
 static void create_values(const builder *b, const char *path, const char *description,
                           size_t length, double first, double stride, const int64_t *steps) {
   enum { PIECE = 4096 };
@@ -47,7 +47,8 @@ static void create_values(const builder *b, const char *path, const char *descri
   for (size_t start = 0; start < length; start += PIECE) {
     size_t count = length - start < PIECE ? length - start : PIECE;
     for (size_t i = 0; i < count; i++) {
-      values[i] = first + stride * (steps ? (double)steps[start + i] : (double)(start + i));
+      values[i] =
+          steps ? lc_step_time(steps[start + i], stride) : first + stride * (double)(start + i);
     }
     lc_h5_write(h5, b->file, path, H5T_NATIVE_DOUBLE, (lc_slab){{start}, {count}}, values);
   }

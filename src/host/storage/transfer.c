@@ -66,13 +66,25 @@ static bool is_blank(const double *values, size_t count, bool snapshot) {
   return true;
 }
 
+// Whether a realization is at its end in the file that it goes into, which may be a longer run.
+static bool has_ended(copier *c, hsize_t row) {
+  int64_t step = 0;
+  int status = 0;
+  lc_slab one = {{row}, {1}};
+  lc_h5_read(&c->reading, c->from->id, "checkpoint/step", H5T_NATIVE_INT64, one, &step);
+  lc_h5_read(&c->reading, c->from->id, "status", H5T_NATIVE_INT, one, &status);
+  return status != LC_SOUND || step >= c->to->layout.schedule->steps;
+}
+
 // Goes through HDF5's filters, so every checksum is verified and any chunk layout will do. Chunks
 // of zeros, or of snapshots not yet taken, stay unwritten.
 static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *shape,
                           const hsize_t *chunk, int rank) {
   hsize_t at[4] = {0};
   bool snapshot = dataset->role == LC_ROLE_SNAPSHOT;
+  bool final = strncmp(dataset->path, "final/", strlen("final/")) == 0;
   for (bool more = shape[0] > 0; more && is_sound(c); more = next_chunk(at, shape, chunk, rank)) {
+    if (final && !has_ended(c, at[0])) continue;
     lc_slab slab = {{0}, {0}};
     size_t count = 1;
     for (int axis = 0; axis < rank; axis++) {
@@ -98,7 +110,7 @@ lc_status lc_rows_transfer(const lc_file *from, const lc_file *to, lc_error *err
   c.reading = lc_h5_begin(from->path, false);
   c.writing = lc_h5_begin(to->path, true);
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (!lc_layout_has(&from->layout, d)) continue;
+    if (!lc_file_has(from, d)) continue;
     hsize_t shape[4];
     hsize_t chunk[4];
     int rank = lc_layout_shape(&from->layout, d, shape, chunk);
