@@ -192,8 +192,11 @@ void lc_series_spread(lc_series *series, size_t realizations) {
   for (size_t b = 0; b < count; b++) squares += pow(kept[b] - sum / (double)count, 2);
   // A bootstrap of n realizations is narrower than the truth by this factor.
   double widening = sqrt((double)realizations / (double)(realizations - 1));
-  double median = lc_median(kept, count);
   exponent->error = widening * sqrt(squares / (double)(count - 1));
-  exponent->low = exponent->value + widening * (kept[count / 40] - median);
-  exponent->high = exponent->value + widening * (kept[count - 1 - count / 40] - median);
+  // The resamples' own quantiles are far too close for a small ensemble, since its spread is itself
+  // uncertain. Student's t allows for that.
+  int64_t fewest = exponent->realizations > 2 ? exponent->realizations : 2;
+  double reach = lc_student_t(0.95, fewest - 1) * exponent->error;
+  exponent->low = exponent->value - reach;
+  exponent->high = exponent->value + reach;
 }

@@ -2,6 +2,7 @@
 #define LC_STATISTICS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -9,6 +10,8 @@ extern "C" {
 
 // Sorts the values, of which there is at least one and none is NaN.
 double lc_median(double *values, size_t count);
+// The t for which Student's distribution has the given probability between -t and t.
+double lc_student_t(double probability, int64_t degrees_of_freedom);
 
 #ifdef __cplusplus
 }
