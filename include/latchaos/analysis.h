@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   const char *name;
   double value, error, expected;  // NaN where there is none
-  double low, high;               // the 95% bootstrap interval
+  double low, high;               // the 95% interval
   int64_t realizations;           // the fewest that any sample in the window had
   int64_t samples;
   const char *note;  // why there is no value, or what was left out; else NULL
@@ -30,6 +30,8 @@ LC_API void lc_analysis_free(lc_analysis *analysis);
 
 // By observable: "m2", "participation", "ftmle", ... NULL if the file has no such observable.
 LC_API const lc_exponent *lc_analysis_exponent(const lc_analysis *analysis, const char *name);
+// The reasons to doubt the result in this window, from index 0 on; NULL after the last.
+LC_API const char *lc_analysis_warning(const lc_analysis *analysis, int index);
 // Text is the table of exponents, CSV the curves, and JSON both.
 LC_API lc_status lc_analysis_format(const lc_analysis *analysis, lc_format format, char **text,
                                     lc_error *error);

@@ -2,6 +2,7 @@
 #define LC_ANALYSIS_H
 
 #include "host/plan/regime.h"
+#include "host/support/lines.h"
 #include "latchaos/analysis.h"
 
 enum {
@@ -39,6 +40,7 @@ struct lc_analysis {
   lc_regime regime;
   bool complete;
   size_t realizations, flagged, unfinished;
+  lc_lines warnings;
   size_t samples;  // after t = 0
   double *time, *log_time;
   lc_series series[LC_SERIES];

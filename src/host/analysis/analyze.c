@@ -179,7 +179,8 @@ static lc_status analyze(selection *s) {
     if (of->exponent.name && !add_ratio(s, LC_SERIES_TM_OVER_TL + k, of))
       return LC_OUT_OF_MEMORY(s->error);
   }
-  return LC_OK;
+  return lc_doubts_find(&s->result->file, &s->result->setup,
+                        (lc_period){a->options.from, a->options.to}, &a->warnings, s->error);
 }
 
 lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options,
@@ -224,4 +225,8 @@ const lc_exponent *lc_analysis_exponent(const lc_analysis *analysis, const char 
     if (exponent->name && strcmp(exponent->name, name) == 0) return exponent;
   }
   return NULL;
+}
+
+const char *lc_analysis_warning(const lc_analysis *analysis, int index) {
+  return index >= 0 && index < analysis->warnings.count ? analysis->warnings.line[index] : NULL;
 }

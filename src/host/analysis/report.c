@@ -40,6 +40,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json_real(root, "x", a->regime.x);
   lc_json_real(root, "y", a->regime.y);
   lc_json_bool(root, "complete", a->complete);
+  lc_json_lines(root, "warnings", &a->warnings);
   lc_json counts = lc_json_object(root, "realizations");
   lc_json_whole(counts, "total", a->realizations);
   lc_json_whole(counts, "used", a->realizations - a->flagged - a->unfinished);
@@ -81,9 +82,12 @@ static void print_table(const lc_analysis *a, FILE *stream) {
                 a->realizations);
   if (a->flagged + a->unfinished)
     (void)fprintf(stream, " (%zu flagged, %zu not that far yet)", a->flagged, a->unfinished);
-  (void)fprintf(stream, "%s\nExpected regime: %s\n\n%-18s%10s%10s%10s%7s\n",
-                a->complete ? "" : "; the run is unfinished", a->regime.name, "observable",
-                "exponent", "error", "expected", "count");
+  (void)fprintf(stream, "%s\nExpected regime: %s\n", a->complete ? "" : "; the run is unfinished",
+                a->regime.name);
+  for (int i = 0; i < a->warnings.count; i++)
+    (void)fprintf(stream, "Warning: %s\n", a->warnings.line[i]);
+  (void)fprintf(stream, "\n%-18s%10s%10s%10s%7s\n", "observable", "exponent", "error", "expected",
+                "count");
   for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
     const lc_exponent *exponent = &series->exponent;
     if (!exponent->name) continue;

@@ -15,10 +15,17 @@ static void print_check(json_object *report) {
          report_text(report, "/regime/name"));
   json_object *regime = report_at(report, "/regime");
   if (!isnan(report_real(regime, "/x"))) {
-    printf(
-        "#   x = %.4g, y = %.4g, band width = %.4g, localization volume = %.4g, spacing = %.4g\n",
-        report_real(regime, "/x"), report_real(regime, "/y"), report_real(regime, "/band_width"),
-        report_real(regime, "/localization_volume"), report_real(regime, "/spacing"));
+    // A clean lattice has no localization volume, and DKG no y.
+    static const char *const figures[][2] = {{"/y", "y"},
+                                             {"/band_width", "band width"},
+                                             {"/localization_volume", "localization volume"},
+                                             {"/spacing", "spacing"}};
+    printf("#   x = %.4g", report_real(regime, "/x"));
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++) {
+      if (report_at(regime, figures[i][0]))
+        printf(", %s = %.4g", figures[i][1], report_real(regime, figures[i][0]));
+    }
+    printf("\n");
   }
   if (report_at(regime, "/in_gibbs_region")) {
     printf("#   the state is %s the Gibbs region\n",
@@ -37,6 +44,8 @@ static void print_check(json_object *report) {
       mebibytes(report, "/estimate/memory_bytes"), mebibytes(report, "/estimate/file_bytes"),
       format_duration(report_real(report, "/estimate/seconds")).text,
       report_text(report, "/estimate/threads"));
+  for (size_t i = 0; i < report_length(report, "/notes"); i++)
+    printf("# %s\n", json_object_get_string(report_item(report, "/notes", i)));
   for (size_t i = 0; i < report_length(report, "/warnings"); i++) {
     printf("# Warning: %s\n", json_object_get_string(report_item(report, "/warnings", i)));
   }

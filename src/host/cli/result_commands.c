@@ -10,6 +10,9 @@ lc_status command_analyze(const arguments *a, lc_error *error) {
   if (status == LC_OK) status = lc_analyze(result, &a->analysis, &analysis, error);
   if (status == LC_OK) status = lc_analysis_format(analysis, format, &text, error);
   if (status == LC_OK) printf("%s%s", text, a->json ? "\n" : "");
+  // The other formats have a place for the warnings.
+  for (int i = 0; status == LC_OK && a->csv && lc_analysis_warning(analysis, i); i++)
+    (void)fprintf(stderr, "latchaos: warning: %s\n", lc_analysis_warning(analysis, i));
   lc_text_free(text);
   lc_analysis_free(analysis);
   lc_result_close(result);

@@ -88,7 +88,7 @@ static lc_status resolve_deviation(const lc_config *config, lc_settings *s, lc_e
   return LC_OK;
 }
 
-static void resolve_integrator(lc_settings *s) {
+void lc_settings_follow_scheme(lc_settings *s) {
   // Adaptive solvers choose their own steps, and time is counted in these.
   static const double tick = 1e-6;
   const lc_scheme *scheme = s->scheme ? lc_scheme_find(s->scheme) : NULL;
@@ -118,7 +118,7 @@ lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc
   LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
   LC_TRY(resolve_packet(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
-  resolve_integrator(settings);
+  lc_settings_follow_scheme(settings);
   return resolve_output(config, settings, error);
 }
 

@@ -14,6 +14,8 @@ lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc
 lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *error);
 void lc_settings_free(lc_settings *settings);
 
+// Sets the keys that a scheme decides, once it is known.
+void lc_settings_follow_scheme(lc_settings *settings);
 // Types one key's value, or its default.
 lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_settings *settings,
                                lc_error *error);

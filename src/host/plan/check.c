@@ -97,25 +97,17 @@ static void add_regime(const lc_regime *regime, lc_json parent) {
     lc_json_real(exponents, names[i], lc_regime_exponent(regime, names[i]));
 }
 
-static void add_warnings(const lc_plan *plan, const lc_regime *regime, lc_json parent) {
-  const lc_system *system = &plan->problem.system;
-  lc_json warnings = lc_json_array(parent, "warnings");
-  char text[256];
-  for (int axis = lc_first_axis(system); !plan->settings.initial && axis < LC_AXES; axis++) {
-    double width = expected_width(plan, regime, axis, plan->settings.end);
-    if (width <= system->size[axis]) continue;
-    (void)snprintf(text, sizeof text,
-                   "the packet will probably outgrow the lattice: its tails may span %.0f sites by "
-                   "the end, and lattice.size has %d",
-                   width, system->size[axis]);
-    lc_json_string(warnings, NULL, text);
-    break;
-  }
-  if (plan->probe_error > plan->settings.tolerance) {
-    (void)snprintf(text, sizeof text,
-                   "no scheme meets integrator.tolerance at this step: expect %.1e",
-                   plan->probe_error);
-    lc_json_string(warnings, NULL, text);
+static void warn_of_edge(const lc_plan *plan, const lc_regime *regime, lc_lines *warnings) {
+  const lc_settings *s = &plan->settings;
+  if (s->initial || s->boundary == LC_PERIODIC) return;
+  for (int k = 0; k < s->size.count; k++) {
+    double width = expected_width(plan, regime, lc_first_axis(&plan->problem.system) + k, s->end);
+    if (width <= s->size.of[k] || s->packet_width.of[k] == s->size.of[k]) continue;
+    lc_lines_add(warnings,
+                 "the packet will probably outgrow the lattice: its tails may span %.0f sites by "
+                 "the end, and lattice.size has %d",
+                 width, s->size.of[k]);
+    return;
   }
 }
 
@@ -126,7 +118,10 @@ static lc_status describe(const lc_plan *plan, lc_json root, lc_error *error) {
   lc_json_whole(root, "samples", plan->schedule.samples.count);
   lc_json_real(root, "probe_error", plan->probe_error);
   add_regime(&regime, root);
-  add_warnings(plan, &regime, root);
+  lc_lines warnings = plan->warnings;
+  warn_of_edge(plan, &regime, &warnings);
+  lc_json_lines(root, "notes", &plan->notes);
+  lc_json_lines(root, "warnings", &warnings);
   char *yaml = NULL;
   LC_TRY(lc_settings_yaml(&plan->settings, &yaml, error));
   lc_json_string(root, "config_yaml", yaml);

@@ -72,10 +72,10 @@ lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, co
 }
 
 // Before any long work, so that a run cannot fail at its hundredth realization.
-static lc_status check_phases(const lc_config *config, const lc_plan *plan, lc_error *error) {
+static lc_status check_phases(const lc_config *config, lc_plan *plan, lc_error *error) {
   lc_recipe recipe = lc_plan_recipe(plan);
   lc_error why;
-  lc_status status = lc_phases_check(&recipe, &why);
+  lc_status status = lc_phases_check(&recipe, &plan->warnings, &why);
   if (status == LC_BAD_INPUT)
     return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error, "%s", why.message);
   return status == LC_OK ? LC_OK : LC_OUT_OF_MEMORY(error);
@@ -111,12 +111,27 @@ lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error)
   LC_TRY(isnan(settings->dt) ? check_memory(config, plan, error)
                              : make_schedule(config, plan, error));
   if (!settings->initial) return check_phases(config, plan, error);
-  return lc_source_open(settings->initial, &plan->problem.system, (int64_t)settings->realizations,
-                        &plan->source, error);
+  LC_TRY(lc_source_open(settings->initial, &plan->problem.system, (int64_t)settings->realizations,
+                        &plan->source, error));
+  plan->notes = plan->source.notes;
+  plan->warnings = plan->source.warnings;
+  return LC_OK;
+}
+
+void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
+  lc_settings *settings = &plan->settings;
+  if (!settings->scheme) settings->scheme = earlier->scheme;
+  if (isnan(settings->dt)) settings->dt = earlier->dt;
+  lc_settings_follow_scheme(settings);
+  plan->problem.system = lc_system_of(settings);
 }
 
 lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error) {
   if (!plan->settings.scheme || isnan(plan->settings.dt)) LC_TRY(lc_plan_probe(plan, error));
+  if (plan->probe_error > plan->settings.tolerance) {
+    lc_lines_add(&plan->warnings, "no scheme meets integrator.tolerance at this step: expect %.1e",
+                 plan->probe_error);
+  }
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
   plan->problem.tolerance = plan->settings.tolerance;

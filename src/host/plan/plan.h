@@ -7,6 +7,7 @@
 #include "host/plan/schedule.h"
 #include "host/schemes/schemes.h"
 #include "host/state/initial.h"
+#include "host/support/lines.h"
 
 typedef struct {
   lc_settings settings;
@@ -15,6 +16,8 @@ typedef struct {
   lc_schedule schedule;
   const lc_scheme *scheme;
   double probe_error;  // the scaled energy error that `auto` found; NaN if it did not run
+  // How the input was understood, and the reasons to doubt the result that are known beforehand.
+  lc_lines notes, warnings;
 } lc_plan;
 
 #ifdef __cplusplus
@@ -23,6 +26,8 @@ extern "C" {
 
 // Checks all that can be checked without integrating. Free the plan whatever the status.
 lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error);
+// Takes the scheme and step of an earlier run, where the plan says `auto`.
+void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier);
 // Settles `auto`, the maps and the schedule.
 lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error);
 void lc_plan_free(lc_plan *plan);

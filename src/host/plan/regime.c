@@ -10,7 +10,7 @@ static lc_regime_kind classify(const lc_regime *regime, double sites) {
   if (x == 0) return LC_REGIME_LINEAR;
   if (sites == 1) return x < regime->band_width ? LC_REGIME_WEAK : LC_REGIME_SELF_TRAPPING;
   if (x > 4 * regime->dimensions) return LC_REGIME_SELF_TRAPPING;
-  return x * sites / regime->volume > regime->spacing ? LC_REGIME_STRONG : LC_REGIME_WEAK;
+  return x * sites > regime->band_width ? LC_REGIME_STRONG : LC_REGIME_WEAK;
 }
 
 lc_regime lc_regime_of(const lc_settings *settings) {
@@ -21,7 +21,7 @@ lc_regime lc_regime_of(const lc_settings *settings) {
   lc_regime regime = {.dimensions = dimensions, .disorder = w, .x = NAN, .y = NAN};
   regime.band_width = w + 4 * dimensions;
   regime.volume = fmax(1, dimensions == 1 ? 330 / (w * w) : 3.2 * exp(237 / (w * w)));
-  regime.spacing = regime.band_width / regime.volume;
+  regime.spacing = isfinite(regime.volume) ? regime.band_width / regime.volume : NAN;
   if (settings->beta == 0 && w != 0) regime.kind = LC_REGIME_LINEAR;
   bool dkg = settings->model == LC_DKG;
   if (!settings->initial) {

@@ -1,12 +1,6 @@
 #include "host/run/run.h"
 #include "host/support/error.h"
 
-void lc_resume_adopt(const lc_result *earlier, lc_plan *plan) {
-  lc_settings *settings = &plan->settings;
-  if (!settings->scheme) settings->scheme = earlier->settings.scheme;
-  if (isnan(settings->dt)) settings->dt = earlier->settings.dt;
-}
-
 // A longer run may add snapshots past the earlier end, and may lack the one at that end.
 static bool snapshots_continue(const lc_schedule *earlier, const lc_schedule *later) {
   size_t before_end = lc_steps_through(&earlier->snapshots, earlier->steps - 1);
@@ -50,17 +44,17 @@ lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
                    why.message);
   }
   LC_TRY(lc_result_check_layout(earlier, run->error));
-  static const char *const names[] = {"checkpoint/step", "status", "edge_time"};
+  static const char *const names[] = {"checkpoint/step", "status"};
   lc_array columns[LC_COUNT(names)] = {0};
   for (int k = 0; k < LC_COUNT(names) && status == LC_OK; k++) {
     status = lc_result_read(earlier, names[k], &columns[k], run->error);
   }
   for (int64_t row = 0; row < run->layout.rows && status == LC_OK; row++) {
-    run->rows[row] = (lc_row_state){(int64_t)fmax(-1, fmin(columns[0].values[row], 0x1p52)),
-                                    columns[1].values[row] == LC_SOUND        ? LC_SOUND
-                                    : columns[1].values[row] == LC_NOT_FINITE ? LC_NOT_FINITE
-                                                                              : LC_OVER_ERROR_LIMIT,
-                                    columns[2].values[row]};
+    run->rows[row] =
+        (lc_row_state){(int64_t)fmax(-1, fmin(columns[0].values[row], 0x1p52)),
+                       columns[1].values[row] == LC_SOUND        ? LC_SOUND
+                       : columns[1].values[row] == LC_NOT_FINITE ? LC_NOT_FINITE
+                                                                 : LC_OVER_ERROR_LIMIT};
   }
   for (int k = 0; k < LC_COUNT(names); k++) lc_array_free(&columns[k]);
   return status;

@@ -43,22 +43,15 @@ static lc_status run_waves(lc_runner *run) {
   return status;
 }
 
+// Those of the set-up have been given at the start.
+static void warn_of_data(const lc_runner *run, const lc_lines *warnings) {
+  for (int i = run->setup.warnings.count; i < warnings->count; i++)
+    lc_notify(run->options, true, "%s", warnings->line[i]);
+}
+
 static lc_status conclude(const lc_runner *run) {
   int64_t with_status[LC_OVER_ERROR_LIMIT + 1] = {0};
-  int64_t at_edge = 0;
-  double first_at_edge = INFINITY;
-  for (int64_t row = 0; row < run->layout.rows; row++) {
-    with_status[run->rows[row].status]++;
-    at_edge += !isnan(run->rows[row].edge_time);
-    first_at_edge = fmin(first_at_edge, run->rows[row].edge_time);
-  }
-  if (at_edge > 0) {
-    lc_notify(run->options, true,
-              "%" PRId64 " of %" PRId64
-              " realizations reached the edge of the lattice, the first at "
-              "t = %.4g (see /edge_time); a larger lattice.size avoids that",
-              at_edge, run->layout.rows, first_at_edge);
-  }
+  for (int64_t row = 0; row < run->layout.rows; row++) with_status[run->rows[row].status]++;
   if (with_status[LC_SOUND] == run->layout.rows) return LC_OK;
   return LC_FAIL(run->error, LC_FLAGGED,
                  "%s: of %" PRId64 " realizations, %" PRId64 " blew up and %" PRId64
@@ -82,23 +75,30 @@ static void announce(const lc_runner *run) {
             "scheme %s, dt = %.6g%s: %" PRId64 " steps for %" PRId64 " realization%s",
             plan->scheme->name, plan->settings.dt, how, plan->schedule.steps, run->layout.rows,
             run->layout.rows == 1 ? "" : "s");
-  if (plan->probe_error > plan->settings.tolerance) {
-    lc_notify(run->options, true, "no scheme meets integrator.tolerance at this step");
-  }
 }
 
-static lc_status settle(lc_runner *run, const lc_config *config, const lc_result *earlier) {
+static lc_status settle(lc_runner *run, const lc_config *config, const lc_backend *backend,
+                        const lc_result *earlier) {
   const lc_run_options *options = run->options;
-  if (earlier) lc_resume_adopt(earlier, &run->plan);
-  LC_TRY(lc_plan_finish(config, &run->plan, run->error));
+  lc_plan *plan = &run->plan;
+  run->setup.automatic = !plan->settings.scheme || isnan(plan->settings.dt);
+  if (earlier) lc_plan_adopt(plan, &earlier->settings);
+  if (backend->kind == LC_BACKEND_CUDA && plan->problem.system.adaptive)
+    return lc_plan_refuse_scheme(config, plan, "does not run on --backend cuda", false, run->error);
+  LC_TRY(lc_plan_finish(config, plan, run->error));
+  run->setup.warnings = plan->warnings;
+  if (earlier) lc_setup_join(&run->setup, &earlier->setup);
   run->layout = lc_layout_of(&run->plan.settings, &run->plan.schedule, options->shard,
                              options->shards ? options->shards : 1);
   run->rows = calloc((size_t)run->layout.rows + 1, sizeof *run->rows);
   if (!run->rows) return LC_OUT_OF_MEMORY(run->error);
   for (int64_t row = 0; row < run->layout.rows; row++)
-    run->rows[row] = (lc_row_state){-1, LC_SOUND, NAN};
+    run->rows[row] = (lc_row_state){-1, LC_SOUND};
   if (earlier) LC_TRY(lc_resume_check(earlier, run));
   for (int64_t row = 0; row < run->layout.rows; row++) count_progress(run, row);
+  for (int i = 0; i < plan->notes.count; i++) lc_notify(options, false, "%s", plan->notes.line[i]);
+  for (int i = 0; i < run->setup.warnings.count; i++)
+    lc_notify(options, true, "%s", run->setup.warnings.line[i]);
   return LC_OK;
 }
 
@@ -107,7 +107,8 @@ static lc_status prepare(lc_runner *run, const lc_backend *backend, const lc_res
   const lc_problem *problem = &run->plan.problem;
   LC_TRY(run->options->mpi ? lc_ranks_open(backend, problem, wanted, &run->batch, run->error)
                            : lc_backend_open(backend, problem, wanted, &run->batch, run->error));
-  lc_provenance provenance = {run->batch->backend, run->batch->hardware, run->plan.source.checksum};
+  lc_provenance provenance = {run->batch->backend, run->batch->hardware, run->plan.source.checksum,
+                              &run->setup};
   LC_TRY(lc_output_create(&run->output, &run->layout, &provenance, run->error));
   announce(run);
   if (!earlier) return LC_OK;
@@ -122,7 +123,9 @@ static lc_status integrate_and_publish(lc_runner *run) {
   lc_status status = run_waves(run);
   if (status != LC_OK && status != LC_STOPPED) return status;
   bool complete = run->rows_done == run->layout.rows;
-  LC_TRY(lc_output_publish(&run->output, complete, true, run->error));
+  lc_lines warnings;
+  LC_TRY(lc_output_finish(&run->output, &run->setup, complete, &warnings, run->error));
+  warn_of_data(run, &warnings);
   if (complete) return conclude(run);
   return LC_FAIL(
       run->error, LC_STOPPED, "stopped at %.1f%%, and saved in %s; --resume goes on",
@@ -130,19 +133,26 @@ static lc_status integrate_and_publish(lc_runner *run) {
       run->output.path);
 }
 
+static lc_status report_finished(const lc_runner *run, const lc_result *earlier) {
+  lc_notify(run->options, false, "%s is already complete", run->output.path);
+  lc_lines warnings;
+  LC_TRY(
+      lc_doubts_find(&earlier->file, &run->setup, (lc_period){0, INFINITY}, &warnings, run->error));
+  warn_of_data(run, &warnings);
+  return conclude(run);
+}
+
 static lc_status run_claimed(lc_runner *run, const lc_config *config, const lc_backend *backend) {
   lc_result *earlier = NULL;
   if (run->options->resume && run->output.exists)
     LC_TRY(lc_result_open(run->output.path, &earlier, run->error));
-  lc_status status = settle(run, config, earlier);
+  lc_status status = settle(run, config, backend, earlier);
   bool finished =
       earlier && earlier->complete && earlier->schedule.steps == run->plan.schedule.steps;
-  if (status == LC_OK && !finished) status = prepare(run, backend, earlier);
+  if (status == LC_OK)
+    status = finished ? report_finished(run, earlier) : prepare(run, backend, earlier);
   lc_result_close(earlier);
-  LC_TRY(status);
-  if (!finished) return integrate_and_publish(run);
-  lc_notify(run->options, false, "%s is already complete", run->output.path);
-  return conclude(run);
+  return status != LC_OK || finished ? status : integrate_and_publish(run);
 }
 
 static lc_status check_and_run(lc_runner *run, const lc_config *config) {
@@ -154,10 +164,6 @@ static lc_status check_and_run(lc_runner *run, const lc_config *config) {
   lc_backend backend;
   LC_TRY(lc_backend_choose(options, &backend, run->error));
   LC_TRY(lc_plan_begin(config, &run->plan, run->error));
-  if (backend.kind == LC_BACKEND_CUDA && run->plan.problem.system.adaptive) {
-    return lc_plan_refuse_scheme(config, &run->plan, "does not run on --backend cuda", false,
-                                 run->error);
-  }
   const char *inputs[] = {config->path, run->plan.settings.initial};
   LC_TRY(lc_output_claim(options->output, options->force || options->resume, inputs,
                          LC_COUNT(inputs), &run->output, run->error));

@@ -11,7 +11,6 @@
 typedef struct {
   int64_t step;  // -1 before its start
   int status;
-  double edge_time;
 } lc_row_state;
 
 // When to checkpoint and to stop, and how many steps to take between looks at the clock.
@@ -26,6 +25,7 @@ typedef struct {
   const lc_run_options *options;
   lc_plan plan;
   lc_layout layout;
+  lc_setup setup;
   lc_output output;
   lc_batch *batch;
   lc_row_state *rows;
@@ -43,8 +43,6 @@ static inline bool lc_row_is_done(const lc_runner *run, int64_t row) {
 // run has to stop first.
 lc_status lc_run_wave(lc_runner *run, const int64_t *rows, int count);
 
-// Gives the plan the scheme and step of the earlier run, where it says `auto`.
-void lc_resume_adopt(const lc_result *earlier, lc_plan *plan);
 // Refuses an earlier run that this one does not continue, and reads how far its rows came.
 lc_status lc_resume_check(const lc_result *earlier, lc_runner *run);
 

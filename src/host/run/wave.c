@@ -104,8 +104,7 @@ static lc_status save_slot(wave *w, int slot) {
   lc_status status = lc_row_write_checkpoint(w->file, row, &fields, &track, run->error);
   lc_fields_free(&fields);
   LC_TRY(status);
-  double edge_time = track.edge_step < 0 ? NAN : (double)track.edge_step * run->plan.settings.dt;
-  run->rows[row] = (lc_row_state){track.step, track.status, edge_time};
+  run->rows[row] = (lc_row_state){track.step, track.status};
   if (!lc_row_is_done(run, row)) return LC_OK;
   LC_TRY(run->batch->ops->read(run->batch, slot, true, &fields, &track, run->error));
   (void)lc_fields_normalize_deviation(&fields);  // one that blew up is kept as it is

@@ -1,11 +1,13 @@
 #include "host/state/phases.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "host/state/draw.h"
 #include "host/state/packet.h"
 #include "host/support/error.h"
+#include "host/support/statistics.h"
 
 // Redrawing biases the disorder, so it is bounded. `uniform` and `per-site` keep the best of some.
 enum { MOST_DRAWS = 1000, COMPARED_DRAWS = 32 };
@@ -173,14 +175,59 @@ void lc_packet_free(lc_packet *packet) {
   free(packet->phase);
 }
 
-lc_status lc_phases_check(const lc_recipe *recipe, lc_error *error) {
+// The packet's energy per site.
+static lc_status energy_reached(const lc_recipe *recipe, int64_t realization, double *energy,
+                                lc_error *error) {
+  const lc_settings *s = recipe->settings;
+  builder b = builder_of(recipe, realization);
+  lc_packet packet;
+  lc_status status = lc_packet_prepare(recipe, realization, true, &packet, error);
+  double sum = 0;
+  for (size_t i = 0; status == LC_OK && i < b.sites; i++) sum += packet.epsilon[i];
+  if (status == LC_OK) {
+    *energy =
+        s->density * (sum / (double)b.sites + hopping(&b, packet.phase) + s->beta * s->density / 2);
+  }
+  lc_packet_free(&packet);
+  return status;
+}
+
+// The rules hold for an endless packet with no disorder in the mean. Misses are measured against
+// the norm, since the energy may be near 0; the thesis's packets miss by about 0.01 of that.
+static lc_status warn_of_missed_energy(const lc_recipe *recipe, lc_lines *warnings,
+                                       lc_error *error) {
+  enum { JUDGED = 64, MOST_SITES = 200000 };
+  const lc_settings *s = recipe->settings;
+  size_t sites = lc_window_sites(lc_packet_box(recipe));
+  double energy[JUDGED];
+  double miss[JUDGED];
+  size_t count = 0;
+  do {
+    LC_TRY(energy_reached(recipe, (int64_t)count, &energy[count], error));
+    miss[count] = fabs(energy[count] - s->energy_density) / s->density;
+  } while (++count < JUDGED && count < s->realizations && count * sites < MOST_SITES);
+  if (lc_median(miss, count) <= 0.03 && miss[count - 1] <= 0.15) return LC_OK;
+  double median = lc_median(energy, count);
+  char range[80] = "";
+  if (count > 1)
+    (void)snprintf(range, sizeof range, " (the median; from %.6g to %.6g)", energy[0],
+                   energy[count - 1]);
+  lc_lines_add(warnings,
+               "packet.energy_density is %g, but %s phases give this packet %.6g%s; the phases "
+               "`exact` meet it, or say what can be reached",
+               s->energy_density, lc_keys[LC_KEY_PHASES].choices[s->phases], median, range);
+  return LC_OK;
+}
+
+lc_status lc_phases_check(const lc_recipe *recipe, lc_lines *warnings, lc_error *error) {
+  int phases = recipe->settings->phases;
   lc_status status = LC_OK;
-  for (uint64_t k = 0; recipe->settings->phases != LC_PHASES_RANDOM &&
-                       k < recipe->settings->realizations && status == LC_OK;
-       k++) {
+  for (uint64_t k = 0;
+       phases != LC_PHASES_RANDOM && k < recipe->settings->realizations && status == LC_OK; k++) {
     lc_packet packet;
     status = lc_packet_prepare(recipe, (int64_t)k, false, &packet, error);
     lc_packet_free(&packet);
   }
-  return status;
+  bool by_rule = phases == LC_PHASES_UNIFORM || phases == LC_PHASES_PER_SITE;
+  return status == LC_OK && by_rule ? warn_of_missed_energy(recipe, warnings, error) : status;
 }

@@ -2,6 +2,7 @@
 #ifndef LC_SOURCE_H
 #define LC_SOURCE_H
 
+#include "host/support/lines.h"
 #include "kernels/fields.h"
 #include "latchaos/status.h"
 
@@ -17,6 +18,7 @@ typedef struct {
   double *table;         // a text file's columns, one after the other
   int64_t file;          // an HDF5 file, and the group in it
   const char *group;
+  lc_lines notes, warnings;
 } lc_source;
 
 #ifdef __cplusplus

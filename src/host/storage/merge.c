@@ -13,6 +13,7 @@ typedef struct {
   int *shard_of;
   bool complete;
   char *backend;
+  lc_setup setup;
 } merger;
 
 static lc_status check_part(merger *m, const lc_result *part, int index, lc_error *error) {
@@ -35,6 +36,7 @@ static lc_status check_part(merger *m, const lc_result *part, int index, lc_erro
                    part->path, layout->shard, layout->shards);
   }
   m->shard_of[index] = layout->shard;
+  lc_setup_join(&m->setup, &part->setup);
   m->complete = m->complete && part->complete;
   return lc_result_check_layout(part, error);
 }
@@ -82,7 +84,8 @@ static lc_status check_parts(merger *m, lc_error *error) {
 
 static lc_status join(const merger *m, lc_output *output, lc_error *error) {
   lc_layout layout = lc_layout_of(&m->first->settings, &m->first->schedule, 0, 1);
-  lc_provenance provenance = {m->backend, "merged from shards", m->first->initial_checksum};
+  lc_provenance provenance = {m->backend, "merged from shards", m->first->initial_checksum,
+                              &m->setup};
   LC_TRY(lc_output_create(output, &layout, &provenance, error));
   for (int i = 0; i < m->count; i++) {
     lc_result *part = NULL;
@@ -91,7 +94,8 @@ static lc_status join(const merger *m, lc_output *output, lc_error *error) {
     lc_result_close(part);
     LC_TRY(status);
   }
-  return lc_output_publish(output, m->complete, true, error);
+  lc_lines warnings;
+  return lc_output_finish(output, &m->setup, m->complete, &warnings, error);
 }
 
 lc_status lc_merge(const char *const *parts, int count, const char *path, bool force,

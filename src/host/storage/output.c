@@ -115,6 +115,7 @@ lc_status lc_output_create(lc_output *output, const lc_layout *layout,
   lc_h5_set_whole(&h5, file, "shards", layout->shards);
   if (layout->settings->initial)
     lc_h5_set_whole(&h5, file, "initial_checksum", provenance->initial_checksum);
+  lc_setup_write(&h5, file, provenance->setup);
   lc_layout_create(layout, &h5, file);
   free(yaml);
   return lc_h5_end(&h5, error);
@@ -160,6 +161,16 @@ lc_status lc_output_publish(lc_output *output, bool complete, bool last, lc_erro
   h5 = lc_h5_begin(output->working_path, true);
   output->working.id = lc_h5_open(&h5);
   return lc_h5_end(&h5, error);
+}
+
+lc_status lc_output_finish(lc_output *output, const lc_setup *setup, bool complete,
+                           lc_lines *warnings, lc_error *error) {
+  if (lc_doubts_find(&output->working, setup, (lc_period){0, INFINITY}, warnings, error) != LC_OK)
+    return LC_FAILED;
+  lc_h5 h5 = lc_h5_begin(output->working_path, true);
+  lc_warnings_write(&h5, output->working.id, "warnings", warnings);
+  LC_TRY(lc_h5_end(&h5, error));
+  return lc_output_publish(output, complete, true, error);
 }
 
 void lc_output_close(lc_output *output) {

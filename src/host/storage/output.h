@@ -3,8 +3,8 @@
 #ifndef LC_OUTPUT_H
 #define LC_OUTPUT_H
 
+#include "host/storage/doubts.h"
 #include "host/storage/lock.h"
-#include "host/storage/rows.h"
 
 typedef struct {
   char *path, *working_path, *copy_path;
@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   const char *backend, *hardware;
   uint32_t initial_checksum;
+  const lc_setup *setup;
 } lc_provenance;
 
 // Takes the lock. An existing file is refused unless `may_exist`, and always if it is one of the
@@ -30,6 +31,9 @@ lc_status lc_output_create(lc_output *output, const lc_layout *layout,
                            const lc_provenance *provenance, lc_error *error);
 // Makes what has been written so far the output. Unless this is the `last` time, writing can go on.
 lc_status lc_output_publish(lc_output *output, bool complete, bool last, lc_error *error);
+// Publishes a result for the last time, with its warnings, which it also gives back.
+lc_status lc_output_finish(lc_output *output, const lc_setup *setup, bool complete,
+                           lc_lines *warnings, lc_error *error);
 void lc_output_close(lc_output *output);
 
 #endif

@@ -17,6 +17,7 @@ static lc_status read_attributes(lc_result *result, lc_error *error) {
   result->config = lc_h5_text(&h5, file, "config");
   result->complete = lc_h5_whole(&h5, file, "complete", 0) == 1;
   result->initial_checksum = (uint32_t)lc_h5_whole(&h5, file, "initial_checksum", 0);
+  lc_setup_read(&h5, file, &result->setup);
   int64_t shard = lc_h5_whole(&h5, file, "shard", 0);
   int64_t shards = lc_h5_whole(&h5, file, "shards", 1);
   LC_TRY(lc_h5_end(&h5, error));

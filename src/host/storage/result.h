@@ -3,13 +3,14 @@
 #define LC_RESULT_H
 
 #include "host/config/settings.h"
-#include "host/storage/rows.h"
+#include "host/storage/doubts.h"
 #include "latchaos/result.h"
 
 struct lc_result {
   char *path, *config;
   bool complete;
   uint32_t initial_checksum;
+  lc_setup setup;
   lc_settings settings;
   lc_schedule schedule;
   lc_file file;

@@ -56,3 +56,8 @@ void lc_json_whole(lc_json parent, const char *key, uint64_t value) {
 void lc_json_bool(lc_json parent, const char *key, bool value) {
   attach(parent, key, json_object_new_boolean(value), false);
 }
+
+void lc_json_lines(lc_json parent, const char *key, const lc_lines *lines) {
+  lc_json list = lc_json_array(parent, key);
+  for (int i = 0; i < lines->count; i++) lc_json_string(list, NULL, lines->line[i]);
+}

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "host/support/lines.h"
 #include "latchaos/status.h"
 
 // An object or array being filled. Copies share the root's flag.
@@ -26,5 +27,6 @@ void lc_json_string(lc_json parent, const char *key, const char *value);
 void lc_json_real(lc_json parent, const char *key, double value);
 void lc_json_whole(lc_json parent, const char *key, uint64_t value);
 void lc_json_bool(lc_json parent, const char *key, bool value);
+void lc_json_lines(lc_json parent, const char *key, const lc_lines *lines);
 
 #endif

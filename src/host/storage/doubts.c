@@ -1,0 +1,143 @@
+#include "host/storage/doubts.h"
+
+#include <stdlib.h>
+
+#include "host/support/error.h"
+#include "host/support/statistics.h"
+
+typedef struct {
+  const lc_file *file;
+  lc_h5 h5;
+  size_t rows;
+  double *values;  // one for each row
+  lc_lines *warnings;
+} review;
+
+static bool read_column(review *r, const char *dataset) {
+  if (!lc_h5_exists(&r->h5, r->file->id, dataset)) return false;
+  lc_h5_read(&r->h5, r->file->id, dataset, H5T_NATIVE_DOUBLE, (lc_slab){{0}, {r->rows}}, r->values);
+  return !r->h5.failed;
+}
+
+// The first release recorded an edge for these lattices too.
+static bool has_edge(const lc_settings *settings) {
+  bool filled = !settings->initial;
+  for (int axis = 0; axis < settings->size.count; axis++)
+    filled = filled && settings->packet_width.of[axis] == settings->size.of[axis];
+  return settings->boundary != LC_PERIODIC && !filled;
+}
+
+static void review_edge(review *r, lc_period period) {
+  if (!has_edge(r->file->layout.settings) || !read_column(r, "edge_time")) return;
+  size_t before = 0;
+  size_t reached = 0;
+  double first = INFINITY;
+  for (size_t row = 0; row < r->rows; row++) {
+    before += r->values[row] < period.from;
+    reached += r->values[row] <= period.to;
+    first = fmin(first, r->values[row]);
+  }
+  if (reached == 0) return;
+  const char *when = before == reached ? " before this window"
+                     : before == 0     ? " within this window"
+                                       : " before or within this window";
+  lc_lines_add(r->warnings,
+               "%zu of %zu realizations reached the edge of the lattice%s, the first at t = %.4g "
+               "(see /edge_time); a larger lattice.size avoids that",
+               reached, r->rows, isinf(period.to) ? "" : when, first);
+}
+
+// A vector that spreads along with the packet has about the threshold on the rim, as the packet
+// has.
+static void review_rim(review *r) {
+  if (!read_column(r, "deviation_at_rim")) return;
+  double bound = fmin(fmax(1e-7, 1e3 * r->file->layout.settings->threshold), 1e-3);
+  size_t count = 0;
+  double largest = 0;
+  for (size_t row = 0; row < r->rows; row++) {
+    count += r->values[row] > bound;
+    largest = fmax(largest, r->values[row]);
+  }
+  if (count == 0) return;
+  lc_lines_add(r->warnings,
+               "in %zu of %zu realizations the deviation vector outran the orbit and was reflected "
+               "at the rim of the growing window, with up to %.2g of its weight on one site (see "
+               "/deviation_at_rim); ftmle and the dvd_ observables may be wrong: set lattice.grow "
+               "to false",
+               count, r->rows, largest);
+}
+
+// Leaves in r->values the largest error of each realization that has begun, and gives their number.
+static size_t find_largest_errors(review *r) {
+  enum { ROWS_AT_ONCE = 64 };
+  size_t samples = r->file->layout.schedule->samples.count;
+  size_t most = samples > 4096 ? 1 : ROWS_AT_ONCE;
+  double *errors = calloc(most * samples, sizeof *errors);
+  size_t begun = 0;
+  for (size_t row = 0; lc_h5_ok(&r->h5, errors ? 0 : -1) && errors && row < r->rows; row += most) {
+    size_t rows = r->rows - row < most ? r->rows - row : most;
+    lc_h5_read(&r->h5, r->file->id, "observables/scaled_energy_error", H5T_NATIVE_DOUBLE,
+               (lc_slab){{row}, {rows, samples}}, errors);
+    for (size_t k = 0; k < rows; k++) {
+      double largest = NAN;
+      for (size_t t = 0; t < samples; t++) largest = fmax(largest, errors[k * samples + t]);
+      if (!isnan(largest)) r->values[begun++] = largest;
+    }
+  }
+  free(errors);
+  return begun;
+}
+
+// `auto` aims the median at the tolerance, and single realizations are often ten times above that.
+static void review_errors(review *r) {
+  double tolerance = r->file->layout.settings->tolerance;
+  size_t count = find_largest_errors(r);
+  if (count == 0) return;
+  double median = lc_median(r->values, count);
+  double worst = r->values[count - 1];
+  if (median <= 10 * tolerance && worst <= 100 * tolerance) return;
+  lc_lines_add(r->warnings,
+               "the scaled energy error reached %.2g in the median realization and %.2g in the "
+               "worst, which is %.0f times integrator.tolerance; `auto` tries only the start of a "
+               "run, so set a smaller integrator.dt than its %.4g",
+               median, worst, worst / tolerance, r->file->layout.settings->dt);
+}
+
+lc_status lc_doubts_find(const lc_file *file, const lc_setup *setup, lc_period period,
+                         lc_lines *warnings, lc_error *error) {
+  *warnings = setup->warnings;
+  if (file->layout.rows == 0) return LC_OK;
+  review r = {.file = file, .rows = (size_t)file->layout.rows, .warnings = warnings};
+  r.values = calloc(r.rows, sizeof *r.values);
+  if (!r.values) return LC_OUT_OF_MEMORY(error);
+  r.h5 = lc_h5_begin(file->path, false);
+  review_edge(&r, period);
+  review_rim(&r);
+  if (setup->automatic && !file->layout.system.adaptive) review_errors(&r);
+  free(r.values);
+  return lc_h5_end(&r.h5, error);
+}
+
+void lc_warnings_write(lc_h5 *h5, hid_t file, const char *name, const lc_lines *warnings) {
+  if (warnings->count == 0) return;
+  char *text = lc_lines_join(warnings);
+  if (lc_h5_ok(h5, text ? 0 : -1)) lc_h5_set_text(h5, file, name, text);
+  free(text);
+}
+
+void lc_setup_write(lc_h5 *h5, hid_t file, const lc_setup *setup) {
+  lc_h5_set_whole(h5, file, "automatic_step", setup->automatic);
+  lc_warnings_write(h5, file, "setup_warnings", &setup->warnings);
+}
+
+void lc_setup_read(lc_h5 *h5, hid_t file, lc_setup *setup) {
+  *setup = (lc_setup){.automatic = lc_h5_whole(h5, file, "automatic_step", 0) == 1};
+  char *text = lc_h5_text(h5, file, "setup_warnings");
+  lc_lines_add_text(&setup->warnings, text);
+  free(text);
+}
+
+void lc_setup_join(lc_setup *setup, const lc_setup *other) {
+  setup->automatic = setup->automatic || other->automatic;
+  lc_lines_add_all(&setup->warnings, &other->warnings);
+}
