@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "host/config/settings.h"
-#include "host/state/source.h"
+#include "host/state/formats.h"
 #include "host/support/text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -26,11 +26,14 @@ static void read_configuration(const char *text) {
 }
 
 static void read_table(char *text) {
-  lc_source source = {.path = "table", .sites = 2};
+  lc_source source = {.path = "table", .system = {.dimensions = 2, .size = {2, 2}}};
   lc_error error;
   if (lc_table_parse(text, &source, &error) == LC_OK) {
-    for (size_t i = 0; i < (size_t)source.arrays * source.sites; i++) {
-      if (!isfinite(source.table[i])) abort();
+    for (const lc_input_array *array = source.array; array < source.array + source.array_count;
+         array++) {
+      for (size_t i = 0; i < (size_t)lc_input_doubles(array); i++) {
+        if (!isfinite(array->values[i])) abort();
+      }
     }
   }
   lc_source_close(&source);

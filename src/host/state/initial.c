@@ -118,14 +118,14 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, double
                             lc_fields *fields, lc_error *error) {
   const lc_source *source = recipe->source;
   lc_system as_given = *recipe->system;
-  as_given.tangent = source->arrays == LC_SOURCE_ARRAYS;
+  as_given.tangent = lc_source_has_deviation(source);
   lc_fields whole;
   if (!lc_fields_create(&whole, &as_given, lc_whole_lattice(&as_given)))
     return LC_OUT_OF_MEMORY(error);
-  lc_status status = lc_source_read(source, &as_given, realization, 0, epsilon, error);
+  lc_status status = lc_source_read(source, realization, 0, epsilon, error);
   lc_window box = lc_box_empty();
   for (int k = 0; k < lc_field_count(&as_given) && status == LC_OK; k++) {
-    status = lc_source_read(source, &as_given, realization, 1 + k, whole.of[k], error);
+    status = lc_source_read(source, realization, 1 + k, whole.of[k], error);
     box = lc_box_around_values(box, whole.window, whole.of[k]);
   }
   if (!as_given.tangent)
@@ -166,7 +166,7 @@ lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, lc_batc
     lc_fields_free(fields);
     return status;
   }
-  bool has_deviation = recipe->source && recipe->source->arrays == LC_SOURCE_ARRAYS;
+  bool has_deviation = recipe->source && lc_source_has_deviation(recipe->source);
   if (recipe->system->tangent && !has_deviation) draw_deviation(recipe, realization, fields);
   // It has a length: a source was checked for that, and random entries are never 0.
   (void)lc_fields_normalize_deviation(fields);

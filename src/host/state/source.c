@@ -4,83 +4,24 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <zlib.h>
 
+#include "host/state/formats.h"
 #include "host/support/error.h"
 #include "host/support/h5.h"
 #include "host/support/text.h"
 
-const char *const lc_source_names[LC_SOURCE_ARRAYS] = {"epsilon", "q", "p", "dq", "dp"};
-
-typedef struct {
-  char text[32];
-} dataset_name;
-
-static dataset_name name_of(const lc_source *source, int array) {
-  dataset_name name;
-  (void)snprintf(name.text, sizeof name.text, "%s%s", source->group, lc_source_names[array]);
-  return name;
-}
-
-static void format_shape(const hsize_t *shape, int rank, char *text, size_t size) {
-  size_t used = (size_t)snprintf(text, size, "%s", rank ? "" : "a single number");
-  for (int axis = 0; axis < rank && used < size; axis++) {
-    used += (size_t)snprintf(text + used, size - used, "%s%llu", axis ? " x " : "",
-                             (unsigned long long)shape[axis]);
+lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *file,
+                                lc_error *error) {
+  int loaded = -1;
+  for (lc_pick *pick = source->picks.of; pick < source->picks.of + source->picks.arrays; pick++) {
+    if (pick->entry != loaded)
+      LC_TRY(load(file, pick->entry, &source->array[source->array_count++], error));
+    loaded = pick->entry;
+    pick->entry = source->array_count - 1;
   }
-}
-
-static lc_status check_shape(lc_source *source, const lc_system *system, int array,
-                             const hsize_t *shape, int rank, lc_error *error) {
-  hsize_t lattice[LC_AXES] = {(hsize_t)system->size[LC_ROW], (hsize_t)system->size[LC_COLUMN]};
-  const hsize_t *wanted = lattice + lc_first_axis(system);
-  int leading = rank - system->dimensions;
-  if ((leading == 0 || (leading == 1 && shape[0] > 0)) &&
-      memcmp(shape + leading, wanted, (size_t)system->dimensions * sizeof *shape) == 0) {
-    int64_t count = leading ? (int64_t)shape[0] : 1;
-    if (source->realizations == 1) source->realizations = count;
-    if (count == 1 || count == source->realizations) return LC_OK;
-    return LC_FAIL(error, LC_BAD_INPUT,
-                   "%s: %s: found %" PRId64 " realizations; the datasets before it have %" PRId64,
-                   source->path, name_of(source, array).text, count, source->realizations);
-  }
-  char found[96];
-  char allowed[48];
-  format_shape(shape, rank, found, sizeof found);
-  format_shape(wanted, system->dimensions, allowed, sizeof allowed);
-  return LC_FAIL(
-      error, LC_BAD_INPUT,
-      "%s: %s: found the shape %s; allowed is lattice.size, %s, with or without a leading "
-      "realization axis",
-      source->path, name_of(source, array).text, found, allowed);
-}
-
-static lc_status open_hdf5(lc_source *source, const lc_system *system, lc_error *error) {
-  lc_h5 h5 = lc_h5_begin(source->path, false);
-  source->file = lc_h5_open(&h5);
-  bool nested =
-      !lc_h5_exists(&h5, source->file, "epsilon") && lc_h5_exists(&h5, source->file, "initial");
-  source->group = nested ? "/initial/" : "/";
-  bool deviation = lc_h5_exists(&h5, source->file, name_of(source, 1 + LC_DQ).text) ||
-                   lc_h5_exists(&h5, source->file, name_of(source, 1 + LC_DP).text);
-  source->arrays = deviation ? LC_SOURCE_ARRAYS : 1 + LC_DQ;
-  lc_status status = LC_OK;
-  for (int array = 0; array < source->arrays && status == LC_OK; array++) {
-    dataset_name name = name_of(source, array);
-    hsize_t shape[H5S_MAX_RANK];
-    if (lc_h5_exists(&h5, source->file, name.text)) {
-      int rank = lc_h5_shape(&h5, source->file, name.text, shape);
-      status = check_shape(source, system, array, shape, rank, error);
-    } else {
-      status =
-          LC_FAIL(error, LC_BAD_INPUT,
-                  "%s: found no dataset %s; needed are epsilon, q and p, and dq and dp together "
-                  "or not at all, at the root or under /initial",
-                  source->path, name.text);
-    }
-  }
-  LC_TRY(lc_h5_end(&h5, error));
-  return status;
+  return LC_OK;
 }
 
 static lc_status open_table(lc_source *source, lc_error *error) {
@@ -92,46 +33,107 @@ static lc_status open_table(lc_source *source, lc_error *error) {
   return status;
 }
 
-lc_status lc_source_read(const lc_source *source, const lc_system *system, int64_t realization,
-                         int array, double *values, lc_error *error) {
-  if (source->table) {
-    memcpy(values, source->table + (size_t)array * source->sites, source->sites * sizeof *values);
-    return LC_OK;
-  }
-  lc_h5 h5 = lc_h5_begin(source->path, false);
-  dataset_name name = name_of(source, array);
-  hsize_t shape[H5S_MAX_RANK] = {0};
-  bool has_axis = lc_h5_shape(&h5, source->file, name.text, shape) > system->dimensions;
-  lc_slab slab = {{0}, {shape[0], shape[1], shape[2]}};
-  if (has_axis && shape[0] > 1) slab.start[0] = (hsize_t)realization;
-  if (has_axis) slab.count[0] = 1;
-  lc_h5_read(&h5, source->file, name.text, H5T_NATIVE_DOUBLE, slab, values);
-  if (lc_h5_end(&h5, NULL) == LC_OK) return LC_OK;
-  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s: cannot read it as real numbers: %s", source->path,
-                 name.text, h5.cause);
+static bool has_signature(FILE *file, long offset, const char *signature) {
+  char found[16];
+  size_t length = strlen(signature);
+  return fseek(file, offset, SEEK_SET) == 0 && fread(found, 1, length, file) == length &&
+         memcmp(found, signature, length) == 0;
 }
 
-static lc_status check_state(lc_source *source, const lc_system *system, int64_t realization,
-                             double *values, lc_error *error) {
-  double largest[LC_SOURCE_ARRAYS] = {0};
-  for (int array = 0; array < source->arrays; array++) {
-    LC_TRY(lc_source_read(source, system, realization, array, values, error));
-    source->checksum =
-        (uint32_t)crc32_z(source->checksum, (Bytef *)values, source->sites * sizeof *values);
-    for (size_t i = 0; i < source->sites; i++) {
-      largest[array] = fmax(largest[array], fabs(values[i]));
-      if (isfinite(values[i])) continue;
-      return LC_FAIL(error, LC_BAD_INPUT,
-                     "%s: %s: found %g at site %zu of realization %" PRId64
-                     "; allowed are finite numbers",
-                     source->path, lc_source_names[array], values[i], i, realization);
-    }
+typedef struct {
+  const char *signature;
+  lc_status (*open)(lc_source *source, lc_error *error);
+  const char *why_not;  // for a format that we know, but do not read
+} format;
+
+static const format formats[] = {
+    {"\x89HDF\r\n\x1a\n", lc_hdf5_open, NULL},
+    {"PK\3\4", lc_npz_open, NULL},
+    {"\x93NUMPY", NULL,
+     "one unnamed NumPy array; use numpy.savez(file, epsilon=..., q=..., p=...)"},
+    {"MATLAB 5.0", NULL, "a MATLAB file of version 5 to 7; use save(file, ..., '-v7.3')"},
+    {"CDF\1", NULL, "a classic netCDF file; save it as netCDF-4, or use `nccopy -k nc4`"},
+    {"CDF\2", NULL, "a classic netCDF file; save it as netCDF-4, or use `nccopy -k nc4`"},
+    {"CDF\5", NULL, "a classic netCDF file; save it as netCDF-4, or use `nccopy -k nc4`"},
+    {"\x1f\x8b", NULL, "a file compressed by gzip; unpack it first"},
+    {"\xd0\xcf\x11\xe0", NULL, "an Excel workbook; save the sheet as CSV"},
+    {"", open_table, NULL}};
+
+// A pipe can be read only once, so it is taken for text.
+static const format *find_format(const char *path) {
+  const format *text = &formats[LC_COUNT(formats) - 1];
+  struct stat about;
+  FILE *file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rbe") : NULL;
+  if (!file) return text;
+  const format *found = formats;
+  while (found != text && !has_signature(file, 0, found->signature)) found++;
+  // HDF5 may begin after a block of the writer's own, as in MATLAB's files.
+  for (long offset = 512; offset < about.st_size; offset *= 2) {
+    if (has_signature(file, offset, formats->signature)) found = formats;
+  }
+  (void)fclose(file);
+  return found;
+}
+
+static lc_status about_array(const lc_source *source, const lc_input_array *array, lc_status status,
+                             const lc_error *why, lc_error *error) {
+  if (status == LC_OK) return LC_OK;
+  return LC_FAIL(error, status, "%s: %s: %s", source->path, array->name, why->message);
+}
+
+static lc_status fit_arrays(lc_source *source, lc_error *error) {
+  lc_known_dimensions known = {0};
+  for (lc_input_array *array = source->array; array < source->array + source->array_count;
+       array++) {
+    lc_error why;
+    lc_status status = lc_input_fit(array, &source->system, &known, &why);
+    LC_TRY(about_array(source, array, status, &why, error));
+    if (source->realizations == 1) source->realizations = array->realizations;
+    if (array->realizations == 1 || array->realizations == source->realizations) continue;
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: %s: found %" PRId64 " realizations; the arrays before it have %" PRId64,
+                   source->path, array->name, array->realizations, source->realizations);
+  }
+  if (source->system.model == LC_DKG && source->picks.of[LC_HOLDS_Q].factor != 1) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: found psi, which only ddnls has; allowed for dkg are real q and p",
+                   source->path);
+  }
+  return LC_OK;
+}
+
+lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
+                         lc_error *error) {
+  lc_pick pick = source->picks.of[index];
+  const lc_input_array *array = &source->array[pick.entry];
+  double *block = NULL;
+  lc_error why;
+  lc_status status = LC_OK;
+  if (!array->values) {
+    block = malloc(2 * lc_lattice_sites(&source->system) * sizeof *block);
+    if (!block) return LC_OUT_OF_MEMORY(error);
+    status = lc_hdf5_read_block(source, array, lc_input_block_of(array, realization), block, &why);
+  }
+  if (status == LC_OK)
+    status = lc_input_gather(array, &source->system, realization, block, pick, values, &why);
+  free(block);
+  return about_array(source, array, status, &why, error);
+}
+
+static lc_status check_state(lc_source *source, int64_t realization, double *values,
+                             lc_error *error) {
+  size_t sites = lc_lattice_sites(&source->system);
+  double largest[LC_STATE_ARRAYS] = {0};
+  for (int index = 0; index < source->picks.arrays; index++) {
+    LC_TRY(lc_source_read(source, realization, index, values, error));
+    source->checksum = (uint32_t)crc32_z(source->checksum, (Bytef *)values, sites * sizeof *values);
+    for (size_t i = 0; i < sites; i++) largest[index] = fmax(largest[index], fabs(values[i]));
   }
   const char *zero = NULL;
-  if (source->arrays == LC_SOURCE_ARRAYS && system->tangent &&
-      largest[1 + LC_DQ] + largest[1 + LC_DP] == 0)
+  if (lc_source_has_deviation(source) && source->system.tangent &&
+      largest[LC_HOLDS_DQ] + largest[LC_HOLDS_DP] == 0)
     zero = "dq and dp";
-  if (fmax(largest[1 + LC_Q], largest[1 + LC_P]) < 1e-50) zero = "q and p";
+  if (fmax(largest[LC_HOLDS_Q], largest[LC_HOLDS_P]) < 1e-50) zero = "q and p";
   if (!zero) return LC_OK;
   return LC_FAIL(error, LC_BAD_INPUT,
                  "%s: %s are zero everywhere in realization %" PRId64
@@ -139,26 +141,41 @@ static lc_status check_state(lc_source *source, const lc_system *system, int64_t
                  source->path, zero, realization);
 }
 
-static bool is_hdf5(const char *path) {
-  lc_h5 h5 = lc_h5_begin(path, false);
-  bool is = H5Fis_hdf5(path) > 0;
-  return lc_h5_end(&h5, NULL) == LC_OK && is;
+static void note_picks(lc_source *source) {
+  char text[LC_LINE_BYTES] = "";
+  for (int index = 0; index < source->picks.arrays; index++) {
+    lc_pick pick = source->picks.of[index];
+    size_t used = strlen(text);
+    (void)snprintf(text + used, sizeof text - used, "%s%s = %s%s%s", index ? ", " : "",
+                   lc_state_names[index], pick.factor != 1 ? "sqrt(2) " : "",
+                   pick.whole       ? ""
+                   : pick.imaginary ? "Im "
+                                    : "Re ",
+                   source->array[pick.entry].name);
+  }
+  bool transposed = source->array->from_matlab && source->system.dimensions > 1;
+  lc_lines_add(
+      &source->notes, "initial: %s%s", text,
+      transposed ? "; MATLAB's first index is the first axis, where the shape allows" : "");
 }
 
 lc_status lc_source_open(const char *path, const lc_system *system, int64_t realizations,
                          lc_source *source, lc_error *error) {
-  *source = (lc_source){.path = path, .sites = lc_lattice_sites(system), .realizations = 1};
-  LC_TRY(is_hdf5(path) ? open_hdf5(source, system, error) : open_table(source, error));
+  *source = (lc_source){.path = path, .system = *system, .realizations = 1};
+  const format *found = find_format(path);
+  if (!found->open) return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s", path, found->why_not);
+  LC_TRY(found->open(source, error));
+  LC_TRY(fit_arrays(source, error));
   if (source->realizations > 1 && source->realizations < realizations) {
     return LC_FAIL(error, LC_BAD_INPUT,
                    "%s: found %" PRId64 " realizations, but ensemble.realizations is %" PRId64,
                    path, source->realizations, realizations);
   }
-  double *values = malloc(source->sites * sizeof *values);
+  note_picks(source);
+  double *values = malloc(lc_lattice_sites(system) * sizeof *values);
   lc_status status = values ? LC_OK : LC_OUT_OF_MEMORY(error);
-  for (int64_t k = 0; k < source->realizations && k < realizations && status == LC_OK; k++) {
-    status = check_state(source, system, k, values, error);
-  }
+  for (int64_t k = 0; k < source->realizations && k < realizations && status == LC_OK; k++)
+    status = check_state(source, k, values, error);
   free(values);
   return status;
 }
@@ -166,6 +183,6 @@ lc_status lc_source_open(const char *path, const lc_system *system, int64_t real
 void lc_source_close(lc_source *source) {
   hid_t file = source->file;
   lc_h5_close(&file);
-  free(source->table);
+  for (int k = 0; k < source->array_count; k++) lc_input_array_free(&source->array[k]);
   *source = (lc_source){0};
 }

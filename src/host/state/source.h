@@ -2,22 +2,20 @@
 #ifndef LC_SOURCE_H
 #define LC_SOURCE_H
 
+#include "host/state/input_array.h"
 #include "host/support/lines.h"
-#include "kernels/fields.h"
-#include "latchaos/status.h"
 
-// The columns of a text table and the datasets of an HDF5 file: epsilon, then the fields.
-enum { LC_SOURCE_ARRAYS = 1 + LC_FIELDS, LC_TABLE_SIZE_LIMIT = 1 << 30 };
+enum { LC_TABLE_SIZE_LIMIT = 1 << 30 };
 
 typedef struct {
   const char *path;
-  size_t sites;
-  int arrays;            // 3 or 5
+  lc_system system;
+  lc_picks picks;  // their entries are those of `array`
+  int array_count;
+  lc_input_array array[LC_STATE_ARRAYS];
+  int64_t file;          // of HDF5, where the arrays' values stay in one
   int64_t realizations;  // 1 if all realizations share the one state
   uint32_t checksum;     // of the values in use
-  double *table;         // a text file's columns, one after the other
-  int64_t file;          // an HDF5 file, and the group in it
-  const char *group;
   lc_lines notes, warnings;
 } lc_source;
 
@@ -25,18 +23,17 @@ typedef struct {
 extern "C" {
 #endif
 
-extern const char *const lc_source_names[LC_SOURCE_ARRAYS];
-
 // Checks the states of the first `realizations`. Close the source whatever the status.
 lc_status lc_source_open(const char *path, const lc_system *system, int64_t realizations,
                          lc_source *source, lc_error *error);
 void lc_source_close(lc_source *source);
-// One array over the whole lattice.
-lc_status lc_source_read(const lc_source *source, const lc_system *system, int64_t realization,
-                         int array, double *values, lc_error *error);
+// One array of the state, numbered as in lc_state_names, over the whole lattice.
+lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
+                         lc_error *error);
 
-// Fills source->table and source->arrays from decoded text, which it cuts up.
-lc_status lc_table_parse(char *text, lc_source *source, lc_error *error);
+static inline bool lc_source_has_deviation(const lc_source *source) {
+  return source->picks.arrays == LC_STATE_ARRAYS;
+}
 
 #ifdef __cplusplus
 }

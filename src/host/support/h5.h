@@ -21,7 +21,7 @@ typedef struct {
 
 // A block of a dataset. Axes past the dataset's rank are ignored.
 typedef struct {
-  hsize_t start[4], count[4];
+  hsize_t start[5], count[5];
 } lc_slab;
 
 #ifdef __cplusplus
