@@ -25,7 +25,7 @@ typedef struct {
   int device_count;
   int shard, shards;  // run the realizations k with k % shards == shard
   bool resume, force;
-  bool mpi;  // share the work over MPI_COMM_WORLD; every rank must call lc_run
+  bool mpi;  // share the work over MPI_COMM_WORLD; every rank must call lc_run, for the same run
   double max_wall_seconds;
   // Callbacks run on the calling thread, a few times a second at most.
   void *user;
@@ -36,5 +36,9 @@ typedef struct {
 
 // Integrates the ensemble and writes the result file.
 LC_API lc_status lc_run(const lc_config *config, const lc_run_options *options, lc_error *error);
+// With `mpi`, a rank that cannot call lc_run calls this in its place, with the status and the
+// message that kept it. The other ranks' lc_run then fails with that message, and does not wait
+// forever.
+LC_API lc_status lc_run_decline(lc_status status, lc_error *error);
 
 #endif

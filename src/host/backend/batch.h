@@ -34,6 +34,7 @@ struct lc_batch {
   int slots;
   const char *backend;  // "cpu", "cuda" or "reference"
   char hardware[256];
+  bool asked_to_stop;  // by a signal to another process that holds a part of it
 };
 
 static inline void lc_batch_destroy(lc_batch *batch) {

@@ -101,7 +101,7 @@ lc_status lc_group_create(lc_batch *const *parts, int count, lc_batch **batch, l
     free(samples);
     return LC_OUT_OF_MEMORY(error);
   }
-  g->base = (lc_batch){&ops, each * count, parts[0]->backend, ""};
+  g->base = (lc_batch){.ops = &ops, .slots = each * count, .backend = parts[0]->backend};
   (void)snprintf(g->base.hardware, sizeof g->base.hardware, "%d devices, the first %.200s", count,
                  parts[0]->hardware);
   g->samples = samples;

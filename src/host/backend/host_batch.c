@@ -212,13 +212,14 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
   host_batch *batch = malloc(sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
-  *batch =
-      (host_batch){.base = {&ops, slots, engine == &lc_engine_reference ? "reference" : "cpu", ""},
-                   .problem = *problem,
-                   .engine = problem->split < LC_SPLIT_MATRIX ? engine : &lc_engine_reference,
-                   .threads = threads,
-                   .slot = calloc((size_t)slots, sizeof *batch->slot),
-                   .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
+  *batch = (host_batch){.base = {.ops = &ops,
+                                 .slots = slots,
+                                 .backend = engine == &lc_engine_reference ? "reference" : "cpu"},
+                        .problem = *problem,
+                        .engine = problem->split < LC_SPLIT_MATRIX ? engine : &lc_engine_reference,
+                        .threads = threads,
+                        .slot = calloc((size_t)slots, sizeof *batch->slot),
+                        .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
   bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
   if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
   if (with_blas && threads > lc_host_matrices_most_threads())

@@ -4,12 +4,13 @@
 
 static lc_status absent(lc_error *error) {
   return LC_FAIL(error, LC_BAD_INPUT,
-                 "this build has no MPI support; install Open MPI and rebuild, or use --shard");
+                 "this build has no MPI support; install Open MPI and rebuild, or give each rank a "
+                 "--shard and --no-mpi");
 }
 
-lc_status lc_ranks_begin(bool *leads, lc_error *error) {
+lc_status lc_ranks_begin(lc_rank_terms *terms, bool *leads, lc_error *error) {
   *leads = true;
-  return absent(error);
+  return terms->status == LC_OK ? absent(error) : terms->status;
 }
 
 lc_status lc_ranks_serve(const lc_run_options *options, lc_error *error) {

@@ -84,6 +84,8 @@ static const struct option options[] = {{"output", required_argument, NULL, 'o'}
                                         {"full", no_argument, NULL, 'u'},
                                         {"all-schemes", no_argument, NULL, 'A'},
                                         {"help", no_argument, NULL, 'h'},
+                                        {"no-mpi", no_argument, NULL, 'M'},
+                                        {"when-finished", no_argument, NULL, 'W'},
                                         {"seconds", required_argument, NULL, 'e'},
                                         {"kind", required_argument, NULL, 'K'},
                                         {NULL, 0, NULL, 0}};
@@ -135,10 +137,18 @@ static const char *take(int code, const char *value, arguments *a) {
 }
 
 static void raise_flag(int code, arguments *a) {
-  static const char codes[] = "arfqjcuAh";
-  bool *const flags[] = {
-      &a->analysis.arithmetic, &a->run.resume,        &a->run.force, &a->quiet, &a->json, &a->csv,
-      &a->bench.full,          &a->bench.all_schemes, &a->help};
+  static const char codes[] = "arfqjcuAhMW";
+  bool *const flags[] = {&a->analysis.arithmetic,
+                         &a->run.resume,
+                         &a->run.force,
+                         &a->quiet,
+                         &a->json,
+                         &a->csv,
+                         &a->bench.full,
+                         &a->bench.all_schemes,
+                         &a->help,
+                         &a->no_mpi,
+                         &a->when_finished};
   *flags[strchr(codes, code) - codes] = true;
 }
 

@@ -11,12 +11,13 @@
   "  --backend NAME      auto (the default), cpu, cuda or reference; cuda never falls back\n" \
   "  --device N[,N...]   the GPUs to use; by default the first\n"                             \
   "  --isa NAME          force the CPU kernels: avx512, avx2 or portable (or set LATCHAOS_ISA)\n"
-#define THREADS_HELP "  --threads N         CPU threads; by default one for each core\n"
+#define THREADS_HELP \
+  "  --threads N         CPU threads; by default one for each core that the job may use\n"
 #define JSON_HELP "  --json              print JSON\n"
 
 const command commands[] = {
     {"run", command_run, 1, 1,
-     " output set backend isa threads batch device shard resume max-wall force quiet ",
+     " output set backend isa threads batch device shard resume max-wall force quiet no-mpi ",
      "CONFIG [-o OUT.h5] [options]", "integrate an ensemble, and write its result file",
      "  -o, --output FILE   the result; by default CONFIG's name with .h5, in this "
      "folder\n" SET_HELP BACKEND_HELP THREADS_HELP
@@ -25,9 +26,10 @@ const command commands[] = {
      "  --resume            go on with OUT.h5 if it exists; a later time.end extends it\n"
      "  --max-wall H:MM:SS  save and stop before this much time has passed\n"
      "  --force             replace an existing OUT.h5\n"
+     "  --no-mpi            under mpirun, make this process a run of its own\n"
      "  --quiet             print only warnings and errors\n\n"
-     "Ctrl-C, SIGTERM and SIGUSR1 save the run and stop it. Under mpirun, the ranks share the "
-     "work.\n\n"
+     "Ctrl-C, and any other signal that would end it, saves the run and stops it.\n"
+     "Under mpirun, the ranks share the work, and need the same arguments.\n\n"
      "Example:\n  latchaos run configs/quickstart.yaml --set time.end=1e4 -o short.h5\n"},
     {"check", command_check, 1, 1, " set json ", "CONFIG [--set KEY=VALUE]... [--json]",
      "show the resolved settings, the expected regime, and the cost", SET_HELP JSON_HELP},
@@ -51,9 +53,11 @@ const command commands[] = {
     {"export", command_export, 1, 1, " realization ", "OUT.h5 [--realization K]",
      "print every sample as CSV",
      "  --realization K     only this one, by its index in the ensemble\n"},
-    {"merge", command_merge, 1, INT_MAX, " output force ", "PART.h5... -o OUT.h5 [--force]",
-     "join the shards of one run",
-     "  -o, --output FILE   the merged result\n  --force             replace an existing one\n"},
+    {"merge", command_merge, 1, INT_MAX, " output force when-finished ",
+     "PART.h5... -o OUT.h5 [options]", "join the shards of one run",
+     "  -o, --output FILE   the merged result\n  --force             replace an existing one\n"
+     "  --when-finished     if a part is missing or not at the end yet, write nothing and exit\n"
+     "                      with status 75\n"},
     {"modes", command_modes, 1, 1, " output set force json ", "CONFIG [-o OUT.h5] [options]",
      "find the linear normal modes and the localization length",
      "  -o, --output FILE   also store every mode's frequency, centre, volume and "

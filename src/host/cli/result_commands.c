@@ -1,4 +1,6 @@
 // The commands that read result files.
+#include <unistd.h>
+
 #include "host/cli/commands.h"
 
 lc_status command_analyze(const arguments *a, lc_error *error) {
@@ -27,11 +29,47 @@ lc_status command_export(const arguments *a, lc_error *error) {
   return status;
 }
 
+// The time of a finished part's last sample, or -1 if it is unfinished.
+static lc_status read_end(const char *path, double *end, lc_error *error) {
+  lc_result *part = NULL;
+  lc_array time = {0};
+  lc_status status = lc_result_open(path, &part, error);
+  if (status == LC_OK) status = lc_result_read(part, "time", &time, error);
+  *end = status == LC_OK && lc_result_complete(part) && time.shape[0]
+             ? time.values[time.shape[0] - 1]
+             : -1;
+  lc_array_free(&time);
+  lc_result_close(part);
+  return status;
+}
+
+// While a run is being extended, some parts are still finished at the earlier end. Parts are opened
+// from the last, which is the likeliest to be unfinished.
+static lc_status require_finished(const arguments *a, lc_error *error) {
+  for (int i = 0; i < a->operand_count; i++) {
+    if (access(a->operands[i], F_OK) != 0)
+      return cli_fail(error, LC_STOPPED, "not merged yet: %s is not there", a->operands[i]);
+  }
+  double last_end = 0;
+  for (int i = a->operand_count - 1; i >= 0; i--) {
+    double end = 0;
+    lc_status status = read_end(a->operands[i], &end, error);
+    if (status != LC_OK) return status;
+    if (i == a->operand_count - 1) last_end = end;
+    if (end >= 0 && end == last_end) continue;
+    return cli_fail(error, LC_STOPPED, "not merged yet: %s is not at the end",
+                    a->operands[end <= last_end ? i : a->operand_count - 1]);
+  }
+  return LC_OK;
+}
+
 lc_status command_merge(const arguments *a, lc_error *error) {
   if (!a->run.output)
     return cli_fail(error, LC_BAD_INPUT, "merge: name the merged file with -o OUT.h5");
   lc_result *merged = NULL;
-  lc_status status = lc_merge(a->operands, a->operand_count, a->run.output, a->run.force, error);
+  lc_status status = a->when_finished ? require_finished(a, error) : LC_OK;
+  if (status == LC_OK)
+    status = lc_merge(a->operands, a->operand_count, a->run.output, a->run.force, error);
   if (status == LC_OK) status = lc_result_open(a->run.output, &merged, error);
   if (status == LC_OK && !lc_result_complete(merged)) {
     (void)fprintf(stderr,

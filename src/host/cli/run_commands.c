@@ -40,18 +40,23 @@ lc_status command_run(const arguments *a, lc_error *error) {
   lc_run_options options = a->run;
   if (!options.output) options.output = output;
   signals_attach(&options);
-  // With --shard, each task of a launcher is a run of its own.
-  options.mpi = launcher_ranks() > 1 && (options.shards == 0 || getenv("OMPI_COMM_WORLD_SIZE"));
+  // With --shard, each task of srun is a run of its own. The ranks of mpirun share even a shard.
+  options.mpi =
+      !a->no_mpi && launcher_ranks() > 1 && (options.shards == 0 || getenv("OMPI_COMM_WORLD_SIZE"));
   bool leads = !options.mpi || launcher_rank() == 0;
   progress_display display;
   progress_attach(&display, a->quiet, &options);
   lc_config *config = NULL;
   lc_status status = arguments_config(a, &config, error);
-  if (status == LC_OK) status = lc_run(config, &options, error);
+  if (status == LC_OK) {
+    status = lc_run(config, &options, error);
+  } else if (options.mpi) {
+    status = lc_run_decline(status, error);
+  }
   progress_clear(&display);
   if (status == LC_OK && !a->quiet && leads)
     (void)fprintf(stderr, "latchaos: the result is in %s\n", options.output);
-  if (!leads) error->message[0] = '\0';
+  if (!leads) error->message[0] = '\0';  // rank 0 reports the error of any rank
   lc_config_free(config);
   return status;
 }

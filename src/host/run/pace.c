@@ -21,7 +21,8 @@ void lc_pace_record(lc_pace *pace, int64_t steps, double seconds) {
 
 bool lc_pace_should_stop(lc_runner *run) {
   const lc_run_options *options = run->options;
-  if (options->should_stop && options->should_stop(options->user)) return true;
+  if (run->batch->asked_to_stop || (options->should_stop && options->should_stop(options->user)))
+    return true;
   // Some progress is made however short the limit, so that a chain of jobs always ends.
   if (options->max_wall_seconds <= 0 || !run->pace.has_advanced) return false;
   double saving = run->pace.checkpoint_seconds > 0

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "host/backend/ranks.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
@@ -170,10 +169,20 @@ static lc_status check_and_run(lc_runner *run, const lc_config *config) {
   return run_claimed(run, config, &backend);
 }
 
-lc_status lc_run(const lc_config *config, const lc_run_options *options, lc_error *error) {
+lc_status lc_run_decline(lc_status status, lc_error *error) {
+  bool leads = false;
+  return lc_ranks_begin(&(lc_rank_terms){.status = status == LC_OK ? LC_FAILED : status}, &leads,
+                        error);
+}
+
+lc_status lc_run(const lc_config *config, const lc_run_options *given, lc_error *error) {
+  lc_run_options agreed = *given;
+  const lc_run_options *options = &agreed;
   if (options->mpi) {
+    lc_rank_terms terms = lc_run_terms(config, options);
     bool leads = false;
-    LC_TRY(lc_ranks_begin(&leads, error));
+    LC_TRY(lc_ranks_begin(&terms, &leads, error));
+    agreed.max_wall_seconds = terms.max_wall_seconds;
     if (!leads) return lc_ranks_serve(options, error);
   }
   lc_runner run = {.options = options, .pace.started = lc_clock_seconds(), .error = error};

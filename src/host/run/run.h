@@ -2,7 +2,7 @@
 #ifndef LC_RUN_H
 #define LC_RUN_H
 
-#include "host/backend/backend.h"
+#include "host/backend/ranks.h"
 #include "host/plan/plan.h"
 #include "host/storage/output.h"
 #include "host/storage/result.h"
@@ -45,6 +45,8 @@ lc_status lc_run_wave(lc_runner *run, const int64_t *rows, int count);
 
 // Refuses an earlier run that this one does not continue, and reads how far its rows came.
 lc_status lc_resume_check(const lc_result *earlier, lc_runner *run);
+
+lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *options);
 
 void lc_pace_begin_wave(lc_pace *pace);
 void lc_pace_record(lc_pace *pace, int64_t steps, double seconds);
