@@ -16,6 +16,7 @@ struct EmulatedStream {
 struct EmulatedEvent {
   EmulatedStream *stream;
   long position;
+  bool sleeps;
 };
 
 namespace emulator {
@@ -41,7 +42,10 @@ template <class Call>
 cudaError_t Enter(Call call) {
   std::lock_guard<std::recursive_mutex> lock(State().mutex);
   cudaError_t code = cudaSuccess;
-  if (Number("DRIVER", "13000") < CUDART_VERSION) code = cudaErrorInsufficientDriver;
+  // A runtime accepts any driver of its own major version, or a later one.
+  if (Number("DRIVER", "13000") / 1000 < Number("RUNTIME", "13000") / 1000)
+    code = cudaErrorInsufficientDriver;
+  if (code == cudaSuccess) code = static_cast<cudaError_t>(Number("SETUP_ERROR", "0"));
   if (code == cudaSuccess && Number("DEVICES", "1") == 0) code = cudaErrorNoDevice;
   if (code == cudaSuccess && State().fault.empty()) code = call();
   if (!State().fault.empty()) code = cudaErrorLaunchFailure;
@@ -60,12 +64,23 @@ void RunQueued(EmulatedStream *stream, long position) {
   }
 }
 
-cudaError_t Drain(EmulatedStream *stream) {
+cudaError_t Drain(EmulatedStream *stream, long position) {
   Expose(stream->device, true);
-  RunQueued(stream, stream->enqueued);
+  RunQueued(stream, position);
   Expose(stream->device, false);
   return cudaSuccess;
 }
+
+cudaError_t DrainDevice() {
+  return Enter([] {
+    for (EmulatedStream *stream : State().streams) {
+      if (stream->device == current_device) Drain(stream, stream->enqueued);
+    }
+    return cudaSuccess;
+  });
+}
+
+int Architecture(int device) { return device < Number("OLD_DEVICES", "0") ? 61 : 80; }
 
 cudaError_t Enqueue(EmulatedStream *stream, std::function<void()> work) {
   if (State().streams.count(stream) == 0 || stream->device != current_device)
@@ -78,7 +93,8 @@ cudaError_t Enqueue(EmulatedStream *stream, std::function<void()> work) {
 size_t MemoryBytes() { return Number("MEMORY", "4000000000"); }
 
 cudaError_t FindImage() {
-  return Unless(Setting("FAIL", "") == "image", cudaErrorNoKernelImageForDevice);
+  return Unless(Setting("FAIL", "") == "image" || Architecture(current_device) < 75,
+                cudaErrorNoKernelImageForDevice);
 }
 
 }  // namespace
@@ -100,6 +116,7 @@ void Launch(dim3 grid, dim3 block, size_t shared_bytes, size_t parameter_bytes, 
       return cudaErrorInvalidConfiguration;
     }
     if (shared_bytes > 48 << 10 || parameter_bytes > 32764) return cudaErrorInvalidValue;
+    if (parameter_bytes > 4096 && Number("DRIVER", "13000") < 12010) return cudaErrorNotSupported;
     if (FindImage() != cudaSuccess) return FindImage();
     return Enqueue(stream, [=] {
       bool injected = ++State().launches == Number("FAULT_AT_LAUNCH", "0");
@@ -118,6 +135,11 @@ cudaError_t cudaDriverGetVersion(int *version) {
   return cudaSuccess;
 }
 
+cudaError_t cudaRuntimeGetVersion(int *version) {
+  *version = static_cast<int>(Number("RUNTIME", "13000"));
+  return cudaSuccess;
+}
+
 cudaError_t cudaGetDeviceCount(int *count) {
   return Enter([&] {
     *count = static_cast<int>(Number("DEVICES", "1"));
@@ -126,8 +148,12 @@ cudaError_t cudaGetDeviceCount(int *count) {
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device) {
-  *properties = {"emulated GPU", MemoryBytes(), 8, 0,
-                 static_cast<int>(Number("MULTIPROCESSORS", "2"))};
+  *properties = {"emulated GPU",
+                 MemoryBytes(),
+                 Architecture(device) / 10,
+                 Architecture(device) % 10,
+                 static_cast<int>(Number("MULTIPROCESSORS", "2")),
+                 {static_cast<char>(1 + device)}};
   return Enter([&] {
     return Unless(device < 0 || device >= Number("DEVICES", "1"), cudaErrorInvalidDevice);
   });
@@ -137,15 +163,6 @@ cudaError_t cudaSetDevice(int device) {
   current_device = device;
   return Enter([&] {
     return Unless(device < 0 || device >= Number("DEVICES", "1"), cudaErrorInvalidDevice);
-  });
-}
-
-cudaError_t cudaDeviceSynchronize() {
-  return Enter([] {
-    for (EmulatedStream *stream : State().streams) {
-      if (stream->device == current_device) Drain(stream);
-    }
-    return cudaSuccess;
   });
 }
 
@@ -185,7 +202,7 @@ cudaError_t cudaMalloc(void **pointer, size_t bytes) {
 
 // Those that give something back do so even after a fault, as the driver does at exit.
 cudaError_t cudaFree(void *pointer) {
-  cudaError_t earlier = cudaDeviceSynchronize();
+  cudaError_t earlier = DrainDevice();
   std::lock_guard<std::recursive_mutex> lock(State().mutex);
   return pointer && !Free(pointer) ? cudaErrorInvalidValue : earlier;
 }
@@ -198,7 +215,7 @@ cudaError_t cudaMallocHost(void **pointer, size_t bytes) {
 }
 
 cudaError_t cudaFreeHost(void *pointer) {
-  cudaError_t earlier = cudaDeviceSynchronize();
+  cudaError_t earlier = DrainDevice();
   delete[] static_cast<char *>(pointer);
   return earlier;
 }
@@ -243,17 +260,11 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned /*flags*/) 
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-  cudaError_t earlier = cudaStreamSynchronize(stream);
+  cudaError_t earlier = Enter([&] { return Drain(stream, stream->enqueued); });
   std::lock_guard<std::recursive_mutex> lock(State().mutex);
   State().streams.erase(stream);
   delete stream;
   return earlier;
-}
-
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  return Enter([&] {
-    return State().streams.count(stream) ? Drain(stream) : cudaErrorInvalidResourceHandle;
-  });
 }
 
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
@@ -262,9 +273,9 @@ cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned
   });
 }
 
-cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned /*flags*/) {
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned flags) {
   return Enter([&] {
-    *event = new EmulatedEvent{};
+    *event = new EmulatedEvent{nullptr, 0, (flags & cudaEventBlockingSync) != 0};
     return cudaSuccess;
   });
 }
@@ -276,7 +287,14 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   return Enter([&] {
-    *event = {stream, stream->enqueued};
+    *event = {stream, stream->enqueued, event->sleeps};
     return Enqueue(stream, [] {});
+  });
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  return Enter([&] {
+    if (!event->sleeps) State().fault = "the host waited for an event that spins";
+    return event->stream ? Drain(event->stream, event->position) : cudaSuccess;
   });
 }

@@ -5,10 +5,17 @@
 #include "host/backend/batch.h"
 #include "latchaos/run.h"
 
+// Unique among all cards, whichever of them a process is allowed to see.
+typedef struct {
+  char bytes[16];
+} lc_gpu_id;
+
 typedef struct {
   char name[256];
   int major, minor, multiprocessors;
   double memory_bytes;
+  lc_gpu_id id;
+  bool too_old;  // for our kernels, as a card that only drives the display may be
 } lc_gpu_info;
 
 #ifdef __cplusplus
@@ -22,6 +29,9 @@ lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error);
 lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
                               lc_batch **batch, lc_error *error);
 
+// The devices that are not too old, taken in a ring. Device 0 if there is none, so that opening it
+// says what is wrong.
+int lc_gpu_nth_usable(int n);
 // A batch on the options' devices, each of which has passed a brief check of its kernels.
 lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
                       lc_batch **batch, lc_error *error);

@@ -107,7 +107,7 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
     LC_CUDA(cudaMemcpyAsync(batch->tracks, batch->on_device.track, (size_t)used * sizeof(lc_track),
                             cudaMemcpyDeviceToHost, batch->work),
             error);
-    LC_CUDA(cudaStreamSynchronize(batch->work), error);
+    LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   }
   return LC_OK;
 }

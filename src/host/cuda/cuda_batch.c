@@ -21,6 +21,13 @@ static double *slot_fields(const lc_cuda_batch *batch, int copy, int slot) {
          (size_t)slot * field_bytes(&batch->on_device.system) / sizeof(double);
 }
 
+// Waiting for a stream itself spins on a core, unless the device's flags say otherwise, and those
+// belong to the program that calls us. Waiting for this kind of event sleeps.
+cudaError_t lc_cuda_wait(const lc_cuda_batch *batch, cudaStream_t stream) {
+  cudaError_t code = cudaEventRecord(batch->awaited, stream);
+  return code == cudaSuccess ? cudaEventSynchronize(batch->awaited) : code;
+}
+
 static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
                              const lc_fields *fields, enum cudaMemcpyKind direction,
                              lc_error *error) {
@@ -56,7 +63,7 @@ static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, dou
   LC_CUDA(cudaMemcpyAsync(epsilon, slot_epsilon(batch, slot), sites * sizeof *epsilon,
                           cudaMemcpyDeviceToHost, batch->work),
           error);
-  LC_CUDA(cudaStreamSynchronize(batch->work), error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
 
@@ -78,7 +85,7 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
                           cudaMemcpyHostToDevice, batch->work),
           error);
   LC_TRY(copy_fields(batch, 0, slot, fields, cudaMemcpyHostToDevice, error));
-  LC_CUDA(cudaStreamSynchronize(batch->work), error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
 
@@ -89,8 +96,10 @@ static lc_status fetch(const lc_cuda_batch *batch, int slot, bool closed, const 
   if (closed)
     LC_TRY(lc_cuda_close(batch, (lc_selection){slot, 1, track->step, true}, track->window, &copy,
                          error));
+  // A copy into ordinary memory would itself wait for the kernels before it, and spin.
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   LC_TRY(copy_fields(batch, copy, slot, fields, cudaMemcpyDeviceToHost, error));
-  LC_CUDA(cudaStreamSynchronize(batch->work), error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
 
@@ -101,7 +110,7 @@ static lc_status read_slot(lc_batch *base, int slot, bool closed, lc_fields *fie
   LC_CUDA(cudaMemcpyAsync(&batch->tracks[slot], &batch->on_device.track[slot], sizeof *track,
                           cudaMemcpyDeviceToHost, batch->work),
           error);
-  LC_CUDA(cudaStreamSynchronize(batch->work), error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   *track = batch->tracks[slot];
   if (!lc_fields_create(fields, &batch->on_device.system, track->window))
     return LC_OUT_OF_MEMORY(error);
@@ -130,7 +139,7 @@ static lc_status measure(lc_batch *base, int used, lc_error *error) {
 static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
   LC_CUDA(cudaSetDevice(batch->device), error);
-  LC_CUDA(cudaStreamSynchronize(batch->copies), error);
+  LC_CUDA(lc_cuda_wait(batch, batch->copies), error);
   for (int slot = 0; slot < used; slot++) samples[slot] = batch->samples[slot];
   return LC_OK;
 }
@@ -140,7 +149,11 @@ static void destroy(lc_batch *base) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   lc_device_batch *d = &batch->on_device;
   (void)cudaSetDevice(batch->device);
-  (void)cudaDeviceSynchronize();
+  if (batch->awaited) {
+    (void)lc_cuda_wait(batch, batch->work);
+    (void)lc_cuda_wait(batch, batch->copies);
+    (void)cudaEventDestroy(batch->awaited);
+  }
   lc_cuda_matrices_free(batch->matrices);
   void *const arrays[] = {d->epsilon, d->copy[0], d->copy[1],  d->copy[2],
                           d->track,   d->notes,   d->partials, d->samples};
@@ -203,6 +216,8 @@ static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   LC_CUDA(cudaStreamCreateWithFlags(&batch->work, cudaStreamNonBlocking), error);
   LC_CUDA(cudaStreamCreateWithFlags(&batch->copies, cudaStreamNonBlocking), error);
   LC_CUDA(cudaEventCreateWithFlags(&batch->measured, cudaEventDisableTiming), error);
+  LC_CUDA(cudaEventCreateWithFlags(&batch->awaited, cudaEventDisableTiming | cudaEventBlockingSync),
+          error);
   return LC_OK;
 }
 
@@ -223,6 +238,11 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
                                    measure, collect,    destroy};
   lc_gpu_info info;
   LC_TRY(lc_gpu_describe(device, &info, error));
+  if (info.too_old) {
+    return LC_FAIL(error, LC_FAILED,
+                   "GPU %d, the %s, is too old: it is sm_%d%d, and we need sm_75 or later", device,
+                   info.name, info.major, info.minor);
+  }
   LC_CUDA(cudaSetDevice(device), error);
   lc_cuda_batch *batch = calloc(1, sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);

@@ -12,7 +12,7 @@ typedef struct {
   lc_device_batch on_device;
   lc_device_program program[LC_PHASES];
   cudaStream_t work, copies;
-  cudaEvent_t measured;
+  cudaEvent_t measured, awaited;
   // In pinned memory. The tracks are as the last advance or write left them.
   lc_track *tracks;
   lc_sample *samples;
@@ -27,6 +27,9 @@ lc_status lc_cuda_explain(cudaError_t code, lc_error *error);
     cudaError_t lc_code = (call);                                       \
     if (lc_code != cudaSuccess) return lc_cuda_explain(lc_code, error); \
   } while (0)
+
+// Sleeps until the stream has done all its work.
+cudaError_t lc_cuda_wait(const lc_cuda_batch *batch, cudaStream_t stream);
 
 // The sound slots that are behind.
 typedef struct {

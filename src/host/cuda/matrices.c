@@ -43,7 +43,7 @@ lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error) {
   LC_CUDA(
       cudaMemcpyAsync(m->values, m->propagators.values, bytes, cudaMemcpyHostToDevice, batch->work),
       error);
-  LC_CUDA(cudaStreamSynchronize(batch->work), error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
 
