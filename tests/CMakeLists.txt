@@ -33,20 +33,27 @@ endif()
 gtest_discover_tests(latchaos-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
 
 # The same back-end suite, on the emulated GPU in each order of its threads.
+add_test_objects(lc_path_tests emulator/paths_test.cc)
+target_include_directories(lc_path_tests SYSTEM PRIVATE emulator/include)
 add_executable(latchaos-emulated-tests)
-target_link_libraries(latchaos-emulated-tests PRIVATE lc_test_support lc_backend_tests lc_emulated)
+target_link_libraries(latchaos-emulated-tests PRIVATE lc_test_support lc_backend_tests lc_path_tests lc_emulated)
+function(add_emulated_test name filter order)
+  add_test(NAME emulated.${name} COMMAND latchaos-emulated-tests --gtest_filter=${filter})
+  # GoogleTest is content with a filter that matches nothing, and with tests that skip.
+  set_tests_properties(emulated.${name} PROPERTIES ENVIRONMENT LATCHAOS_EMULATE_ORDER=${order}
+    COST 100 TIMEOUT 1800 FAIL_REGULAR_EXPRESSION "PASSED  . 0 tests;  SKIPPED ")
+endfunction()
 foreach(order forward reverse shuffled)
-  add_test(NAME emulated.${order} COMMAND latchaos-emulated-tests --gtest_filter=*/cuda)
-  set_tests_properties(emulated.${order} PROPERTIES ENVIRONMENT LATCHAOS_EMULATE_ORDER=${order} COST 100 TIMEOUT 1800)
+  add_emulated_test(${order} */cuda ${order})
 endforeach()
+add_emulated_test(paths SteppingPaths.* forward)
 
 add_library(lc_example OBJECT ../examples/exponent.c)  # so that it is linted with the rest
 target_link_libraries(lc_example PRIVATE lc_flags)
 
-# scripts/test installs this Python. It could not load a library built with sanitizers.
-set(python ${PROJECT_SOURCE_DIR}/.venv/bin/python)
-if(EXISTS ${PROJECT_SOURCE_DIR}/.venv/installed/pytest AND NOT LATCHAOS_SANITIZE)
-  add_test(NAME python COMMAND ${python} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
-  set_tests_properties(python PROPERTIES COST 50 ENVIRONMENT
-    "PATH=${PROJECT_BINARY_DIR}:$ENV{PATH};PYTHONPATH=${PROJECT_SOURCE_DIR}/python;LATCHAOS_LIBRARY=${PROJECT_BINARY_DIR}/liblatchaos.so;LATCHAOS_PYTHON=${python}")
+# Python could not load a library that is built with sanitizers.
+option(LATCHAOS_PYTHON_TESTS "Run the tests of the Python package" ON)
+if(LATCHAOS_PYTHON_TESTS AND NOT LATCHAOS_SANITIZE)
+  add_test(NAME python COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run ${PROJECT_BINARY_DIR})
+  set_tests_properties(python PROPERTIES COST 50)
 endif()

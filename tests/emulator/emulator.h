@@ -1,6 +1,7 @@
 #ifndef LC_EMULATOR_H
 #define LC_EMULATOR_H
 
+#include <set>
 #include <string>
 
 #include "cuda_runtime.h"
@@ -16,6 +17,10 @@ inline long Number(const char *name, const char *otherwise) {
 // Runs every thread of every block. Returns what the kernel did wrong, or nothing.
 std::string RunGrid(dim3 grid, dim3 block, size_t shared_bytes,
                     const std::function<void()> &thread);
+
+// The names of the stepping paths that were taken, or not taken, since they were last forgotten.
+std::set<std::string> Paths(bool taken);
+void ForgetPaths();
 
 // Puts work into a stream of the current device.
 cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work);

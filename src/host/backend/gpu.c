@@ -6,23 +6,23 @@
 #include "host/backend/trial.h"
 #include "host/support/error.h"
 
+int lc_gpu_nth_usable(int n) {
+  int count = 0;
+  int usable = 0;
+  (void)lc_gpu_count(&count, NULL);
+  for (int tried = 0; tried < count || usable > 0; tried++) {
+    lc_gpu_info info;
+    if (lc_gpu_describe(tried % count, &info, NULL) != LC_OK) break;
+    if (!info.too_old && usable++ == n) return tried % count;
+  }
+  return 0;
+}
+
 // A trial for each kernel that the problem's windows can come to use.
 static lc_status check_kernels(const lc_problem *problem, int device, lc_error *error) {
-  static const struct {
-    int dimensions, needed_past, rows, columns;
-  } lattices[] = {{1, 0, 0, 38},      {1, 128, 0, 1030}, {1, 2048, 0, 2054},
-                  {1, 4096, 0, 4102}, {2, 0, 6, 10},     {2, 64, 54, 66}};
   const lc_system *system = &problem->system;
-  int longest = system->size[LC_ROW] > system->size[LC_COLUMN] ? system->size[LC_ROW]
-                                                               : system->size[LC_COLUMN];
-  for (int i = 0; i < LC_COUNT(lattices); i++) {
-    if (lattices[i].dimensions != system->dimensions || longest <= lattices[i].needed_past)
-      continue;
-    if (problem->split == LC_SPLIT_MATRIX && lattices[i].needed_past > 0) continue;
-    lc_trial trial = lc_trial_of(lc_trial_scheme(problem->split), lattices[i].rows,
-                                 lattices[i].columns, system->periodic, system->tangent);
-    trial.realizations = 1;
-    trial.steps = 1;
+  lc_trial trial;
+  for (int index = 0; lc_trial_of_kernel(system, problem->split, index, &trial); index++) {
     lc_batch *batch = NULL;
     lc_error why;
     LC_TRY(lc_gpu_batch_create(&trial.problem, device, 1, 0, &batch, error));
@@ -40,7 +40,7 @@ lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, 
   lc_batch **parts = calloc((size_t)count, sizeof(lc_batch *));
   lc_status status = parts ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int i = 0; i < count && status == LC_OK; i++) {
-    int device = options->device_count > 0 ? options->devices[i] : 0;
+    int device = options->device_count > 0 ? options->devices[i] : lc_gpu_nth_usable(0);
     status = check_kernels(problem, device, error);
     if (status == LC_OK)
       status = lc_gpu_batch_create(problem, device, (wanted + count - 1) / count, options->batch,

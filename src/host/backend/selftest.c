@@ -1,3 +1,4 @@
+#include <limits.h>
 #include <stdio.h>
 
 #include "host/backend/backend.h"
@@ -13,24 +14,41 @@ typedef struct {
   int device;
 } target;
 
-// Sizes that reach every kernel of every back end. A chain has no rows.
+// Fixed lattices, which a growing window does not try: rings, and several slots at once. A chain
+// has no rows.
 static const struct {
   int rows, columns;
   bool periodic;
-} lattices[] = {{0, 37, false}, {0, 1500, false}, {0, 4001, false}, {0, 5001, false},
-                {0, 130, true}, {9, 12, false},   {70, 75, false},  {6, 66, true}};
+} lattices[] = {{0, 37, false}, {0, 5001, false}, {0, 130, true},
+                {9, 12, false}, {70, 75, false},  {6, 66, true}};
 // The polynomial that a stage takes depends on its angle; the last is past them all.
 static const double disorders[] = {0.2, 1, 2.5, 6, 12, 300};
 
-static lc_status run_trial(target on, const lc_trial *trial, lc_error *error) {
+static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_error *error) {
+  const lc_problem *problem = &trial->problem;
   lc_batch *batch = NULL;
-  LC_TRY(
-      on.engine
-          ? lc_host_batch_create(&trial->problem, on.engine, trial->realizations, 1, &batch, error)
-          : lc_gpu_batch_create(&trial->problem, on.device, trial->realizations, 0, &batch, error));
-  lc_status status = lc_trial_run(trial, batch, error);
+  lc_error why;
+  lc_status status =
+      on.engine ? lc_host_batch_create(problem, on.engine, trial->realizations, 1, &batch, &why)
+                : lc_gpu_batch_create(problem, on.device, trial->realizations, 0, &batch, &why);
+  if (status == LC_OK) status = lc_trial_run(trial, batch, &why);
   lc_batch_destroy(batch);
-  return status;
+  ++*count;
+  if (status == LC_OK) return LC_OK;
+  return LC_FAIL(error, status, "%s on %d x %d sites: %s", lc_trial_scheme(problem->split),
+                 problem->system.size[LC_ROW], problem->system.size[LC_COLUMN], why.message);
+}
+
+// Those that come before a run on a GPU, for lattices of any size.
+static lc_status test_growing_windows(target on, lc_split split, int *count, lc_error *error) {
+  for (int variant = 0; variant < 4; variant++) {
+    lc_system any = {
+        .dimensions = 1 + variant / 2, .size = {INT_MAX, INT_MAX}, .tangent = variant % 2};
+    lc_trial trial;
+    for (int index = 0; lc_trial_of_kernel(&any, split, index, &trial); index++)
+      LC_TRY(run_trial(on, &trial, count, error));
+  }
+  return LC_OK;
 }
 
 static lc_status test_lattice(target on, const char *scheme, int index, int *count,
@@ -43,14 +61,7 @@ static lc_status test_lattice(target on, const char *scheme, int index, int *cou
     trial.disorder = disorders[variant / 2];
     trial.amplitude = fmin(2, trial.disorder);
     trial.realizations = small ? 2 : 1;
-    lc_error why;
-    lc_status status = run_trial(on, &trial, &why);
-    if (status != LC_OK) {
-      return LC_FAIL(error, status, "%s on %d x %d sites: %s", scheme,
-                     trial.problem.system.size[LC_ROW], trial.problem.system.size[LC_COLUMN],
-                     why.message);
-    }
-    ++*count;
+    LC_TRY(run_trial(on, &trial, count, error));
   }
   return LC_OK;
 }
@@ -61,13 +72,14 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
                    : snprintf(name, sizeof name, "cuda %d", on.device));
   int count = 0;
   for (lc_split split = 0; split <= LC_SPLIT_MATRIX; split++) {
-    for (int index = 0; index < LC_COUNT(lattices); index++) {
-      if (split == LC_SPLIT_MATRIX && lattices[index].columns > 70) continue;
-      lc_error why;
-      lc_status status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
-      if (status != LC_OK)
-        return LC_FAIL(error, status, "selftest failed on %s: %s", name, why.message);
+    lc_error why;
+    lc_status status = test_growing_windows(on, split, &count, &why);
+    for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
+      if (split != LC_SPLIT_MATRIX || lattices[index].columns <= 70)
+        status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
     }
+    if (status != LC_OK)
+      return LC_FAIL(error, status, "selftest failed on %s: %s", name, why.message);
   }
   lc_notify(options, false, "%s: %d trials agree with reference", name, count);
   return LC_OK;
@@ -83,8 +95,14 @@ static lc_status test_gpus(const lc_backend *backend, lc_error *error) {
     lc_notify(options, false, "cuda: skipped: %s", why.message);
   }
   for (int i = 0; i < (options->device_count ? options->device_count : count); i++) {
-    LC_TRY(test_target(options, (target){NULL, options->device_count ? options->devices[i] : i},
-                       error));
+    int device = options->device_count ? options->devices[i] : i;
+    lc_gpu_info info;
+    LC_TRY(lc_gpu_describe(device, &info, error));
+    if (info.too_old && !options->device_count && device != lc_gpu_nth_usable(0)) {
+      lc_notify(options, false, "cuda %d: skipped: the %s is too old", device, info.name);
+    } else {
+      LC_TRY(test_target(options, (target){NULL, device}, error));
+    }
   }
   return LC_OK;
 }

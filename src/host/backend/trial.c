@@ -45,6 +45,36 @@ lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, b
   return trial;
 }
 
+// Each window is the smallest that needs its kernel, and ends where a thread's sites do, as a real
+// run's window does. At the first check it grows to the whole lattice, which ends inside a thread's
+// sites and so takes the kernel's other loop.
+bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial) {
+  static const struct {
+    int dimensions;
+    int needed_past;  // the longest side of a lattice that can do without this kernel
+    int rows, columns;
+    lc_window window;
+  } kernels[] = {{1, 0, 0, 54, {{0, 16}, {1, 48}}},        {1, 128, 0, 1062, {{0, 16}, {1, 1056}}},
+                 {1, 2048, 0, 2086, {{0, 16}, {1, 2080}}}, {1, 4096, 0, 4134, {{0, 16}, {1, 4128}}},
+                 {2, 0, 14, 18, {{0, 4}, {12, 16}}},       {2, 64, 54, 74, {{4, 4}, {52, 72}}}};
+  int longest = system->size[system->size[LC_ROW] > system->size[LC_COLUMN] ? LC_ROW : LC_COLUMN];
+  bool matrices = split == LC_SPLIT_MATRIX;
+  int k = 0;
+  for (; k < LC_COUNT(kernels); k++) {
+    bool needed = kernels[k].dimensions == system->dimensions && longest > kernels[k].needed_past &&
+                  !(matrices && kernels[k].needed_past > 0);
+    if (needed && index-- == 0) break;
+  }
+  if (k == LC_COUNT(kernels)) return false;
+  *trial = lc_trial_of(lc_trial_scheme(split), kernels[k].rows, kernels[k].columns,
+                       system->periodic, system->tangent);
+  trial->realizations = 1;
+  trial->disorder = 60;  // some angles are then too wide for the polynomial, and some are not
+  trial->problem.system.grow = !system->periodic && !matrices;
+  if (trial->problem.system.grow) trial->window = kernels[k].window;
+  return true;
+}
+
 static lc_status expect_near(const comparison *c, const char *what, double found, double expected,
                              double scale) {
   if (fabs(found - expected) <= tolerance * scale || (isnan(found) && isnan(expected)))

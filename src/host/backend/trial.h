@@ -24,6 +24,9 @@ const char *lc_trial_scheme(lc_split split);
 // A trial on the whole lattice, with ordinary values for the rest. `rows` is 0 for a chain.
 // The model is DDNLS if the scheme serves it.
 lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent);
+// The trials that together take every path of the GPU kernels which a system can come to use, from
+// index 0 on. Returns false after the last.
+bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial);
 // `batch` must be for the trial's problem, with a slot for each realization. A difference past
 // rounding gives LC_FAILED.
 lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error);

@@ -29,6 +29,7 @@ struct Lines {
 // factor 1 / cos h; its outer site must go back to zero.
 template <class L>
 LC_DEVICE void rare_mend_cut_bonds(const L &lines, int first, double lone) {
+  LC_STEPPING_PATH();
   LC_UNROLL
   for (int k = 0; k < L::kLength; k++) {
     int partner = (k - first) % 2 == 0 ? k + 1 : k - 1;

@@ -17,6 +17,9 @@ LC_DEVICE void *shared_memory() {
 }
 // What lies beyond a tile never reaches its core, so any value will do.
 #define LC_BEYOND_TILE 0.0
+// Marks a way through a stepping kernel. The emulator lists each compiled instance of such a mark,
+// and a test fails if `selftest` never passes one.
+#define LC_STEPPING_PATH()
 #endif
 
 constexpr unsigned kAllLanes = 0xffffffffU;

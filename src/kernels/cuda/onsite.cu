@@ -13,6 +13,7 @@ __global__ void turn_sites(const __grid_constant__ lc_device_batch batch, lc_sta
   source.fields = const_cast<double *>(from) + target.count * slot * lc_field_count(&batch.system);
   size_t i = static_cast<size_t>(blockIdx.x) * blockDim.x + threadIdx.x;
   if (i >= target.count) return;
+  LC_STEPPING_PATH();
   lc_site x = source.get(0, i);
   lc_turn turn = lc_turn_any(lc_frequency(target.epsilon[i], x, stage.half_beta) * stage.turns, 1);
   lc_site turned = lc_rotate(x, turn);

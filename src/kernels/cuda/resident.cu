@@ -50,12 +50,15 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   const lc_device_program &stages = nearest_copy<P>(program, shared.program);
   lc_resident_shape shape = {P::kColumns, static_cast<int>(blockDim.x)};
   auto next_check = [&] { return lc_next_check(shared.track.step, &batch.system); };
-  for (;;) {
+  for (bool widened = false;; widened = true) {
     if (thread_index() == 0) shared.loaded = shared.track.window;
     __syncthreads();
     if (shared.track.step >= to || shared.track.status != LC_SOUND ||
         !lc_resident_holds(shape, P::kDimensions, shared.loaded))
       break;
+    if (widened) {
+      LC_STEPPING_PATH();
+    }
     P patch;
     place(patch, shared);
     patch.load(sites_of(batch, slot, 0), nullptr);

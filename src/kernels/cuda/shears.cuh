@@ -33,6 +33,7 @@ struct Kick {
 
 template <class P>
 LC_DEVICE void rare_clear_outside(P &patch, int field) {
+  LC_STEPPING_PATH();
   LC_UNROLL
   for (int i = 0; i < P::kSites; i++) {
     if (!patch.holds(i)) patch.site[field][i] = lc_site_zero();

@@ -38,7 +38,10 @@ LC_DEVICE void onsite(P &patch, const lc_stage &stage, const lc_polynomial &poly
       turn[k] = lc_turn_polynomial(u[k], u[k] * u[k], polynomial.terms, LC_TRIG_MAX_DEGREE);
       any_wide |= is_wide(u[k] * u[k], polynomial);
     }
-    if (__builtin_expect(any_wide, 0)) rare_wide_angles(u, turn, stage, polynomial);
+    if (__builtin_expect(any_wide, 0)) {
+      LC_STEPPING_PATH();
+      rare_wide_angles(u, turn, stage, polynomial);
+    }
     LC_UNROLL
     for (int k = 0; k < kGroup; k++) {
       lc_site &x = patch.site[0][first + k];
@@ -65,6 +68,7 @@ LC_DEVICE void stage_loop(P &patch, Exchange<P::kDimensions> &exchange,
                           const lc_device_program &program, int first, int count) {
   LC_NO_UNROLL
   for (int index = first; count > 0; count--, index = index + 1 < program.count ? index + 1 : 0) {
+    LC_STEPPING_PATH();
     const lc_stage &stage = program.of[index].stage;
     if constexpr (Split == LC_SPLIT_BOND) {
       bonds_along<LC_COLUMN, Ragged>(patch, exchange, stage);

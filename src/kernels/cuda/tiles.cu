@@ -27,6 +27,9 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   for (int tile = static_cast<int>(blockIdx.x); tile < lc_tiles(window, core);
        tile += static_cast<int>(gridDim.x)) {
     lc_window part = tile_of(window, tile, core);
+    if (tile > 0) {
+      LC_STEPPING_PATH();
+    }
     P patch;
     patch.place(P::kDimensions == 1 ? 0 : part.lo[LC_ROW] - halo, part.lo[LC_COLUMN] - halo,
                 batch.system.periodic ? without_walls : window);

@@ -50,8 +50,22 @@ void LaunchKernel(void (*kernel)(Parameters...), dim3 grid, dim3 block, size_t s
   Launch(grid, block, shared_bytes, (sizeof(Parameters) + ...), stream,
          [=] { kernel(arguments...); });
 }
+
+// Each compiled instance of LC_STEPPING_PATH is listed when the program starts.
+bool *RegisterPath(const char *file, const char *name);
+template <class Place>
+const char *PathName() {
+  return __PRETTY_FUNCTION__;
+}
+template <class Place>
+inline bool *const path_taken = RegisterPath(__BASE_FILE__, PathName<Place>());
 }  // namespace emulator
 
+#define LC_STEPPING_PATH()              \
+  do {                                  \
+    struct Here {};                     \
+    *emulator::path_taken<Here> = true; \
+  } while (0)
 #define LC_LAUNCH emulator::LaunchKernel
 // A halo that is too short then shows, however weakly its edge is coupled to the core.
 #define LC_BEYOND_TILE NAN
