@@ -22,6 +22,15 @@ include(GNUInstallDirs)
 add_subdirectory(src)
 include(cmake/install.cmake)
 
+# scripts/build prints this when it is done.
+set(mpi_summary "not built")
+if(LATCHAOS_MPI AND MPI_C_FOUND)
+  set(mpi_summary "built")
+endif()
+set(summary "cpu and reference: built\ncuda: ${LATCHAOS_CUDA_SUMMARY}\nMPI: ${mpi_summary}\n")
+file(WRITE ${PROJECT_BINARY_DIR}/backends.txt "${summary}")
+message(STATUS "Back ends\n${summary}")
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

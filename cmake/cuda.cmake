@@ -1,22 +1,31 @@
-# Sets LATCHAOS_HAS_CUDA. The runtime is linked statically unless CMAKE_CUDA_RUNTIME_LIBRARY says
-# otherwise, so the program starts on machines that have no CUDA at all.
+# Sets LATCHAOS_HAS_CUDA, and LATCHAOS_CUDA_SUMMARY for the user. The runtime is linked statically
+# unless CMAKE_CUDA_RUNTIME_LIBRARY says otherwise, so the program starts on machines that have no
+# CUDA at all.
+include(${CMAKE_CURRENT_LIST_DIR}/cuda_architectures.cmake)
+set(LATCHAOS_CUDA_CARDS "" CACHE STRING "This machine's cards, as in 61;80, to build only for those")
+
 set(LATCHAOS_HAS_CUDA OFF)
 if(LATCHAOS_CUDA)
   find_package(CUDAToolkit QUIET)
 endif()
-if(NOT LATCHAOS_CUDA OR NOT CUDAToolkit_FOUND)
-  message(STATUS "Building without the CUDA back end")
+if(NOT LATCHAOS_CUDA)
+  set(LATCHAOS_CUDA_SUMMARY "not built, since LATCHAOS_CUDA is off")
+elseif(NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE)
+  set(LATCHAOS_CUDA_SUMMARY "not built, since no CUDA toolkit was found; put nvcc on the PATH, and build again")
 elseif(CUDAToolkit_VERSION VERSION_LESS 12.1)
   # Earlier toolkits limit a kernel's parameters to 4 KiB, and the stages need more.
-  message(WARNING "CUDA ${CUDAToolkit_VERSION} is older than 12.1; building without the CUDA back end")
+  set(LATCHAOS_CUDA_SUMMARY "not built, since CUDA ${CUDAToolkit_VERSION} is older than 12.1")
+  # So that the next search can find a newer one.
+  get_cmake_property(cached CACHE_VARIABLES)
+  list(FILTER cached INCLUDE REGEX "^CUDA(Toolkit)?_")
+  foreach(variable IN LISTS cached)
+    unset(${variable} CACHE)
+  endforeach()
 else()
   if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-    # Code for sm_80 also runs on sm_86 and sm_89. The PTX serves every card that has no code.
-    set(architectures 75 80-real 90-real)
-    if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
-      list(APPEND architectures 100-real 120-real)
-    endif()
-    set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "CUDA architectures")
+    execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} --list-gpu-code OUTPUT_VARIABLE listed)
+    string(REGEX MATCHALL "[0-9]+" supported "${listed}")
+    choose_cuda_architectures("${LATCHAOS_CUDA_CARDS}" "${supported}" CMAKE_CUDA_ARCHITECTURES)
   endif()
   if(NOT CMAKE_CUDA_COMPILER)
     set(CMAKE_CUDA_COMPILER ${CUDAToolkit_NVCC_EXECUTABLE})
@@ -24,4 +33,7 @@ else()
   set(CMAKE_CUDA_STANDARD 17)
   enable_language(CXX CUDA)
   set(LATCHAOS_HAS_CUDA ON)
+  string(REPLACE "-real" "" architectures "${CMAKE_CUDA_ARCHITECTURES}")
+  string(REPLACE ";" ", " architectures "${architectures}")
+  set(LATCHAOS_CUDA_SUMMARY "built with CUDA ${CUDAToolkit_VERSION} for the architectures ${architectures}")
 endif()
