@@ -2,7 +2,10 @@
 
 import argparse
 import os
+import signal
 import sys
+import warnings
+from pathlib import Path
 
 from latchaos import _library
 
@@ -17,6 +20,9 @@ def plot_command(arguments: list[str]) -> int:
     parser.add_argument("--from", dest="start", type=float)
     parser.add_argument("--to", dest="stop", type=float)
     options = parser.parse_intermixed_args(arguments)
+    warnings.showwarning = lambda message, *_, **__: print(
+        f"latchaos: warning: {message}", file=sys.stderr
+    )
     try:
         plot(
             options.files, options.output, kind=options.kind, start=options.start, stop=options.stop
@@ -27,11 +33,34 @@ def plot_command(arguments: list[str]) -> int:
     return 0
 
 
+def _is_compiled(program: Path) -> bool:
+    try:
+        with program.open("rb") as file:
+            return file.read(4) == b"\x7fELF" and os.access(program, os.X_OK)
+    except OSError:
+        return False
+
+
 def main() -> None:
-    """Hand over to the wheel's own program, which comes back to this interpreter to plot."""
-    program = _library.NATIVE / "latchaos"
+    """Hand over to the compiled program, which comes back to this interpreter to plot.
+
+    The `latchaos` on the PATH may be a script that starts this very function, so only a compiled
+    file will do.
+    """
+    folders = [_library.NATIVE, *map(Path, os.get_exec_path())]
+    if _library.PATH.parent != Path():
+        folders.insert(1, _library.PATH.parent)
+    program = next(filter(_is_compiled, (folder / "latchaos" for folder in folders)), None)
+    if program is None:
+        sys.exit(
+            "latchaos: the compiled program was found neither beside the library nor on the PATH; "
+            "run scripts/build, or `pip install .`"
+        )
     os.environ["LATCHAOS_PYTHON"] = sys.executable
-    os.execvp(program if program.exists() else "latchaos", ["latchaos", *sys.argv[1:]])
+    # Python ignores these two, and the program would inherit that.
+    for number in signal.SIGPIPE, signal.SIGXFSZ:
+        signal.signal(number, signal.SIG_DFL)
+    os.execv(program, ["latchaos", *sys.argv[1:]])
 
 
 if __name__ == "__main__":

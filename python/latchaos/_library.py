@@ -69,18 +69,28 @@ class AnalysisOptions(c.Structure):
     ]
 
 
-def _load() -> c.CDLL:
+def _find() -> str:
     """The library that was named, that of a wheel, that of a checkout, or the system's."""
     nearby = [NATIVE / "liblatchaos.so", NATIVE.parents[2] / "build" / "liblatchaos.so"]
     found = next((str(path) for path in nearby if path.exists()), "liblatchaos.so.0")
-    return c.CDLL(os.environ.get("LATCHAOS_LIBRARY", found))
+    return os.environ.get("LATCHAOS_LIBRARY", found)
 
 
-library = _load()
+PATH = Path(_find())
+library = c.CDLL(_find())
 library.lc_version.restype = c.c_char_p
 library.lc_result_has.restype = c.c_bool
 # ctypes lets go of the GIL, and the library takes one call at a time.
 _lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    """The thread that held the lock does not exist in a forked child."""
+    global _lock
+    _lock = threading.RLock()
+
+
+os.register_at_fork(after_in_child=_renew_lock)
 
 
 def version() -> str:

@@ -2,6 +2,7 @@
 
 import ctypes as c
 import os
+import warnings
 from typing import TYPE_CHECKING, Any, Union
 
 from latchaos import _library as native
@@ -62,7 +63,8 @@ def analyze(
 ) -> dict[str, Any]:
     """What `latchaos analyze --json` prints, for the window from `start` to `stop`.
 
-    `source` is a path, or a Dataset from `open`, whose whole file is then analysed.
+    `source` is a path, or a Dataset from `open`, whose whole file is then analysed. Each entry of
+    its "warnings" is also given as a RuntimeWarning.
     """
     options = native.AnalysisOptions(
         1e-300 if start == 0 else start or 0, stop or 0, span or 0, arithmetic
@@ -71,4 +73,7 @@ def analyze(
         native.handle("lc_result_open", "lc_result_close", os.fsencode(path_of(source))) as result,
         native.handle("lc_analyze", "lc_analysis_free", result, c.byref(options)) as analysis,
     ):
-        return native.call_for_json("lc_analysis_format", analysis, _JSON)
+        report = native.call_for_json("lc_analysis_format", analysis, _JSON)
+    for text in report["warnings"]:
+        warnings.warn(f"{path_of(source)}: {text}", RuntimeWarning, stacklevel=2)
+    return report

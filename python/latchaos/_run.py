@@ -4,10 +4,9 @@ import ctypes as c
 import json
 import math
 import os
-import signal
+import re
 import sys
 import tempfile
-import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -20,8 +19,10 @@ from numpy.typing import ArrayLike
 
 from latchaos import _library as native
 from latchaos._library import PathLike
+from latchaos._signals import Interruption
 
 Config = PathLike | Mapping[str, Any]
+_UNFIT_FOR_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,15 @@ def _plain(value: Any) -> Any:
     raise native.BadInputError(f"found a {type(value).__name__} in the configuration")
 
 
+def _escaped(found: re.Match[str]) -> str:
+    """The library takes U+F700 plus a byte for that byte of a path that is not UTF-8."""
+    code = ord(found[0])
+    return f"\\u{code - 0xDC00 + 0xF700 if 0xDC80 <= code <= 0xDCFF else code:04x}"
+
+
 def _as_yaml(value: Any) -> bytes:
-    return json.dumps(value, default=_plain, ensure_ascii=False, indent=1).encode()
+    text = json.dumps(value, default=_plain, ensure_ascii=False, indent=1)
+    return _UNFIT_FOR_YAML.sub(_escaped, text).encode()
 
 
 def _write_state(arrays: Mapping[str, ArrayLike], path: Path) -> None:
@@ -51,11 +59,14 @@ def _write_state(arrays: Mapping[str, ArrayLike], path: Path) -> None:
 
     with h5py.File(path, "w") as file:
         for name, values in arrays.items():
-            if name not in ("epsilon", "q", "p", "dq", "dp") or np.iscomplexobj(values):
+            if name not in ("epsilon", "q", "p", "dq", "dp", "psi", "dpsi"):
                 raise native.BadInputError(
-                    f"initial: found {name}; allowed are real epsilon, q, p, dq and dp"
+                    f"initial: found {name}; allowed are epsilon, q, p, dq, dp, psi and dpsi"
                 )
-            file[name] = np.asarray(values, dtype=float)
+            file[name] = np.asarray(values, dtype=complex if np.iscomplexobj(values) else float)
+            # xarray's arrays know which axis is which.
+            for axis, label in zip(file[name].dims, getattr(values, "dims", ()), strict=False):
+                axis.label = label if isinstance(label, str) else label.label
 
 
 @contextmanager
@@ -90,51 +101,29 @@ def check(config: Config, *, overrides: Mapping[str, Any] | None = None) -> dict
 
 
 class _Observer:
-    """The callbacks of one run. An exception cannot cross the C code, so it stops the run first."""
+    """The callbacks of one run."""
 
-    def __init__(self, progress: bool | Callable[[Progress], None]) -> None:
+    def __init__(self, progress: bool | Callable[[Progress], None], stop: Interruption) -> None:
         self.progress = progress
-        self.raised: BaseException | None = None
+        self.stop = stop
         self.warnings: list[str] = []
         self.line_open = False
 
+    def _show(self, now: Progress) -> None:
+        left = "" if math.isnan(now.seconds_left) else f", {now.seconds_left:.0f} s left"
+        print(f"\rlatchaos: {now.fraction:6.1%}{left}    ", end="", file=sys.stderr, flush=True)
+        self.line_open = True
+
     def on_progress(self, _: Any, state: Any) -> None:
         now = Progress(*(getattr(state.contents, name) for name in Progress.__annotations__))
-        try:
-            if callable(self.progress):
-                self.progress(now)
-            elif self.progress:
-                left = "" if math.isnan(now.seconds_left) else f", {now.seconds_left:.0f} s left"
-                print(
-                    f"\rlatchaos: {now.fraction:6.1%}{left}    ",
-                    end="",
-                    file=sys.stderr,
-                    flush=True,
-                )
-                self.line_open = True
-        except BaseException as error:
-            self.raised = error
+        if self.progress:
+            self.stop.guard(self.progress if callable(self.progress) else self._show, now)
 
     def on_notice(self, _: Any, warning: bool, text: bytes) -> None:
         if warning:
             self.warnings.append(text.decode(errors="replace"))
         elif self.progress is True:
             print("latchaos:", text.decode(errors="replace"), file=sys.stderr)
-
-    def on_interrupt(self, *_: Any) -> None:
-        self.raised = KeyboardInterrupt("the run is saved; resume=True goes on")
-
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        in_main = threading.current_thread() is threading.main_thread()
-        earlier = signal.signal(signal.SIGINT, self.on_interrupt) if in_main else None
-        try:
-            yield
-        finally:
-            if in_main:
-                signal.signal(signal.SIGINT, signal.SIG_DFL if earlier is None else earlier)
-            if self.line_open:
-                print(file=sys.stderr)
 
 
 def run(
@@ -156,13 +145,15 @@ def run(
     """Integrate an ensemble, and return the path of its result file.
 
     `config` is a YAML file or a dict of the same keys, `overrides` has dotted keys, and `initial`
-    has the arrays epsilon, q, p and perhaps dq, dp. `max_wall` is in seconds. Ctrl-C saves the run
-    and raises KeyboardInterrupt. Flagged realizations give a warning.
+    has the arrays epsilon, q, p (or psi) and perhaps dq, dp. `max_wall` is in seconds. Ctrl-C saves
+    the run and raises KeyboardInterrupt; a signal that ends the program saves it first. Whatever
+    makes the result doubtful gives a RuntimeWarning.
     """
     path = Path(
         output or ("latchaos.h5" if isinstance(config, Mapping) else f"{Path(config).stem}.h5")
     )
-    observer = _Observer(progress)
+    stop = Interruption("the run is saved; resume=True goes on")
+    observer = _Observer(progress, stop)
     options = native.RunOptions(
         output=os.fsencode(path),
         backend=backend.encode(),
@@ -177,14 +168,14 @@ def run(
         max_wall_seconds=max_wall,
         on_progress=native.OnProgress(observer.on_progress),
         on_notice=native.OnNotice(observer.on_notice),
-        should_stop=native.ShouldStop(lambda _: observer.raised is not None),
+        should_stop=native.ShouldStop(lambda _: stop.pending),
     )
-    with _loaded(config, overrides, initial) as loaded, observer.watching():
+    with stop, _loaded(config, overrides, initial) as loaded:
         status, message = native.attempt("lc_run", loaded, c.byref(options))
-    if status != native.FLAGGED and not (status == native.STOPPED and observer.raised):
-        native.raise_unless_ok(status, message)
-    if observer.raised:
-        raise observer.raised
+        if observer.line_open:
+            print(file=sys.stderr)
+        if status != native.FLAGGED and not (status == native.STOPPED and stop.pending):
+            native.raise_unless_ok(status, message)
     for text in observer.warnings + ([message] if status == native.FLAGGED else []):
         warnings.warn(text, RuntimeWarning, stacklevel=2)
     return path

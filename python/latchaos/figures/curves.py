@@ -97,6 +97,7 @@ def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: floa
             upper.legend(loc="upper right" if name == "ftmle" else "upper left")
         lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
     figure.align_ylabels()
+    style.add_warnings(figure, paths, [analysis["warnings"] for analysis in analyses])
     return figure
 
 

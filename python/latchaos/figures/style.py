@@ -1,5 +1,7 @@
 """What the figures share."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -35,3 +37,14 @@ def names(paths: Sequence[Path]) -> list[str]:
 def grid(rows: int, columns: int, row_height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
     figure = Figure(figsize=(3.7 * columns, row_height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def add_warnings(figure: Figure, paths: Sequence[Path], warnings: Sequence[Sequence[str]]) -> None:
+    """Write each run's warnings under the figure, without the advice that follows them."""
+    lines = [
+        textwrap.fill(f"{name}: {re.split(r';| .see /', text)[0]}", int(17 * figure.get_figwidth()))
+        for name, texts in zip(names(paths), warnings, strict=True)
+        for text in texts
+    ]
+    if lines:
+        figure.supxlabel("\n".join(lines), fontsize=10, color="#B03020", parse_math=False)

@@ -1,0 +1,63 @@
+"""Signals that arrive while the library is at work."""
+
+import signal
+import threading
+from collections.abc import Callable
+from types import FrameType
+from typing import Any
+
+# Those by which a shell, a limit or a scheduler ends a job.
+_NAMES = ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "XCPU", "ALRM", "VTALRM", "PROF", "PWR")
+_ENDING = [getattr(signal, f"SIG{name}") for name in _NAMES if hasattr(signal, f"SIG{name}")]
+
+
+class Interruption:
+    """Holds back whatever would end the program, until the library has stopped in good order.
+
+    An exception cannot cross the C code, and a fatal signal would lose the work. Within a `with`
+    block, both only set `pending`. When the block is left, they take their course.
+    """
+
+    def __init__(self, on_ctrl_c: str) -> None:
+        self._on_ctrl_c = on_ctrl_c
+        self._raised: BaseException | None = None
+        self._fatal: int | None = None
+        self._earlier: dict[int, Any] = {}
+
+    @property
+    def pending(self) -> bool:
+        return self._raised is not None or self._fatal is not None
+
+    def guard(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Call the user's function from within a callback."""
+        try:
+            function(*arguments)
+        except BaseException as error:
+            self._raised = error
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        if number == signal.SIGINT:
+            self._raised = KeyboardInterrupt(self._on_ctrl_c)
+        elif callable(self._earlier[number]):
+            self.guard(self._earlier[number], number, frame)
+        else:
+            self._fatal = number
+
+    def __enter__(self) -> "Interruption":
+        if threading.current_thread() is threading.main_thread():
+            for number in _ENDING:
+                # What is ignored, as under nohup, or handled outside Python, stays as it is.
+                earlier = signal.getsignal(number)
+                if earlier is not None and (earlier != signal.SIG_IGN or number == signal.SIGINT):
+                    self._earlier[number] = earlier
+                    signal.signal(number, self._handle)
+        return self
+
+    def __exit__(self, failed: object, *_: object) -> None:
+        for number, earlier in self._earlier.items():
+            if signal.getsignal(number) == self._handle:
+                signal.signal(number, earlier)
+        if self._fatal is not None:
+            signal.raise_signal(self._fatal)
+        if self._raised is not None and not failed:
+            raise self._raised
