@@ -18,6 +18,8 @@ add_test_objects(lc_host_tests host/*.cc cli/*.cc)
 target_compile_definitions(lc_host_tests PRIVATE
   LC_MPIEXEC="$<$<AND:$<BOOL:${LATCHAOS_MPI}>,$<BOOL:${MPI_C_FOUND}>>:${MPIEXEC_EXECUTABLE}>")
 add_library(no_locks MODULE support/no_locks.c)
+add_executable(hdf5-host support/hdf5_host.c)
+target_link_libraries(hdf5-host PRIVATE lc_dependencies lc_shared)
 add_library(lc_fuzz_target OBJECT fuzz/readers.c)  # so that it is compiled and linted with the rest
 target_link_libraries(lc_fuzz_target PRIVATE lc_dependencies)
 add_subdirectory(emulator)

@@ -12,9 +12,6 @@
 namespace {
 
 const char *const kOften = " --set output.checkpoint_minutes=1e-9 ";
-const char *const kEndless =
-    " latchaos run small.yaml --backend cpu --threads 1 --set time.end=1e12 --set "
-    "output.samples_per_decade=1 ";
 
 struct Job {
   const char *name, *program;
@@ -38,14 +35,12 @@ TEST_P(Killed, FiftyTimesAndResumedEqualsAnUnbrokenRun) {
     pid_t process = Start("exec " + run + kOften);
     usleep(random() % patience);
     // Some kills wait for the moment when a checkpoint is being copied.
-    for (int i = 0; kills % 5 == 0 && i < 5000 && !std::filesystem::exists(Path("small.h5.copy"));
-         i++)
-      usleep(50);
+    for (int i = 0; kills % 5 == 0 && i < 5000 && !Exists("small.h5.*.copy"); i++) usleep(50);
     kill(process, SIGKILL);
     Finished finished = Wait(process);
     ASSERT_THAT(finished.status, testing::AnyOf(0, 128 + SIGKILL)) << finished.err;
     kills += finished.status != 0;
-    during_a_write += std::filesystem::exists(Path("small.h5.copy"));
+    during_a_write += Exists("small.h5.*.copy");
     if (finished.status != 0) continue;
     ASSERT_TRUE(SameData(Result(Path("small.h5")), Result(Path("unbroken.h5"))));
     std::filesystem::remove(Path("small.h5"));
@@ -70,16 +65,17 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST_F(Command, SignalsAndTheWallLimitStopARunThatCanBeAnalysed) {
   double reached = 0;
-  for (int signal_number : {SIGTERM, SIGINT, SIGUSR1, 0}) {
+  for (int signal_number : {SIGTERM, SIGINT, SIGUSR1, SIGHUP, SIGQUIT, SIGUSR2, SIGXCPU, SIGALRM,
+                            SIGVTALRM, SIGPROF, SIGPWR, SIGRTMIN + 3, 0}) {
     pid_t process = Start(std::string("exec") + kEndless + "--resume" +
                           (signal_number ? "" : " --max-wall 0:00:01"));
     if (signal_number) {
-      WaitForFile("small.h5.part");
-      usleep(500000);
+      WaitForFile("small.h5.*.part");
+      usleep(100000);
       kill(process, signal_number);
     }
     Finished finished = Wait(process);
-    EXPECT_EQ(finished.status, 75) << finished.err;
+    EXPECT_EQ(finished.status, 75) << signal_number << finished.err;
     Result result(Path("small.h5"));
     EXPECT_FALSE(lc_result_complete(result.get()));
     EXPECT_GE(result["checkpoint/step"][0], reached);
@@ -87,6 +83,50 @@ TEST_F(Command, SignalsAndTheWallLimitStopARunThatCanBeAnalysed) {
   }
   EXPECT_THAT(Succeed("latchaos analyze small.h5 --from 0.5"), HasSubstr("unfinished"));
   EXPECT_THAT(Files(), testing::ElementsAre("small.h5", "small.yaml"));
+}
+
+TEST_F(Command, NohupKeepsARunGoingAndALimitOnProcessorTimeSavesIt) {
+  pid_t process = Start(std::string("exec nohup") + kEndless);
+  WaitForFile("small.h5.*.part");
+  kill(process, SIGHUP);
+  usleep(1000000);
+  EXPECT_FALSE(Exists("small.h5"));
+  kill(process, SIGTERM);
+  EXPECT_EQ(Wait(process).status, 75);
+  EXPECT_EQ(Shell(std::string("ulimit -t 3 &&") + kEndless + "--resume").status, 75);
+}
+
+TEST_F(Command, ResumeWithAutoKeepsWhatTheFilesSchemeDecided) {
+  for (std::string scheme : {"SABA2", "DOP853"}) {
+    std::string run =
+        "latchaos run small.yaml --backend cpu --set integrator.dt=auto --set integrator.scheme=";
+    Succeed(run + scheme + " --force -o whole.h5 && " + run + scheme +
+            " --force --set time.end=10");
+    Succeed(run + "auto --resume");
+    EXPECT_LT(
+        LargestDifference(Result(Path("small.h5"))["final/q"], Result(Path("whole.h5"))["final/q"]),
+        1e-12);
+  }
+}
+
+TEST_F(Command, AnExtendedRunHasNoFinalStateUntilItEnds) {
+  Succeed("latchaos run small.yaml --backend cpu --set output.samples_per_decade=1");
+  EXPECT_GT(Largest(Result(Path("small.h5"))["final/q"]), 0);
+  EXPECT_EQ(Shell(std::string(kEndless) + "--resume --max-wall 0:00:01").status, 75);
+  for (const char *name : {"final/q", "final/p", "final/dq", "final/dp"})
+    EXPECT_EQ(Largest(Result(Path("small.h5"))[name]), 0);
+}
+
+TEST_F(Command, MergeCanWaitUntilEveryShardIsAtTheSameEnd) {
+  std::string run = "latchaos run small.yaml --resume --set ensemble.realizations=2 --shard ";
+  std::string merge = "latchaos merge small.0-of-2.h5 small.1-of-2.h5 -o all.h5 --when-finished";
+  for (const char *next : {"0/2", "1/2 --set time.end=30"}) {
+    Succeed(run + next);
+    EXPECT_EQ(Shell(merge).status, 75);
+    EXPECT_FALSE(Exists("all.h5*"));
+  }
+  Succeed(run + "0/2 --set time.end=30 && " + merge);
+  EXPECT_TRUE(lc_result_complete(Result(Path("all.h5")).get()));
 }
 
 TEST_F(Command, ResumeNamesTheKeyThatDiffers) {
@@ -179,7 +219,7 @@ TEST_F(Command, SecondWriterIsRefusedAndADeadOneIsNoObstacle) {
   for (std::string locks :
        {"", "ASAN_OPTIONS=verify_asan_link_order=0 LD_PRELOAD=" LC_BUILD_DIR "/libno_locks.so "}) {
     pid_t first = Start(locks + "exec" + kEndless + "--force");
-    WaitForFile("small.h5.part");
+    WaitForFile("small.h5.*.part");
     Finished second = Shell(locks + "latchaos run small.yaml --force");
     EXPECT_EQ(second.status, 2);
     EXPECT_THAT(second.err, HasSubstr("another run is writing"));
@@ -229,50 +269,6 @@ TEST_F(Command, FilesOfEveryFormatVersionOpenAndResume) {
        {"final/q", "final/dp", "observables/m2", "observables/dvd_range", "snapshots/dvd"}) {
     EXPECT_LT(LargestDifference(resumed[name], fresh[name]), 1e-9) << name;
   }
-}
-
-class Mpi : public Command {
- protected:
-  void SetUp() override {
-    if (std::string(LC_MPIEXEC).empty()) GTEST_SKIP() << "built without MPI";
-  }
-  // Open MPI leaks at exit, and these ranks talk through shared memory only.
-  static std::string On(int ranks) {
-    return "ASAN_OPTIONS=detect_leaks=0 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
-           "OMPI_MCA_rmaps_base_oversubscribe=1 "
-           "OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader " LC_MPIEXEC " -n " +
-           std::to_string(ranks) + " ";
-  }
-};
-
-TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
-  for (std::string run :
-       {"latchaos run small.yaml --backend cpu --force --set ensemble.realizations=5 --batch 2 "
-        "--set output.snapshots=[1] --set output.snapshot_realizations=2",
-        "latchaos run small.yaml --backend cpu --force",
-        "env LATCHAOS_EMULATE_DEVICES=2 latchaos-emulated run small.yaml --backend cuda --force "
-        "--set ensemble.realizations=3"}) {
-    Succeed(run + " -o alone.h5");
-    Succeed(On(2) + run + " --set time.end=7");
-    Succeed(On(3) + run + " --resume");
-    EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("alone.h5")))) << run;
-  }
-  EXPECT_EQ(Shell(On(2) + "latchaos run small.yaml --set model.W=-1").status, 2);
-}
-
-TEST_F(Mpi, KilledRankLosesOnlyTheWorkSinceTheCheckpoint) {
-  std::string run =
-      "latchaos run small.yaml --backend cpu --resume --set ensemble.realizations=2 --set "
-      "time.end=2e5";
-  Succeed(run + " -o alone.h5");
-  pid_t job =
-      Start(On(2) + "sh -c 'echo $$ >rank$OMPI_COMM_WORLD_RANK; exec " + run + kOften + "'");
-  WaitForFile("small.h5");
-  kill(std::stoi(ReadFile(Path("rank1"))), SIGKILL);
-  EXPECT_NE(Wait(job).status, 0);
-  EXPECT_GT(Result(Path("small.h5"))["checkpoint/step"][1], 0);
-  Succeed(run);
-  EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("alone.h5"))));
 }
 
 }  // namespace

@@ -7,20 +7,33 @@ const char *const kRun = " latchaos-emulated run small.yaml --force --set ensemb
 
 TEST_F(Command, GpuTroubleIsNamedAndOnlyAutoFallsBack) {
   const std::pair<std::string, const char *> troubles[] = {
-      {"DRIVER=0", "no NVIDIA driver"},         {"DRIVER=12020", "supports CUDA 12.2"},
-      {"DEVICES=0", "no CUDA device"},          {"FAIL=image", "CMAKE_CUDA_ARCHITECTURES"},
-      {"FAIL=allocation", "out of memory"},     {"MEMORY=8000", "one realization needs"},
-      {"FAULT_AT_LAUNCH=2", "failed its check"}};
+      {"DRIVER=0", "no NVIDIA driver"},
+      {"DRIVER=12020", "supports CUDA 12.2"},
+      {"DEVICES=0", "no CUDA device"},
+      {"FAIL=image", "CMAKE_CUDA_ARCHITECTURES"},
+      {"FAIL=allocation", "out of memory"},
+      {"MEMORY=8000", "one realization needs"},
+      {"FAULT_AT_LAUNCH=2", "failed its check"},
+      {"DRIVER=12000 LATCHAOS_EMULATE_RUNTIME=12080", "needs 12.1 (driver R530)"},
+      {"OLD_DEVICES=1", "it is sm_61"},
+      {"SETUP_ERROR=46", "exclusive mode"},
+      {"SETUP_ERROR=801", "R530"},
+      {"SETUP_ERROR=802", "fabricmanager"},
+      {"SETUP_ERROR=803", "reboot"},
+      {"SETUP_ERROR=804", "cuda-compat"}};
   for (const auto &[setting, message] : troubles) {
     Finished forced = Shell("LATCHAOS_EMULATE_" + setting + kRun + "--backend cuda -o never.h5");
     EXPECT_EQ(forced.status, 1) << setting;
     EXPECT_THAT(forced.err, HasSubstr(message));
+    EXPECT_EQ(forced.err.find("--resume") != std::string::npos, setting == "FAULT_AT_LAUNCH=2");
     Finished automatic = Shell("LATCHAOS_EMULATE_" + setting + kRun);
     EXPECT_EQ(automatic.status, 0) << setting;
     EXPECT_THAT(automatic.err, testing::AllOf(HasSubstr("back end: cpu"), HasSubstr(message)));
   }
   EXPECT_THAT(Files(), testing::ElementsAre("small.h5", "small.yaml"));
-  EXPECT_THAT(Shell(kRun).err, HasSubstr("back end: cuda"));
+  for (std::string harmless :
+       {"DRIVER=12020 LATCHAOS_EMULATE_RUNTIME=12080", "DEVICES=2 LATCHAOS_EMULATE_OLD_DEVICES=1"})
+    EXPECT_THAT(Shell("LATCHAOS_EMULATE_" + harmless + kRun).err, HasSubstr("back end: cuda"));
   EXPECT_EQ(Shell(kRun + std::string("--device 1")).status, 2);
 }
 
@@ -65,7 +78,7 @@ TEST_F(Command, EveryKernelCardAndWaveGivesTheSameBits) {
           "LATCHAOS_EMULATE_DEVICES=2" + run + "--device 1,0",
           "LATCHAOS_EMULATE_DEVICES=7" + run + "--device 0,1,2,3,4,5,6",
           "LATCHAOS_EMULATE_MEMORY=" +
-              std::string(lattice.count("packet.width") ? "120000" : "400000") + run}) {
+              std::string(lattice.count("packet.width") ? "125000" : "400000") + run}) {
       Succeed(line);
       EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("usual.h5")))) << line;
     }

@@ -7,6 +7,7 @@
 #include <random>
 
 #include "host/analysis/smoothing.h"
+#include "host/support/statistics.h"
 #include "support/command.h"
 
 namespace {
@@ -52,10 +53,19 @@ TEST(Lowess, AgreesWithStatsmodels) {
   EXPECT_NEAR(by_weights, by_trapezoids, 1e-14);
 }
 
-TEST(Bootstrap, IntervalCoversTheTruthAtItsStatedRate) {
-  const size_t rows = 40;
+TEST(StudentT, HasItsClosedFormsAndItsLimit) {
+  EXPECT_NEAR(lc_student_t(0.95, 1), std::tan(0.95 * M_PI / 2), 1e-9);
+  EXPECT_NEAR(lc_student_t(0.95, 2), 0.95 * std::sqrt(2 / (1 - 0.95 * 0.95)), 1e-9);
+  EXPECT_NEAR(std::erf(lc_student_t(0.95, 1000000) / M_SQRT2), 0.95, 1e-4);
+}
+
+class Bootstrap : public testing::TestWithParam<size_t> {};
+INSTANTIATE_TEST_SUITE_P(, Bootstrap, testing::Values(2, 3, 4, 8, 40));
+
+TEST_P(Bootstrap, IntervalCoversTheTruthAtItsStatedRate) {
+  const size_t rows = GetParam();
   const size_t columns = 21;
-  const int trials = 400;
+  const int trials = 1500;
   Values log_time(columns);
   for (size_t t = 0; t < columns; t++) log_time[t] = 3 + static_cast<double>(t) / 20;
   auto analysis = std::make_unique<lc_analysis>();
@@ -68,15 +78,21 @@ TEST(Bootstrap, IntervalCoversTheTruthAtItsStatedRate) {
   int within_error = 0;
   for (int trial = 0; trial < trials; trial++) {
     Values values(rows * columns);
-    for (size_t i = 0; i < values.size(); i++)
-      values[i] = std::pow(10, 0.4 * log_time[i % columns]) * (1 + noise(random));
+    // Each realization has a slope of its own, besides the noise on its samples.
+    double slope = 0;
+    for (size_t i = 0; i < values.size(); i++) {
+      if (i % columns == 0) slope = 0.4 + noise(random);
+      values[i] = std::pow(10, slope * log_time[i % columns]) * (1 + noise(random));
+    }
     lc_series series{};
     ASSERT_TRUE(lc_series_exponent(analysis.get(), {rows, columns, values.data()}, 0, &series));
     covered += series.exponent.low < 0.4 && 0.4 < series.exponent.high;
     within_error += std::fabs(series.exponent.value - 0.4) < series.exponent.error;
   }
-  EXPECT_NEAR(covered, 0.95 * trials, 0.035 * trials);
-  EXPECT_NEAR(within_error, 0.68 * trials, 0.07 * trials);
+  EXPECT_NEAR(covered, 0.95 * trials, 0.018 * trials);
+  if (rows >= 40) {
+    EXPECT_NEAR(within_error, 0.68 * trials, 0.04 * trials);
+  }
 }
 
 // A real result file of four realizations, with values of our own put in.

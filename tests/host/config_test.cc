@@ -104,8 +104,43 @@ TEST_F(Configuration, SampleTimesAreDistinctWholeSteps) {
   Values time = Integrate({{"output.samples_per_decade", "500"}, {"integrator.dt", "0.3"}})["time"];
   ASSERT_EQ(time.size(), 68);
   for (size_t step = 0; step < time.size(); step++)
-    EXPECT_EQ(time[step], static_cast<double>(step) * 0.3);
+    EXPECT_EQ(time[step], static_cast<double>(3 * step) / 10);
   EXPECT_EQ(Json(Check({{"time.end", "1e10"}}).message).Real("/steps"), 8e10);
+}
+
+TEST_F(Configuration, RoundTimesAreStoredExactly) {
+  for (int steps_in_ten : {39, 49, 77, 100, 130}) {
+    Result result = Integrate({{"integrator.dt", ToText(10.0 / steps_in_ten)},
+                               {"time.end", "1000"},
+                               {"output.snapshots", "[70]"}});
+    EXPECT_THAT(result["time"], testing::IsSupersetOf({10.0, 100.0, 1000.0})) << steps_in_ten;
+    EXPECT_EQ(result["snapshots/time"][0], 70);
+  }
+  EXPECT_EQ(Integrate({{"integrator.dt", "0.115"}, {"time.end", "23"}})["time"].back(), 23);
+}
+
+TEST_F(Configuration, AnchorsMergeKeysAndNullMeanWhatYamlSays) {
+  auto resolved = [](const std::string &yaml, const Overrides &overrides = {}) {
+    Outcome outcome = Check(overrides, yaml);
+    return outcome.status == LC_OK ? Json(outcome.message).Text("/config") : outcome.message;
+  };
+  const std::string rest =
+      "lattice: {size: [150]}\npacket: {width: 5}\ntime: {end: 20}\nintegrator: {scheme: bond4, "
+      "dt: 0.125}\n";
+  for (const char *model :
+       {"base: &b {W: 9, beta: 0.62}\nmodel: {W: 3.5, <<: *b}\n",
+        "x: [&a {W: 3.5}, &b {W: 9, beta: 0.62}]\nmodel: {<<: [*a, *b]}\n",
+        "<<: {model: {W: 3.5, beta: 0.62}, time: {end: 99}}\n",
+        "old: [&w 9, &w 3.5]\nmodel: {W: *w, beta: 0.62}\n",
+        "model: {W: 3.5, beta: 0.62, name: ~}\ninitial: null\noutput: null\n"}) {
+    EXPECT_EQ(resolved(model + rest), resolved(kSmallChain)) << model;
+  }
+  EXPECT_EQ(resolved(Changed("time:", "ensemble: {seed: 5}\ntime:"),
+                     {{"ensemble.seed", "null"}, {"initial", "null"}}),
+            resolved(kSmallChain));
+  EXPECT_THAT(resolved("model: {W: 3.5, beta: null}\n" + rest), HasSubstr("model.beta: missing"));
+  EXPECT_THAT(resolved("model: &m {<<: *m}\n" + rest), HasSubstr("names no earlier value"));
+  EXPECT_THAT(resolved("modle: &unused {W: 1}\n" + rest), HasSubstr("did you mean model"));
 }
 
 TEST(Numbers, SurviveTheTripThroughText) {

@@ -35,6 +35,18 @@ TEST_F(Modes, OfACleanLatticeAreStandingWaves) {
               -4, 1e-13);
 }
 
+TEST_F(Modes, OnARingAreAsSmallAtTheSeamAsElsewhere) {
+  Values epsilon(40);
+  epsilon[0] = -3;
+  Find({{"lattice.size", "40"},
+        {"lattice.boundary", "periodic"},
+        {"initial", WriteState({epsilon, epsilon, epsilon})}});
+  // The bound state of one impurity: its density falls by the factor r from site to site.
+  double r = std::pow(std::sqrt(1.5 * 1.5 + 1) - 1.5, 2);
+  EXPECT_NEAR(Read("volume", 1)[0], std::sqrt(12 * 2 * r) / (1 - r) + 1, 1e-9);
+  EXPECT_NEAR(Read("center", 1)[0], 0, 1e-9);
+}
+
 TEST_F(Modes, OfOneKleinGordonSiteHaveItsFrequency) {
   Write("dkg.yaml", "{model: {name: dkg, W: 4}, lattice: {size: 1}, time: {end: 1}}");
   EXPECT_NEAR(

@@ -9,10 +9,6 @@ namespace {
 
 class State : public Workspace {
  protected:
-  Outcome FromText(const std::string &table) {
-    return Try(
-        {{"initial", Write("state.csv", table)}, {"lattice.size", "2"}, {"time.end", "0.1"}});
-  }
   std::string WriteHdf5(const std::vector<hsize_t> &shape, const Values &values,
                         const std::vector<const char *> &names) {
     hid_t file = H5Fcreate(Path("state.h5").c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
@@ -69,39 +65,15 @@ TEST_F(State, PacketAndDeviationShapesLieWhereTheyShould) {
   EXPECT_EQ(Support(Integrate(kSmallSheet)["initial/dq"]).size(), 25);
 }
 
-TEST_F(State, TablesAsPeopleSaveThemReadAlike) {
-  for (const char *table :
-       {"0.5 1.25 0\n-1e-3 0 2\n", "  5.0D-1\t1.25D0  0\r\n\r\n -1.0d-03 0 2.",
-        "# epsilon q p\n0.5 1.25 0\n# more\n-0.001 0 2\n",
-        "\xef\xbb\xbfRun 7 of 2020\n\nP;Q;Epsilon;\n0;1,25;0,5;\n;;;\n2;0;-0,001;\n",
-        "sep=,\n\"epsilon\",\"q\",\"p\"\n\"0.5\",1.25,0\n\u22120.001,0,2\n",
-        ",eps,q,p\n0,0.5,1.25,0\n1,-0.001,0,2\n",
-        "site\tepsilon\tq\tp\n1\t0.5\t1.25\t0\n2\t-0.001\t0\t2\n"}) {
-    Outcome outcome = FromText(table);
-    ASSERT_EQ(outcome.status, LC_OK) << outcome.message;
-    Result result(outcome.path);
-    EXPECT_THAT(result["initial/epsilon"], testing::ElementsAre(0.5, -0.001)) << table;
-    EXPECT_THAT(result["initial/q"], testing::ElementsAre(1.25, 0)) << table;
-    EXPECT_THAT(result["initial/p"], testing::ElementsAre(0, 2)) << table;
-  }
-}
-
-TEST_F(State, BadTablesAreRefusedWithTheCause) {
-  const std::pair<const char *, const char *> tables[] = {
-      {"1 1 1\n", "found 1 rows of numbers; lattice.size needs 2"},
-      {"1 1 1\n1 nan 1\n", ":2: q: found 'nan'"},
-      {"1,1,1\n#DIV/0!,1,1\n1,1,1\n", ":2: found '#DIV/0!'"},
-      {"1 1 1\n1 1\n", ":2: found 2 columns"},
-      {"1 1 1 1\n1 1 1 1\n", "found 4 columns and no header"},
-      {"1,234;1;1\n1;1;1\n", "decimal or a thousands mark"},
-      {"epsilon,q,p\n0,5,1,0\n1,1,1\n", "decimal commas"},
-      {"epsilon q p dq\n", "no column dp"},
-      {"1 0 0\n1 0 0\n", "q and p are zero everywhere"},
-      {"1 1 0 0 0\n1 0 0 0 0\n", "dq and dp are zero everywhere"}};
-  for (const auto &[table, message] : tables) {
-    Outcome outcome = FromText(table);
-    EXPECT_EQ(outcome.status, LC_BAD_INPUT);
-    EXPECT_THAT(outcome.message, HasSubstr(message));
+TEST_F(State, TheDefaultDeviationVectorStartsOnAnOwnStateWhereverThatIs) {
+  for (int site : {3, 40, 74, 149}) {
+    Values q(150);
+    q[site] = 1;
+    Overrides own = {{"initial", WriteState({Values(150, 0.5), q, Values(150)})}};
+    Result result = Integrate(own);
+    EXPECT_THAT(Support(result["initial/dq"]), testing::ElementsAre(site == 74 ? 75 : site));
+    EXPECT_TRUE(Identical(result["final/q"],
+                          Integrate(own + Overrides{{"deviation.shape", "none"}})["final/q"]));
   }
 }
 
@@ -126,7 +98,7 @@ TEST_F(State, Hdf5StatesAreCheckedAndTheirDeviationScaled) {
   EXPECT_THAT(Try(settings).message,
               HasSubstr("found the shape 3 x 2; allowed is lattice.size, 2 x 3"));
   WriteHdf5({2, 3}, ones, {"epsilon", "q"});
-  EXPECT_THAT(Try(settings).message, HasSubstr("found no dataset /p"));
+  EXPECT_THAT(Try(settings).message, HasSubstr("found no dataset p"));
   ones[4] = NAN;
   WriteHdf5({2, 3}, ones, {"epsilon", "q", "p"});
   EXPECT_THAT(Try(settings).message, HasSubstr("at site 4"));

@@ -52,3 +52,13 @@ def test_command_explains_what_is_wrong(config, result):
         )
         assert done.returncode == status
         assert message in done.stderr
+
+
+def test_a_reached_edge_is_written_on_the_figure_and_said(config):
+    with pytest.warns(RuntimeWarning, match="edge"):
+        path = latchaos.run(config, overrides={"lattice.size": 30}, progress=False)
+    with pytest.warns(RuntimeWarning, match="edge of the lattice before this window"):
+        figure = latchaos.plot(path)
+    assert "3 of 3 realizations reached the edge" in figure.texts[0].get_text()
+    done = subprocess.run(["latchaos", "plot", path, "-o", "a.png"], capture_output=True, text=True)
+    assert done.stderr.startswith("latchaos: warning: latchaos.h5: 3 of 3")

@@ -1,5 +1,6 @@
 #include "support/command.h"
 
+#include <glob.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -7,6 +8,10 @@
 #include <array>
 #include <filesystem>
 #include <stdexcept>
+
+const char *const kEndless =
+    " latchaos run small.yaml --backend cpu --threads 1 --set time.end=1e12 --set "
+    "output.samples_per_decade=1 ";
 
 pid_t Command::Start(const std::string &line) const {
   std::string script =
@@ -41,9 +46,16 @@ std::string Command::Succeed(const std::string &line) const {
   return finished.out;
 }
 
-void Command::WaitForFile(const std::string &name) const {
-  for (int waited = 0; !std::filesystem::exists(Path(name)); waited++) {
-    if (waited > 60000) throw std::runtime_error(name + " never came");
+bool Command::Exists(const std::string &pattern) const {
+  glob_t found;
+  bool any = glob(Path(pattern).c_str(), 0, nullptr, &found) == 0;
+  globfree(&found);
+  return any;
+}
+
+void Command::WaitForFile(const std::string &pattern) const {
+  for (int waited = 0; !Exists(pattern); waited++) {
+    if (waited > 60000) throw std::runtime_error(pattern + " never came");
     usleep(1000);
   }
 }

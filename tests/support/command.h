@@ -21,8 +21,13 @@ class Command : public Workspace {
   Finished Shell(const std::string &line) const { return Wait(Start(line)); }
   // Throws unless the status is 0.
   std::string Succeed(const std::string &line) const;
-  void WaitForFile(const std::string &name) const;
+  // Whether a file matches the shell pattern.
+  bool Exists(const std::string &pattern) const;
+  void WaitForFile(const std::string &pattern) const;
 };
+
+// The start of a command line for a run of small.yaml that goes on until it is stopped.
+extern const char *const kEndless;
 
 std::string AsArguments(const Overrides &overrides);
 

@@ -52,14 +52,20 @@ static bool fits(const lc_title_line *title, const lc_table_row *names,
          (numbers->first_is_quoted || numbers->separator != ',');
 }
 
-// Cuts a title line so that it has a name for each column, if it can be.
-static bool cut_to_fit(const lc_title_line *title, const lc_table_row *numbers, cut_line *line) {
+// Cuts a title line so that it has a name for each column, and gives how many of those we know; -1
+// if it cannot be cut so. A header may have another separator than the numbers.
+static int cut_to_fit(const lc_title_line *title, const lc_table_row *numbers, cut_line *line) {
   const char separators[] = {numbers->separator, '\0', ' '};
+  int best = 0;
+  int most_known = -1;
   for (int k = 0; k < LC_COUNT(separators); k++) {
     cut(title, separators[k], line);
-    if (fits(title, &line->row, numbers)) return true;
+    int known = fits(title, &line->row, numbers) ? lc_table_known_names(&line->row) : -1;
+    if (known > most_known) best = k;
+    if (known > most_known) most_known = known;
   }
-  return false;
+  cut(title, separators[best], line);
+  return most_known;
 }
 
 static void take_names(lc_text_table *t, const lc_title_line *title, const lc_table_row *names) {
@@ -183,7 +189,7 @@ lc_status lc_table_read_header(lc_text_table *t, const lc_table_row *first_numbe
   int most_known = -1;
   t->columns = first_numbers->count;
   for (const lc_title_line *title = t->title; title < t->title + t->titles; title++) {
-    int known = cut_to_fit(title, first_numbers, &line) ? lc_table_known_names(&line.row) : -1;
+    int known = cut_to_fit(title, first_numbers, &line);
     // Of two headers, a row of the table counts before a comment, and else the later one.
     if (known >= 2) known = title->is_comment ? 2 : 3;
     if (known < 0 || known < most_known) continue;
@@ -191,7 +197,7 @@ lc_status lc_table_read_header(lc_text_table *t, const lc_table_row *first_numbe
     most_known = known;
   }
   if (most_known < 2 && read_legend(t)) return LC_OK;
-  if (best && cut_to_fit(best, first_numbers, &line)) {
+  if (best && cut_to_fit(best, first_numbers, &line) >= 0) {
     if (most_known >= 2 || (most_known == 1 && !reads_as_title(best))) {
       take_names(t, best, &line.row);
       return LC_OK;

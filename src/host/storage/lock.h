@@ -30,11 +30,19 @@ typedef struct {
   bool beating;
 } lc_lock;
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 // Before it overwrites the lock of a killed owner, it calls `tidy` with that owner's token.
 lc_status lc_lock_acquire(const char *output, void (*tidy)(const char *output, const char *token),
                           lc_lock *lock, lc_error *error);
 // False if another process took this one for dead, and the lock with it.
 bool lc_lock_is_held(const lc_lock *lock);
 void lc_lock_release(lc_lock *lock);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
