@@ -89,7 +89,11 @@ def test_the_module_never_starts_itself_again(tmp_path):
     def version(folder):
         more = {"PATH": str(tmp_path), "LATCHAOS_LIBRARY": str(folder / "liblatchaos.so")}
         return subprocess.run(
-            [wrapper, "--version"], env=os.environ | more, capture_output=True, text=True, timeout=60
+            [wrapper, "--version"],
+            env=os.environ | more,
+            capture_output=True,
+            text=True,
+            timeout=60,
         )
 
     assert version(BUILD).stdout == f"latchaos {latchaos.__version__}\n"

@@ -89,7 +89,9 @@ def test_what_cannot_be_read_is_named():
             read(path)
 
     state = {"epsilon": EPSILON, "q": Q, "p": P}
-    refused(save_hdf5(state, {"_FillValue": Q[1, 2, 3]}), "marked as missing.*site 11 of realization 1")
+    refused(
+        save_hdf5(state, {"_FillValue": Q[1, 2, 3]}), "marked as missing.*site 11 of realization 1"
+    )
     refused(save_hdf5(state, {"valid_range": [-0.5, 0.5]}), "marked as missing")
     refused(save_hdf5(state, compression="lzf"), r"filter 32000 \(lzf\)")
     refused(save_hdf5(state | {"q": PSI}), "/q: found a complex number")

@@ -66,6 +66,7 @@ static lc_status read_early_line(lc_text_table *t, char *line, bool is_comment,
     *after_header = *after_header || (!is_comment && lc_table_known_names(&row) >= 2);
   } else {
     t->separator = row.separator;
+    t->first_line = t->line;
     status = lc_table_read_header(t, &row);
   }
   free(copy);
@@ -207,9 +208,12 @@ static lc_status parse(char *text, lc_text_table *t) {
   }
   size_t sites = lc_lattice_sites(&t->source->system);
   if (t->rows != sites) {
+    char start[80];
+    (void)snprintf(start, sizeof start, " (the lines before line %d were taken for titles)",
+                   t->first_line);
     return LC_FAIL(t->error, LC_BAD_INPUT,
-                   "%s: found %zu rows of numbers; lattice.size needs %zu, one for each site",
-                   t->source->path, t->rows, sites);
+                   "%s: found %zu rows of numbers; lattice.size needs %zu, one for each site%s",
+                   t->source->path, t->rows, sites, t->first_line > 1 ? start : "");
   }
   size_t *site_of_row = calloc(2 * sites + 1, sizeof *site_of_row);
   lc_status status = site_of_row ? use_columns(t, site_of_row) : LC_OUT_OF_MEMORY(t->error);

@@ -48,7 +48,7 @@ typedef struct {
 typedef struct {
   lc_source *source;
   lc_error *error;
-  int line;
+  int line, first_line;  // the one being read, and the first with numbers
   size_t rows;
   char separator;
   int titles;

@@ -61,6 +61,7 @@ static int cut_to_fit(const lc_title_line *title, const lc_table_row *numbers, c
   for (int k = 0; k < LC_COUNT(separators); k++) {
     cut(title, separators[k], line);
     int known = fits(title, &line->row, numbers) ? lc_table_known_names(&line->row) : -1;
+    if (known == 0 && k > 0 && !title->is_comment) continue;
     if (known > most_known) best = k;
     if (known > most_known) most_known = known;
   }
