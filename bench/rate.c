@@ -6,11 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/backend/host_batch.h"
-#include "host/bench/timing.h"
+#include "host/backends/cpu/host_batch.h"
+#include "host/tools/timing.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
-#include "kernels/stage.h"
+#include "kernels/model/stage.h"
 
 #ifdef __x86_64__
 #define FMA_RATE(name, isa, lanes)                                               \

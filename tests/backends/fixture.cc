@@ -1,7 +1,7 @@
 #include "backends/fixture.h"
 
-#include "host/backend/gpu.h"
-#include "host/backend/host_batch.h"
+#include "host/backends/cuda/gpu.h"
+#include "host/backends/cpu/host_batch.h"
 
 void Backend::SetUp() {
   const std::string &name = GetParam();

@@ -2,7 +2,7 @@
 #ifndef LC_TESTS_BACKEND_FIXTURE_H
 #define LC_TESTS_BACKEND_FIXTURE_H
 
-#include "host/backend/trial.h"
+#include "host/backends/trial.h"
 #include "support/workspace.h"
 
 using Batch = std::unique_ptr<lc_batch, decltype(&lc_batch_destroy)>;

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "backends/fixture.h"
-#include "host/state/initial.h"
+#include "host/initial/initial.h"
 
 namespace {
 

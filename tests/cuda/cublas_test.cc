@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "host/cuda/cublas_load.h"
+#include "host/backends/cuda/cublas_load.h"
 
 TEST(Cublas, TheRealLibraryHasEveryFunctionThatIsUsed) {
   lc_cublas cublas{};

@@ -5,7 +5,7 @@
 #include <random>
 
 #define QUALIFIERS static inline
-#include "host/state/draw.h"
+#include "host/initial/draw.h"
 #include "kernels/cuda/philox.cuh"
 
 TEST(Curand, DrawsTheDisorderOfTheCpuBitForBit) {

@@ -2,7 +2,7 @@
 // matrices are on the device and scalars on the host, C overlaps neither an input nor another C,
 // and C is not read when beta is 0.
 #include "emulator/emulator.h"
-#include "host/cuda/cublas_load.h"
+#include "host/backends/cuda/cublas_load.h"
 
 struct EmulatedCublas {
   cudaStream_t stream;

@@ -1,7 +1,7 @@
 // No way through a stepping kernel may reach a real GPU without a trial there.
 #include "emulator/emulator.h"
-#include "host/backend/gpu.h"
-#include "host/plan/plan.h"
+#include "host/backends/cuda/gpu.h"
+#include "host/simulation/plan.h"
 #include "support/workspace.h"
 
 namespace {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "host/config/settings.h"
-#include "host/state/formats.h"
+#include "host/initial/formats.h"
 #include "host/support/text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

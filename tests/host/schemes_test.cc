@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "host/support/statistics.h"
-#include "kernels/stage.h"
-#include "kernels/trig.h"
+#include "kernels/model/stage.h"
+#include "kernels/model/trig.h"
 #include "support/workspace.h"
 
 namespace {

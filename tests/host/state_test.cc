@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "host/state/draw.h"
+#include "host/initial/draw.h"
 #include "support/workspace.h"
 
 namespace {

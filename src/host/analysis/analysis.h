@@ -1,7 +1,7 @@
 #ifndef LC_ANALYSIS_H
 #define LC_ANALYSIS_H
 
-#include "host/plan/regime.h"
+#include "host/analysis/regime.h"
 #include "host/support/lines.h"
 #include "latchaos/analysis.h"
 

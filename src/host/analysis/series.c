@@ -6,7 +6,7 @@
 
 #include "host/analysis/analysis.h"
 #include "host/analysis/smoothing.h"
-#include "host/state/draw.h"
+#include "host/initial/draw.h"
 #include "host/support/statistics.h"
 
 // What is averaged: the logarithm, or the value itself. NaN where the value cannot be used.

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "kernels/problem.h"
+#include "kernels/model/problem.h"
 
 typedef enum { LC_FIXED, LC_PERIODIC } lc_boundary;
 typedef enum { LC_PHASES_RANDOM, LC_PHASES_EXACT, LC_PHASES_UNIFORM, LC_PHASES_PER_SITE } lc_phases;

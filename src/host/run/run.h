@@ -2,8 +2,8 @@
 #ifndef LC_RUN_H
 #define LC_RUN_H
 
-#include "host/backend/ranks.h"
-#include "host/plan/plan.h"
+#include "host/backends/mpi/ranks.h"
+#include "host/simulation/plan.h"
 #include "host/storage/output.h"
 #include "host/storage/result.h"
 

@@ -2,7 +2,7 @@
 
 #include <strings.h>
 
-#include "kernels/track.h"
+#include "kernels/model/track.h"
 
 enum { PARTS = 3 };
 static const lc_map_kind abc[PARTS] = {LC_MAP_ONSITE, LC_MAP_HOP_Q, LC_MAP_HOP_P};

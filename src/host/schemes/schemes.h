@@ -3,7 +3,7 @@
 #define LC_SCHEMES_H
 
 #include "host/schemes/coefficients.h"
-#include "kernels/problem.h"
+#include "kernels/model/problem.h"
 
 typedef enum {
   LC_BASE_STRANG,       // the second-order symmetric product of the parts

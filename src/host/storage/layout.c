@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "host/plan/plan.h"
+#include "host/simulation/plan.h"
 #include "host/support/error.h"
 
 #define SAMPLED(name, role, member, tangent, text)                                             \

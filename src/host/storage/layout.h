@@ -2,9 +2,9 @@
 #ifndef LC_LAYOUT_H
 #define LC_LAYOUT_H
 
-#include "host/plan/schedule.h"
+#include "host/storage/schedule.h"
 #include "host/support/h5.h"
-#include "kernels/observables.h"
+#include "kernels/model/observables.h"
 
 enum { LC_FORMAT_VERSION = 1 };
 

@@ -3,7 +3,7 @@
 #define LC_ROWS_H
 
 #include "host/storage/layout.h"
-#include "kernels/fields.h"
+#include "kernels/model/fields.h"
 
 // An open file.
 typedef struct {

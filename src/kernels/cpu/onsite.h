@@ -5,7 +5,7 @@
 #define LC_ONSITE_H
 
 #include "kernels/cpu/packed.h"
-#include "kernels/trig.h"
+#include "kernels/model/trig.h"
 
 // A sweep's constants.
 typedef struct {

@@ -9,8 +9,8 @@
 #ifndef LC_PACKED_H
 #define LC_PACKED_H
 
-#include "kernels/engine.h"
-#include "kernels/stage.h"
+#include "kernels/model/engine.h"
+#include "kernels/model/stage.h"
 
 // A stage reaches three sites; four keep the parity of the bonds.
 enum { LC_GHOSTS = 4 };

@@ -4,10 +4,10 @@
 
 #include <cuda_runtime_api.h>
 
-#include "kernels/fields.h"
-#include "kernels/observables.h"
-#include "kernels/random.h"
-#include "kernels/stage.h"
+#include "kernels/model/fields.h"
+#include "kernels/model/observables.h"
+#include "kernels/model/random.h"
+#include "kernels/model/stage.h"
 
 enum {
   LC_BLOCK_THREADS = 256,

@@ -1,6 +1,6 @@
 // The on-site map by itself, between cuBLAS's products.
 #include "kernels/cuda/device.cuh"
-#include "kernels/trig.h"
+#include "kernels/model/trig.h"
 
 namespace {
 

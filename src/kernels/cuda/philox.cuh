@@ -4,7 +4,7 @@
 
 #include <curand_kernel.h>
 
-#include "kernels/random.h"
+#include "kernels/model/random.h"
 
 static __device__ __forceinline__ double curand_disorder(const lc_disorder &disorder,
                                                          uint64_t counter) {

@@ -6,7 +6,7 @@
 
 #include "kernels/cuda/bonds.cuh"
 #include "kernels/cuda/shears.cuh"
-#include "kernels/trig.h"
+#include "kernels/model/trig.h"
 
 // Comparing the high words as integers errs on the safe side, and spares the FP64 units.
 LC_DEVICE bool is_wide(double u_squared, const lc_polynomial &polynomial) {

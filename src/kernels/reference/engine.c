@@ -1,4 +1,4 @@
-#include "kernels/engine.h"
+#include "kernels/model/engine.h"
 
 #include <stdlib.h>
 

@@ -3,8 +3,8 @@
 #ifndef LC_PLAIN_H
 #define LC_PLAIN_H
 
-#include "kernels/fields.h"
-#include "kernels/observables.h"
+#include "kernels/model/fields.h"
+#include "kernels/model/observables.h"
 
 // A realization in the engine `reference`.
 typedef struct {

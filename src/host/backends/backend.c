@@ -1,0 +1,88 @@
+#include "host/backends/backend.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "host/backends/cuda/gpu.h"
+#include "host/support/error.h"
+#include "host/support/limits.h"
+
+enum { MOST_THREADS = 4096, SLOTS_PER_THREAD = 16 };
+
+void lc_notify(const lc_run_options *options, bool warning, const char *format, ...) {
+  if (!options->on_notice) return;
+  char text[2 * sizeof(lc_error)];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  options->on_notice(options->user, warning, text);
+}
+
+static lc_status find_kind(const char *name, lc_backend_kind *kind, lc_error *error) {
+  static const char *const names[] = {"auto", "cpu", "cuda", "reference"};
+  for (*kind = LC_BACKEND_AUTO; *kind <= LC_BACKEND_REFERENCE; (*kind)++) {
+    if (!name || strcasecmp(name, names[*kind]) == 0) return LC_OK;
+  }
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "--backend: found '%.40s'; allowed are auto, cpu, cuda and reference", name);
+}
+
+lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, lc_error *error) {
+  *backend = (lc_backend){.options = options, .threads = options->threads};
+  LC_TRY(find_kind(options->backend, &backend->kind, error));
+  LC_TRY(lc_engine_find(options->isa ? options->isa : getenv("LATCHAOS_ISA"), &backend->engine,
+                        error));
+  if (backend->kind == LC_BACKEND_REFERENCE) backend->engine = &lc_engine_reference;
+  if (options->threads < 0 || options->threads > MOST_THREADS) {
+    return LC_FAIL(error, LC_BAD_INPUT, "--threads: found %d; allowed are 1 to %d",
+                   options->threads, MOST_THREADS);
+  }
+  if (options->batch < 0) return LC_FAIL(error, LC_BAD_INPUT, "--batch: allowed is 1 or more");
+  if (options->device_count > 0 && backend->kind != LC_BACKEND_AUTO &&
+      backend->kind != LC_BACKEND_CUDA) {
+    return LC_FAIL(error, LC_BAD_INPUT, "--device: allowed only with --backend cuda or auto");
+  }
+  if (backend->threads == 0) backend->threads = lc_limits_find().cores;
+  return LC_OK;
+}
+
+int lc_backend_host_slots(const lc_backend *backend, const lc_system *system, int64_t wanted) {
+  int most =
+      backend->options->batch ? backend->options->batch : SLOTS_PER_THREAD * backend->threads;
+  double limit = lc_memory_limit();
+  // More slots than threads only even out the load, which is not worth much memory.
+  while (most > 1 && lc_host_batch_bytes(system, most, backend->threads) >
+                         limit * (most > backend->threads ? 0.25 : 0.8)) {
+    most -= 1 + most / 64;
+  }
+  return lc_even_waves(wanted, most);
+}
+
+lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
+                          lc_batch **batch, lc_error *error) {
+  const lc_run_options *options = backend->options;
+  lc_error no_gpu = {""};
+  *batch = NULL;
+  if (backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA) {
+    lc_status status = problem->system.adaptive
+                           ? LC_FAIL(&no_gpu, LC_FAILED, "the adaptive solvers run on the CPU only")
+                           : lc_gpu_open(options, problem, wanted, batch, &no_gpu);
+    if (status == LC_BAD_INPUT) return LC_FAIL(error, status, "%s", no_gpu.message);
+    if (status != LC_OK && backend->kind == LC_BACKEND_CUDA) {
+      return LC_FAIL(error, status, "--backend cuda: %s", no_gpu.message);
+    }
+  }
+  if (!*batch) {
+    int slots = lc_backend_host_slots(backend, &problem->system, wanted);
+    LC_TRY(lc_host_batch_create(problem, backend->engine, slots, backend->threads, batch, error));
+  }
+  const char *why = *no_gpu.message ? "; no GPU is used: " : "";
+  if (backend->kind == LC_BACKEND_AUTO && !*why)
+    why = ", since a GPU is present and passed its check";
+  lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend, (*batch)->hardware, why,
+            no_gpu.message);
+  return LC_OK;
+}

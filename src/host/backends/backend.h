@@ -1,0 +1,40 @@
+// Choosing a back end, and sizing its batch.
+#ifndef LC_BACKEND_H
+#define LC_BACKEND_H
+
+#include "host/backends/cpu/host_batch.h"
+#include "latchaos/run.h"
+
+typedef enum {
+  LC_BACKEND_AUTO,
+  LC_BACKEND_CPU,
+  LC_BACKEND_CUDA,
+  LC_BACKEND_REFERENCE
+} lc_backend_kind;
+
+// The back end that the options ask for, checked.
+typedef struct {
+  lc_backend_kind kind;
+  const lc_engine *engine;  // if it comes to the host
+  int threads;
+  const lc_run_options *options;
+} lc_backend;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, lc_error *error);
+// A batch through which `wanted` realizations go in waves. Says which back end it took.
+lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
+                          lc_batch **batch, lc_error *error);
+int lc_backend_host_slots(const lc_backend *backend, const lc_system *system, int64_t wanted);
+
+void lc_notify(const lc_run_options *options, bool warning, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

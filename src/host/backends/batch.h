@@ -1,0 +1,50 @@
+// A batch is a number of slots on a back end, each holding one realization. The run loop sees
+// nothing else of a back end.
+#ifndef LC_BATCH_H
+#define LC_BATCH_H
+
+#include "kernels/model/fields.h"
+#include "kernels/model/observables.h"
+#include "kernels/model/random.h"
+#include "latchaos/status.h"
+
+typedef struct lc_batch lc_batch;
+
+// `used` is how many slots, from the first on, take part. Flagged ones are passed over.
+typedef struct {
+  // Gives the whole lattice's epsilon.
+  lc_status (*draw)(lc_batch *batch, int slot, const lc_disorder *disorder, double *epsilon,
+                    lc_error *error);
+  // The fields have the track's window, and are open unless its step is 0.
+  lc_status (*write)(lc_batch *batch, int slot, const double *epsilon, const lc_fields *fields,
+                     const lc_track *track, lc_error *error);
+  // Creates the fields.
+  lc_status (*read)(lc_batch *batch, int slot, bool closed, lc_fields *fields, lc_track *track,
+                    lc_error *error);
+  lc_status (*advance)(lc_batch *batch, int used, int64_t from, int64_t to, lc_error *error);
+  // Starts a measurement, which may be collected after the next advance.
+  lc_status (*measure)(lc_batch *batch, int used, lc_error *error);
+  // A slot that was flagged before the measurement has the step -1.
+  lc_status (*collect)(lc_batch *batch, int used, lc_sample *samples, lc_error *error);
+  void (*destroy)(lc_batch *batch);
+} lc_batch_ops;
+
+struct lc_batch {
+  const lc_batch_ops *ops;
+  int slots;
+  const char *backend;  // "cpu", "cuda" or "reference"
+  char hardware[256];
+  bool asked_to_stop;  // by a signal to another process that holds a part of it
+};
+
+static inline void lc_batch_destroy(lc_batch *batch) {
+  if (batch) batch->ops->destroy(batch);
+}
+
+// The fewest slots that take `wanted` realizations in as few waves as `most` slots would.
+static inline int lc_even_waves(int64_t wanted, int64_t most) {
+  int64_t waves = (wanted + most - 1) / most;
+  return waves > 0 ? (int)((wanted + waves - 1) / waves) : 1;
+}
+
+#endif

@@ -1,0 +1,253 @@
+#include "host/backends/cpu/host_batch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/backends/cpu/host_slots.h"
+#include "host/initial/draw.h"
+#include "host/support/error.h"
+#include "host/support/machine.h"
+#include "host/support/threads.h"
+#include "kernels/unsplit/unsplit.h"
+
+static bool copy_out(const host_batch *batch, const void *sites, lc_window window,
+                     lc_fields *fields) {
+  if (!lc_fields_create(fields, &batch->problem.system, window)) return false;
+  batch->engine->store(sites, fields);
+  return true;
+}
+
+static bool load(const host_batch *batch, host_slot *slot, const lc_fields *fields) {
+  batch->engine->free(slot->sites);
+  slot->sites = batch->engine->load(&batch->problem, slot->epsilon, fields);
+  return slot->sites != NULL;
+}
+
+static bool widen(const host_batch *batch, host_slot *slot, lc_window old_window) {
+  lc_fields narrow = {0};
+  lc_fields wide = {0};
+  bool made = copy_out(batch, slot->sites, old_window, &narrow) &&
+              lc_fields_create(&wide, &batch->problem.system, slot->track.window);
+  if (made) lc_fields_copy(&wide, &narrow);
+  lc_fields_free(&narrow);
+  made = made && load(batch, slot, &wide);
+  lc_fields_free(&wide);
+  return made;
+}
+
+bool lc_host_check(const host_batch *batch, host_slot *slot) {
+  lc_survey survey;
+  lc_window window = slot->track.window;
+  batch->engine->survey(slot->sites, &survey);
+  const lc_system *system = &batch->problem.system;
+  if (system->periodic) lc_track_ring_range(&slot->track, system, &survey);
+  double factor = lc_track_check(&slot->track, system, &survey);
+  if (factor != 1) batch->engine->scale_deviation(slot->sites, factor);
+  return lc_window_sites(window) == lc_window_sites(slot->track.window) ||
+         widen(batch, slot, window);
+}
+
+static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
+  lc_track *track = &slot->track;
+  while (track->step < to && track->status == LC_SOUND) {
+    if (track->step == 0) batch->engine->apply(slot->sites, LC_OPEN, 1, track->frequency);
+    int64_t next_check = lc_next_check(track->step, &batch->problem.system);
+    int64_t stop = next_check < to ? next_check : to;
+    batch->engine->apply(slot->sites, LC_CYCLE, stop - track->step, track->frequency);
+    track->step = stop;
+    if (stop == next_check && !lc_host_check(batch, slot)) return false;
+  }
+  return true;
+}
+
+// The slots that wait for a thread, as a ring in batch->waiting. They take turns of `slice` steps,
+// so that the threads finish together however many slots there are.
+typedef struct {
+  host_batch *batch;
+  int64_t slice, to;
+  pthread_mutex_t mutex;
+  int first, count;
+} slot_queue;
+
+// Puts a slot back at the end of the queue, unless it is -1, and takes the first; -1 if none waits.
+static int exchange(slot_queue *queue, int returned) {
+  int *waiting = queue->batch->waiting;
+  int slots = queue->batch->base.slots;
+  int taken = -1;
+  (void)pthread_mutex_lock(&queue->mutex);
+  if (returned >= 0) waiting[(queue->first + queue->count++) % slots] = returned;
+  if (queue->count > 0) {
+    taken = waiting[queue->first];
+    queue->first = (queue->first + 1) % slots;
+    queue->count--;
+  }
+  (void)pthread_mutex_unlock(&queue->mutex);
+  return taken;
+}
+
+static bool work_off_queue(void *context, int thread) {
+  (void)thread;
+  slot_queue *queue = context;
+  int64_t to = queue->to;
+  bool done = true;
+  unsigned long mode = lc_flush_subnormals();
+  for (int index = exchange(queue, -1); index >= 0 && done;) {
+    host_slot *slot = &queue->batch->slot[index];
+    int64_t stop = to - slot->track.step < 2 * queue->slice ? to : slot->track.step + queue->slice;
+    done = advance_slot(queue->batch, slot, stop);
+    index = exchange(queue, stop < to && slot->track.status == LC_SOUND ? index : -1);
+  }
+  lc_restore_float_mode(mode);
+  return done;
+}
+
+static int team_size(const host_batch *batch, int used) {
+  return used < 1 ? 1 : used < batch->threads ? used : batch->threads;
+}
+
+static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  int threads = team_size(batch, used);
+  if (batch->matrices)
+    return lc_host_matrices_advance(batch, used, threads, from, to) ? LC_OK
+                                                                    : LC_OUT_OF_MEMORY(error);
+  // An adaptive solver's steps depend on where it stops, so it takes no turns.
+  int64_t slice = threads == 1 || threads == used || batch->problem.system.adaptive
+                      ? to - from
+                      : (to - from) / 16;
+  if (slice < batch->problem.system.cadence) slice = batch->problem.system.cadence;
+  for (int i = 0; i < used; i++) batch->waiting[i] = i;
+  slot_queue queue = {batch, slice, to, PTHREAD_MUTEX_INITIALIZER, 0, used};
+  return lc_parallel_for(threads, threads, work_off_queue, &queue) ? LC_OK
+                                                                   : LC_OUT_OF_MEMORY(error);
+}
+
+static bool copy_closed(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
+  if (!copy_out(batch, slot->sites, slot->track.window, fields)) return false;
+  if (slot->track.step == 0) return true;
+  void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
+  if (!copy) return false;
+  unsigned long mode = lc_flush_subnormals();
+  batch->engine->apply(copy, LC_CLOSE, 1, slot->track.frequency);
+  lc_restore_float_mode(mode);
+  batch->engine->store(copy, fields);
+  batch->engine->free(copy);
+  return true;
+}
+
+static bool measure_slot(void *context, int index) {
+  const host_batch *batch = context;
+  host_slot *slot = &batch->slot[index];
+  slot->sample = (lc_sample){.step = -1, .status = slot->track.status};
+  if (slot->track.status != LC_SOUND) return true;
+  lc_fields closed = {0};
+  bool copied = copy_closed(batch, slot, &closed);
+  unsigned long mode = lc_flush_subnormals();
+  if (copied)
+    slot->sample = lc_plain_measure(&batch->problem.system, slot->epsilon, &closed, &slot->track);
+  lc_restore_float_mode(mode);
+  lc_fields_free(&closed);
+  return copied;
+}
+
+static lc_status measure(lc_batch *base, int used, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  bool done = lc_parallel_for(used, batch->threads, measure_slot, batch);
+  return done ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error *error) {
+  (void)error;
+  for (int i = 0; i < used; i++) samples[i] = ((host_batch *)base)->slot[i].sample;
+  return LC_OK;
+}
+
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+                      lc_error *error) {
+  (void)slot, (void)error;
+  lc_draw_disorder(&((host_batch *)base)->problem.system, disorder, epsilon);
+  return LC_OK;
+}
+
+static lc_status write_slot(lc_batch *base, int index, const double *epsilon,
+                            const lc_fields *fields, const lc_track *track, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  host_slot *slot = &batch->slot[index];
+  size_t bytes = lc_lattice_sites(&batch->problem.system) * sizeof *epsilon;
+  if (!slot->epsilon) slot->epsilon = malloc(bytes);
+  if (!slot->epsilon) return LC_OUT_OF_MEMORY(error);
+  memcpy(slot->epsilon, epsilon, bytes);
+  slot->track = *track;
+  return load(batch, slot, fields) ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static lc_status read_slot(lc_batch *base, int index, bool closed, lc_fields *fields,
+                           lc_track *track, lc_error *error) {
+  const host_batch *batch = (host_batch *)base;
+  const host_slot *slot = &batch->slot[index];
+  *track = slot->track;
+  if (closed ? copy_closed(batch, slot, fields)
+             : copy_out(batch, slot->sites, track->window, fields)) {
+    return LC_OK;
+  }
+  lc_fields_free(fields);
+  return LC_OUT_OF_MEMORY(error);
+}
+
+static void destroy(lc_batch *base) {
+  host_batch *batch = (host_batch *)base;
+  for (int i = 0; batch->slot && i < base->slots; i++) {
+    batch->engine->free(batch->slot[i].sites);
+    free(batch->slot[i].epsilon);
+  }
+  lc_host_matrices_free(batch->matrices);
+  free(batch->slot);
+  free(batch->waiting);
+  free(batch);
+}
+
+lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
+                               int threads, lc_batch **created, lc_error *error) {
+  static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
+  host_batch *batch = malloc(sizeof *batch);
+  if (!batch) return LC_OUT_OF_MEMORY(error);
+  *batch = (host_batch){.base = {.ops = &ops,
+                                 .slots = slots,
+                                 .backend = engine == &lc_engine_reference ? "reference" : "cpu"},
+                        .problem = *problem,
+                        .engine = problem->split < LC_SPLIT_MATRIX ? engine : &lc_engine_reference,
+                        .threads = threads,
+                        .slot = calloc((size_t)slots, sizeof *batch->slot),
+                        .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
+  bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
+  if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
+  if (with_blas && threads > lc_host_matrices_most_threads())
+    batch->threads = lc_host_matrices_most_threads();
+  if (!batch->slot || !batch->waiting || (with_blas && !batch->matrices)) {
+    destroy(&batch->base);
+    return LC_OUT_OF_MEMORY(error);
+  }
+  threads = team_size(batch, slots);
+  (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s, %d thread%s",
+                 with_blas                               ? "BLAS"
+                 : batch->engine == &lc_engine_reference ? "plain loops"
+                                                         : engine->name,
+                 threads, threads == 1 ? "" : "s");
+  *created = &batch->base;
+  return LC_OK;
+}
+
+double lc_host_batch_bytes(const lc_system *system, int slots, int threads) {
+  double sites = (double)lc_lattice_sites(system);
+  double field_bytes = lc_field_count(system) * (double)sizeof(double);
+  // The packed layout pads each row, and adds rows for margins and ghosts.
+  double padded = (system->size[LC_COLUMN] + 32.0) *
+                  (system->size[LC_ROW] + (system->dimensions == 2 ? 14.0 : 0.0));
+  double packed = padded * (field_bytes + sizeof(double));
+  if (system->adaptive) packed += sites * LC_UNSPLIT_ARRAYS * sizeof(double);
+  double slot = packed + sites * sizeof(double);
+  double closing = packed + sites * field_bytes;
+  double run_loop = sites * (field_bytes + 2 * sizeof(double));
+  return slots * slot + (threads < slots ? threads : slots) * closing + run_loop;
+}

@@ -1,0 +1,167 @@
+// The two-part schemes of DDNLS on the CPU. Each thread gathers its share of the batch into one
+// matrix, and BLAS applies the hopping to all of it at once.
+#include <cblas.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/backends/cpu/host_slots.h"
+#include "host/backends/propagator.h"
+#include "host/support/machine.h"
+#include "host/support/threads.h"
+#include "kernels/reference/plain.h"
+
+// Other BLAS libraries lack these.
+#pragma weak openblas_get_config
+#pragma weak openblas_get_num_threads
+#pragma weak openblas_set_num_threads
+char *openblas_get_config(void);
+int openblas_get_num_threads(void);
+void openblas_set_num_threads(int threads);
+
+struct lc_host_matrices {
+  const lc_engine *engine;
+  lc_stage_list stages[LC_PHASES];
+  lc_polynomial polynomial[LC_PHASES][LC_MAX_STAGES];
+  lc_propagators propagators;
+};
+
+struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
+                                                 const lc_engine *engine) {
+  struct lc_host_matrices *matrices = malloc(sizeof *matrices);
+  if (!matrices) return NULL;
+  matrices->engine = engine;
+  for (lc_phase phase = 0; phase < LC_PHASES; phase++) {
+    lc_stage_list *stages = &matrices->stages[phase];
+    lc_stages_build(problem, phase, stages);
+    for (int i = 0; i < stages->count; i++)
+      matrices->polynomial[phase][i] = lc_stage_polynomial(&stages->stage[i], LC_TRIG_MAX_DEGREE);
+  }
+  if (lc_propagators_create(&problem->system, matrices->stages, &matrices->propagators))
+    return matrices;
+  free(matrices);
+  return NULL;
+}
+
+// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once.
+int lc_host_matrices_most_threads(void) {
+  static const char key[] = "MAX_THREADS=";
+  enum { SAFE_IN_ANY_BUILD = 24 };
+  if (!openblas_get_config) return INT_MAX;
+  const char *found = strstr(openblas_get_config(), key);
+  long most = found ? strtol(found + strlen(key), NULL, 10) : 0;
+  return most > SAFE_IN_ANY_BUILD ? (int)most : SAFE_IN_ANY_BUILD;
+}
+
+void lc_host_matrices_free(struct lc_host_matrices *matrices) {
+  if (matrices) free(matrices->propagators.values);
+  free(matrices);
+}
+
+// One thread's sound slots, side by side.
+typedef struct {
+  const host_batch *batch;
+  host_slot **slot;
+  int count;
+  size_t values;  // in a slot
+  double *now, *spare;
+} share;
+
+static void hop(share *s, int axis, const double *matrix) {
+  const lc_system *system = &s->batch->problem.system;
+  lc_product products[LC_MOST_PRODUCTS];
+  int count = lc_propagator_products(system, axis, matrix, s->now, s->spare,
+                                     s->count * lc_field_count(system) / 2, products);
+  for (const lc_product *p = products; p < products + count; p++) {
+    for (int i = 0; i < p->batches; i++) {
+      cblas_dgemm(CblasColMajor, CblasNoTrans, p->transpose_b ? CblasTrans : CblasNoTrans, p->m,
+                  p->n, p->k, 1, p->a + i * p->stride_a, p->lda, p->b + i * p->stride_b, p->ldb,
+                  p->beta, p->c + i * p->stride_c, p->ldc);
+    }
+  }
+  double *result = s->spare;
+  s->spare = s->now;
+  s->now = result;
+}
+
+static void apply(share *s, lc_phase phase) {
+  const struct lc_host_matrices *matrices = s->batch->matrices;
+  const lc_system *system = &s->batch->problem.system;
+  for (int i = 0; i < matrices->stages[phase].count; i++) {
+    const lc_stage *stage = &matrices->stages[phase].stage[i];
+    for (int axis = lc_first_axis(system); stage->hop[0] != 0 && axis < LC_AXES; axis++) {
+      hop(s, axis, matrices->propagators.values + matrices->propagators.offset[phase][i][axis]);
+    }
+    for (int k = 0; k < s->count; k++) {
+      lc_fields fields = {.window = lc_whole_lattice(system)};
+      for (int f = 0; f < lc_field_count(system); f++)
+        fields.of[f] = s->now + (size_t)k * s->values + (size_t)f * lc_lattice_sites(system);
+      matrices->engine->onsite(stage, &matrices->polynomial[phase][i], s->slot[k]->epsilon,
+                               &fields);
+    }
+  }
+}
+
+static double *values_of(const host_slot *slot) {
+  return ((lc_plain_sites *)slot->sites)->fields.of[0];
+}
+
+static bool advance_to_check(share *s, int64_t from, int64_t to, bool check) {
+  for (int k = 0; k < s->count; k++)
+    memcpy(s->now + (size_t)k * s->values, values_of(s->slot[k]), s->values * sizeof(double));
+  if (from == 0) apply(s, LC_OPEN);
+  for (int64_t step = from; step < to; step++) apply(s, LC_CYCLE);
+  for (int k = 0; k < s->count; k++) {
+    memcpy(values_of(s->slot[k]), s->now + (size_t)k * s->values, s->values * sizeof(double));
+    s->slot[k]->track.step = to;
+    if (check && !lc_host_check(s->batch, s->slot[k])) return false;
+  }
+  return true;
+}
+
+static bool advance_share(const host_batch *batch, int first, int end, int64_t step, int64_t to) {
+  const lc_system *system = &batch->problem.system;
+  share s = {.batch = batch, .values = lc_lattice_sites(system) * (size_t)lc_field_count(system)};
+  size_t all = s.values * (size_t)(end - first);
+  double *memory = s.now = malloc((2 * all + 1) * sizeof *memory);
+  s.slot = calloc((size_t)(end - first) + 1, sizeof(host_slot *));
+  bool done = memory && s.slot;
+  if (done) s.spare = memory + all;
+  for (int64_t check = 0; done && step < to; step = check) {
+    s.count = 0;
+    for (int k = first; k < end; k++) {
+      if (batch->slot[k].track.status == LC_SOUND) s.slot[s.count++] = &batch->slot[k];
+    }
+    if (s.count == 0) break;
+    check = lc_next_check(step, system);
+    done = advance_to_check(&s, step, check < to ? check : to, check <= to);
+  }
+  free(memory);
+  free(s.slot);
+  return done;
+}
+
+typedef struct {
+  const host_batch *batch;
+  int used, shares;
+  int64_t from, to;
+} division;
+
+static bool advance_nth_share(void *context, int n) {
+  const division *d = context;
+  unsigned long mode = lc_flush_subnormals();
+  bool done = advance_share(d->batch, (int)((int64_t)d->used * n / d->shares),
+                            (int)((int64_t)d->used * (n + 1) / d->shares), d->from, d->to);
+  lc_restore_float_mode(mode);
+  return done;
+}
+
+bool lc_host_matrices_advance(const host_batch *batch, int used, int threads, int64_t from,
+                              int64_t to) {
+  int blas_threads = openblas_get_num_threads ? openblas_get_num_threads() : 0;
+  if (openblas_set_num_threads) openblas_set_num_threads(1);
+  bool done = lc_parallel_for(threads, threads, advance_nth_share,
+                              &(division){batch, used, threads, from, to});
+  if (openblas_set_num_threads) openblas_set_num_threads(blas_threads);
+  return done;
+}

@@ -1,0 +1,35 @@
+// The inside of a host batch, which host_batch.c and host_matrices.c share.
+#ifndef LC_HOST_SLOTS_H
+#define LC_HOST_SLOTS_H
+
+#include "host/backends/cpu/host_batch.h"
+
+typedef struct {
+  double *epsilon;
+  void *sites;
+  lc_track track;
+  lc_sample sample;
+} host_slot;
+
+typedef struct {
+  lc_batch base;
+  lc_problem problem;
+  const lc_engine *engine;
+  int threads;
+  struct lc_host_matrices *matrices;  // for LC_SPLIT_MATRIX on the back end cpu
+  host_slot *slot;
+  int *waiting;  // room for the queue of slots that wait for a thread
+} host_batch;
+
+// Checks a slot at its present step; false when memory runs out.
+bool lc_host_check(const host_batch *batch, host_slot *slot);
+
+// NULL when memory runs out.
+struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
+                                                 const lc_engine *engine);
+int lc_host_matrices_most_threads(void);
+void lc_host_matrices_free(struct lc_host_matrices *matrices);
+bool lc_host_matrices_advance(const host_batch *batch, int used, int threads, int64_t from,
+                              int64_t to);
+
+#endif

@@ -1,0 +1,53 @@
+// A batch resident on one GPU.
+#ifndef LC_CUDA_BATCH_H
+#define LC_CUDA_BATCH_H
+
+#include "host/backends/cuda/gpu.h"
+#include "host/support/error.h"
+#include "kernels/cuda/launchers.h"
+
+typedef struct {
+  lc_batch base;
+  int device, multiprocessors;
+  lc_device_batch on_device;
+  lc_device_program program[LC_PHASES];
+  cudaStream_t work, copies;
+  cudaEvent_t measured, awaited;
+  // In pinned memory. The tracks are as the last advance or write left them.
+  lc_track *tracks;
+  lc_sample *samples;
+  struct lc_cuda_matrices *matrices;  // for LC_SPLIT_MATRIX
+} lc_cuda_batch;
+
+// Names the cause of a CUDA error, and the remedy.
+lc_status lc_cuda_explain(cudaError_t code, lc_error *error);
+
+#define LC_CUDA(call, error)                                            \
+  do {                                                                  \
+    cudaError_t lc_code = (call);                                       \
+    if (lc_code != cudaSuccess) return lc_cuda_explain(lc_code, error); \
+  } while (0)
+
+// Sleeps until the stream has done all its work.
+cudaError_t lc_cuda_wait(const lc_cuda_batch *batch, cudaStream_t stream);
+
+// The sound slots that are behind.
+typedef struct {
+  int count;
+  int64_t step;       // of the last of them
+  lc_window largest;  // the greatest extent on each axis
+} lc_laggards;
+
+lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
+lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
+// Closes the selected states into copy 1, unless they are at step 0. Gives the copy to read.
+lc_status lc_cuda_close(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
+                        int *copy, lc_error *error);
+
+// The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
+lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error);
+void lc_cuda_matrices_free(struct lc_cuda_matrices *matrices);
+lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_phase phase, int repeats,
+                                 lc_selection slots, int to_copy, lc_error *error);
+
+#endif

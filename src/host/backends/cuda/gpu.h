@@ -1,0 +1,43 @@
+// The CUDA back end as the rest of the host code sees it. A build without CUDA has these too.
+#ifndef LC_GPU_H
+#define LC_GPU_H
+
+#include "host/backends/batch.h"
+#include "latchaos/run.h"
+
+// Unique among all cards, whichever of them a process is allowed to see.
+typedef struct {
+  char bytes[16];
+} lc_gpu_id;
+
+typedef struct {
+  char name[256];
+  int major, minor, multiprocessors;
+  double memory_bytes;
+  lc_gpu_id id;
+  bool too_old;  // for our kernels, as a card that only drives the display may be
+} lc_gpu_info;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Fails, with the cause and the remedy, unless there is at least one device.
+lc_status lc_gpu_count(int *count, lc_error *error);
+lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error);
+// One device's batch, of at most `most_slots` if that is not 0.
+lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
+                              lc_batch **batch, lc_error *error);
+
+// The devices that are not too old, taken in a ring. Device 0 if there is none, so that opening it
+// says what is wrong.
+int lc_gpu_nth_usable(int n);
+// A batch on the options' devices, each of which has passed a brief check of its kernels.
+lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
+                      lc_batch **batch, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

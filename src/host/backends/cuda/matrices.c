@@ -1,0 +1,94 @@
+// The two-part schemes of DDNLS on the GPU: cuBLAS applies the hopping to the whole batch at once.
+// Products never write into copy 0, so the slots that are not selected keep their states.
+#include <stdlib.h>
+
+#include "host/backends/propagator.h"
+#include "host/backends/cuda/cublas_load.h"
+#include "host/backends/cuda/cuda_batch.h"
+
+struct lc_cuda_matrices {
+  lc_cublas cublas;
+  cublasHandle_t handle;
+  lc_propagators propagators;
+  double *values;  // on the device
+};
+
+static lc_status checked(cublasStatus_t code, lc_error *error) {
+  if (code == CUBLAS_STATUS_SUCCESS) return LC_OK;
+  if (code == CUBLAS_STATUS_ALLOC_FAILED) return lc_cuda_explain(cudaErrorMemoryAllocation, error);
+  return LC_FAIL(error, LC_FAILED,
+                 "GPU fault: cuBLAS gave the status %d; check the card with `latchaos selftest`",
+                 (int)code);
+}
+
+static size_t slot_values(const lc_system *system) {
+  return lc_lattice_sites(system) * (size_t)lc_field_count(system);
+}
+
+lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error) {
+  const lc_system *system = &batch->on_device.system;
+  struct lc_cuda_matrices *m = batch->matrices = calloc(1, sizeof *m);
+  lc_stage_list stages[LC_PHASES];
+  for (int phase = 0; phase < LC_PHASES; phase++) {
+    stages[phase].count = batch->program[phase].count;
+    for (int i = 0; i < stages[phase].count; i++)
+      stages[phase].stage[i] = batch->program[phase].of[i].stage;
+  }
+  if (!m || !lc_propagators_create(system, stages, &m->propagators)) return LC_OUT_OF_MEMORY(error);
+  LC_TRY(lc_cublas_load(&m->cublas, error));
+  LC_TRY(checked(m->cublas.create(&m->handle), error));
+  LC_TRY(checked(m->cublas.set_stream(m->handle, batch->work), error));
+  size_t bytes = m->propagators.count * sizeof(double);
+  LC_CUDA(cudaMalloc((void **)&m->values, bytes), error);
+  LC_CUDA(
+      cudaMemcpyAsync(m->values, m->propagators.values, bytes, cudaMemcpyHostToDevice, batch->work),
+      error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
+  return LC_OK;
+}
+
+void lc_cuda_matrices_free(struct lc_cuda_matrices *m) {
+  if (!m) return;
+  if (m->handle) (void)m->cublas.destroy(m->handle);
+  (void)cudaFree(m->values);
+  free(m->propagators.values);
+  free(m);
+}
+
+static lc_status hop(const lc_cuda_batch *batch, int axis, size_t offset, lc_selection slots,
+                     const double *from, double *to, lc_error *error) {
+  const struct lc_cuda_matrices *m = batch->matrices;
+  const lc_system *system = &batch->on_device.system;
+  const double one = 1;
+  size_t start = (size_t)slots.first * slot_values(system);
+  lc_product products[LC_MOST_PRODUCTS];
+  int count = lc_propagator_products(system, axis, m->values + offset, from + start, to + start,
+                                     slots.count * lc_field_count(system) / 2, products);
+  for (const lc_product *p = products; p < products + count; p++) {
+    LC_TRY(checked(
+        m->cublas.multiply(m->handle, CUBLAS_OP_N, p->transpose_b ? CUBLAS_OP_T : CUBLAS_OP_N, p->m,
+                           p->n, p->k, &one, p->a, p->lda, p->stride_a, p->b, p->ldb, p->stride_b,
+                           &p->beta, p->c, p->ldc, p->stride_c, p->batches),
+        error));
+  }
+  return LC_OK;
+}
+
+lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_phase phase, int repeats,
+                                 lc_selection slots, int to_copy, lc_error *error) {
+  const struct lc_cuda_matrices *m = batch->matrices;
+  const lc_device_batch *d = &batch->on_device;
+  const lc_device_program *program = &batch->program[phase];
+  for (int n = 0; n < repeats * program->count; n++) {
+    const lc_stage *stage = &program->of[n % program->count].stage;
+    const double *from = d->copy[n == 0 ? 0 : to_copy];
+    for (int axis = lc_first_axis(&d->system); stage->hop[0] != 0 && axis < LC_AXES; axis++) {
+      double *to = from == d->copy[2] ? d->copy[1] : d->copy[2];
+      LC_TRY(hop(batch, axis, m->propagators.offset[phase][n % program->count][axis], slots, from,
+                 to, error));
+      from = to;
+    }
+    LC_CUDA(lc_launch_onsite(d, stage, slots, from, to_copy, batch->work), error);
+  }
+  return LC_OK;
+}

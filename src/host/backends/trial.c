@@ -1,0 +1,227 @@
+#include "host/backends/trial.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/backends/cpu/host_batch.h"
+#include "host/schemes/schemes.h"
+#include "host/initial/draw.h"
+#include "host/initial/initial.h"
+#include "host/support/error.h"
+
+enum { TESTED, REFERENCE, SIDES };
+// Rounding errors grow with each map; a misplaced neighbour or a lost halo gives 1e-8 or more.
+static const double tolerance = 2e-11;
+
+typedef struct {
+  const lc_trial *trial;
+  lc_batch *batch[SIDES];
+  double *epsilon[SIDES];
+  lc_sample *samples[SIDES];
+  lc_error *error;
+} comparison;
+
+const char *lc_trial_scheme(lc_split split) {
+  static const char *const schemes[] = {[LC_SPLIT_THREE_PART] = "ABCY4",
+                                        [LC_SPLIT_BOND] = "bond4p",
+                                        [LC_SPLIT_DRIFT_KICK] = "SRKN6b",
+                                        [LC_SPLIT_MATRIX] = "SBAB2"};
+  return schemes[split];
+}
+
+lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent) {
+  lc_trial trial = {.disorder = 4, .amplitude = 2, .realizations = 2, .steps = 2, .seed = 1};
+  trial.problem.system =
+      (lc_system){.model = lc_scheme_serves(lc_scheme_find(scheme), LC_DDNLS) ? LC_DDNLS : LC_DKG,
+                  .coupling = 0.3,
+                  .dimensions = rows ? 2 : 1,
+                  .size = {rows ? rows : 1, columns},
+                  .periodic = periodic,
+                  .tangent = tangent,
+                  .beta = 0.7,
+                  .error_limit = INFINITY};
+  lc_problem_set_scheme(&trial.problem, lc_scheme_find(scheme), 0.2);
+  trial.window = lc_whole_lattice(&trial.problem.system);
+  return trial;
+}
+
+// Each window is the smallest that needs its kernel, and ends where a thread's sites do, as a real
+// run's window does. At the first check it grows to the whole lattice, which ends inside a thread's
+// sites and so takes the kernel's other loop.
+bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial) {
+  static const struct {
+    int dimensions;
+    int needed_past;  // the longest side of a lattice that can do without this kernel
+    int rows, columns;
+    lc_window window;
+  } kernels[] = {{1, 0, 0, 54, {{0, 16}, {1, 48}}},        {1, 128, 0, 1062, {{0, 16}, {1, 1056}}},
+                 {1, 2048, 0, 2086, {{0, 16}, {1, 2080}}}, {1, 4096, 0, 4134, {{0, 16}, {1, 4128}}},
+                 {2, 0, 14, 18, {{0, 4}, {12, 16}}},       {2, 64, 54, 74, {{4, 4}, {52, 72}}}};
+  int longest = system->size[system->size[LC_ROW] > system->size[LC_COLUMN] ? LC_ROW : LC_COLUMN];
+  bool matrices = split == LC_SPLIT_MATRIX;
+  int k = 0;
+  for (; k < LC_COUNT(kernels); k++) {
+    bool needed = kernels[k].dimensions == system->dimensions && longest > kernels[k].needed_past &&
+                  !(matrices && kernels[k].needed_past > 0);
+    if (needed && index-- == 0) break;
+  }
+  if (k == LC_COUNT(kernels)) return false;
+  *trial = lc_trial_of(lc_trial_scheme(split), kernels[k].rows, kernels[k].columns,
+                       system->periodic, system->tangent);
+  trial->realizations = 1;
+  trial->disorder = 60;  // some angles are then too wide for the polynomial, and some are not
+  trial->problem.system.grow = !system->periodic && !matrices;
+  if (trial->problem.system.grow) trial->window = kernels[k].window;
+  return true;
+}
+
+static lc_status expect_near(const comparison *c, const char *what, double found, double expected,
+                             double scale) {
+  if (fabs(found - expected) <= tolerance * scale || (isnan(found) && isnan(expected)))
+    return LC_OK;
+  return LC_FAIL(c->error, LC_FAILED, "%s is %.15g, but plain loops give %.15g", what, found,
+                 expected);
+}
+
+// The deviation vector starts so long that the first check rescales it.
+static void randomize(const lc_trial *trial, int slot, lc_fields *fields) {
+  for (int k = 0; k < lc_field_count(&trial->problem.system); k += 2) {
+    lc_stream stream = {trial->seed, (uint32_t)slot, k ? LC_RANDOM_DEVIATION : LC_RANDOM_PHASE};
+    double scale = k ? 0x1p20 : trial->amplitude;
+    for (size_t i = 0; i < lc_window_sites(fields->window); i++) {
+      lc_uniform_pair random = lc_draw_counter(stream, i);
+      fields->of[k][i] = scale * random.first;
+      fields->of[k + 1][i] = scale * random.second;
+    }
+  }
+}
+
+static lc_status load(const comparison *c, int slot) {
+  const lc_trial *trial = c->trial;
+  const lc_system *system = &trial->problem.system;
+  lc_disorder disorder = {{trial->seed, (uint32_t)slot, LC_RANDOM_DISORDER},
+                          system->model == LC_DKG,
+                          system->model == LC_DKG ? 1 : trial->disorder,
+                          slot % 2 == 1};
+  for (int side = 0; side < SIDES; side++) {
+    LC_TRY(c->batch[side]->ops->draw(c->batch[side], slot, &disorder, c->epsilon[side], c->error));
+  }
+  for (size_t i = 0; i < lc_lattice_sites(system); i++) {
+    LC_TRY(expect_near(c, "the disorder", c->epsilon[TESTED][i], c->epsilon[REFERENCE][i], 0));
+  }
+  lc_fields fields;
+  if (!lc_fields_create(&fields, system, trial->window)) return LC_OUT_OF_MEMORY(c->error);
+  randomize(trial, slot, &fields);
+  // The first slot's window grows, and the others keep theirs.
+  lc_track track = lc_initial_track(system, slot == 0 ? 1e-6 : 1e6, c->epsilon[REFERENCE], &fields);
+  lc_status status = LC_OK;
+  for (int side = 0; side < SIDES && status == LC_OK; side++) {
+    status = c->batch[side]->ops->write(c->batch[side], slot, c->epsilon[side], &fields, &track,
+                                        c->error);
+  }
+  lc_fields_free(&fields);
+  return status;
+}
+
+static lc_status compare_sample(const comparison *c, const lc_sample *found,
+                                const lc_sample *expected) {
+  const lc_system *system = &c->trial->problem.system;
+  double length = system->size[LC_ROW] + system->size[LC_COLUMN];
+  LC_TRY(expect_near(c, "the step", (double)found->step, (double)expected->step, 0));
+  LC_TRY(expect_near(c, "the status", found->status, expected->status, 0));
+  LC_TRY(expect_near(c, "the window's size", found->active_sites, expected->active_sites, 0));
+  LC_TRY(expect_near(c, "the norm", found->norm, expected->norm, expected->norm));
+  LC_TRY(expect_near(c, "the energy", found->energy, expected->energy,
+                     fabs(expected->energy) + expected->norm * (1 + c->trial->disorder)));
+  for (int k = 0; k < (system->tangent ? LC_DISTRIBUTIONS : 1); k++) {
+    const lc_shape *a = &found->of[k];
+    const lc_shape *b = &expected->of[k];
+    LC_TRY(expect_near(c, "m2", a->m2, b->m2, 1 + b->m2));
+    LC_TRY(
+        expect_near(c, "the participation", a->participation, b->participation, b->participation));
+    for (int axis = 0; axis < LC_AXES; axis++)
+      LC_TRY(expect_near(c, "a centre", a->center[axis], b->center[axis], length));
+  }
+  if (!system->tangent) return LC_OK;
+  LC_TRY(expect_near(c, "the ftMLE", found->ftmle, expected->ftmle, 1 + fabs(expected->ftmle)));
+  return expect_near(c, "the range", found->dvd_range, expected->dvd_range,
+                     length + expected->dvd_range);
+}
+
+static lc_status compare_fields(const comparison *c, const lc_fields *fields,
+                                const lc_track *track) {
+  if (memcmp(&fields[TESTED].window, &fields[REFERENCE].window, sizeof(lc_window)) != 0) {
+    return LC_FAIL(c->error, LC_FAILED, "the window differs from that of plain loops");
+  }
+  LC_TRY(expect_near(c, "the edge's step", (double)track[TESTED].edge_step,
+                     (double)track[REFERENCE].edge_step, 0));
+  LC_TRY(expect_near(c, "the rescaling", (double)track[TESTED].log2_scale,
+                     (double)track[REFERENCE].log2_scale, 0));
+  LC_TRY(expect_near(c, "the deviation vector's share on the rim", track[TESTED].rim_share,
+                     track[REFERENCE].rim_share, 1));
+  size_t sites = lc_window_sites(fields->window);
+  for (int k = 0; k < lc_field_count(&c->trial->problem.system); k++) {
+    const double *expected = fields[REFERENCE].of[k];
+    const double *other = fields[REFERENCE].of[k ^ 1];
+    double largest = 0;
+    for (size_t i = 0; i < sites; i++) largest = fmax(largest, hypot(expected[i], other[i]));
+    for (size_t i = 0; i < sites; i++) {
+      LC_TRY(expect_near(c, k < LC_DQ ? "a site of the orbit" : "a site of the deviation vector",
+                         fields[TESTED].of[k][i], expected[i], largest));
+    }
+  }
+  return LC_OK;
+}
+
+static lc_status compare_slot(const comparison *c, int slot, bool closed) {
+  lc_fields fields[SIDES] = {0};
+  lc_track track[SIDES];
+  lc_status status = LC_OK;
+  for (int side = 0; side < SIDES && status == LC_OK; side++) {
+    status = c->batch[side]->ops->read(c->batch[side], slot, closed, &fields[side], &track[side],
+                                       c->error);
+  }
+  if (status == LC_OK) status = compare_fields(c, fields, track);
+  for (int side = 0; side < SIDES; side++) lc_fields_free(&fields[side]);
+  return status;
+}
+
+static lc_status advance_and_compare(const comparison *c, int64_t from, int64_t to) {
+  int used = c->trial->realizations;
+  for (int side = 0; side < SIDES; side++) {
+    lc_batch *batch = c->batch[side];
+    if (to > from) LC_TRY(batch->ops->advance(batch, used, from, to, c->error));
+    LC_TRY(batch->ops->measure(batch, used, c->error));
+    LC_TRY(batch->ops->collect(batch, used, c->samples[side], c->error));
+  }
+  for (int slot = 0; slot < used; slot++) {
+    LC_TRY(compare_slot(c, slot, true));
+    LC_TRY(compare_slot(c, slot, false));
+    LC_TRY(compare_sample(c, &c->samples[TESTED][slot], &c->samples[REFERENCE][slot]));
+  }
+  return LC_OK;
+}
+
+static lc_status compare(const comparison *c) {
+  for (int slot = 0; slot < c->trial->realizations; slot++) LC_TRY(load(c, slot));
+  LC_TRY(advance_and_compare(c, 0, 0));
+  return advance_and_compare(c, 0, c->trial->steps);
+}
+
+lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error) {
+  comparison c = {.trial = trial, .batch = {batch}, .error = error};
+  lc_status status = lc_host_batch_create(&trial->problem, &lc_engine_reference,
+                                          trial->realizations, 1, &c.batch[REFERENCE], error);
+  for (int side = 0; side < SIDES && status == LC_OK; side++) {
+    c.epsilon[side] = calloc(lc_lattice_sites(&trial->problem.system), sizeof(double));
+    c.samples[side] = calloc((size_t)trial->realizations, sizeof(lc_sample));
+    if (!c.epsilon[side] || !c.samples[side]) status = LC_OUT_OF_MEMORY(error);
+  }
+  if (status == LC_OK) status = compare(&c);
+  for (int side = 0; side < SIDES; side++) {
+    free(c.epsilon[side]);
+    free(c.samples[side]);
+  }
+  lc_batch_destroy(c.batch[REFERENCE]);
+  return status;
+}

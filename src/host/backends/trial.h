@@ -1,0 +1,38 @@
+// A trial runs a few steps from a random state on some back end and on `reference`, and compares
+// all that comes out. It serves `selftest`, the check before each CUDA run, and the test suite.
+#ifndef LC_TRIAL_H
+#define LC_TRIAL_H
+
+#include "host/backends/batch.h"
+
+typedef struct {
+  lc_problem problem;
+  lc_window window;  // to start from; it grows if the problem lets it
+  double disorder;   // the width of epsilon's range
+  double amplitude;  // of q and p
+  int realizations;
+  int64_t steps;
+  uint64_t seed;
+} lc_trial;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// A short scheme of that split.
+const char *lc_trial_scheme(lc_split split);
+// A trial on the whole lattice, with ordinary values for the rest. `rows` is 0 for a chain.
+// The model is DDNLS if the scheme serves it.
+lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent);
+// The trials that together take every path of the GPU kernels which a system can come to use, from
+// index 0 on. Returns false after the last.
+bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial);
+// `batch` must be for the trial's problem, with a slot for each realization. A difference past
+// rounding gives LC_FAILED.
+lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,24 @@
+// Random numbers on the host, from Random123.
+#ifndef LC_DRAW_H
+#define LC_DRAW_H
+
+#include "kernels/model/random.h"
+
+typedef struct {
+  double first, second;
+} lc_uniform_pair;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Two numbers in (-1/2, 1/2) that belong to this site and stream.
+lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, int row, int column);
+lc_uniform_pair lc_draw_counter(lc_stream stream, uint64_t counter);
+void lc_draw_disorder(const lc_system *system, const lc_disorder *disorder, double *epsilon);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

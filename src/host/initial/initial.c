@@ -1,0 +1,215 @@
+#include "host/initial/initial.h"
+
+#include <limits.h>
+
+#include "host/initial/draw.h"
+#include "host/initial/packet.h"
+#include "host/support/error.h"
+#include "kernels/reference/plain.h"
+
+lc_window lc_box_empty(void) { return (lc_window){{INT_MAX, INT_MAX}, {0, 0}}; }
+
+static lc_window box_union(lc_window a, lc_window b) {
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    if (b.lo[axis] < a.lo[axis]) a.lo[axis] = b.lo[axis];
+    if (b.hi[axis] > a.hi[axis]) a.hi[axis] = b.hi[axis];
+  }
+  return a;
+}
+
+lc_window lc_box_around_values(lc_window box, lc_window window, const double *values) {
+  for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
+    for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
+      if (*values++ != 0) box = box_union(box, (lc_window){{row, column}, {row + 1, column + 1}});
+    }
+  }
+  return box;
+}
+
+lc_window lc_starting_window(const lc_system *system, lc_window box) {
+  lc_window window = lc_whole_lattice(system);
+  int rim = lc_rim_depth(system->dimensions);
+  for (int axis = lc_first_axis(system); system->grow && axis < LC_AXES; axis++) {
+    int lo = (box.lo[axis] - 3 * rim) / (2 * rim) * (2 * rim);
+    int hi = (box.hi[axis] + 5 * rim - 1) / (2 * rim) * (2 * rim);
+    if (lo > 0) window.lo[axis] = lo;
+    if (hi < window.hi[axis]) window.hi[axis] = hi;
+  }
+  return window;
+}
+
+static lc_window central_block(const lc_recipe *recipe) {
+  int width = (int)recipe->settings->deviation_width;
+  return lc_centered_box(recipe->system, width, width);
+}
+
+static double density_at(const lc_fields *fields, size_t i) {
+  return lc_ddnls_density((lc_site){fields->of[LC_Q][i], fields->of[LC_P][i]});
+}
+
+// The largest density within a box, and the first site that has it.
+static double find_peak(const lc_fields *fields, lc_window box, int *position) {
+  double peak = 0;
+  for (int row = box.lo[LC_ROW]; row < box.hi[LC_ROW]; row++) {
+    for (int column = box.lo[LC_COLUMN]; column < box.hi[LC_COLUMN]; column++) {
+      if (!lc_window_holds(fields->window, row, column)) continue;
+      double density = density_at(fields, lc_window_index(fields->window, row, column));
+      if (density <= peak) continue;
+      peak = density;
+      position[LC_ROW] = row;
+      position[LC_COLUMN] = column;
+    }
+  }
+  return peak;
+}
+
+// Where the deviation vector of the shape `center` starts. On empty sites it would never feel the
+// chaos, so if the state is away from the lattice's centre, the block moves to its densest site.
+static lc_window deviation_block(const lc_recipe *recipe, const lc_fields *fields) {
+  enum { NEARBY = 2 };
+  lc_window block = central_block(recipe);
+  lc_window around = block;
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    around.lo[axis] -= NEARBY;
+    around.hi[axis] += NEARBY;
+  }
+  int densest[LC_AXES] = {0};
+  double central = find_peak(fields, around, densest);
+  if (central >= 1e-3 * find_peak(fields, fields->window, densest)) return block;
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    int width = lc_window_extent(block, axis);
+    int lo = densest[axis] - width / 2;
+    int last = recipe->system->size[axis] - width;
+    block.lo[axis] = lo < 0 ? 0 : lo > last ? last : lo;
+    block.hi[axis] = block.lo[axis] + width;
+  }
+  return block;
+}
+
+static bool in_edge_band(const lc_recipe *recipe, int row, int column) {
+  const int position[LC_AXES] = {row, column};
+  int width = (int)recipe->settings->deviation_width;
+  for (int axis = lc_first_axis(recipe->system); axis < LC_AXES; axis++) {
+    if (position[axis] < width || position[axis] >= recipe->system->size[axis] - width) return true;
+  }
+  return false;
+}
+
+static void draw_deviation(const lc_recipe *recipe, int64_t realization, lc_fields *fields) {
+  int shape = recipe->settings->deviation_shape;
+  lc_stream stream = {recipe->settings->seed, (uint32_t)realization, LC_RANDOM_DEVIATION};
+  lc_window box = shape == LC_SHAPE_CENTER ? deviation_block(recipe, fields) : fields->window;
+  for (int row = box.lo[LC_ROW]; row < box.hi[LC_ROW]; row++) {
+    for (int column = box.lo[LC_COLUMN]; column < box.hi[LC_COLUMN]; column++) {
+      size_t i = lc_window_index(fields->window, row, column);
+      if (shape == LC_SHAPE_PACKET && fields->of[LC_Q][i] == 0 && fields->of[LC_P][i] == 0)
+        continue;
+      if (shape == LC_SHAPE_EDGES && !in_edge_band(recipe, row, column)) continue;
+      lc_uniform_pair random = lc_draw_site(recipe->system, stream, row, column);
+      fields->of[LC_DQ][i] = random.first;
+      fields->of[LC_DP][i] = random.second;
+    }
+  }
+}
+
+// The window takes in the deviation vector's sites even when there is none, so that the orbit is
+// the same either way.
+static lc_status read_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                            lc_fields *fields, lc_error *error) {
+  const lc_source *source = recipe->source;
+  lc_system as_given = *recipe->system;
+  as_given.tangent = lc_source_has_deviation(source);
+  lc_fields whole;
+  if (!lc_fields_create(&whole, &as_given, lc_whole_lattice(&as_given)))
+    return LC_OUT_OF_MEMORY(error);
+  lc_status status = lc_source_read(source, realization, 0, epsilon, error);
+  lc_window box = lc_box_empty();
+  for (int k = 0; k < lc_field_count(&as_given) && status == LC_OK; k++) {
+    status = lc_source_read(source, realization, 1 + k, whole.of[k], error);
+    box = lc_box_around_values(box, whole.window, whole.of[k]);
+  }
+  if (!as_given.tangent)
+    box = box_union(box, box_union(central_block(recipe), deviation_block(recipe, &whole)));
+  if (status == LC_OK &&
+      !lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box))) {
+    status = LC_OUT_OF_MEMORY(error);
+  }
+  if (status == LC_OK) lc_fields_copy(fields, &whole);
+  lc_fields_free(&whole);
+  return status;
+}
+
+static lc_status draw_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
+                            double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
+  lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
+  if (batch) {
+    LC_TRY(batch->ops->draw(batch, slot, &disorder, epsilon, error));
+  } else {
+    lc_draw_disorder(recipe->system, &disorder, epsilon);
+  }
+  lc_window box = box_union(lc_packet_box(recipe), central_block(recipe));
+  if (!lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box))) {
+    return LC_OUT_OF_MEMORY(error);
+  }
+  return lc_packet_fill(recipe, realization, epsilon, fields, draws, error);
+}
+
+lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
+                           double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
+  *fields = (lc_fields){0};
+  int drawn = 1;
+  lc_status status =
+      recipe->source ? read_state(recipe, realization, epsilon, fields, error)
+                     : draw_state(recipe, realization, batch, slot, epsilon, fields, &drawn, error);
+  if (draws) *draws = drawn;
+  if (status != LC_OK) {
+    lc_fields_free(fields);
+    return status;
+  }
+  bool has_deviation = recipe->source && lc_source_has_deviation(recipe->source);
+  if (recipe->system->tangent && !has_deviation) draw_deviation(recipe, realization, fields);
+  // It has a length: a source was checked for that, and random entries are never 0.
+  (void)lc_fields_normalize_deviation(fields);
+  return LC_OK;
+}
+
+// The density summed over a layer, as a mean over the `depth` outermost layers of the lattice on
+// one side of an axis.
+static double density_near_end(const lc_fields *fields, int axis, int side, int depth) {
+  lc_window band = fields->window;
+  if (side == 0) band.hi[axis] = band.lo[axis] + depth;
+  if (side == 1) band.lo[axis] = band.hi[axis] - depth;
+  double sum = 0;
+  for (int row = band.lo[LC_ROW]; row < band.hi[LC_ROW]; row++) {
+    for (int column = band.lo[LC_COLUMN]; column < band.hi[LC_COLUMN]; column++)
+      sum += density_at(fields, lc_window_index(fields->window, row, column));
+  }
+  return sum / depth;
+}
+
+// A state fills an axis if it reaches both ends, and not just with a faint tail: the outer tenth on
+// each side must hold a hundredth of what an even spread would give it.
+static bool fills_axis(const lc_system *system, const lc_fields *fields, int axis) {
+  int size = system->size[axis];
+  if (lc_window_extent(fields->window, axis) < size) return false;
+  double even = density_near_end(fields, axis, 0, size);
+  for (int side = 0; side < 2; side++) {
+    if (density_near_end(fields, axis, side, 1) == 0 ||
+        density_near_end(fields, axis, side, (size + 9) / 10) < even / 100) {
+      return false;
+    }
+  }
+  return true;
+}
+
+lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
+                          const lc_fields *fields) {
+  int densest[LC_AXES];
+  lc_track track = {.edge_step = -1,
+                    .window = fields->window,
+                    .rim_density = threshold * find_peak(fields, fields->window, densest),
+                    .frequency = lc_plain_survey(system, epsilon, fields).frequency};
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)
+    track.filled_axes |= fills_axis(system, fields, axis) << axis;
+  return track;
+}

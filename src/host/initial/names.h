@@ -1,0 +1,67 @@
+// What the names of columns, datasets and dimensions in users' files mean.
+#ifndef LC_NAMES_H
+#define LC_NAMES_H
+
+#include <stdbool.h>
+
+#include "kernels/model/fields.h"
+#include "latchaos/status.h"
+
+// A state is epsilon, and then the fields.
+enum { LC_STATE_ARRAYS = 1 + LC_FIELDS, LC_NAME_BYTES = 64 };
+extern const char *const lc_state_names[LC_STATE_ARRAYS];
+
+// What a named column or dataset holds. The first five are the arrays of a state.
+typedef enum {
+  LC_HOLDS_NOTHING_KNOWN = -1,
+  LC_HOLDS_EPSILON,
+  LC_HOLDS_Q,
+  LC_HOLDS_P,
+  LC_HOLDS_DQ,
+  LC_HOLDS_DP,
+  LC_HOLDS_PSI,
+  LC_HOLDS_DPSI,
+  LC_HOLDS_PSI_REAL,
+  LC_HOLDS_PSI_IMAGINARY,
+  LC_HOLDS_DPSI_REAL,
+  LC_HOLDS_DPSI_IMAGINARY,
+  LC_HOLDS_UNSCALED_PART,  // such as Re(psi), which some codes write for q and others for q / sqrt
+                           // 2
+  LC_QUANTITIES
+} lc_quantity;
+
+// What a column or a dimension counts. Those from 0 on are the lattice's axes, as users number
+// them.
+typedef enum {
+  LC_COUNTS_NOTHING_KNOWN = -6,
+  LC_COUNTS_TIME,
+  LC_COUNTS_REALIZATIONS,
+  LC_COUNTS_PARTS,  // of a complex number
+  LC_COUNTS_ROWS,   // of the table, which need not be sites
+  LC_COUNTS_SITES,  // along an axis that the name does not tell
+  LC_COUNTS_X,
+  LC_COUNTS_Y,
+  LC_COUNTS_Z,
+} lc_counter;
+
+// Where one array of a state comes from: `factor` times the real or imaginary part of an entry.
+typedef struct {
+  int entry;
+  bool imaginary;
+  bool whole;  // the entry has no other part, so it must be real
+  double factor;
+} lc_pick;
+
+typedef struct {
+  int arrays;  // 3 or 5
+  lc_pick of[LC_STATE_ARRAYS];
+} lc_picks;
+
+lc_quantity lc_quantity_named(const char *name);
+lc_counter lc_counter_named(const char *name);
+// Finds a state among named entries, which the message calls by `noun`, such as "column". The
+// message does not say in which file.
+lc_status lc_pick_state(const char *const *names, int count, const char *noun, lc_picks *picks,
+                        lc_error *error);
+
+#endif

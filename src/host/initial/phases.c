@@ -1,0 +1,233 @@
+#include "host/initial/phases.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "host/initial/draw.h"
+#include "host/initial/packet.h"
+#include "host/support/error.h"
+#include "host/support/statistics.h"
+
+// Redrawing biases the disorder, so it is bounded. `uniform` and `per-site` keep the best of some.
+enum { MOST_DRAWS = 1000, COMPARED_DRAWS = 32 };
+
+// Energies here are per site and per unit of norm, less beta s / 2: the mean of epsilon, less twice
+// the cosines of the bonds' phase differences.
+typedef struct {
+  const lc_recipe *recipe;
+  lc_window box;
+  size_t rows, columns, sites;
+  double target;
+  uint32_t realization;
+} builder;
+
+static builder builder_of(const lc_recipe *recipe, int64_t realization) {
+  const lc_settings *s = recipe->settings;
+  lc_window box = lc_packet_box(recipe);
+  return (builder){recipe,
+                   box,
+                   (size_t)lc_window_extent(box, LC_ROW),
+                   (size_t)lc_window_extent(box, LC_COLUMN),
+                   lc_window_sites(box),
+                   s->energy_density / s->density - s->beta * s->density / 2,
+                   (uint32_t)realization};
+}
+
+static lc_uniform_pair draw_at(const builder *b, uint32_t purpose, size_t i) {
+  return lc_draw_site(
+      b->recipe->system, (lc_stream){b->recipe->settings->seed, b->realization, purpose},
+      b->box.lo[LC_ROW] + (int)(i / b->columns), b->box.lo[LC_COLUMN] + (int)(i % b->columns));
+}
+
+// Returns the mean. Draw 0 is the disorder that the rest of the lattice has.
+static double draw_disorder(const builder *b, int draw, double *epsilon) {
+  lc_disorder disorder = lc_disorder_of(b->recipe->settings, b->realization);
+  long double sum = 0;
+  for (size_t i = 0; i < b->sites; i++) {
+    uint64_t counter = lc_site_counter(b->recipe->system, b->box.lo[LC_ROW] + (int)(i / b->columns),
+                                       b->box.lo[LC_COLUMN] + (int)(i % b->columns));
+    epsilon[i] = lc_disorder_value(
+        &disorder, counter,
+        draw_at(b, LC_RANDOM_DISORDER + (uint32_t)draw * LC_RANDOM_REDRAW, i).first);
+    sum += epsilon[i];
+  }
+  return (double)(sum / b->sites);
+}
+
+static double hopping(const builder *b, const double *phase) {
+  const lc_system *system = b->recipe->system;
+  bool wraps_along = system->periodic && b->columns == (size_t)system->size[LC_COLUMN];
+  bool wraps_across =
+      system->periodic && system->dimensions == 2 && b->rows == (size_t)system->size[LC_ROW];
+  long double sum = 0;
+  for (size_t i = 0; i < b->sites; i++) {
+    size_t column = i % b->columns;
+    if (column + 1 < b->columns || wraps_along)
+      sum += cos(phase[i] - phase[i - column + (column + 1) % b->columns]);
+    if (i + b->columns < b->sites || wraps_across)
+      sum += cos(phase[i] - phase[(i + b->columns) % b->sites]);
+  }
+  return (double)(-2 * sum / b->sites);
+}
+
+// From random phases at pull = 0 to equal ones at -1, and to a checkerboard at +1. Returns the
+// hopping.
+static double pull_phases(const builder *b, double pull, double *phase) {
+  double common = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, 0).second;
+  for (size_t i = 0; i < b->sites; i++) {
+    double random = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, i).first;
+    double ordered = common + (pull > 0 && (i / b->columns + i % b->columns) % 2 ? M_PI : 0);
+    phase[i] = random + fabs(pull) * remainder(ordered - random, 2 * M_PI);
+  }
+  return hopping(b, phase);
+}
+
+static void bisect(const builder *b, double wanted, double *phase) {
+  double low = pull_phases(b, 0, phase) < wanted ? 0 : -1;
+  double high = low + 1;
+  while (high - low > 0x1p-53) {
+    double middle = (low + high) / 2;
+    *(pull_phases(b, middle, phase) < wanted ? &low : &high) = middle;
+  }
+}
+
+static bool prepare_exact(const builder *b, bool with_phases, lc_packet *packet) {
+  const double slack = 1e-13;
+  double lowest = pull_phases(b, -1, packet->phase);
+  double highest = pull_phases(b, 1, packet->phase);
+  for (packet->draws = 1; packet->draws <= MOST_DRAWS; packet->draws++) {
+    double wanted = b->target - draw_disorder(b, packet->draws - 1, packet->epsilon);
+    if (wanted < lowest - slack || wanted > highest + slack) continue;
+    if (with_phases) bisect(b, wanted, packet->phase);
+    return true;
+  }
+  return false;
+}
+
+// The thesis's two rules. Returns how far the draw misses the target; infinite if it has no phases.
+static double apply_rule(const builder *b, int draw, lc_packet *packet) {
+  bool uniform = b->recipe->settings->phases == LC_PHASES_UNIFORM;
+  double mean = draw_disorder(b, draw, packet->epsilon);
+  double step = acos(-b->target / (2 * b->recipe->system->dimensions));
+  packet->phase[0] = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, 0).first;
+  for (size_t i = 1; i < b->sites; i++) {
+    if (!uniform) step = acos((packet->epsilon[i - 1] - b->target) / 2);
+    packet->phase[i] =
+        remainder(packet->phase[i % b->columns ? i - 1 : i - b->columns] + step, 2 * M_PI);
+  }
+  double miss = fabs(mean + hopping(b, packet->phase) - b->target);
+  return isnan(miss) ? INFINITY : miss;
+}
+
+static bool prepare_by_rule(const builder *b, bool with_phases, lc_packet *packet) {
+  double least = INFINITY;
+  int best = 0;
+  for (int compared = 0;
+       packet->draws < MOST_DRAWS && compared < (with_phases ? COMPARED_DRAWS : 1);
+       packet->draws++) {
+    double miss = apply_rule(b, packet->draws, packet);
+    compared += isfinite(miss) != 0;
+    if (miss < least) best = packet->draws;
+    least = fmin(least, miss);
+  }
+  return isfinite(apply_rule(b, best, packet));
+}
+
+// The range that needs no luck with the disorder.
+static lc_status refuse(const builder *b, double *phase, lc_error *error) {
+  const lc_settings *s = b->recipe->settings;
+  double reach =
+      s->phases == LC_PHASES_UNIFORM ? 2 * b->recipe->system->dimensions : 2 - s->disorder / 2;
+  double lowest = s->phases == LC_PHASES_EXACT ? pull_phases(b, -1, phase) : -reach;
+  double highest = s->phases == LC_PHASES_EXACT ? pull_phases(b, 1, phase) : reach;
+  double middle = s->beta * s->density / 2;
+  if (reach < 0 && s->phases == LC_PHASES_PER_SITE) {
+    return LC_FAIL(error, LC_BAD_INPUT, "per-site phases seldom exist for W above 4; use exact");
+  }
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "found %g, which realization %" PRIu32
+                 " did not reach in %d draws of its disorder; the range that these phases can "
+                 "reach is %.6g to %.6g",
+                 s->energy_density, b->realization, MOST_DRAWS, s->density * (middle + lowest),
+                 s->density * (middle + highest));
+}
+
+lc_status lc_packet_prepare(const lc_recipe *recipe, int64_t realization, bool with_phases,
+                            lc_packet *packet, lc_error *error) {
+  builder b = builder_of(recipe, realization);
+  int phases = recipe->settings->phases;
+  *packet = (lc_packet){calloc(b.sites, sizeof(double)), calloc(b.sites, sizeof(double)), 0};
+  if (!packet->epsilon || !packet->phase) return LC_OUT_OF_MEMORY(error);
+  if (phases == LC_PHASES_RANDOM) {
+    for (size_t i = 0; i < b.sites; i++)
+      packet->phase[i] = 2 * M_PI * draw_at(&b, LC_RANDOM_PHASE, i).first;
+    packet->draws = 1;
+    return LC_OK;
+  }
+  bool found =
+      (phases == LC_PHASES_EXACT ? prepare_exact : prepare_by_rule)(&b, with_phases, packet);
+  return found ? LC_OK : refuse(&b, packet->phase, error);
+}
+
+void lc_packet_free(lc_packet *packet) {
+  free(packet->epsilon);
+  free(packet->phase);
+}
+
+// The packet's energy per site.
+static lc_status energy_reached(const lc_recipe *recipe, int64_t realization, double *energy,
+                                lc_error *error) {
+  const lc_settings *s = recipe->settings;
+  builder b = builder_of(recipe, realization);
+  lc_packet packet;
+  lc_status status = lc_packet_prepare(recipe, realization, true, &packet, error);
+  double sum = 0;
+  for (size_t i = 0; status == LC_OK && i < b.sites; i++) sum += packet.epsilon[i];
+  if (status == LC_OK) {
+    *energy =
+        s->density * (sum / (double)b.sites + hopping(&b, packet.phase) + s->beta * s->density / 2);
+  }
+  lc_packet_free(&packet);
+  return status;
+}
+
+// The rules hold for an endless packet with no disorder in the mean. Misses are measured against
+// the norm, since the energy may be near 0; the thesis's packets miss by about 0.01 of that.
+static lc_status warn_of_missed_energy(const lc_recipe *recipe, lc_lines *warnings,
+                                       lc_error *error) {
+  enum { JUDGED = 64, MOST_SITES = 200000 };
+  const lc_settings *s = recipe->settings;
+  size_t sites = lc_window_sites(lc_packet_box(recipe));
+  double energy[JUDGED];
+  double miss[JUDGED];
+  size_t count = 0;
+  do {
+    LC_TRY(energy_reached(recipe, (int64_t)count, &energy[count], error));
+    miss[count] = fabs(energy[count] - s->energy_density) / s->density;
+  } while (++count < JUDGED && count < s->realizations && count * sites < MOST_SITES);
+  if (lc_median(miss, count) <= 0.03 && miss[count - 1] <= 0.15) return LC_OK;
+  double median = lc_median(energy, count);
+  char range[80] = "";
+  if (count > 1)
+    (void)snprintf(range, sizeof range, " (the median; from %.6g to %.6g)", energy[0],
+                   energy[count - 1]);
+  lc_lines_add(warnings,
+               "packet.energy_density is %g, but %s phases give this packet %.6g%s; the phases "
+               "`exact` meet it, or say what can be reached",
+               s->energy_density, lc_keys[LC_KEY_PHASES].choices[s->phases], median, range);
+  return LC_OK;
+}
+
+lc_status lc_phases_check(const lc_recipe *recipe, lc_lines *warnings, lc_error *error) {
+  int phases = recipe->settings->phases;
+  lc_status status = LC_OK;
+  for (uint64_t k = 0;
+       phases != LC_PHASES_RANDOM && k < recipe->settings->realizations && status == LC_OK; k++) {
+    lc_packet packet;
+    status = lc_packet_prepare(recipe, (int64_t)k, false, &packet, error);
+    lc_packet_free(&packet);
+  }
+  bool by_rule = phases == LC_PHASES_UNIFORM || phases == LC_PHASES_PER_SITE;
+  return status == LC_OK && by_rule ? warn_of_missed_energy(recipe, warnings, error) : status;
+}

@@ -1,0 +1,188 @@
+#include "host/initial/source.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <zlib.h>
+
+#include "host/initial/formats.h"
+#include "host/support/error.h"
+#include "host/support/h5.h"
+#include "host/support/text.h"
+
+lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *file,
+                                lc_error *error) {
+  int loaded = -1;
+  for (lc_pick *pick = source->picks.of; pick < source->picks.of + source->picks.arrays; pick++) {
+    if (pick->entry != loaded)
+      LC_TRY(load(file, pick->entry, &source->array[source->array_count++], error));
+    loaded = pick->entry;
+    pick->entry = source->array_count - 1;
+  }
+  return LC_OK;
+}
+
+static lc_status open_table(lc_source *source, lc_error *error) {
+  char *text = NULL;
+  LC_TRY(lc_text_read(source->path, LC_TABLE_SIZE_LIMIT, &text, error));
+  lc_text_simplify(text);
+  lc_status status = lc_table_parse(text, source, error);
+  free(text);
+  return status;
+}
+
+static bool has_signature(FILE *file, long offset, const char *signature) {
+  char found[16];
+  size_t length = strlen(signature);
+  return fseek(file, offset, SEEK_SET) == 0 && fread(found, 1, length, file) == length &&
+         memcmp(found, signature, length) == 0;
+}
+
+typedef struct {
+  const char *signature;
+  lc_status (*open)(lc_source *source, lc_error *error);
+  const char *why_not;  // for a format that we know, but do not read
+} format;
+
+static const format formats[] = {
+    {"\x89HDF\r\n\x1a\n", lc_hdf5_open, NULL},
+    {"PK\3\4", lc_npz_open, NULL},
+    {"\x93NUMPY", NULL,
+     "one unnamed NumPy array; use numpy.savez(file, epsilon=..., q=..., p=...)"},
+    {"MATLAB 5.0", NULL, "a MATLAB file of version 5 to 7; use save(file, ..., '-v7.3')"},
+    {"CDF\1", NULL, "a classic netCDF file; save it as netCDF-4, or use `nccopy -k nc4`"},
+    {"CDF\2", NULL, "a classic netCDF file; save it as netCDF-4, or use `nccopy -k nc4`"},
+    {"CDF\5", NULL, "a classic netCDF file; save it as netCDF-4, or use `nccopy -k nc4`"},
+    {"\x1f\x8b", NULL, "a file compressed by gzip; unpack it first"},
+    {"\xd0\xcf\x11\xe0", NULL, "an Excel workbook; save the sheet as CSV"},
+    {"", open_table, NULL}};
+
+// A pipe can be read only once, so it is taken for text.
+static const format *find_format(const char *path) {
+  const format *text = &formats[LC_COUNT(formats) - 1];
+  struct stat about;
+  FILE *file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rbe") : NULL;
+  if (!file) return text;
+  const format *found = formats;
+  while (found != text && !has_signature(file, 0, found->signature)) found++;
+  // HDF5 may begin after a block of the writer's own, as in MATLAB's files.
+  for (long offset = 512; offset < about.st_size; offset *= 2) {
+    if (has_signature(file, offset, formats->signature)) found = formats;
+  }
+  (void)fclose(file);
+  return found;
+}
+
+static lc_status about_array(const lc_source *source, const lc_input_array *array, lc_status status,
+                             const lc_error *why, lc_error *error) {
+  if (status == LC_OK) return LC_OK;
+  return LC_FAIL(error, status, "%s: %s: %s", source->path, array->name, why->message);
+}
+
+static lc_status fit_arrays(lc_source *source, lc_error *error) {
+  lc_known_dimensions known = {0};
+  for (lc_input_array *array = source->array; array < source->array + source->array_count;
+       array++) {
+    lc_error why;
+    lc_status status = lc_input_fit(array, &source->system, &known, &why);
+    LC_TRY(about_array(source, array, status, &why, error));
+    if (source->realizations == 1) source->realizations = array->realizations;
+    if (array->realizations == 1 || array->realizations == source->realizations) continue;
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: %s: found %" PRId64 " realizations; the arrays before it have %" PRId64,
+                   source->path, array->name, array->realizations, source->realizations);
+  }
+  if (source->system.model == LC_DKG && source->picks.of[LC_HOLDS_Q].factor != 1) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: found psi, which only ddnls has; allowed for dkg are real q and p",
+                   source->path);
+  }
+  return LC_OK;
+}
+
+lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
+                         lc_error *error) {
+  lc_pick pick = source->picks.of[index];
+  const lc_input_array *array = &source->array[pick.entry];
+  double *block = NULL;
+  lc_error why;
+  lc_status status = LC_OK;
+  if (!array->values) {
+    block = malloc(2 * lc_lattice_sites(&source->system) * sizeof *block);
+    if (!block) return LC_OUT_OF_MEMORY(error);
+    status = lc_hdf5_read_block(source, array, lc_input_block_of(array, realization), block, &why);
+  }
+  if (status == LC_OK)
+    status = lc_input_gather(array, &source->system, realization, block, pick, values, &why);
+  free(block);
+  return about_array(source, array, status, &why, error);
+}
+
+static lc_status check_state(lc_source *source, int64_t realization, double *values,
+                             lc_error *error) {
+  size_t sites = lc_lattice_sites(&source->system);
+  double largest[LC_STATE_ARRAYS] = {0};
+  for (int index = 0; index < source->picks.arrays; index++) {
+    LC_TRY(lc_source_read(source, realization, index, values, error));
+    source->checksum = (uint32_t)crc32_z(source->checksum, (Bytef *)values, sites * sizeof *values);
+    for (size_t i = 0; i < sites; i++) largest[index] = fmax(largest[index], fabs(values[i]));
+  }
+  const char *zero = NULL;
+  if (lc_source_has_deviation(source) && source->system.tangent &&
+      largest[LC_HOLDS_DQ] + largest[LC_HOLDS_DP] == 0)
+    zero = "dq and dp";
+  if (fmax(largest[LC_HOLDS_Q], largest[LC_HOLDS_P]) < 1e-50) zero = "q and p";
+  if (!zero) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "%s: %s are zero everywhere in realization %" PRId64
+                 "; at least one site must not be",
+                 source->path, zero, realization);
+}
+
+static void note_picks(lc_source *source) {
+  char text[LC_LINE_BYTES] = "";
+  for (int index = 0; index < source->picks.arrays; index++) {
+    lc_pick pick = source->picks.of[index];
+    size_t used = strlen(text);
+    (void)snprintf(text + used, sizeof text - used, "%s%s = %s%s%s", index ? ", " : "",
+                   lc_state_names[index], pick.factor != 1 ? "sqrt(2) " : "",
+                   pick.whole       ? ""
+                   : pick.imaginary ? "Im "
+                                    : "Re ",
+                   source->array[pick.entry].name);
+  }
+  bool transposed = source->array->from_matlab && source->system.dimensions > 1;
+  lc_lines_add(
+      &source->notes, "initial: %s%s", text,
+      transposed ? "; MATLAB's first index is the first axis, where the shape allows" : "");
+}
+
+lc_status lc_source_open(const char *path, const lc_system *system, int64_t realizations,
+                         lc_source *source, lc_error *error) {
+  *source = (lc_source){.path = path, .system = *system, .realizations = 1};
+  const format *found = find_format(path);
+  if (!found->open) return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s", path, found->why_not);
+  LC_TRY(found->open(source, error));
+  LC_TRY(fit_arrays(source, error));
+  if (source->realizations > 1 && source->realizations < realizations) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: found %" PRId64 " realizations, but ensemble.realizations is %" PRId64,
+                   path, source->realizations, realizations);
+  }
+  note_picks(source);
+  double *values = malloc(lc_lattice_sites(system) * sizeof *values);
+  lc_status status = values ? LC_OK : LC_OUT_OF_MEMORY(error);
+  for (int64_t k = 0; k < source->realizations && k < realizations && status == LC_OK; k++)
+    status = check_state(source, k, values, error);
+  free(values);
+  return status;
+}
+
+void lc_source_close(lc_source *source) {
+  hid_t file = source->file;
+  lc_h5_close(&file);
+  for (int k = 0; k < source->array_count; k++) lc_input_array_free(&source->array[k]);
+  *source = (lc_source){0};
+}

@@ -1,0 +1,42 @@
+// The user's own disorder and state: the file named by `initial`.
+#ifndef LC_SOURCE_H
+#define LC_SOURCE_H
+
+#include "host/initial/input_array.h"
+#include "host/support/lines.h"
+
+enum { LC_TABLE_SIZE_LIMIT = 1 << 30 };
+
+typedef struct {
+  const char *path;
+  lc_system system;
+  lc_picks picks;  // their entries are those of `array`
+  int array_count;
+  lc_input_array array[LC_STATE_ARRAYS];
+  int64_t file;          // of HDF5, where the arrays' values stay in one
+  int64_t realizations;  // 1 if all realizations share the one state
+  uint32_t checksum;     // of the values in use
+  lc_lines notes, warnings;
+} lc_source;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Checks the states of the first `realizations`. Close the source whatever the status.
+lc_status lc_source_open(const char *path, const lc_system *system, int64_t realizations,
+                         lc_source *source, lc_error *error);
+void lc_source_close(lc_source *source);
+// One array of the state, numbered as in lc_state_names, over the whole lattice.
+lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
+                         lc_error *error);
+
+static inline bool lc_source_has_deviation(const lc_source *source) {
+  return source->picks.arrays == LC_STATE_ARRAYS;
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,124 @@
+// `scheme: auto` and `dt: auto`: the search over the probe's errors.
+#include "host/simulation/plan.h"
+#include "host/simulation/probe.h"
+#include "host/support/error.h"
+#include "kernels/model/stage.h"
+
+// The probe's median is not the ensemble's, and a long run meets larger errors than a short one.
+static const double share_of_tolerance = 0.75;
+// At dt = 2 pi / band width, the step resonates with the difference of two frequencies.
+// Nonlinearity couples four, and so resonates from half that step on: too weakly for the probe to
+// see, but the energy error then grows through a long run.
+static const double linear_share_of_resonance = 0.8;
+static const double nonlinear_share_of_resonance = 0.5;
+enum { MOST_TRIALS = 12, MOST_STEPS = 6000 };
+
+typedef struct {
+  lc_probe probe;
+  double time, longest_step, target;
+} search;
+
+typedef struct {
+  const lc_scheme *scheme;
+  double dt, error, cost;
+} candidate;
+
+// The longest step up to dt of the form 10 / n, with n of at most two significant digits. Times
+// that are multiples of 10 are then met exactly, and small differences between machines seldom
+// matter.
+static double round_step(double dt) {
+  double count = ceil(10 / dt * (1 - 1e-12));
+  double unit = count > 100 ? pow(10, floor(log10(count)) - 1) : 1;
+  return 10 / (ceil(count / unit) * unit);
+}
+
+// A step too short to try is judged from the shortest that can be tried, by the scheme's order.
+static lc_status try_step(const search *s, double dt, candidate *c, lc_error *error) {
+  double tried = fmax(dt, s->time / MOST_STEPS);
+  LC_TRY(lc_probe_error(&s->probe, c->scheme, tried, s->time, &c->error, error));
+  c->error *= pow(dt / tried, c->scheme->order);
+  c->dt = dt;
+  lc_problem problem = {.system = s->probe.system};
+  lc_stage_list stages;
+  lc_problem_set_scheme(&problem, c->scheme, dt);
+  lc_stages_build(&problem, LC_CYCLE, &stages);
+  c->cost = stages.count / dt;
+  return LC_OK;
+}
+
+// Closes in on the target from both sides, and keeps the longest step that met it.
+static lc_status find_step(const search *s, candidate *best, lc_error *error) {
+  candidate trial = *best;
+  double met = 0;
+  double missed = INFINITY;
+  double dt = round_step(s->longest_step * 0.7);
+  for (int i = 0; i < MOST_TRIALS && dt > met && dt < missed; i++) {
+    LC_TRY(try_step(s, dt, &trial, error));
+    *(trial.error <= s->target ? &met : &missed) = dt;
+    if (met == dt || met == 0) *best = trial;
+    double factor = pow(0.9 * s->target / trial.error, 1.0 / trial.scheme->order);
+    dt = round_step(fmin(dt * fmax(factor, isfinite(trial.error) ? 1e-4 : 0.1), s->longest_step));
+    // Near a resonance the error is far steeper than the order says, and the guess falls short.
+    bool close_enough = trial.dt == met && factor < 1.02;
+    if (dt >= missed || (dt <= met && isfinite(missed) && !close_enough))
+      dt = round_step(sqrt(met * missed));
+  }
+  return LC_OK;
+}
+
+static lc_status assess(const search *s, double given_dt, candidate *c, lc_error *error) {
+  return isnan(given_dt) ? find_step(s, c, error) : try_step(s, given_dt, c, error);
+}
+
+static bool is_better(const search *s, const candidate *a, const candidate *b) {
+  bool a_meets = a->error <= s->target;
+  bool b_meets = b->error <= s->target;
+  if (a_meets != b_meets) return a_meets;
+  return a_meets ? a->cost < b->cost : a->error < b->error;
+}
+
+// The best of each order. Those of a later row stand in only where none of an earlier one fits.
+static const char *const shortlist[][4] = {{"bond4p", "bond6p", "bond8"},
+                                           {"ABCS4", "s11ABC6", "s19ABC8"},
+                                           {"SRKN6b", "ABA864", "SRKN11b", "SRKN14a"}};
+
+static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
+  lc_settings *settings = &plan->settings;
+  int row = 0;
+  while (row + 1 < LC_COUNT(shortlist) &&
+         !lc_scheme_fits(lc_scheme_find(shortlist[row][0]), &plan->problem.system))
+    row++;
+  candidate best = {.scheme =
+                        lc_scheme_find(settings->scheme ? settings->scheme : shortlist[row][0])};
+  LC_TRY(assess(s, settings->dt, &best, error));
+  for (int i = 1; !settings->scheme && i < LC_COUNT(shortlist[row]) && shortlist[row][i]; i++) {
+    candidate c = {.scheme = lc_scheme_find(shortlist[row][i])};
+    LC_TRY(assess(s, settings->dt, &c, error));
+    if (is_better(s, &c, &best)) best = c;
+  }
+  settings->scheme = best.scheme->name;
+  settings->dt = best.dt;
+  plan->probe_error = best.error;
+  return LC_OK;
+}
+
+lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error) {
+  lc_recipe recipe = lc_plan_recipe(plan);
+  search s = {.target = share_of_tolerance * plan->settings.tolerance};
+  lc_status status = lc_probe_create(&recipe, &s.probe, error);
+  if (status == LC_OK) {
+    double resonant_step = 2 * M_PI / s.probe.band_width;
+    bool linear = recipe.system->model == LC_DDNLS && recipe.system->beta == 0;
+    s.longest_step =
+        resonant_step * (linear ? linear_share_of_resonance : nonlinear_share_of_resonance);
+    s.time = resonant_step * (recipe.system->dimensions == 1 ? 320 : 120);
+    if (rival) status = lc_probe_error(&s.probe, rival, dt, s.time, &s.target, error);
+  }
+  if (status == LC_OK) status = choose(&s, plan, error);
+  lc_probe_free(&s.probe);
+  return status;
+}
+
+lc_status lc_plan_probe(lc_plan *plan, lc_error *error) {
+  return lc_plan_match(plan, NULL, 0, error);
+}

@@ -1,0 +1,145 @@
+#include "host/simulation/plan.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "host/backends/cpu/host_batch.h"
+#include "host/initial/phases.h"
+#include "host/support/error.h"
+#include "host/support/limits.h"
+#include "host/support/number.h"
+
+lc_system lc_system_of(const lc_settings *settings) {
+  const lc_extent *size = &settings->size;
+  return (lc_system){
+      .model = (lc_model)settings->model,
+      .dimensions = size->count,
+      .size = {size->count == 2 ? size->of[0] : 1, size->of[size->count - 1]},
+      .periodic = settings->boundary == LC_PERIODIC,
+      .tangent = settings->deviation_shape != LC_SHAPE_NONE,
+      .grow = settings->grow,
+      .adaptive = settings->scheme && lc_scheme_is_adaptive(lc_scheme_find(settings->scheme)),
+      .beta = settings->model == LC_DDNLS ? settings->beta : 0,
+      .coupling = settings->model == LC_DKG ? 1 / settings->disorder : 0,
+      .dt = settings->dt,
+      .error_limit = settings->error_limit};
+}
+
+lc_recipe lc_plan_recipe(const lc_plan *plan) {
+  return (lc_recipe){&plan->settings, &plan->problem.system,
+                     plan->settings.initial ? &plan->source : NULL};
+}
+
+double lc_plan_results_bytes(const lc_plan *plan) {
+  size_t samples = plan->schedule.samples.count ? plan->schedule.samples.count : 2;
+  return (double)plan->settings.realizations * (double)samples * sizeof(lc_sample);
+}
+
+static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_error *error) {
+  const lc_system *system = &plan->problem.system;
+  double limit = lc_memory_limit();
+  double lattice = lc_host_batch_bytes(system, 1, 1);
+  if (lattice > limit) {
+    return LC_BAD_KEY(
+        config, LC_KEY_SIZE, error,
+        "one realization of %zu sites needs about %s of memory; this machine allows %s",
+        lc_lattice_sites(system), lc_format_bytes(lattice).text, lc_format_bytes(limit).text);
+  }
+  uint64_t realizations = plan->settings.realizations;
+  double results = lc_plan_results_bytes(plan);
+  if (results > limit || realizations > UINT32_MAX) {
+    return LC_BAD_KEY(config, LC_KEY_REALIZATIONS, error,
+                      "the samples of %" PRIu64
+                      " realizations need about %s of memory; this machine "
+                      "allows %s, and at most 2^32 - 1 realizations",
+                      realizations, lc_format_bytes(results).text, lc_format_bytes(limit).text);
+  }
+  return LC_OK;
+}
+
+lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, const char *why,
+                                bool adaptive_too, lc_error *error) {
+  char list[512] = "auto";
+  for (const lc_scheme *scheme = lc_schemes; scheme < lc_schemes + lc_scheme_count; scheme++) {
+    if (!lc_scheme_fits(scheme, &plan->problem.system) ||
+        (lc_scheme_is_adaptive(scheme) && !adaptive_too))
+      continue;
+    (void)snprintf(list + strlen(list), sizeof list - strlen(list), ", %s", scheme->name);
+  }
+  return LC_BAD_KEY(config, LC_KEY_SCHEME, error, "%s %s; allowed here are %s",
+                    plan->settings.scheme, why, list);
+}
+
+// Before any long work, so that a run cannot fail at its hundredth realization.
+static lc_status check_phases(const lc_config *config, lc_plan *plan, lc_error *error) {
+  lc_recipe recipe = lc_plan_recipe(plan);
+  lc_error why;
+  lc_status status = lc_phases_check(&recipe, &plan->warnings, &why);
+  if (status == LC_BAD_INPUT)
+    return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error, "%s", why.message);
+  return status == LC_OK ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static lc_status check_integrator(const lc_config *config, const lc_plan *plan, lc_error *error) {
+  const lc_settings *settings = &plan->settings;
+  const lc_scheme *scheme = settings->scheme ? lc_scheme_find(settings->scheme) : NULL;
+  const char *misfit = scheme ? lc_scheme_misfit(scheme, &plan->problem.system) : NULL;
+  if (misfit) return lc_plan_refuse_scheme(config, plan, misfit, true, error);
+  if (isnan(settings->dt) && settings->tolerance < 1e-13) {
+    return LC_BAD_KEY(config, LC_KEY_TOLERANCE, error,
+                      "found %g, which rounding errors alone exceed; dt: auto allows 1e-13 or more",
+                      settings->tolerance);
+  }
+  return LC_OK;
+}
+
+static lc_status make_schedule(const lc_config *config, lc_plan *plan, lc_error *error) {
+  lc_error why;
+  lc_schedule_free(&plan->schedule);
+  lc_status status = lc_schedule_create(&plan->settings, &plan->schedule, &why);
+  if (status == LC_BAD_INPUT) return LC_BAD_KEY(config, LC_KEY_END, error, "%s", why.message);
+  return status == LC_OK ? check_memory(config, plan, error) : LC_OUT_OF_MEMORY(error);
+}
+
+lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error) {
+  *plan = (lc_plan){.probe_error = NAN};
+  lc_settings *settings = &plan->settings;
+  LC_TRY(lc_settings_resolve(config, settings, error));
+  plan->problem.system = lc_system_of(settings);
+  LC_TRY(check_integrator(config, plan, error));
+  LC_TRY(isnan(settings->dt) ? check_memory(config, plan, error)
+                             : make_schedule(config, plan, error));
+  if (!settings->initial) return check_phases(config, plan, error);
+  LC_TRY(lc_source_open(settings->initial, &plan->problem.system, (int64_t)settings->realizations,
+                        &plan->source, error));
+  plan->notes = plan->source.notes;
+  plan->warnings = plan->source.warnings;
+  return LC_OK;
+}
+
+void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
+  lc_settings *settings = &plan->settings;
+  if (!settings->scheme) settings->scheme = earlier->scheme;
+  if (isnan(settings->dt)) settings->dt = earlier->dt;
+  lc_settings_follow_scheme(settings);
+  plan->problem.system = lc_system_of(settings);
+}
+
+lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error) {
+  if (!plan->settings.scheme || isnan(plan->settings.dt)) LC_TRY(lc_plan_probe(plan, error));
+  if (plan->probe_error > plan->settings.tolerance) {
+    lc_lines_add(&plan->warnings, "no scheme meets integrator.tolerance at this step: expect %.1e",
+                 plan->probe_error);
+  }
+  plan->scheme = lc_scheme_find(plan->settings.scheme);
+  lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
+  plan->problem.tolerance = plan->settings.tolerance;
+  return make_schedule(config, plan, error);
+}
+
+void lc_plan_free(lc_plan *plan) {
+  lc_source_close(&plan->source);
+  lc_schedule_free(&plan->schedule);
+  lc_settings_free(&plan->settings);
+}

@@ -1,0 +1,97 @@
+#include "host/storage/schedule.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "host/simulation/plan.h"
+#include "host/support/error.h"
+
+static void append(lc_steps *steps, int64_t step) {
+  if (steps->count == 0 || step > steps->at[steps->count - 1]) steps->at[steps->count++] = step;
+}
+
+// The times 10^(k / per_decade) do not depend on the end, so a longer run has the samples of a
+// shorter one.
+static bool log_spaced(double dt, double earliest, int64_t total, uint64_t per_decade,
+                       lc_steps *steps) {
+  double density = (double)per_decade;
+  int64_t first = (int64_t)floor(log10(fmin(earliest, dt * (double)total)) * density);
+  int64_t last = (int64_t)ceil(log10(dt * (double)total) * density);
+  int64_t most = last - first < total ? last - first : total;
+  steps->at = calloc((size_t)most + 3, sizeof *steps->at);
+  if (!steps->at) return false;
+  append(steps, 0);
+  for (int64_t k = first; k <= last; k++) {
+    int64_t step = llround(pow(10, (double)k / density) / dt);
+    if (step < total) append(steps, step);
+  }
+  append(steps, total);
+  return true;
+}
+
+static int compare_steps(const void *a, const void *b) {
+  return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+static bool listed(double dt, const lc_times *times, lc_steps *steps) {
+  steps->at = calloc(times->count + 1, sizeof *steps->at);
+  if (!steps->at) return false;
+  for (size_t i = 0; i < times->count; i++) steps->at[i] = llround(times->at[i] / dt);
+  qsort(steps->at, times->count, sizeof *steps->at, compare_steps);
+  for (size_t i = 0; i < times->count; i++) append(steps, steps->at[i]);
+  return true;
+}
+
+lc_status lc_schedule_create(const lc_settings *settings, lc_schedule *schedule, lc_error *error) {
+  double dt = settings->dt;
+  *schedule = (lc_schedule){0};
+  // Past this, step numbers would no longer be exact as doubles.
+  if (!(settings->end / dt < 0x1p52)) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "found %g, which is %.3g steps of %g; allowed are %.3g steps", settings->end,
+                   settings->end / dt, dt, 0x1p52);
+  }
+  int64_t steps = schedule->steps = settings->end > dt ? llround(settings->end / dt) : 1;
+  double earliest = lc_system_of(settings).adaptive ? 0.01 : dt;
+  bool made =
+      log_spaced(dt, earliest, steps, settings->samples_per_decade, &schedule->samples) &&
+      (settings->snapshots_per_decade
+           ? log_spaced(dt, earliest, steps, settings->snapshots_per_decade, &schedule->snapshots)
+           : listed(dt, &settings->snapshots, &schedule->snapshots));
+  return made ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+void lc_schedule_free(lc_schedule *schedule) {
+  free(schedule->samples.at);
+  free(schedule->snapshots.at);
+  *schedule = (lc_schedule){0};
+}
+
+double lc_step_time(int64_t step, double dt) {
+  double in_ten = round(10 / dt);
+  if (in_ten < 1e15 && 10 / in_ten == dt) return (double)step * 10 / in_ten;
+  double power = 1;
+  for (int decimals = 0; decimals <= 12; decimals++, power *= 10) {
+    double digits = round(dt * power);
+    if (digits / power == dt) return (double)step * digits / power;
+  }
+  return (double)step * dt;
+}
+
+size_t lc_steps_through(const lc_steps *steps, int64_t step) {
+  size_t lo = 0;
+  for (size_t hi = steps->count; lo < hi;) {
+    size_t middle = lo + (hi - lo) / 2;
+    if (steps->at[middle] <= step) {
+      lo = middle + 1;
+    } else {
+      hi = middle;
+    }
+  }
+  return lo;
+}
+
+ptrdiff_t lc_steps_find(const lc_steps *steps, int64_t step) {
+  size_t through = lc_steps_through(steps, step);
+  return through > 0 && steps->at[through - 1] == step ? (ptrdiff_t)through - 1 : -1;
+}

@@ -1,0 +1,144 @@
+// lc_config_check: what a run would do, and what it would cost.
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "host/backends/backend.h"
+#include "host/tools/timing.h"
+#include "host/config/describe.h"
+#include "host/simulation/plan.h"
+#include "host/analysis/regime.h"
+#include "host/initial/packet.h"
+#include "host/storage/layout.h"
+#include "host/support/error.h"
+
+// A law fitted to the thesis's cases, where it is good to about 20%: the packet's core spreads as a
+// power of its norm and of time, and beyond it the tails fall off over a localization length.
+static double expected_width(const lc_plan *plan, const lc_regime *regime, int axis, double time) {
+  static const struct {
+    double tails, core, norm_power;
+  } fits[] = {{1.4, 1.8, 0.53}, {4.9, 4.2, 0.17}};
+  const lc_settings *s = &plan->settings;
+  int fit = regime->dimensions - 1;
+  double start = s->packet_width.of[axis - lc_first_axis(&plan->problem.system)] +
+                 3.0 * lc_rim_depth(regime->dimensions);
+  if (s->model == LC_DKG) time /= 2 * s->disorder;  // in the units of DDNLS
+  double length = 100 / (s->disorder * s->disorder);
+  // In 2D it grows far faster than that as the disorder falls below the fitted range.
+  if (regime->dimensions == 2)
+    length = fmax(length, s->disorder < 10 ? sqrt(regime->volume) / 6 : 0);
+  // Most of a self-trapped packet stays where it is.
+  double norm =
+      regime->kind == LC_REGIME_SELF_TRAPPING ? 1 : fabs(regime->x) * regime->packet_sites;
+  double tails = fits[fit].tails * length * -log(s->threshold);
+  double core = fits[fit].core * sqrt(length) * pow(norm, fits[fit].norm_power) * pow(time, 0.225);
+  return start + fmin(4 * time, core + tails);
+}
+
+static double expected_sites(const lc_plan *plan, const lc_regime *regime, double time) {
+  const lc_system *system = &plan->problem.system;
+  if (!system->grow || plan->settings.initial) return (double)lc_lattice_sites(system);
+  double sites = 1;
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+    sites *= fmin(expected_width(plan, regime, axis, time), system->size[axis]);
+  }
+  return sites;
+}
+
+// Times the start of the first realization, for a moment.
+static lc_status seconds_per_site_step(const lc_plan *plan, double *seconds, lc_error *error) {
+  lc_batch *batch = NULL;
+  lc_timing timing = {0};
+  LC_TRY(lc_host_batch_create(&plan->problem, lc_engine_at(0), 1, 1, &batch, error));
+  lc_status status = lc_timing_load(plan, batch, 0, error);
+  if (status == LC_OK) status = lc_timing_run(plan, batch, 0.05, &timing, error);
+  lc_batch_destroy(batch);
+  *seconds = timing.seconds / timing.site_steps;
+  return status;
+}
+
+static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_json parent,
+                              lc_error *error) {
+  const lc_system *system = &plan->problem.system;
+  lc_run_options options = {0};
+  lc_backend backend;
+  double unit = 0;
+  LC_TRY(lc_backend_choose(&options, &backend, error));
+  LC_TRY(seconds_per_site_step(plan, &unit, error));
+  int64_t realizations = (int64_t)plan->settings.realizations;
+  int slots = lc_backend_host_slots(&backend, system, realizations);
+  int threads = slots < backend.threads ? slots : backend.threads;
+  double site_steps = expected_sites(plan, regime, plan->settings.end / 2) *
+                      (double)plan->schedule.steps * (double)realizations;
+  double core_seconds = unit * site_steps;
+  lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);
+  lc_json estimate = lc_json_object(parent, "estimate");
+  lc_json_whole(estimate, "memory_bytes", (uint64_t)lc_host_batch_bytes(system, slots, threads));
+  lc_json_real(estimate, "file_bytes", lc_layout_bytes(&layout, true));
+  lc_json_whole(estimate, "threads", (uint64_t)threads);
+  lc_json_real(estimate, "site_steps", system->adaptive ? NAN : site_steps);
+  lc_json_real(estimate, "seconds", core_seconds / threads);
+  lc_json_real(estimate, "core_seconds", core_seconds);
+  return LC_OK;
+}
+
+static void add_regime(const lc_regime *regime, lc_json parent) {
+  static const char *const names[] = {"m2",     "participation",     "ftmle",
+                                      "dvd_m2", "dvd_participation", "dvd_range"};
+  lc_json about = lc_json_object(parent, "regime");
+  lc_json_string(about, "name", regime->name);
+  lc_json_real(about, "x", regime->x);
+  lc_json_real(about, "y", regime->y);
+  lc_json_real(about, "band_width", regime->band_width);
+  lc_json_real(about, "localization_volume", regime->volume);
+  lc_json_real(about, "spacing", regime->spacing);
+  if (!isnan(regime->y)) lc_json_bool(about, "in_gibbs_region", regime->in_gibbs_region);
+  lc_json exponents = lc_json_object(about, "exponents");
+  for (int i = 0; i < LC_COUNT(names); i++)
+    lc_json_real(exponents, names[i], lc_regime_exponent(regime, names[i]));
+}
+
+static void warn_of_edge(const lc_plan *plan, const lc_regime *regime, lc_lines *warnings) {
+  const lc_settings *s = &plan->settings;
+  if (s->initial || s->boundary == LC_PERIODIC) return;
+  for (int k = 0; k < s->size.count; k++) {
+    double width = expected_width(plan, regime, lc_first_axis(&plan->problem.system) + k, s->end);
+    if (width <= s->size.of[k] || s->packet_width.of[k] == s->size.of[k]) continue;
+    lc_lines_add(warnings,
+                 "the packet will probably outgrow the lattice: its tails may span %.0f sites by "
+                 "the end, and lattice.size has %d",
+                 width, s->size.of[k]);
+    return;
+  }
+}
+
+static lc_status describe(const lc_plan *plan, lc_json root, lc_error *error) {
+  lc_regime regime = lc_regime_of(&plan->settings);
+  lc_settings_describe(&plan->settings, lc_json_object(root, "config"));
+  lc_json_whole(root, "steps", (uint64_t)plan->schedule.steps);
+  lc_json_whole(root, "samples", plan->schedule.samples.count);
+  lc_json_real(root, "probe_error", plan->probe_error);
+  add_regime(&regime, root);
+  lc_lines warnings = plan->warnings;
+  warn_of_edge(plan, &regime, &warnings);
+  lc_json_lines(root, "notes", &plan->notes);
+  lc_json_lines(root, "warnings", &warnings);
+  char *yaml = NULL;
+  LC_TRY(lc_settings_yaml(&plan->settings, &yaml, error));
+  lc_json_string(root, "config_yaml", yaml);
+  free(yaml);
+  return add_estimate(plan, &regime, root, error);
+}
+
+lc_status lc_config_check(const lc_config *config, char **json, lc_error *error) {
+  lc_plan plan;
+  bool failed = false;
+  lc_json root = lc_json_root(&failed);
+  *json = NULL;
+  lc_status status = lc_plan_begin(config, &plan, error);
+  if (status == LC_OK) status = lc_plan_finish(config, &plan, error);
+  if (status == LC_OK) status = describe(&plan, root, error);
+  lc_plan_free(&plan);
+  if (status == LC_OK) return lc_json_finish(root, json, error);
+  json_object_put(root.node);
+  return status;
+}

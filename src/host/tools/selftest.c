@@ -1,0 +1,122 @@
+#include <limits.h>
+#include <stdio.h>
+
+#include "host/backends/backend.h"
+#include "host/backends/cuda/gpu.h"
+#include "host/backends/trial.h"
+#include "host/schemes/schemes.h"
+#include "host/support/error.h"
+#include "latchaos/info.h"
+
+// A host engine, or else a GPU.
+typedef struct {
+  const lc_engine *engine;
+  int device;
+} target;
+
+// Fixed lattices, which a growing window does not try: rings, and several slots at once. A chain
+// has no rows.
+static const struct {
+  int rows, columns;
+  bool periodic;
+} lattices[] = {{0, 37, false}, {0, 5001, false}, {0, 130, true},
+                {9, 12, false}, {70, 75, false},  {6, 66, true}};
+// The polynomial that a stage takes depends on its angle; the last is past them all.
+static const double disorders[] = {0.2, 1, 2.5, 6, 12, 300};
+
+static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_error *error) {
+  const lc_problem *problem = &trial->problem;
+  lc_batch *batch = NULL;
+  lc_error why;
+  lc_status status =
+      on.engine ? lc_host_batch_create(problem, on.engine, trial->realizations, 1, &batch, &why)
+                : lc_gpu_batch_create(problem, on.device, trial->realizations, 0, &batch, &why);
+  if (status == LC_OK) status = lc_trial_run(trial, batch, &why);
+  lc_batch_destroy(batch);
+  ++*count;
+  if (status == LC_OK) return LC_OK;
+  return LC_FAIL(error, status, "%s on %d x %d sites: %s", lc_trial_scheme(problem->split),
+                 problem->system.size[LC_ROW], problem->system.size[LC_COLUMN], why.message);
+}
+
+// Those that come before a run on a GPU, for lattices of any size.
+static lc_status test_growing_windows(target on, lc_split split, int *count, lc_error *error) {
+  for (int variant = 0; variant < 4; variant++) {
+    lc_system any = {
+        .dimensions = 1 + variant / 2, .size = {INT_MAX, INT_MAX}, .tangent = variant % 2};
+    lc_trial trial;
+    for (int index = 0; lc_trial_of_kernel(&any, split, index, &trial); index++)
+      LC_TRY(run_trial(on, &trial, count, error));
+  }
+  return LC_OK;
+}
+
+static lc_status test_lattice(target on, const char *scheme, int index, int *count,
+                              lc_error *error) {
+  bool small = lattices[index].columns < 40;
+  for (int variant = 0; variant < 2 * LC_COUNT(disorders); variant++) {
+    if (!small && variant / 2 != LC_COUNT(disorders) - 1 - variant % 2) continue;
+    lc_trial trial = lc_trial_of(scheme, lattices[index].rows, lattices[index].columns,
+                                 lattices[index].periodic, variant % 2);
+    trial.disorder = disorders[variant / 2];
+    trial.amplitude = fmin(2, trial.disorder);
+    trial.realizations = small ? 2 : 1;
+    LC_TRY(run_trial(on, &trial, count, error));
+  }
+  return LC_OK;
+}
+
+static lc_status test_target(const lc_run_options *options, target on, lc_error *error) {
+  char name[32];
+  (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
+                   : snprintf(name, sizeof name, "cuda %d", on.device));
+  int count = 0;
+  for (lc_split split = 0; split <= LC_SPLIT_MATRIX; split++) {
+    lc_error why;
+    lc_status status = test_growing_windows(on, split, &count, &why);
+    for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
+      if (split != LC_SPLIT_MATRIX || lattices[index].columns <= 70)
+        status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
+    }
+    if (status != LC_OK)
+      return LC_FAIL(error, status, "selftest failed on %s: %s", name, why.message);
+  }
+  lc_notify(options, false, "%s: %d trials agree with reference", name, count);
+  return LC_OK;
+}
+
+static lc_status test_gpus(const lc_backend *backend, lc_error *error) {
+  const lc_run_options *options = backend->options;
+  lc_error why;
+  int count = 0;
+  if (lc_gpu_count(&count, &why) != LC_OK) {
+    if (backend->kind == LC_BACKEND_CUDA || options->device_count)
+      return LC_FAIL(error, LC_FAILED, "%s", why.message);
+    lc_notify(options, false, "cuda: skipped: %s", why.message);
+  }
+  for (int i = 0; i < (options->device_count ? options->device_count : count); i++) {
+    int device = options->device_count ? options->devices[i] : i;
+    lc_gpu_info info;
+    LC_TRY(lc_gpu_describe(device, &info, error));
+    if (info.too_old && !options->device_count && device != lc_gpu_nth_usable(0)) {
+      lc_notify(options, false, "cuda %d: skipped: the %s is too old", device, info.name);
+    } else {
+      LC_TRY(test_target(options, (target){NULL, device}, error));
+    }
+  }
+  return LC_OK;
+}
+
+lc_status lc_selftest(const lc_run_options *options, lc_error *error) {
+  lc_backend backend;
+  LC_TRY(lc_backend_choose(options, &backend, error));
+  if (backend.kind == LC_BACKEND_REFERENCE) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "--backend: reference is what the others are checked against");
+  }
+  for (int i = 0; backend.kind != LC_BACKEND_CUDA && lc_engine_at(i); i++) {
+    if (options->isa && lc_engine_at(i) != backend.engine) continue;
+    LC_TRY(test_target(options, (target){lc_engine_at(i), 0}, error));
+  }
+  return backend.kind == LC_BACKEND_CPU ? LC_OK : test_gpus(&backend, error);
+}

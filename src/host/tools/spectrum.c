@@ -1,0 +1,110 @@
+#include "host/tools/spectrum.h"
+
+#include <lapacke.h>
+#include <stdlib.h>
+
+#include "host/initial/draw.h"
+#include "host/support/error.h"
+#include "kernels/model/observables.h"
+
+double lc_mode_frequency(const lc_system *system, double energy) {
+  return system->model == LC_DKG ? sqrt(1 + (energy + 2 * system->dimensions) * system->coupling)
+                                 : energy;
+}
+
+static void fill_dense(const lc_system *system, const double *diagonal, double *matrix) {
+  size_t sites = lc_lattice_sites(system);
+  lc_window whole = lc_whole_lattice(system);
+  for (size_t i = 0; i < sites; i++) {
+    matrix[i * sites + i] += diagonal[i];
+    for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+      int next[LC_AXES] = {(int)i / system->size[LC_COLUMN], (int)i % system->size[LC_COLUMN]};
+      if (++next[axis] == system->size[axis] && !system->periodic) continue;
+      next[axis] %= system->size[axis];
+      size_t j = lc_window_index(whole, next[LC_ROW], next[LC_COLUMN]);
+      matrix[i * sites + j] -= 1;
+      matrix[j * sites + i] -= 1;
+    }
+  }
+}
+
+// Leaves the eigenvalues in `energy`, and one eigenvector after the other in `vectors`.
+static int diagonalize(const lc_system *system, double *energy, double *spare, double *vectors) {
+  int sites = (int)lc_lattice_sites(system);
+  if (lc_is_tridiagonal(system)) {
+    for (int i = 0; i < sites; i++) spare[i] = -1;
+    return LAPACKE_dstevd(LAPACK_COL_MAJOR, 'V', sites, energy, spare, vectors, sites);
+  }
+  fill_dense(system, energy, vectors);
+  return LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', sites, vectors, sites, energy);
+}
+
+static lc_moments moments_of(const lc_system *system, const lc_origin *origin,
+                             const double *vector) {
+  lc_moments moments = {0};
+  for (int row = 0; row < system->size[LC_ROW]; row++) {
+    for (int column = 0; column < system->size[LC_COLUMN]; column++, vector++)
+      lc_moments_add(&moments, system, origin, row, column, *vector * *vector);
+  }
+  return moments;
+}
+
+static lc_shape shape_of(const lc_system *system, const double *vector) {
+  lc_origin origin = {0};
+  lc_moments moments = moments_of(system, &origin, vector);
+  origin = lc_origin_at_center(&moments, system);
+  moments = moments_of(system, &origin, vector);
+  return lc_shape_of(&moments, system, &origin);
+}
+
+lc_status lc_spectrum_find(const lc_system *system, const double *epsilon,
+                           const lc_spectrum *spectrum, lc_error *error) {
+  size_t sites = lc_lattice_sites(system);
+  double *vectors = calloc(sites * sites, sizeof *vectors);
+  if (!vectors) return LC_OUT_OF_MEMORY(error);
+  for (size_t i = 0; i < sites; i++)
+    spectrum->frequency[i] =
+        system->model == LC_DKG ? (epsilon[i] - 1) / system->coupling : epsilon[i];
+  int code = diagonalize(system, spectrum->frequency, spectrum->volume, vectors);
+  double *center = spectrum->center;
+  for (size_t mode = 0; code == 0 && mode < sites; mode++) {
+    lc_shape shape = shape_of(system, vectors + mode * sites);
+    spectrum->frequency[mode] = lc_mode_frequency(system, spectrum->frequency[mode]);
+    spectrum->volume[mode] = sqrt(12 * fmax(shape.m2, 0)) + 1;
+    spectrum->participation[mode] = shape.participation;
+    for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) *center++ = shape.center[axis];
+  }
+  free(vectors);
+  if (code == LAPACK_WORK_MEMORY_ERROR) return LC_OUT_OF_MEMORY(error);
+  return code == 0 ? LC_OK
+                   : LC_FAIL(error, LC_FAILED, "LAPACK could not find the modes (code %d)", code);
+}
+
+// The amplitude obeys a[n + 1] = (epsilon[n] - E) a[n] - a[n - 1], and grows as exp(n / length).
+void lc_localization_lengths(double disorder, uint64_t seed, double *energy, double *length) {
+  enum { SITES = 1 << 22 };
+  double now[LC_ENERGIES];
+  double before[LC_ENERGIES] = {0};
+  double growth[LC_ENERGIES] = {0};
+  for (int k = 0; k < LC_ENERGIES; k++) {
+    energy[k] = (2 + disorder / 2) * (2.0 * k / (LC_ENERGIES - 1) - 1);
+    now[k] = 1;
+  }
+  uint64_t between_rescalings = disorder < 1e3 ? 64 : 4;
+  for (uint64_t site = 1; site <= SITES; site++) {
+    double epsilon =
+        disorder * lc_draw_counter((lc_stream){seed, 0, LC_RANDOM_TRANSFER_MATRIX}, site).first;
+    for (int k = 0; k < LC_ENERGIES; k++) {
+      double next = (epsilon - energy[k]) * now[k] - before[k];
+      before[k] = now[k];
+      now[k] = next;
+    }
+    for (int k = 0; site % between_rescalings == 0 && k < LC_ENERGIES; k++) {
+      double size = hypot(now[k], before[k]);
+      growth[k] += log(size);
+      now[k] /= size;
+      before[k] /= size;
+    }
+  }
+  for (int k = 0; k < LC_ENERGIES; k++) length[k] = SITES / growth[k];
+}

@@ -1,0 +1,55 @@
+// How a random number is addressed. Philox4x32-10 takes the seed as its key, and as its counter the
+// site's offset from the centre, the realization, and the purpose. Changing any of this changes
+// every user's ensemble.
+#ifndef LC_RANDOM_H
+#define LC_RANDOM_H
+
+#include "kernels/model/problem.h"
+
+typedef enum {
+  LC_RANDOM_DISORDER = 0,
+  LC_RANDOM_PHASE = 1,
+  LC_RANDOM_DEVIATION = 2,
+  LC_RANDOM_BOOTSTRAP = 3,
+  LC_RANDOM_TRANSFER_MATRIX = 4,
+  LC_RANDOM_REDRAW = 256,  // times n, for the n-th redrawing of a packet's disorder
+} lc_purpose;
+
+typedef struct {
+  uint64_t seed;
+  uint32_t realization;
+  uint32_t purpose;
+} lc_stream;
+
+// epsilon is uniform in mean +- width / 2.
+typedef struct {
+  lc_stream stream;
+  double mean, width;
+  bool zero_center;
+} lc_disorder;
+
+// The low half of the counter. Rows get 30 bits, because cuRAND multiplies this number by 4.
+LC_INLINE uint64_t lc_site_counter(const lc_system *system, int row, int column) {
+  uint32_t y = (uint32_t)(row - system->size[LC_ROW] / 2) & 0x3fffffffU;
+  uint32_t x = (uint32_t)(column - system->size[LC_COLUMN] / 2);
+  return (uint64_t)y << 32U | x;
+}
+
+// The high half of the counter, which cuRAND calls the subsequence.
+LC_INLINE uint64_t lc_stream_counter(lc_stream stream) {
+  return (uint64_t)stream.purpose << 32U | stream.realization;
+}
+
+// 52 random bits, as a number strictly inside (-1/2, 1/2).
+LC_INLINE double lc_centered_uniform(uint32_t low, uint32_t high) {
+  uint64_t bits = ((uint64_t)high << 32U | low) >> 12U;
+  return ((double)bits + 0.5) * 0x1p-52 - 0.5;
+}
+
+LC_INLINE double lc_disorder_value(const lc_disorder *disorder, uint64_t site_counter,
+                                   double centered_uniform) {
+  if (disorder->zero_center && site_counter == 0) return 0;
+  return fma(disorder->width, centered_uniform, disorder->mean);
+}
+
+#endif

@@ -1,0 +1,44 @@
+// The number type of the formulas: a double on the host and on a CUDA device, or a SIMD vector
+// where LC_VECTOR is defined. Contraction is off in every build, so each fused operation is
+// written.
+#ifndef LC_REAL_H
+#define LC_REAL_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __CUDACC__
+#define LC_INLINE static __host__ __device__ __forceinline__
+#else
+#define LC_INLINE static inline __attribute__((always_inline))
+#endif
+
+#if defined(__CUDA_ARCH__) || defined(__clang__)
+#define LC_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__) || defined(__cplusplus)
+#define LC_UNROLL
+#else
+#define LC_UNROLL _Pragma("GCC unroll 16")
+#endif
+
+#ifdef __CUDA_ARCH__
+#define LC_NO_UNROLL _Pragma("unroll 1")
+#else
+#define LC_NO_UNROLL
+#endif
+
+#ifdef LC_VECTOR
+#include "kernels/model/vector.h"
+#else
+typedef double lc_real;
+LC_INLINE lc_real lc_splat(double x) { return x; }
+LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return fma(a, b, c); }
+LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return fma(-a, b, c); }
+LC_INLINE lc_real lc_abs(lc_real x) { return fabs(x); }
+LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return a > b ? a : b; }
+LC_INLINE lc_real lc_round(lc_real x) { return rint(x); }
+#endif
+
+#endif

@@ -1,0 +1,44 @@
+// Positions along a periodic axis, which must not depend on where its seam is. The axis is taken as
+// a circle: a distribution's origin is its circular mean, and each site is reached from there by
+// the shorter way.
+#ifndef LC_RING_H
+#define LC_RING_H
+
+#include "kernels/model/trig.h"
+
+// The direction in which a site lies on the circle.
+LC_INLINE lc_turn lc_ring_direction(lc_real position, int size) {
+  return lc_turn_any(position * (1.0 / size), 1);
+}
+
+// The circular mean, from the weighted sums of the sites' directions. NaN if those cancel, as they
+// do for an even distribution.
+LC_INLINE double lc_ring_mean(double cosines, double sines, double weight, int size) {
+  if (!(fabs(cosines) + fabs(sines) > 1e-10 * weight)) return NAN;
+  return atan2(sines, cosines) * (size / 6.283185307179586);
+}
+
+// The copy of a position that lies nearest to `near`.
+LC_INLINE double lc_ring_image(double position, double near, int size) {
+  return position - size * rint((position - near) / size);
+}
+
+// A site's signed distance from an origin, and its square.
+typedef struct {
+  double distance, square;
+} lc_offset;
+
+// The site opposite the origin is shared between the two ways round, so that no moment jumps when
+// the origin moves a little. With no origin, every site gets the mean over an even distribution.
+LC_INLINE lc_offset lc_ring_offset(int position, double origin, int size) {
+  lc_offset even = {0, ((double)size * size - 1) / 12};
+  if (isnan(origin)) return even;
+  double shorter = lc_ring_image(position - origin, 0, size);
+  double longer = shorter - copysign((double)size, shorter);
+  double share = fmax(0.0, fabs(shorter) + 0.5 - 0.5 * size);
+  lc_offset offset = {shorter + share * (longer - shorter),
+                      shorter * shorter + share * (longer * longer - shorter * shorter)};
+  return offset;
+}
+
+#endif
