@@ -66,7 +66,7 @@ TEST_P(FastBackend, MatchesReferenceHoweverLongTheClosing) {
   for (int maps : {9, 13, 21, 25, 37, 61, 65}) {
     for (lc_trial trial :
          {lc_trial_of("bond6p", 0, 2100, false, true), lc_trial_of("bond6p", 54, 6, false, true)}) {
-      trial.problem.maps[LC_CLOSE].count = maps;
+      trial.problem.maps[LC_LEAVE].count = maps;
       EXPECT_TRUE(Passes(Brief(trial))) << maps;
     }
   }

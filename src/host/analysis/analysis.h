@@ -48,18 +48,18 @@ struct lc_analysis {
 
 // Some realizations' values of one observable at the analysis's times.
 typedef struct {
-  size_t rows, columns;
+  size_t members, columns;
   const double *values;
-} lc_table;
+} lc_member_samples;
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
 // Both return false when memory runs out.
-bool lc_series_curves(const lc_analysis *analysis, lc_table table, lc_series *series);
-// From the rows that cover the window, which is the samples [first, first + table.columns).
-bool lc_series_exponent(const lc_analysis *analysis, lc_table table, size_t first,
+bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table, lc_series *series);
+// From the members that cover the period, which is the samples [first, first + table.columns).
+bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, size_t first,
                         lc_series *series);
 // The error and the interval, from the value and the replicates.
 void lc_series_spread(lc_series *series, size_t realizations);

@@ -18,9 +18,9 @@ typedef struct {
   lc_analysis *analysis;
   lc_array time, status;
   size_t *column;  // in the file, of each sample used
-  // Sound rows of the file; the first `covering` reach the end of the window.
-  size_t *row, sound, covering;
-  size_t first, end;  // the window
+  // Sound members of the file; the first `covering` reach the end of the period.
+  size_t *member, sound, covering;
+  size_t first, end;  // the period
   lc_error *error;
 } selection;
 
@@ -28,9 +28,9 @@ static lc_status choose_samples(selection *s) {
   lc_analysis *a = s->analysis;
   size_t all = s->time.shape[0];
   s->column = calloc(all + 1, sizeof *s->column);
-  s->row = calloc(s->status.shape[0] + 1, sizeof *s->row);
+  s->member = calloc(s->status.shape[0] + 1, sizeof *s->member);
   a->time = calloc(2 * all + 1, sizeof *a->time);
-  if (!s->column || !s->row || !a->time) return LC_OUT_OF_MEMORY(s->error);
+  if (!s->column || !s->member || !a->time) return LC_OUT_OF_MEMORY(s->error);
   a->log_time = a->time + all;
   for (size_t t = 0; t < all; t++) {
     double x = log10(s->time.values[t]);
@@ -46,13 +46,14 @@ static lc_status choose_samples(selection *s) {
   return LC_OK;
 }
 
-static size_t samples_reached(const selection *s, const lc_array *m2, size_t row) {
+static size_t samples_reached(const selection *s, const lc_array *m2, size_t member) {
   size_t reached = s->analysis->samples;
-  while (reached > 0 && isnan(m2->values[row * m2->shape[1] + s->column[reached - 1]])) reached--;
+  while (reached > 0 && isnan(m2->values[member * m2->shape[1] + s->column[reached - 1]]))
+    reached--;
   return reached;
 }
 
-static lc_status choose_window(selection *s, size_t reached) {
+static lc_status choose_period(selection *s, size_t reached) {
   lc_analysis *a = s->analysis;
   lc_analysis_options *options = &a->options;
   double last = a->time[reached - 1];
@@ -74,14 +75,14 @@ static lc_status choose_window(selection *s, size_t reached) {
 }
 
 // A mean over a changing set of realizations has a slope of its own, so only those that cover the
-// whole window give exponents.
-static lc_status choose_rows(selection *s, const lc_array *m2) {
+// whole period give exponents.
+static lc_status choose_members(selection *s, const lc_array *m2) {
   lc_analysis *a = s->analysis;
   size_t reached = 0;
-  for (size_t row = 0; row < a->realizations; row++) {
-    if (s->status.values[row] != LC_SOUND) continue;
-    s->row[s->sound++] = row;
-    if (samples_reached(s, m2, row) > reached) reached = samples_reached(s, m2, row);
+  for (size_t member = 0; member < a->realizations; member++) {
+    if (s->status.values[member] != LC_SOUND) continue;
+    s->member[s->sound++] = member;
+    if (samples_reached(s, m2, member) > reached) reached = samples_reached(s, m2, member);
   }
   a->flagged = a->realizations - s->sound;
   if (reached == 0) {
@@ -90,12 +91,12 @@ static lc_status choose_rows(selection *s, const lc_array *m2) {
                    "rest has a sample after t = 0",
                    s->result->path, a->realizations, a->flagged);
   }
-  LC_TRY(choose_window(s, reached));
+  LC_TRY(choose_period(s, reached));
   for (size_t i = 0; i < s->sound; i++) {
-    size_t row = s->row[i];
-    if (samples_reached(s, m2, row) < s->end) continue;
-    s->row[i] = s->row[s->covering];
-    s->row[s->covering++] = row;
+    size_t member = s->member[i];
+    if (samples_reached(s, m2, member) < s->end) continue;
+    s->member[i] = s->member[s->covering];
+    s->member[s->covering++] = member;
   }
   a->unfinished = s->sound - s->covering;
   return LC_OK;
@@ -117,13 +118,14 @@ static bool add_series(const selection *s, int index, const lc_array *array) {
   lc_analysis *a = s->analysis;
   double *values = calloc(s->sound * a->samples + 1, sizeof *values);
   for (size_t i = 0; values && i < s->sound * a->samples; i++) {
-    values[i] = array->values[s->row[i / a->samples] * array->shape[1] + s->column[i % a->samples]];
+    values[i] =
+        array->values[s->member[i / a->samples] * array->shape[1] + s->column[i % a->samples]];
   }
   lc_series *series = &a->series[index];
-  bool done =
-      values && begin_series(a, index) &&
-      lc_series_curves(a, (lc_table){s->sound, a->samples, values}, series) &&
-      lc_series_exponent(a, (lc_table){s->covering, s->end - s->first, values}, s->first, series);
+  bool done = values && begin_series(a, index) &&
+              lc_series_curves(a, (lc_member_samples){s->sound, a->samples, values}, series) &&
+              lc_series_exponent(a, (lc_member_samples){s->covering, s->end - s->first, values},
+                                 s->first, series);
   if (index == LC_SERIES_FTMLE && a->regime.kind == LC_REGIME_LINEAR) {
     (void)snprintf(series->note, sizeof series->note,
                    "at beta = 0 the true value is 0; this is the integrator's error");
@@ -169,7 +171,7 @@ static lc_status analyze(selection *s) {
     lc_array array;
     LC_TRY(lc_result_read_shaped(s->result, path, a->realizations, s->time.shape[0], &array,
                                  s->error));
-    lc_status status = index == LC_SERIES_M2 ? choose_rows(s, &array) : LC_OK;
+    lc_status status = index == LC_SERIES_M2 ? choose_members(s, &array) : LC_OK;
     if (status == LC_OK && !add_series(s, index, &array)) status = LC_OUT_OF_MEMORY(s->error);
     lc_array_free(&array);
     LC_TRY(status);
@@ -203,7 +205,7 @@ lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options
   lc_array_free(&s.time);
   lc_array_free(&s.status);
   free(s.column);
-  free(s.row);
+  free(s.member);
   if (status == LC_OK) {
     *analysis = s.analysis;
   } else {

@@ -1,4 +1,5 @@
-// One observable: its ensemble mean, local exponent, and the window average with its bootstrap.
+// One observable: its ensemble mean, local exponent, and the average over the period with its
+// bootstrap.
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,12 +21,12 @@ static double log_of_mean(const lc_analysis *analysis, double sum, double count)
   return sum > 0 ? log10(sum / count) : NAN;
 }
 
-static void average_column(const lc_analysis *analysis, lc_table table, size_t t,
+static void average_column(const lc_analysis *analysis, lc_member_samples table, size_t t,
                            lc_series *series) {
   double count = 0;
   double mean = 0;
   double squares = 0;
-  for (size_t r = 0; r < table.rows; r++) {
+  for (size_t r = 0; r < table.members; r++) {
     double y = term(analysis, table.values[r * table.columns + t]);
     if (isnan(y)) continue;
     double change = y - mean;
@@ -38,7 +39,7 @@ static void average_column(const lc_analysis *analysis, lc_table table, size_t t
   series->curve[LC_CURVE_ERROR][t] = analysis->options.arithmetic ? error / (mean * M_LN10) : error;
 }
 
-bool lc_series_curves(const lc_analysis *analysis, lc_table table, lc_series *series) {
+bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table, lc_series *series) {
   size_t all = table.columns;
   double *x = calloc(4 * all, sizeof *x);
   if (!x) return false;
@@ -64,17 +65,17 @@ bool lc_series_curves(const lc_analysis *analysis, lc_table table, lc_series *se
   return done;
 }
 
-// The window's terms, with 0 in `terms` and `present` for those that cannot be used.
+// The period's terms, with 0 in `terms` and `present` for those that cannot be used.
 typedef struct {
   const lc_analysis *analysis;
-  size_t rows, columns;
+  size_t members, columns;
   double *terms, *present, *weights, *sum, *count, *multiplicity, *x;
-} window;
+} period;
 
-static void sum_columns(const window *w) {
+static void sum_columns(const period *w) {
   memset(w->sum, 0, w->columns * sizeof *w->sum);
   memset(w->count, 0, w->columns * sizeof *w->count);
-  for (size_t r = 0; r < w->rows; r++) {
+  for (size_t r = 0; r < w->members; r++) {
     double times = w->multiplicity[r];
     const double *terms = w->terms + r * w->columns;
     const double *present = w->present + r * w->columns;
@@ -87,7 +88,7 @@ static void sum_columns(const window *w) {
   }
 }
 
-static double mean_slope(const window *w) {
+static double mean_slope(const period *w) {
   double slope = 0;
   sum_columns(w);
   for (size_t t = 0; t < w->columns; t++) {
@@ -98,21 +99,21 @@ static double mean_slope(const window *w) {
 }
 
 // Every series gets the same resamples, so that replicates of different series can be combined.
-static void resample(const window *w, uint32_t replicate) {
-  memset(w->multiplicity, 0, w->rows * sizeof *w->multiplicity);
-  for (size_t r = 0; r < w->rows; r++) {
+static void resample(const period *w, uint32_t replicate) {
+  memset(w->multiplicity, 0, w->members * sizeof *w->multiplicity);
+  for (size_t r = 0; r < w->members; r++) {
     double uniform = lc_draw_counter((lc_stream){0, replicate, LC_RANDOM_BOOTSTRAP}, r).first + 0.5;
-    w->multiplicity[(size_t)(uniform * (double)w->rows) % w->rows]++;
+    w->multiplicity[(size_t)(uniform * (double)w->members) % w->members]++;
   }
 }
 
 // Gives weight to the samples that have a mean, and notes what was left out.
-static bool weigh_samples(const window *w, const double *log_time, lc_series *series) {
+static bool weigh_samples(const period *w, const double *log_time, lc_series *series) {
   lc_exponent *exponent = &series->exponent;
   size_t count = 0;
   double used = 0;
   sum_columns(w);
-  exponent->realizations = (int64_t)w->rows;
+  exponent->realizations = (int64_t)w->members;
   for (size_t t = 0; t < w->columns; t++) {
     used += w->count[t];
     if (isnan(log_of_mean(w->analysis, w->sum[t], w->count[t]))) continue;
@@ -120,7 +121,7 @@ static bool weigh_samples(const window *w, const double *log_time, lc_series *se
     if (w->count[t] < (double)exponent->realizations) exponent->realizations = (int64_t)w->count[t];
   }
   exponent->samples = (int64_t)count;
-  double all = (double)(w->rows * w->columns);
+  double all = (double)(w->members * w->columns);
   if (count < 3) {
     exponent->realizations = 0;
     (void)snprintf(series->note, sizeof series->note, "only %zu samples in the window are positive",
@@ -143,14 +144,14 @@ static bool weigh_samples(const window *w, const double *log_time, lc_series *se
   return true;
 }
 
-bool lc_series_exponent(const lc_analysis *analysis, lc_table table, size_t first,
+bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, size_t first,
                         lc_series *series) {
-  size_t cells = table.rows * table.columns;
-  double *memory = calloc(2 * cells + 4 * table.columns + table.rows, sizeof *memory);
+  size_t cells = table.members * table.columns;
+  double *memory = calloc(2 * cells + 4 * table.columns + table.members, sizeof *memory);
   if (!memory) return false;
   double *by_column = memory + 2 * cells;
-  window w = {analysis,
-              table.rows,
+  period w = {analysis,
+              table.members,
               table.columns,
               memory,
               memory + cells,
@@ -165,7 +166,7 @@ bool lc_series_exponent(const lc_analysis *analysis, lc_table table, size_t firs
     w.present[i] = !isnan(y);
     w.terms[i] = isnan(y) ? 0 : y;
   }
-  for (size_t r = 0; r < w.rows; r++) w.multiplicity[r] = 1;
+  for (size_t r = 0; r < w.members; r++) w.multiplicity[r] = 1;
   bool done = weigh_samples(&w, analysis->log_time + first, series);
   if (done && series->exponent.samples >= 3) {
     series->exponent.value = mean_slope(&w);
@@ -173,7 +174,7 @@ bool lc_series_exponent(const lc_analysis *analysis, lc_table table, size_t firs
       resample(&w, b);
       series->replicate[b] = mean_slope(&w);
     }
-    lc_series_spread(series, w.rows);
+    lc_series_spread(series, w.members);
   }
   free(memory);
   return done;

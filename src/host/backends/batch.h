@@ -19,8 +19,8 @@ typedef struct {
   lc_status (*write)(lc_batch *batch, int slot, const double *epsilon, const lc_fields *fields,
                      const lc_track *track, lc_error *error);
   // Creates the fields.
-  lc_status (*read)(lc_batch *batch, int slot, bool closed, lc_fields *fields, lc_track *track,
-                    lc_error *error);
+  lc_status (*read)(lc_batch *batch, int slot, bool synchronized, lc_fields *fields,
+                    lc_track *track, lc_error *error);
   lc_status (*advance)(lc_batch *batch, int used, int64_t from, int64_t to, lc_error *error);
   // Starts a measurement, which may be collected after the next advance.
   lc_status (*measure)(lc_batch *batch, int used, lc_error *error);

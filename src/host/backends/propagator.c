@@ -40,20 +40,20 @@ typedef struct {
 
 bool lc_propagators_create(const lc_system *system, const lc_stage_list *stages,
                            lc_propagators *p) {
-  distinct known[LC_PHASES * LC_MAX_STAGES * LC_AXES];
+  distinct known[LC_LEGS * LC_MAX_STAGES * LC_AXES];
   int count = 0;
   *p = (lc_propagators){0};
-  for (int place = 0; place < LC_PHASES * LC_MAX_STAGES * LC_AXES; place++) {
-    int phase = place / (LC_MAX_STAGES * LC_AXES);
+  for (int place = 0; place < LC_LEGS * LC_MAX_STAGES * LC_AXES; place++) {
+    int leg = place / (LC_MAX_STAGES * LC_AXES);
     int stage = place / LC_AXES % LC_MAX_STAGES;
     int axis = place % LC_AXES;
-    if (stage >= stages[phase].count || axis < lc_first_axis(system) ||
-        stages[phase].stage[stage].hop[0] == 0)
+    if (stage >= stages[leg].count || axis < lc_first_axis(system) ||
+        stages[leg].stage[stage].hop[0] == 0)
       continue;
-    known[count] = (distinct){system->size[axis], stages[phase].stage[stage].hop[0], p->count};
+    known[count] = (distinct){system->size[axis], stages[leg].stage[stage].hop[0], p->count};
     int i = 0;
     while (known[i].side != known[count].side || known[i].time != known[count].time) i++;
-    p->offset[phase][stage][axis] = known[i].offset;
+    p->offset[leg][stage][axis] = known[i].offset;
     if (i < count) continue;
     p->count += 4 * (size_t)known[i].side * (size_t)known[i].side;
     count++;

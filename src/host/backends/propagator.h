@@ -22,11 +22,11 @@ enum { LC_MOST_PRODUCTS = 4 };
 typedef struct {
   double *values;
   size_t count;
-  size_t offset[LC_PHASES][LC_MAX_STAGES][LC_AXES];
+  size_t offset[LC_LEGS][LC_MAX_STAGES][LC_AXES];
 } lc_propagators;
 
 // False when memory runs out. The caller frees `values`.
-bool lc_propagators_create(const lc_system *system, const lc_stage_list *stages_by_phase,
+bool lc_propagators_create(const lc_system *system, const lc_stage_list *stages_by_leg,
                            lc_propagators *propagators);
 // The products that take `vectors` vectors along one axis, from `from` into `to`. Returns how many.
 int lc_propagator_products(const lc_system *system, int axis, const double *matrix,

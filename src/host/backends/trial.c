@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "host/backends/cpu/host_batch.h"
-#include "host/schemes/schemes.h"
 #include "host/initial/draw.h"
 #include "host/initial/initial.h"
+#include "host/schemes/schemes.h"
 #include "host/support/error.h"
 
 enum { TESTED, REFERENCE, SIDES };
@@ -173,13 +173,13 @@ static lc_status compare_fields(const comparison *c, const lc_fields *fields,
   return LC_OK;
 }
 
-static lc_status compare_slot(const comparison *c, int slot, bool closed) {
+static lc_status compare_slot(const comparison *c, int slot, bool synchronized) {
   lc_fields fields[SIDES] = {0};
   lc_track track[SIDES];
   lc_status status = LC_OK;
   for (int side = 0; side < SIDES && status == LC_OK; side++) {
-    status = c->batch[side]->ops->read(c->batch[side], slot, closed, &fields[side], &track[side],
-                                       c->error);
+    status = c->batch[side]->ops->read(c->batch[side], slot, synchronized, &fields[side],
+                                       &track[side], c->error);
   }
   if (status == LC_OK) status = compare_fields(c, fields, track);
   for (int side = 0; side < SIDES; side++) lc_fields_free(&fields[side]);

@@ -1,5 +1,5 @@
 // Everything in a run that depends on the clock. None of it can change a result.
-#include "host/run/run.h"
+#include "host/run/runner.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
@@ -44,14 +44,14 @@ lc_status lc_pace_checkpoint(lc_runner *run, double began) {
   return LC_OK;
 }
 
-// The wave in progress has `count` rows, and has come from step `from` to `step`.
+// The wave in progress has `count` members, and has come from step `from` to `step`.
 void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, double wave_seconds) {
   const lc_run_options *options = run->options;
   double now = lc_clock_seconds();
   if (!options->on_progress || now - run->pace.last_report < 0.2) return;
   run->pace.last_report = now;
   double steps = (double)run->plan.schedule.steps;
-  double all = steps * (double)run->layout.rows;
+  double all = steps * (double)run->layout.members;
   double done = run->steps_done + (double)count * (double)(step - from);
   // Later waves are taken to cost what this one will have cost.
   double wave_left = (steps - (double)step) * run->pace.seconds_per_step;
@@ -61,7 +61,7 @@ void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, doubl
                           .time = lc_step_time(step, run->plan.settings.dt),
                           .seconds = now - run->pace.started,
                           .seconds_left = now - run->pace.started < 1 ? NAN : wave_left + later,
-                          .realizations_done = run->rows_done,
-                          .realizations = run->layout.rows};
+                          .realizations_done = run->members_done,
+                          .realizations = run->layout.members};
   options->on_progress(options->user, &progress);
 }

@@ -1,4 +1,4 @@
-#include "host/run/run.h"
+#include "host/run/runner.h"
 #include "host/support/error.h"
 
 // A longer run may add snapshots past the earlier end, and may lack the one at that end.
@@ -49,12 +49,12 @@ lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
   for (int k = 0; k < LC_COUNT(names) && status == LC_OK; k++) {
     status = lc_result_read(earlier, names[k], &columns[k], run->error);
   }
-  for (int64_t row = 0; row < run->layout.rows && status == LC_OK; row++) {
-    run->rows[row] =
-        (lc_row_state){(int64_t)fmax(-1, fmin(columns[0].values[row], 0x1p52)),
-                       columns[1].values[row] == LC_SOUND        ? LC_SOUND
-                       : columns[1].values[row] == LC_NOT_FINITE ? LC_NOT_FINITE
-                                                                 : LC_OVER_ERROR_LIMIT};
+  for (int64_t member = 0; member < run->layout.members && status == LC_OK; member++) {
+    run->members[member] =
+        (lc_member_state){(int64_t)fmax(-1, fmin(columns[0].values[member], 0x1p52)),
+                          columns[1].values[member] == LC_SOUND        ? LC_SOUND
+                          : columns[1].values[member] == LC_NOT_FINITE ? LC_NOT_FINITE
+                                                                       : LC_OVER_ERROR_LIMIT};
   }
   for (int k = 0; k < LC_COUNT(names); k++) lc_array_free(&columns[k]);
   return status;

@@ -1,5 +1,5 @@
 // lc_run: from a configuration to a published result file, in waves of realizations.
-#include "host/run/run.h"
+#include "host/run/runner.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -7,38 +7,39 @@
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
-static void count_progress(lc_runner *run, int64_t row) {
-  bool done = lc_row_is_done(run, row);
-  run->rows_done += done;
-  run->steps_done += fmax(0, (double)(done ? run->plan.schedule.steps : run->rows[row].step));
+static void count_progress(lc_runner *run, int64_t member) {
+  bool done = lc_member_is_done(run, member);
+  run->members_done += done;
+  run->steps_done += fmax(0, (double)(done ? run->plan.schedule.steps : run->members[member].step));
 }
 
-// The first unfinished rows from `*next` on that are at the same step as the very first.
-static int gather_wave(const lc_runner *run, int64_t *next, int64_t *rows) {
-  while (*next < run->layout.rows && lc_row_is_done(run, *next)) (*next)++;
+// The first unfinished members from `*next` on that are at the same step as the very first.
+static int gather_wave(const lc_runner *run, int64_t *next, int64_t *members) {
+  while (*next < run->layout.members && lc_member_is_done(run, *next)) (*next)++;
   int count = 0;
-  for (int64_t row = *next; row < run->layout.rows && count < run->batch->slots; row++) {
-    if (!lc_row_is_done(run, row) && run->rows[row].step == run->rows[*next].step)
-      rows[count++] = row;
+  for (int64_t member = *next; member < run->layout.members && count < run->batch->slots;
+       member++) {
+    if (!lc_member_is_done(run, member) && run->members[member].step == run->members[*next].step)
+      members[count++] = member;
   }
   return count;
 }
 
 static lc_status run_waves(lc_runner *run) {
-  int64_t *rows = calloc((size_t)run->batch->slots, sizeof *rows);
-  lc_status status = rows ? LC_OK : LC_OUT_OF_MEMORY(run->error);
+  int64_t *members = calloc((size_t)run->batch->slots, sizeof *members);
+  lc_status status = members ? LC_OK : LC_OUT_OF_MEMORY(run->error);
   int64_t next = 0;
-  for (int count = 0; status == LC_OK && (count = gather_wave(run, &next, rows)) > 0;) {
+  for (int count = 0; status == LC_OK && (count = gather_wave(run, &next, members)) > 0;) {
     double before = run->steps_done;
-    for (int i = 0; i < count; i++) before -= fmax(0, (double)run->rows[rows[i]].step);
-    status = lc_run_wave(run, rows, count);
+    for (int i = 0; i < count; i++) before -= fmax(0, (double)run->members[members[i]].step);
+    status = lc_run_wave(run, members, count);
     run->steps_done = before;
-    for (int i = 0; i < count; i++) count_progress(run, rows[i]);
-    if (status == LC_OK && run->rows_done < run->layout.rows && lc_pace_checkpoint_due(run)) {
+    for (int i = 0; i < count; i++) count_progress(run, members[i]);
+    if (status == LC_OK && run->members_done < run->layout.members && lc_pace_checkpoint_due(run)) {
       status = lc_pace_checkpoint(run, lc_clock_seconds());
     }
   }
-  free(rows);
+  free(members);
   return status;
 }
 
@@ -50,12 +51,13 @@ static void warn_of_data(const lc_runner *run, const lc_lines *warnings) {
 
 static lc_status conclude(const lc_runner *run) {
   int64_t with_status[LC_OVER_ERROR_LIMIT + 1] = {0};
-  for (int64_t row = 0; row < run->layout.rows; row++) with_status[run->rows[row].status]++;
-  if (with_status[LC_SOUND] == run->layout.rows) return LC_OK;
+  for (int64_t member = 0; member < run->layout.members; member++)
+    with_status[run->members[member].status]++;
+  if (with_status[LC_SOUND] == run->layout.members) return LC_OK;
   return LC_FAIL(run->error, LC_FLAGGED,
                  "%s: of %" PRId64 " realizations, %" PRId64 " blew up and %" PRId64
                  " broke integrator.error_limit (see /status); try a smaller integrator.dt",
-                 run->output.path, run->layout.rows, with_status[LC_NOT_FINITE],
+                 run->output.path, run->layout.members, with_status[LC_NOT_FINITE],
                  with_status[LC_OVER_ERROR_LIMIT]);
 }
 
@@ -72,8 +74,8 @@ static void announce(const lc_runner *run) {
   }
   lc_notify(run->options, false,
             "scheme %s, dt = %.6g%s: %" PRId64 " steps for %" PRId64 " realization%s",
-            plan->scheme->name, plan->settings.dt, how, plan->schedule.steps, run->layout.rows,
-            run->layout.rows == 1 ? "" : "s");
+            plan->scheme->name, plan->settings.dt, how, plan->schedule.steps, run->layout.members,
+            run->layout.members == 1 ? "" : "s");
 }
 
 static lc_status settle(lc_runner *run, const lc_config *config, const lc_backend *backend,
@@ -89,12 +91,12 @@ static lc_status settle(lc_runner *run, const lc_config *config, const lc_backen
   if (earlier) lc_setup_join(&run->setup, &earlier->setup);
   run->layout = lc_layout_of(&run->plan.settings, &run->plan.schedule, options->shard,
                              options->shards ? options->shards : 1);
-  run->rows = calloc((size_t)run->layout.rows + 1, sizeof *run->rows);
-  if (!run->rows) return LC_OUT_OF_MEMORY(run->error);
-  for (int64_t row = 0; row < run->layout.rows; row++)
-    run->rows[row] = (lc_row_state){-1, LC_SOUND};
+  run->members = calloc((size_t)run->layout.members + 1, sizeof *run->members);
+  if (!run->members) return LC_OUT_OF_MEMORY(run->error);
+  for (int64_t member = 0; member < run->layout.members; member++)
+    run->members[member] = (lc_member_state){-1, LC_SOUND};
   if (earlier) LC_TRY(lc_resume_check(earlier, run));
-  for (int64_t row = 0; row < run->layout.rows; row++) count_progress(run, row);
+  for (int64_t member = 0; member < run->layout.members; member++) count_progress(run, member);
   for (int i = 0; i < plan->notes.count; i++) lc_notify(options, false, "%s", plan->notes.line[i]);
   for (int i = 0; i < run->setup.warnings.count; i++)
     lc_notify(options, true, "%s", run->setup.warnings.line[i]);
@@ -102,7 +104,7 @@ static lc_status settle(lc_runner *run, const lc_config *config, const lc_backen
 }
 
 static lc_status prepare(lc_runner *run, const lc_backend *backend, const lc_result *earlier) {
-  int64_t wanted = run->layout.rows - run->rows_done;
+  int64_t wanted = run->layout.members - run->members_done;
   const lc_problem *problem = &run->plan.problem;
   LC_TRY(run->options->mpi ? lc_ranks_open(backend, problem, wanted, &run->batch, run->error)
                            : lc_backend_open(backend, problem, wanted, &run->batch, run->error));
@@ -111,24 +113,24 @@ static lc_status prepare(lc_runner *run, const lc_backend *backend, const lc_res
   LC_TRY(lc_output_create(&run->output, &run->layout, &provenance, run->error));
   announce(run);
   if (!earlier) return LC_OK;
-  lc_notify(
-      run->options, false, "resuming %s, which is %.1f%% done", earlier->path,
-      100 * run->steps_done / fmax(1, (double)run->plan.schedule.steps * (double)run->layout.rows));
-  return lc_rows_transfer(&earlier->file, &run->output.working, run->error);
+  lc_notify(run->options, false, "resuming %s, which is %.1f%% done", earlier->path,
+            100 * run->steps_done /
+                fmax(1, (double)run->plan.schedule.steps * (double)run->layout.members));
+  return lc_members_transfer(&earlier->file, &run->output.working, run->error);
 }
 
 static lc_status integrate_and_publish(lc_runner *run) {
   run->pace.last_checkpoint = lc_clock_seconds();
   lc_status status = run_waves(run);
   if (status != LC_OK && status != LC_STOPPED) return status;
-  bool complete = run->rows_done == run->layout.rows;
+  bool complete = run->members_done == run->layout.members;
   lc_lines warnings;
   LC_TRY(lc_output_finish(&run->output, &run->setup, complete, &warnings, run->error));
   warn_of_data(run, &warnings);
   if (complete) return conclude(run);
   return LC_FAIL(
       run->error, LC_STOPPED, "stopped at %.1f%%, and saved in %s; --resume goes on",
-      100 * run->steps_done / ((double)run->plan.schedule.steps * (double)run->layout.rows),
+      100 * run->steps_done / ((double)run->plan.schedule.steps * (double)run->layout.members),
       run->output.path);
 }
 
@@ -190,7 +192,7 @@ lc_status lc_run(const lc_config *config, const lc_run_options *given, lc_error 
   lc_batch_destroy(run.batch);
   lc_output_close(&run.output);
   lc_plan_free(&run.plan);
-  free(run.rows);
+  free(run.members);
   if (options->mpi) lc_ranks_end(status);
   return status;
 }

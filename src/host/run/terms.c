@@ -6,7 +6,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "host/run/run.h"
+#include "host/run/runner.h"
 
 static uint32_t checksum_of_text(uint32_t before, const char *text) {
   return text ? (uint32_t)crc32_z(before, (const Bytef *)text, strlen(text) + 1) : before;

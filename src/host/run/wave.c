@@ -1,7 +1,7 @@
 // The run loop: one batch of realizations, from where they are to the end.
 #include <stdlib.h>
 
-#include "host/run/run.h"
+#include "host/run/runner.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
@@ -10,7 +10,7 @@ enum { BUFFERED_SAMPLES = 256 };
 typedef struct {
   lc_runner *run;
   const lc_file *file;
-  const int64_t *rows;
+  const int64_t *members;
   int count;
   int64_t step;
   double *epsilon;
@@ -23,21 +23,21 @@ typedef struct {
 
 static lc_status load_slot(wave *w, int slot) {
   lc_runner *run = w->run;
-  int64_t row = w->rows[slot];
+  int64_t member = w->members[slot];
   lc_fields fields = {0};
   lc_track track;
   int draws = 0;
   lc_status status = LC_OK;
-  if (run->rows[row].step < 0) {
+  if (run->members[member].step < 0) {
     lc_recipe recipe = lc_plan_recipe(&run->plan);
-    int64_t realization = run->layout.shard + row * run->layout.shards;
+    int64_t realization = run->layout.shard + member * run->layout.shards;
     LC_TRY(lc_initial_state(&recipe, realization, run->batch, slot, w->epsilon, &fields, &draws,
                             run->error));
     track = lc_initial_track(recipe.system, run->plan.settings.threshold, w->epsilon, &fields);
-    status = lc_row_write_initial(w->file, row, w->epsilon, &fields, draws, run->error);
+    status = lc_member_write_initial(w->file, member, w->epsilon, &fields, draws, run->error);
   } else {
-    LC_TRY(lc_row_read_epsilon(w->file, row, w->epsilon, run->error));
-    status = lc_row_read_checkpoint(w->file, row, &fields, &track, run->error);
+    LC_TRY(lc_member_read_epsilon(w->file, member, w->epsilon, run->error));
+    status = lc_member_read_checkpoint(w->file, member, &fields, &track, run->error);
   }
   if (status == LC_OK)
     status = run->batch->ops->write(run->batch, slot, w->epsilon, &fields, &track, run->error);
@@ -47,8 +47,8 @@ static lc_status load_slot(wave *w, int slot) {
 
 static lc_status write_samples(wave *w) {
   for (int slot = 0; slot < w->count; slot++) {
-    LC_TRY(lc_row_write_samples(w->file, w->rows[slot], w->first_buffered, w->buffered,
-                                w->buffer + (size_t)slot * BUFFERED_SAMPLES, w->run->error));
+    LC_TRY(lc_member_write_samples(w->file, w->members[slot], w->first_buffered, w->buffered,
+                                   w->buffer + (size_t)slot * BUFFERED_SAMPLES, w->run->error));
   }
   w->first_buffered += w->buffered;
   w->buffered = 0;
@@ -70,15 +70,16 @@ static lc_status collect(wave *w) {
 
 static lc_status take_snapshot(wave *w, int slot, size_t index) {
   lc_runner *run = w->run;
-  lc_fields closed = {0};
+  lc_fields synchronized = {0};
   lc_track track;
-  LC_TRY(lc_row_read_epsilon(w->file, w->rows[slot], w->epsilon, run->error));
-  LC_TRY(run->batch->ops->read(run->batch, slot, true, &closed, &track, run->error));
+  LC_TRY(lc_member_read_epsilon(w->file, w->members[slot], w->epsilon, run->error));
+  LC_TRY(run->batch->ops->read(run->batch, slot, true, &synchronized, &track, run->error));
   lc_status status = LC_OK;
   if (track.step == w->step && track.status != LC_NOT_FINITE) {
-    status = lc_row_write_snapshot(w->file, w->rows[slot], index, w->epsilon, &closed, run->error);
+    status = lc_member_write_snapshot(w->file, w->members[slot], index, w->epsilon, &synchronized,
+                                      run->error);
   }
-  lc_fields_free(&closed);
+  lc_fields_free(&synchronized);
   return status;
 }
 
@@ -90,25 +91,26 @@ static lc_status observe(wave *w) {
   }
   ptrdiff_t snapshot = lc_steps_find(&run->plan.schedule.snapshots, w->step);
   for (int slot = 0; snapshot >= 0 && slot < w->count; slot++) {
-    if (w->rows[slot] < run->layout.snapshot_rows) LC_TRY(take_snapshot(w, slot, (size_t)snapshot));
+    if (w->members[slot] < run->layout.snapshot_members)
+      LC_TRY(take_snapshot(w, slot, (size_t)snapshot));
   }
   return LC_OK;
 }
 
 static lc_status save_slot(wave *w, int slot) {
   lc_runner *run = w->run;
-  int64_t row = w->rows[slot];
+  int64_t member = w->members[slot];
   lc_fields fields = {0};
   lc_track track;
   LC_TRY(run->batch->ops->read(run->batch, slot, false, &fields, &track, run->error));
-  lc_status status = lc_row_write_checkpoint(w->file, row, &fields, &track, run->error);
+  lc_status status = lc_member_write_checkpoint(w->file, member, &fields, &track, run->error);
   lc_fields_free(&fields);
   LC_TRY(status);
-  run->rows[row] = (lc_row_state){track.step, track.status};
-  if (!lc_row_is_done(run, row)) return LC_OK;
+  run->members[member] = (lc_member_state){track.step, track.status};
+  if (!lc_member_is_done(run, member)) return LC_OK;
   LC_TRY(run->batch->ops->read(run->batch, slot, true, &fields, &track, run->error));
   (void)lc_fields_normalize_deviation(&fields);  // one that blew up is kept as it is
-  status = lc_row_write_final(w->file, row, &fields, run->error);
+  status = lc_member_write_final(w->file, member, &fields, run->error);
   lc_fields_free(&fields);
   return status;
 }
@@ -117,7 +119,7 @@ static lc_status save(wave *w) {
   LC_TRY(collect(w));
   LC_TRY(write_samples(w));
   for (int slot = 0; slot < w->count; slot++) {
-    if (!lc_row_is_done(w->run, w->rows[slot])) LC_TRY(save_slot(w, slot));
+    if (!lc_member_is_done(w->run, w->members[slot])) LC_TRY(save_slot(w, slot));
   }
   return LC_OK;
 }
@@ -181,12 +183,12 @@ static lc_status load_and_integrate(wave *w) {
   return integrate(w);
 }
 
-lc_status lc_run_wave(lc_runner *run, const int64_t *rows, int count) {
+lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count) {
   wave w = {.run = run,
             .file = &run->output.working,
-            .rows = rows,
+            .members = members,
             .count = count,
-            .step = run->rows[rows[0]].step,
+            .step = run->members[members[0]].step,
             .epsilon = malloc(lc_lattice_sites(&run->layout.system) * sizeof(double)),
             .latest = calloc((size_t)count, sizeof(lc_sample)),
             .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),

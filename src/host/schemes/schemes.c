@@ -196,7 +196,7 @@ static void append_processor(lc_map_list *list, const lc_processed *processed, d
 
 // Opening goes on from the processor, if any, with the step's maps up to its first on-site one. The
 // cycle is the rest, followed by those of the next step, and closing undoes the whole opening.
-static void split_phases(const lc_map_list *step, lc_map_list *maps) {
+static void split_legs(const lc_map_list *step, lc_map_list *maps) {
   int opening = 1;
   if (step->count == 0) return;
   while (opening < step->count && !lc_map_is_local(step->map[opening - 1].kind)) opening++;
@@ -204,19 +204,19 @@ static void split_phases(const lc_map_list *step, lc_map_list *maps) {
     lc_map map = step->map[(opening + i) % step->count];
     append(&maps[LC_CYCLE], map.kind, map.time);
   }
-  for (int i = 0; i < opening; i++) append(&maps[LC_OPEN], step->map[i].kind, step->map[i].time);
-  for (int i = maps[LC_OPEN].count - 1; i >= 0; i--)
-    append(&maps[LC_CLOSE], maps[LC_OPEN].map[i].kind, -maps[LC_OPEN].map[i].time);
+  for (int i = 0; i < opening; i++) append(&maps[LC_ENTER], step->map[i].kind, step->map[i].time);
+  for (int i = maps[LC_ENTER].count - 1; i >= 0; i--)
+    append(&maps[LC_LEAVE], maps[LC_ENTER].map[i].kind, -maps[LC_ENTER].map[i].time);
 }
 
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
   lc_system *system = &problem->system;
   lc_map_list step = {0};
   lc_scheme_step(scheme, system, dt, &step);
-  for (int phase = 0; phase < LC_PHASES; phase++) problem->maps[phase].count = 0;
+  for (int leg = 0; leg < LC_LEGS; leg++) problem->maps[leg].count = 0;
   if (scheme->processed)
-    append_processor(&problem->maps[LC_OPEN], &scheme->processed[system->dimensions - 1], dt);
-  split_phases(&step, problem->maps);
+    append_processor(&problem->maps[LC_ENTER], &scheme->processed[system->dimensions - 1], dt);
+  split_legs(&step, problem->maps);
   system->adaptive = lc_scheme_is_adaptive(scheme);
   system->dt = dt;
   problem->split =

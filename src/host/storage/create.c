@@ -74,7 +74,7 @@ static void create_axes(const builder *b, const lc_layout *layout) {
   const lc_steps *samples = &layout->schedule->samples;
   const lc_steps *snapshots = &layout->schedule->snapshots;
   create_axis(b, "time", "time of each sample", samples->count, 0, system->dt, samples->at);
-  create_axis(b, "realization", "index in the ensemble", (size_t)layout->rows, layout->shard,
+  create_axis(b, "realization", "index in the ensemble", (size_t)layout->members, layout->shard,
               layout->shards, NULL);
   create_axis(b, "axis", "axis of the lattice", (size_t)system->dimensions, 0, 1, NULL);
   create_axis(b, "x", "site on the first axis", (size_t)system->size[lc_first_axis(system)], 0, 1,
@@ -90,7 +90,7 @@ static void create_axes(const builder *b, const lc_layout *layout) {
                 snapshots->at);
   attach(b, lc_h5_hold(b->h5, H5Dopen2(b->file, "snapshots/time", H5P_DEFAULT)),
          "snapshots/snapshot", 0);
-  create_axis(b, "snapshots/member", "index in the ensemble", (size_t)layout->snapshot_rows,
+  create_axis(b, "snapshots/member", "index in the ensemble", (size_t)layout->snapshot_members,
               layout->shard, layout->shards, NULL);
 }
 

@@ -8,14 +8,15 @@
 typedef struct {
   const lc_file *file;
   lc_h5 h5;
-  size_t rows;
-  double *values;  // one for each row
+  size_t members;
+  double *values;  // one for each member
   lc_lines *warnings;
 } review;
 
 static bool read_column(review *r, const char *dataset) {
   if (!lc_h5_exists(&r->h5, r->file->id, dataset)) return false;
-  lc_h5_read(&r->h5, r->file->id, dataset, H5T_NATIVE_DOUBLE, (lc_slab){{0}, {r->rows}}, r->values);
+  lc_h5_read(&r->h5, r->file->id, dataset, H5T_NATIVE_DOUBLE, (lc_slab){{0}, {r->members}},
+             r->values);
   return !r->h5.failed;
 }
 
@@ -32,10 +33,10 @@ static void review_edge(review *r, lc_period period) {
   size_t before = 0;
   size_t reached = 0;
   double first = INFINITY;
-  for (size_t row = 0; row < r->rows; row++) {
-    before += r->values[row] < period.from;
-    reached += r->values[row] <= period.to;
-    first = fmin(first, r->values[row]);
+  for (size_t member = 0; member < r->members; member++) {
+    before += r->values[member] < period.from;
+    reached += r->values[member] <= period.to;
+    first = fmin(first, r->values[member]);
   }
   if (reached == 0) return;
   const char *when = before == reached ? " before this window"
@@ -44,7 +45,7 @@ static void review_edge(review *r, lc_period period) {
   lc_lines_add(r->warnings,
                "%zu of %zu realizations reached the edge of the lattice%s, the first at t = %.4g "
                "(see /edge_time); a larger lattice.size avoids that",
-               reached, r->rows, isinf(period.to) ? "" : when, first);
+               reached, r->members, isinf(period.to) ? "" : when, first);
 }
 
 // A vector that spreads along with the packet has about the threshold on the rim, as the packet
@@ -54,9 +55,9 @@ static void review_rim(review *r) {
   double bound = fmin(fmax(1e-7, 1e3 * r->file->layout.settings->threshold), 1e-3);
   size_t count = 0;
   double largest = 0;
-  for (size_t row = 0; row < r->rows; row++) {
-    count += r->values[row] > bound;
-    largest = fmax(largest, r->values[row]);
+  for (size_t member = 0; member < r->members; member++) {
+    count += r->values[member] > bound;
+    largest = fmax(largest, r->values[member]);
   }
   if (count == 0) return;
   lc_lines_add(r->warnings,
@@ -64,21 +65,22 @@ static void review_rim(review *r) {
                "at the rim of the growing window, with up to %.2g of its weight on one site (see "
                "/deviation_at_rim); ftmle and the dvd_ observables may be wrong: set lattice.grow "
                "to false",
-               count, r->rows, largest);
+               count, r->members, largest);
 }
 
 // Leaves in r->values the largest error of each realization that has begun, and gives their number.
 static size_t find_largest_errors(review *r) {
-  enum { ROWS_AT_ONCE = 64 };
+  enum { MEMBERS_AT_ONCE = 64 };
   size_t samples = r->file->layout.schedule->samples.count;
-  size_t most = samples > 4096 ? 1 : ROWS_AT_ONCE;
+  size_t most = samples > 4096 ? 1 : MEMBERS_AT_ONCE;
   double *errors = calloc(most * samples, sizeof *errors);
   size_t begun = 0;
-  for (size_t row = 0; lc_h5_ok(&r->h5, errors ? 0 : -1) && errors && row < r->rows; row += most) {
-    size_t rows = r->rows - row < most ? r->rows - row : most;
+  for (size_t member = 0; lc_h5_ok(&r->h5, errors ? 0 : -1) && errors && member < r->members;
+       member += most) {
+    size_t members = r->members - member < most ? r->members - member : most;
     lc_h5_read(&r->h5, r->file->id, "observables/scaled_energy_error", H5T_NATIVE_DOUBLE,
-               (lc_slab){{row}, {rows, samples}}, errors);
-    for (size_t k = 0; k < rows; k++) {
+               (lc_slab){{member}, {members, samples}}, errors);
+    for (size_t k = 0; k < members; k++) {
       double largest = NAN;
       for (size_t t = 0; t < samples; t++) largest = fmax(largest, errors[k * samples + t]);
       if (!isnan(largest)) r->values[begun++] = largest;
@@ -106,9 +108,9 @@ static void review_errors(review *r) {
 lc_status lc_doubts_find(const lc_file *file, const lc_setup *setup, lc_period period,
                          lc_lines *warnings, lc_error *error) {
   *warnings = setup->warnings;
-  if (file->layout.rows == 0) return LC_OK;
-  review r = {.file = file, .rows = (size_t)file->layout.rows, .warnings = warnings};
-  r.values = calloc(r.rows, sizeof *r.values);
+  if (file->layout.members == 0) return LC_OK;
+  review r = {.file = file, .members = (size_t)file->layout.members, .warnings = warnings};
+  r.values = calloc(r.members, sizeof *r.values);
   if (!r.values) return LC_OUT_OF_MEMORY(error);
   r.h5 = lc_h5_begin(file->path, false);
   review_edge(&r, period);

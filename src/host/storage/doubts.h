@@ -3,7 +3,7 @@
 #ifndef LC_DOUBTS_H
 #define LC_DOUBTS_H
 
-#include "host/storage/rows.h"
+#include "host/storage/members.h"
 #include "host/support/lines.h"
 
 // What is known about how a run was set up, and cannot be seen in its settings or data.

@@ -18,12 +18,12 @@ typedef struct {
 static lc_status read_sheet(const lc_result *result, sheet *s, lc_error *error) {
   LC_TRY(lc_result_read(result, "realization", &s->realization, error));
   LC_TRY(lc_result_read(result, "time", &s->time, error));
-  size_t rows = s->realization.shape[0];
-  LC_TRY(lc_result_read_shaped(result, "status", rows, 0, &s->status, error));
+  size_t members = s->realization.shape[0];
+  LC_TRY(lc_result_read_shaped(result, "status", members, 0, &s->status, error));
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (d->role > LC_ROLE_CENTER || !lc_result_has(result, d->path)) continue;
     s->name[s->count] = strchr(d->path, '/') + 1;
-    LC_TRY(lc_result_read_shaped(result, d->path, rows, s->time.shape[0], &s->values[s->count++],
+    LC_TRY(lc_result_read_shaped(result, d->path, members, s->time.shape[0], &s->values[s->count++],
                                  error));
   }
   return LC_OK;
@@ -43,18 +43,18 @@ static void print_header(const sheet *s, FILE *stream) {
   (void)fputs(",status\n", stream);
 }
 
-static void print_realization(const sheet *s, size_t row, FILE *stream) {
+static void print_realization(const sheet *s, size_t member, FILE *stream) {
   size_t samples = s->time.shape[0];
   for (size_t t = 0; t < samples; t++) {
-    (void)fprintf(stream, "%.0f,%s", s->realization.values[row],
+    (void)fprintf(stream, "%.0f,%s", s->realization.values[member],
                   lc_format_real(s->time.values[t]).text);
     for (int k = 0; k < s->count; k++) {
       size_t width = width_of(&s->values[k]);
-      const double *values = s->values[k].values + (row * samples + t) * width;
+      const double *values = s->values[k].values + (member * samples + t) * width;
       for (size_t axis = 0; axis < width; axis++)
         (void)fprintf(stream, ",%s", lc_format_real(values[axis]).text);
     }
-    (void)fprintf(stream, ",%.0f\n", s->status.values[row]);
+    (void)fprintf(stream, ",%.0f\n", s->status.values[member]);
   }
 }
 
@@ -73,7 +73,8 @@ static lc_status print_sheet(const lc_result *result, const sheet *s, int64_t re
     end = first + 1;
   }
   print_header(s, stream);
-  for (size_t row = first; row < end && !ferror(stream); row++) print_realization(s, row, stream);
+  for (size_t member = first; member < end && !ferror(stream); member++)
+    print_realization(s, member, stream);
   if (fflush(stream) == 0 && !ferror(stream)) return LC_OK;
   return LC_FAIL(error, LC_FAILED, "cannot write the table: %s", strerror(errno));
 }

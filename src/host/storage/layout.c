@@ -42,11 +42,11 @@ const lc_dataset lc_datasets[] = {
     SAMPLED("dvd_center", CENTER, of[LC_DVD].center, true,
             "centre of the deviation vector, in sites"),
     TRACKED("status", INT, status, "0 sound, 1 not finite, 2 over integrator.error_limit"),
-    PLAIN("edge_time", PER_ROW, false,
+    PLAIN("edge_time", PER_MEMBER, false,
           "when the packet reached the lattice's edge; NaN if it has not"),
     ADDED("deviation_at_rim", REAL, rim_share, true,
           "the largest share of the deviation vector that a site on the window's rim has held"),
-    {"initial/draws", LC_ROLE_PER_ROW, LC_STORED_INT, 0, false,
+    {"initial/draws", LC_ROLE_PER_MEMBER, LC_STORED_INT, 0, false,
      "how often the packet's disorder was drawn to meet its energy", false},
     PLAIN("initial/epsilon", INITIAL, false, "on-site disorder"),
     FIELDS("initial", INITIAL, "at t = 0"),
@@ -76,7 +76,7 @@ const lc_dataset lc_datasets[] = {
 };
 const int lc_dataset_count = LC_COUNT(lc_datasets);
 
-static int64_t rows_below(uint64_t realizations, int shard, int shards) {
+static int64_t members_below(uint64_t realizations, int shard, int shards) {
   return ((int64_t)realizations - shard + shards - 1) / shards;
 }
 
@@ -89,8 +89,8 @@ lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule,
                      lc_system_of(settings),
                      shard,
                      shards,
-                     rows_below(settings->realizations, shard, shards),
-                     rows_below(pictured, shard, shards)};
+                     members_below(settings->realizations, shard, shards),
+                     members_below(pictured, shard, shards)};
 }
 
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset) {
@@ -116,15 +116,16 @@ int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t 
                     hsize_t *chunk) {
   const lc_system *system = &layout->system;
   lc_role role = dataset->role;
-  size_t rows = (size_t)(role == LC_ROLE_SNAPSHOT ? layout->snapshot_rows : layout->rows);
-  if (role == LC_ROLE_TRACK || role == LC_ROLE_PER_ROW) return add_axis(shape, chunk, 0, rows, 256);
+  size_t members = (size_t)(role == LC_ROLE_SNAPSHOT ? layout->snapshot_members : layout->members);
+  if (role == LC_ROLE_TRACK || role == LC_ROLE_PER_MEMBER)
+    return add_axis(shape, chunk, 0, members, 256);
   if (role == LC_ROLE_OBSERVABLE || role == LC_ROLE_CENTER) {
-    add_axis(shape, chunk, 0, rows, 4);
+    add_axis(shape, chunk, 0, members, 4);
     add_axis(shape, chunk, 1, layout->schedule->samples.count, 256);
     return role == LC_ROLE_CENTER ? add_axis(shape, chunk, 2, (size_t)system->dimensions, LC_AXES)
                                   : 2;
   }
-  int rank = add_axis(shape, chunk, 0, rows, 1);
+  int rank = add_axis(shape, chunk, 0, members, 1);
   if (role == LC_ROLE_SNAPSHOT)
     rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
@@ -153,5 +154,5 @@ double lc_layout_bytes(const lc_layout *layout, bool grown) {
     bytes += size;
   }
   // Of the compressed datasets only random disorder is sure to stay large.
-  return bytes + (layout->settings->disorder > 0 ? 6 * sites * (double)layout->rows : 0);
+  return bytes + (layout->settings->disorder > 0 ? 6 * sites * (double)layout->members : 0);
 }

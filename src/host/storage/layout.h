@@ -8,23 +8,23 @@
 
 enum { LC_FORMAT_VERSION = 1 };
 
-// Row r of a file is the realization shard + r * shards.
+// Member r of a file is the realization shard + r * shards.
 typedef struct {
   const lc_settings *settings;
   const lc_schedule *schedule;
   lc_system system;
   int shard, shards;
-  int64_t rows, snapshot_rows;
+  int64_t members, snapshot_members;
 } lc_layout;
 
 typedef enum {
-  LC_ROLE_OBSERVABLE,  // rows x samples, from an lc_sample
-  LC_ROLE_CENTER,      // rows x samples x dimensions, likewise
-  LC_ROLE_TRACK,       // rows, from an lc_track
-  LC_ROLE_PER_ROW,     // rows
-  LC_ROLE_INITIAL,     // rows x lattice, compressed
-  LC_ROLE_STATE,       // rows x lattice
-  LC_ROLE_SNAPSHOT,    // snapshot rows x snapshots x lattice
+  LC_ROLE_OBSERVABLE,  // members x samples, from an lc_sample
+  LC_ROLE_CENTER,      // members x samples x dimensions, likewise
+  LC_ROLE_TRACK,       // members, from an lc_track
+  LC_ROLE_PER_MEMBER,  // members
+  LC_ROLE_INITIAL,     // members x lattice, compressed
+  LC_ROLE_STATE,       // members x lattice
+  LC_ROLE_SNAPSHOT,    // snapshot members x snapshots x lattice
 } lc_role;
 
 typedef enum { LC_STORED_REAL, LC_STORED_INT64, LC_STORED_INT } lc_stored_type;

@@ -90,7 +90,7 @@ static lc_status join(const merger *m, lc_output *output, lc_error *error) {
   for (int i = 0; i < m->count; i++) {
     lc_result *part = NULL;
     LC_TRY(lc_result_open(m->paths[i], &part, error));
-    lc_status status = lc_rows_transfer(&part->file, &output->working, error);
+    lc_status status = lc_members_transfer(&part->file, &output->working, error);
     lc_result_close(part);
     LC_TRY(status);
   }

@@ -122,13 +122,13 @@ static lc_status wrong_shape(const lc_result *result, const char *dataset, lc_er
                  result->path, dataset);
 }
 
-lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, size_t rows,
+lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, size_t members,
                                 size_t samples, lc_array *array, lc_error *error) {
   LC_TRY(lc_result_read(result, dataset, array, error));
   bool fits = samples ? (array->rank == 2 || (array->rank == 3 && array->shape[2] - 1 < LC_AXES)) &&
                             array->shape[1] == samples
                       : array->rank == 1;
-  if (fits && array->shape[0] == rows) return LC_OK;
+  if (fits && array->shape[0] == members) return LC_OK;
   lc_array_free(array);
   return wrong_shape(result, dataset, error);
 }

@@ -25,8 +25,8 @@ extern "C" {
 
 // For resuming and merging, which rely on every dataset being as this program wrote it.
 lc_status lc_result_check_layout(const lc_result *result, lc_error *error);
-// Reads a dataset that must have rows x samples (x dimensions) values, or one for each row.
-lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, size_t rows,
+// Reads a dataset that must have members x samples (x dimensions) values, or one for each member.
+lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, size_t members,
                                 size_t samples, lc_array *array, lc_error *error);
 
 #ifdef __cplusplus

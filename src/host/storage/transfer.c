@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/storage/rows.h"
+#include "host/storage/members.h"
 #include "host/support/error.h"
 
 typedef struct {
@@ -23,9 +23,9 @@ static void *reserve(copier *c, size_t bytes) {
   return lc_h5_ok(&c->writing, c->buffer ? 0 : -1) ? c->buffer : NULL;
 }
 
-static hsize_t target_row(const copier *c, hsize_t row) {
+static hsize_t target_member(const copier *c, hsize_t member) {
   const lc_layout *from = &c->from->layout;
-  return ((hsize_t)from->shard + row * (hsize_t)from->shards) / (hsize_t)c->to->layout.shards;
+  return ((hsize_t)from->shard + member * (hsize_t)from->shards) / (hsize_t)c->to->layout.shards;
 }
 
 // The sample times of two runs differ only from the shorter one's last sample on.
@@ -36,15 +36,15 @@ static size_t shared_samples(const copier *c) {
 }
 
 static void copy_values(copier *c, const lc_dataset *dataset, const hsize_t *shape, int rank) {
-  hsize_t rows_at_once = c->from->layout.shards == c->to->layout.shards ? 256 : 1;
+  hsize_t members_at_once = c->from->layout.shards == c->to->layout.shards ? 256 : 1;
   lc_slab slab = {{0}, {0, rank > 1 ? shared_samples(c) : 1, rank > 2 ? shape[2] : 1}};
-  if (slab.count[1] > 4096) rows_at_once = 1;
-  void *values = reserve(c, rows_at_once * slab.count[1] * slab.count[2] * sizeof(double));
-  for (hsize_t row = 0; row < shape[0] && is_sound(c); row += rows_at_once) {
-    slab.start[0] = row;
-    slab.count[0] = shape[0] - row < rows_at_once ? shape[0] - row : rows_at_once;
+  if (slab.count[1] > 4096) members_at_once = 1;
+  void *values = reserve(c, members_at_once * slab.count[1] * slab.count[2] * sizeof(double));
+  for (hsize_t member = 0; member < shape[0] && is_sound(c); member += members_at_once) {
+    slab.start[0] = member;
+    slab.count[0] = shape[0] - member < members_at_once ? shape[0] - member : members_at_once;
     lc_h5_read(&c->reading, c->from->id, dataset->path, lc_dataset_type(dataset), slab, values);
-    slab.start[0] = target_row(c, row);
+    slab.start[0] = target_member(c, member);
     if (is_sound(c))
       lc_h5_write(&c->writing, c->to->id, dataset->path, lc_dataset_type(dataset), slab, values);
   }
@@ -67,10 +67,10 @@ static bool is_blank(const double *values, size_t count, bool snapshot) {
 }
 
 // Whether a realization is at its end in the file that it goes into, which may be a longer run.
-static bool has_ended(copier *c, hsize_t row) {
+static bool has_ended(copier *c, hsize_t member) {
   int64_t step = 0;
   int status = 0;
-  lc_slab one = {{row}, {1}};
+  lc_slab one = {{member}, {1}};
   lc_h5_read(&c->reading, c->from->id, "checkpoint/step", H5T_NATIVE_INT64, one, &step);
   lc_h5_read(&c->reading, c->from->id, "status", H5T_NATIVE_INT, one, &status);
   return status != LC_SOUND || step >= c->to->layout.schedule->steps;
@@ -99,13 +99,13 @@ static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *s
                                                c->from->layout.schedule->snapshots.at[at[1]])
                                : (ptrdiff_t)at[1];
     if (!is_sound(c) || is_blank(values, count, snapshot) || index < 0) continue;
-    slab.start[0] = target_row(c, at[0]);
+    slab.start[0] = target_member(c, at[0]);
     slab.start[1] = (hsize_t)index;
     lc_h5_write(&c->writing, c->to->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);
   }
 }
 
-lc_status lc_rows_transfer(const lc_file *from, const lc_file *to, lc_error *error) {
+lc_status lc_members_transfer(const lc_file *from, const lc_file *to, lc_error *error) {
   copier c = {.from = from, .to = to};
   c.reading = lc_h5_begin(from->path, false);
   c.writing = lc_h5_begin(to->path, true);

@@ -42,7 +42,7 @@ static lc_status sample_means(lc_batch *batch, lc_sample *samples, lc_sample *me
 static double share_of_steps(const lc_problem *problem, int64_t from, int64_t stride) {
   if (from > 0 || problem->system.adaptive) return 1;
   double maps = (double)stride * problem->maps[LC_CYCLE].count;
-  return maps / (maps + problem->maps[LC_OPEN].count);
+  return maps / (maps + problem->maps[LC_ENTER].count);
 }
 
 // Only the steps are timed: a real run takes so few samples that they cost nothing.

@@ -23,23 +23,23 @@ static void choose_polynomials(lc_program *program, double frequency) {
   }
 }
 
-static void run(lc_packed *packed, lc_program *program, lc_phase phase, int64_t repeats,
+static void run(lc_packed *packed, lc_program *program, lc_leg leg, int64_t repeats,
                 double frequency) {
   bool built = program->stages.count > 0;
-  if (!built) lc_stages_build(packed->problem, phase, &program->stages);
+  if (!built) lc_stages_build(packed->problem, leg, &program->stages);
   if (!built || frequency <= program->lowest_frequency || frequency > program->highest_frequency) {
     choose_polynomials(program, frequency);
   }
   lc_packed_run(packed, program, repeats);
 }
 
-static void apply(void *handle, lc_phase phase, int64_t repeats, double frequency) {
+static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
   lc_packed *packed = handle;
-  if (phase == LC_CYCLE) {
-    run(packed, &packed->cycle, phase, repeats, frequency);
+  if (leg == LC_CYCLE) {
+    run(packed, &packed->cycle, leg, repeats, frequency);
   } else {
     lc_program once = {0};
-    run(packed, &once, phase, repeats, frequency);
+    run(packed, &once, leg, repeats, frequency);
   }
 }
 

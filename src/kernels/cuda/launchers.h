@@ -130,7 +130,7 @@ cudaError_t lc_launch_pass(const lc_device_batch *batch, const lc_device_program
 // Records that the slots have come to the step `to`, and checks them if `check`.
 cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, int64_t to,
                               bool check, lc_window largest, cudaStream_t stream);
-// Fills batch->samples from the closed states in `copy`.
+// Fills batch->samples from the synchronized states in `copy`.
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream);
 // The on-site map alone, between matrix products: from fields laid out like a copy, into a copy.

@@ -13,7 +13,7 @@ typedef struct {
   void *(*load)(const lc_problem *problem, const double *epsilon, const lc_fields *fields);
   // `fields` must have the window that was loaded.
   void (*store)(const void *sites, lc_fields *fields);
-  void (*apply)(void *sites, lc_phase phase, int64_t repeats, double frequency);
+  void (*apply)(void *sites, lc_leg leg, int64_t repeats, double frequency);
   void (*survey)(void *sites, lc_survey *survey);
   void (*scale_deviation)(void *sites, double factor);
   void (*free)(void *sites);

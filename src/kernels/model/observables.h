@@ -148,8 +148,8 @@ LC_INLINE lc_shape lc_shape_of(const lc_moments *moments, const lc_system *syste
   return shape;
 }
 
-// Turns the sums of a closed state into a sample. At step 0 it sets the track's reference values;
-// later it flags the realization if they are no longer met.
+// Turns the sums of a synchronized state into a sample. At step 0 it sets the track's reference
+// values; later it flags the realization if they are no longer met.
 LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
                                  const lc_system *system, lc_track *track) {
   lc_sample sample;

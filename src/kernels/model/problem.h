@@ -66,13 +66,13 @@ typedef struct {
 } lc_map_list;
 
 // n steps are `open`, n times `cycle`, then `close`; the cycle has the end of one step merged with
-// the start of the next. States stay open, and are closed on a copy to be measured.
-typedef enum { LC_OPEN, LC_CYCLE, LC_CLOSE, LC_PHASES } lc_phase;
+// the start of the next. States stay open, and are synchronized on a copy to be measured.
+typedef enum { LC_ENTER, LC_CYCLE, LC_LEAVE, LC_LEGS } lc_leg;
 
 typedef struct {
   lc_system system;
   lc_split split;
-  lc_map_list maps[LC_PHASES];
+  lc_map_list maps[LC_LEGS];
   double tolerance;  // of the unsplit solvers
 } lc_problem;
 

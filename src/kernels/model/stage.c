@@ -76,9 +76,9 @@ static void balance_gains(lc_stage_list *stages, int dimensions) {
   if (fabs(nudge) < 2e-15) *largest += nudge;
 }
 
-void lc_stages_build(const lc_problem *problem, lc_phase phase, lc_stage_list *stages) {
+void lc_stages_build(const lc_problem *problem, lc_leg leg, lc_stage_list *stages) {
   const lc_system *system = &problem->system;
-  place_maps(&problem->maps[phase], stages);
+  place_maps(&problem->maps[leg], stages);
   if (problem->split == LC_SPLIT_BOND) balance_gains(stages, system->dimensions);
   for (int i = 0; i < stages->count; i++) {
     lc_stage *stage = &stages->stage[i];

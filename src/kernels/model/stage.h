@@ -32,7 +32,7 @@ typedef struct {
 extern "C" {
 #endif
 
-void lc_stages_build(const lc_problem *problem, lc_phase phase, lc_stage_list *stages);
+void lc_stages_build(const lc_problem *problem, lc_leg leg, lc_stage_list *stages);
 // The largest frequency for which a polynomial of this degree holds.
 double lc_stage_limit(const lc_stage *stage, int degree);
 lc_polynomial lc_stage_polynomial(const lc_stage *stage, int degree);

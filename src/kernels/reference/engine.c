@@ -33,16 +33,16 @@ static void store(const void *handle, lc_fields *fields) {
   lc_fields_copy(fields, &sites->fields);
 }
 
-static void apply(void *handle, lc_phase phase, int64_t repeats, double frequency) {
+static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
   (void)frequency;
   lc_plain_sites *sites = handle;
   const lc_problem *problem = sites->problem;
   if (problem->system.adaptive) {
-    if (phase == LC_CYCLE) lc_unsplit_advance(sites, (double)repeats * problem->system.dt);
+    if (leg == LC_CYCLE) lc_unsplit_advance(sites, (double)repeats * problem->system.dt);
     return;
   }
   for (int64_t i = 0; i < repeats; i++) {
-    lc_plain_apply(&problem->system, &problem->maps[phase], sites->epsilon, &sites->fields);
+    lc_plain_apply(&problem->system, &problem->maps[leg], sites->epsilon, &sites->fields);
   }
 }
 

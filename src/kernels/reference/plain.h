@@ -21,10 +21,10 @@ extern "C" {
 void lc_plain_apply(const lc_system *system, const lc_map_list *maps, const double *epsilon,
                     lc_fields *fields);
 lc_survey lc_plain_survey(const lc_system *system, const double *epsilon, const lc_fields *fields);
-lc_sample lc_plain_measure(const lc_system *system, const double *epsilon, const lc_fields *closed,
-                           lc_track *track);
+lc_sample lc_plain_measure(const lc_system *system, const double *epsilon,
+                           const lc_fields *synchronized, lc_track *track);
 // The density of LC_PACKET or LC_DVD over the whole lattice, summing to 1.
-void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_fields *closed,
+void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_fields *synchronized,
                       int distribution, double *profile);
 
 // The site of the orbit (first = LC_Q) or of the deviation vector (LC_DQ); zero where there is

@@ -38,24 +38,24 @@ static lc_sums sums_about(const lc_origins *origins, const lc_system *system, co
   return sums;
 }
 
-lc_sample lc_plain_measure(const lc_system *system, const double *epsilon, const lc_fields *closed,
-                           lc_track *track) {
+lc_sample lc_plain_measure(const lc_system *system, const double *epsilon,
+                           const lc_fields *synchronized, lc_track *track) {
   lc_origins origins = {0};
-  lc_sums sums = sums_about(&origins, system, epsilon, closed);
+  lc_sums sums = sums_about(&origins, system, epsilon, synchronized);
   origins = lc_origins_at_centers(&sums, system);
-  sums = sums_about(&origins, system, epsilon, closed);
+  sums = sums_about(&origins, system, epsilon, synchronized);
   return lc_sample_of(&sums, &origins, system, track);
 }
 
-void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_fields *closed,
+void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_fields *synchronized,
                       int distribution, double *profile) {
   const lc_origins origins = {0};
-  double total = sums_about(&origins, system, epsilon, closed).of[distribution].weight;
+  double total = sums_about(&origins, system, epsilon, synchronized).of[distribution].weight;
   for (int row = 0; row < system->size[LC_ROW]; row++) {
     for (int column = 0; column < system->size[LC_COLUMN]; column++) {
       lc_sums own = {0};
-      lc_neighbourhood site = neighbourhood(system, epsilon, closed, row, column);
-      if (lc_window_holds(closed->window, row, column))
+      lc_neighbourhood site = neighbourhood(system, epsilon, synchronized, row, column);
+      if (lc_window_holds(synchronized->window, row, column))
         lc_sums_add(&own, system, &origins, row, column, &site);
       *profile++ = own.of[distribution].weight / total;
     }

@@ -51,7 +51,7 @@ bool lc_host_check(const host_batch *batch, host_slot *slot) {
 static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
   lc_track *track = &slot->track;
   while (track->step < to && track->status == LC_SOUND) {
-    if (track->step == 0) batch->engine->apply(slot->sites, LC_OPEN, 1, track->frequency);
+    if (track->step == 0) batch->engine->apply(slot->sites, LC_ENTER, 1, track->frequency);
     int64_t next_check = lc_next_check(track->step, &batch->problem.system);
     int64_t stop = next_check < to ? next_check : to;
     batch->engine->apply(slot->sites, LC_CYCLE, stop - track->step, track->frequency);
@@ -123,13 +123,13 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
                                                                    : LC_OUT_OF_MEMORY(error);
 }
 
-static bool copy_closed(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
+static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
   if (!copy_out(batch, slot->sites, slot->track.window, fields)) return false;
   if (slot->track.step == 0) return true;
   void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
   if (!copy) return false;
   unsigned long mode = lc_flush_subnormals();
-  batch->engine->apply(copy, LC_CLOSE, 1, slot->track.frequency);
+  batch->engine->apply(copy, LC_LEAVE, 1, slot->track.frequency);
   lc_restore_float_mode(mode);
   batch->engine->store(copy, fields);
   batch->engine->free(copy);
@@ -141,13 +141,14 @@ static bool measure_slot(void *context, int index) {
   host_slot *slot = &batch->slot[index];
   slot->sample = (lc_sample){.step = -1, .status = slot->track.status};
   if (slot->track.status != LC_SOUND) return true;
-  lc_fields closed = {0};
-  bool copied = copy_closed(batch, slot, &closed);
+  lc_fields synchronized = {0};
+  bool copied = copy_synchronized(batch, slot, &synchronized);
   unsigned long mode = lc_flush_subnormals();
   if (copied)
-    slot->sample = lc_plain_measure(&batch->problem.system, slot->epsilon, &closed, &slot->track);
+    slot->sample =
+        lc_plain_measure(&batch->problem.system, slot->epsilon, &synchronized, &slot->track);
   lc_restore_float_mode(mode);
-  lc_fields_free(&closed);
+  lc_fields_free(&synchronized);
   return copied;
 }
 
@@ -182,13 +183,13 @@ static lc_status write_slot(lc_batch *base, int index, const double *epsilon,
   return load(batch, slot, fields) ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
-static lc_status read_slot(lc_batch *base, int index, bool closed, lc_fields *fields,
+static lc_status read_slot(lc_batch *base, int index, bool synchronized, lc_fields *fields,
                            lc_track *track, lc_error *error) {
   const host_batch *batch = (host_batch *)base;
   const host_slot *slot = &batch->slot[index];
   *track = slot->track;
-  if (closed ? copy_closed(batch, slot, fields)
-             : copy_out(batch, slot->sites, track->window, fields)) {
+  if (synchronized ? copy_synchronized(batch, slot, fields)
+                   : copy_out(batch, slot->sites, track->window, fields)) {
     return LC_OK;
   }
   lc_fields_free(fields);

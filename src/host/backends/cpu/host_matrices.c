@@ -21,8 +21,8 @@ void openblas_set_num_threads(int threads);
 
 struct lc_host_matrices {
   const lc_engine *engine;
-  lc_stage_list stages[LC_PHASES];
-  lc_polynomial polynomial[LC_PHASES][LC_MAX_STAGES];
+  lc_stage_list stages[LC_LEGS];
+  lc_polynomial polynomial[LC_LEGS][LC_MAX_STAGES];
   lc_propagators propagators;
 };
 
@@ -31,11 +31,11 @@ struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
   struct lc_host_matrices *matrices = malloc(sizeof *matrices);
   if (!matrices) return NULL;
   matrices->engine = engine;
-  for (lc_phase phase = 0; phase < LC_PHASES; phase++) {
-    lc_stage_list *stages = &matrices->stages[phase];
-    lc_stages_build(problem, phase, stages);
+  for (lc_leg leg = 0; leg < LC_LEGS; leg++) {
+    lc_stage_list *stages = &matrices->stages[leg];
+    lc_stages_build(problem, leg, stages);
     for (int i = 0; i < stages->count; i++)
-      matrices->polynomial[phase][i] = lc_stage_polynomial(&stages->stage[i], LC_TRIG_MAX_DEGREE);
+      matrices->polynomial[leg][i] = lc_stage_polynomial(&stages->stage[i], LC_TRIG_MAX_DEGREE);
   }
   if (lc_propagators_create(&problem->system, matrices->stages, &matrices->propagators))
     return matrices;
@@ -84,20 +84,19 @@ static void hop(share *s, int axis, const double *matrix) {
   s->now = result;
 }
 
-static void apply(share *s, lc_phase phase) {
+static void apply(share *s, lc_leg leg) {
   const struct lc_host_matrices *matrices = s->batch->matrices;
   const lc_system *system = &s->batch->problem.system;
-  for (int i = 0; i < matrices->stages[phase].count; i++) {
-    const lc_stage *stage = &matrices->stages[phase].stage[i];
+  for (int i = 0; i < matrices->stages[leg].count; i++) {
+    const lc_stage *stage = &matrices->stages[leg].stage[i];
     for (int axis = lc_first_axis(system); stage->hop[0] != 0 && axis < LC_AXES; axis++) {
-      hop(s, axis, matrices->propagators.values + matrices->propagators.offset[phase][i][axis]);
+      hop(s, axis, matrices->propagators.values + matrices->propagators.offset[leg][i][axis]);
     }
     for (int k = 0; k < s->count; k++) {
       lc_fields fields = {.window = lc_whole_lattice(system)};
       for (int f = 0; f < lc_field_count(system); f++)
         fields.of[f] = s->now + (size_t)k * s->values + (size_t)f * lc_lattice_sites(system);
-      matrices->engine->onsite(stage, &matrices->polynomial[phase][i], s->slot[k]->epsilon,
-                               &fields);
+      matrices->engine->onsite(stage, &matrices->polynomial[leg][i], s->slot[k]->epsilon, &fields);
     }
   }
 }
@@ -109,7 +108,7 @@ static double *values_of(const host_slot *slot) {
 static bool advance_to_check(share *s, int64_t from, int64_t to, bool check) {
   for (int k = 0; k < s->count; k++)
     memcpy(s->now + (size_t)k * s->values, values_of(s->slot[k]), s->values * sizeof(double));
-  if (from == 0) apply(s, LC_OPEN);
+  if (from == 0) apply(s, LC_ENTER);
   for (int64_t step = from; step < to; step++) apply(s, LC_CYCLE);
   for (int k = 0; k < s->count; k++) {
     memcpy(values_of(s->slot[k]), s->now + (size_t)k * s->values, s->values * sizeof(double));

@@ -55,10 +55,10 @@ static lc_status choose_shape(const lc_cuda_batch *batch, lc_laggards behind,
 }
 
 // An even number of passes leaves the state in copy 0; the last may have no stages.
-static lc_status launch_passes(const lc_cuda_batch *batch, lc_phase phase, int repeats,
+static lc_status launch_passes(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                                lc_selection slots, lc_window largest, lc_error *error) {
-  const lc_device_program *program = &batch->program[phase];
-  if (batch->matrices) return lc_cuda_matrices_apply(batch, phase, repeats, slots, 0, error);
+  const lc_device_program *program = &batch->program[leg];
+  if (batch->matrices) return lc_cuda_matrices_apply(batch, leg, repeats, slots, 0, error);
   int most = lc_stages_per_pass(batch->on_device.system.dimensions);
   int total = repeats * program->count;
   for (int done = 0, copy = 0; done < total || copy != 0; copy = 1 - copy) {
@@ -91,8 +91,8 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
   LC_CUDA(cudaSetDevice(batch->device), error);
   lc_laggards behind = lc_cuda_laggards(batch, used, to);
   if (from == 0 && behind.count > 0) {
-    LC_TRY(
-        launch_passes(batch, LC_OPEN, 1, (lc_selection){0, used, 0, false}, behind.largest, error));
+    LC_TRY(launch_passes(batch, LC_ENTER, 1, (lc_selection){0, used, 0, false}, behind.largest,
+                         error));
   }
   for (; behind.count > 0; behind = lc_cuda_laggards(batch, used, to)) {
     lc_resident_shape shape;
@@ -112,11 +112,11 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
   return LC_OK;
 }
 
-lc_status lc_cuda_close(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
+lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
                         int *copy, lc_error *error) {
-  const lc_device_program *program = &batch->program[LC_CLOSE];
+  const lc_device_program *program = &batch->program[LC_LEAVE];
   *copy = slots.step > 0;
-  if (*copy && batch->matrices) return lc_cuda_matrices_apply(batch, LC_CLOSE, 1, slots, 1, error);
+  if (*copy && batch->matrices) return lc_cuda_matrices_apply(batch, LC_LEAVE, 1, slots, 1, error);
   if (!*copy) return LC_OK;
   int most = lc_stages_per_pass(batch->on_device.system.dimensions);
   // The passes take turns between the copies 1 and 2, so that the last one fills copy 1.

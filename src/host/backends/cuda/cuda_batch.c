@@ -89,12 +89,12 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
   return LC_OK;
 }
 
-static lc_status fetch(const lc_cuda_batch *batch, int slot, bool closed, const lc_fields *fields,
-                       lc_error *error) {
+static lc_status fetch(const lc_cuda_batch *batch, int slot, bool synchronized,
+                       const lc_fields *fields, lc_error *error) {
   const lc_track *track = &batch->tracks[slot];
   int copy = 0;
-  if (closed)
-    LC_TRY(lc_cuda_close(batch, (lc_selection){slot, 1, track->step, true}, track->window, &copy,
+  if (synchronized)
+    LC_TRY(lc_cuda_leave(batch, (lc_selection){slot, 1, track->step, true}, track->window, &copy,
                          error));
   // A copy into ordinary memory would itself wait for the kernels before it, and spin.
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
@@ -103,7 +103,7 @@ static lc_status fetch(const lc_cuda_batch *batch, int slot, bool closed, const 
   return LC_OK;
 }
 
-static lc_status read_slot(lc_batch *base, int slot, bool closed, lc_fields *fields,
+static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,
                            lc_track *track, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   LC_CUDA(cudaSetDevice(batch->device), error);
@@ -114,7 +114,7 @@ static lc_status read_slot(lc_batch *base, int slot, bool closed, lc_fields *fie
   *track = batch->tracks[slot];
   if (!lc_fields_create(fields, &batch->on_device.system, track->window))
     return LC_OUT_OF_MEMORY(error);
-  lc_status status = fetch(batch, slot, closed, fields, error);
+  lc_status status = fetch(batch, slot, synchronized, fields, error);
   if (status != LC_OK) lc_fields_free(fields);
   return status;
 }
@@ -126,7 +126,7 @@ static lc_status measure(lc_batch *base, int used, lc_error *error) {
   int copy = 0;
   if (used == 0) return LC_OK;
   LC_CUDA(cudaSetDevice(batch->device), error);
-  LC_TRY(lc_cuda_close(batch, slots, sound.largest, &copy, error));
+  LC_TRY(lc_cuda_leave(batch, slots, sound.largest, &copy, error));
   LC_CUDA(lc_launch_measure(&batch->on_device, slots, copy, sound.largest, batch->work), error);
   LC_CUDA(cudaEventRecord(batch->measured, batch->work), error);
   LC_CUDA(cudaStreamWaitEvent(batch->copies, batch->measured, 0), error);
@@ -169,9 +169,9 @@ static void destroy(lc_batch *base) {
 
 static int copies_needed(const lc_cuda_batch *batch) {
   const lc_device_batch *d = &batch->on_device;
-  bool closes_at_once = d->split != LC_SPLIT_MATRIX &&
-                        batch->program[LC_CLOSE].count <= lc_stages_per_pass(d->system.dimensions);
-  return closes_at_once ? 2 : 3;
+  bool leaves_at_once = d->split != LC_SPLIT_MATRIX &&
+                        batch->program[LC_LEAVE].count <= lc_stages_per_pass(d->system.dimensions);
+  return leaves_at_once ? 2 : 3;
 }
 
 static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slots,
@@ -221,9 +221,9 @@ static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   return LC_OK;
 }
 
-static void build_program(const lc_problem *problem, lc_phase phase, lc_device_program *program) {
+static void build_program(const lc_problem *problem, lc_leg leg, lc_device_program *program) {
   lc_stage_list stages;
-  lc_stages_build(problem, phase, &stages);
+  lc_stages_build(problem, leg, &stages);
   program->count = stages.count;
   program->coupling = problem->system.coupling;
   for (int i = 0; i < stages.count; i++) {
@@ -256,8 +256,7 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
                         .split = problem->split,
                         .partials_per_slot = lc_tiles(lc_whole_lattice(system),
                                                       lc_sum_tile_side(system->dimensions))};
-  for (lc_phase phase = 0; phase < LC_PHASES; phase++)
-    build_program(problem, phase, &batch->program[phase]);
+  for (lc_leg leg = 0; leg < LC_LEGS; leg++) build_program(problem, leg, &batch->program[leg]);
   lc_status status = count_slots(batch, wanted, most_slots, error);
   if (status == LC_OK) status = allocate(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)

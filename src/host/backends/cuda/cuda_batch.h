@@ -10,7 +10,7 @@ typedef struct {
   lc_batch base;
   int device, multiprocessors;
   lc_device_batch on_device;
-  lc_device_program program[LC_PHASES];
+  lc_device_program program[LC_LEGS];
   cudaStream_t work, copies;
   cudaEvent_t measured, awaited;
   // In pinned memory. The tracks are as the last advance or write left them.
@@ -41,13 +41,13 @@ typedef struct {
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
 // Closes the selected states into copy 1, unless they are at step 0. Gives the copy to read.
-lc_status lc_cuda_close(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
+lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
                         int *copy, lc_error *error);
 
 // The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
 lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error);
 void lc_cuda_matrices_free(struct lc_cuda_matrices *matrices);
-lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_phase phase, int repeats,
+lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                                  lc_selection slots, int to_copy, lc_error *error);
 
 #endif

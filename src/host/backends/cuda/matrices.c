@@ -2,9 +2,9 @@
 // Products never write into copy 0, so the slots that are not selected keep their states.
 #include <stdlib.h>
 
-#include "host/backends/propagator.h"
 #include "host/backends/cuda/cublas_load.h"
 #include "host/backends/cuda/cuda_batch.h"
+#include "host/backends/propagator.h"
 
 struct lc_cuda_matrices {
   lc_cublas cublas;
@@ -28,11 +28,11 @@ static size_t slot_values(const lc_system *system) {
 lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   struct lc_cuda_matrices *m = batch->matrices = calloc(1, sizeof *m);
-  lc_stage_list stages[LC_PHASES];
-  for (int phase = 0; phase < LC_PHASES; phase++) {
-    stages[phase].count = batch->program[phase].count;
-    for (int i = 0; i < stages[phase].count; i++)
-      stages[phase].stage[i] = batch->program[phase].of[i].stage;
+  lc_stage_list stages[LC_LEGS];
+  for (int leg = 0; leg < LC_LEGS; leg++) {
+    stages[leg].count = batch->program[leg].count;
+    for (int i = 0; i < stages[leg].count; i++)
+      stages[leg].stage[i] = batch->program[leg].of[i].stage;
   }
   if (!m || !lc_propagators_create(system, stages, &m->propagators)) return LC_OUT_OF_MEMORY(error);
   LC_TRY(lc_cublas_load(&m->cublas, error));
@@ -74,18 +74,18 @@ static lc_status hop(const lc_cuda_batch *batch, int axis, size_t offset, lc_sel
   return LC_OK;
 }
 
-lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_phase phase, int repeats,
+lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                                  lc_selection slots, int to_copy, lc_error *error) {
   const struct lc_cuda_matrices *m = batch->matrices;
   const lc_device_batch *d = &batch->on_device;
-  const lc_device_program *program = &batch->program[phase];
+  const lc_device_program *program = &batch->program[leg];
   for (int n = 0; n < repeats * program->count; n++) {
     const lc_stage *stage = &program->of[n % program->count].stage;
     const double *from = d->copy[n == 0 ? 0 : to_copy];
     for (int axis = lc_first_axis(&d->system); stage->hop[0] != 0 && axis < LC_AXES; axis++) {
       double *to = from == d->copy[2] ? d->copy[1] : d->copy[2];
-      LC_TRY(hop(batch, axis, m->propagators.offset[phase][n % program->count][axis], slots, from,
-                 to, error));
+      LC_TRY(hop(batch, axis, m->propagators.offset[leg][n % program->count][axis], slots, from, to,
+                 error));
       from = to;
     }
     LC_CUDA(lc_launch_onsite(d, stage, slots, from, to_copy, batch->work), error);

@@ -32,10 +32,10 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
   return part->ops->write(part, slot, epsilon, fields, track, error);
 }
 
-static lc_status read_slot(lc_batch *base, int slot, bool closed, lc_fields *fields,
+static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,
                            lc_track *track, lc_error *error) {
   lc_batch *part = part_of(base, &slot);
-  return part->ops->read(part, slot, closed, fields, track, error);
+  return part->ops->read(part, slot, synchronized, fields, track, error);
 }
 
 // One advance of all the parts, and the error of the last that failed.

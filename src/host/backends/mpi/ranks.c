@@ -16,7 +16,7 @@ typedef enum { OPEN, DRAW, WRITE, READ, ADVANCE, MEASURE, COLLECT, END } order_k
 typedef struct {
   order_kind kind;
   int slot, used;
-  bool closed;
+  bool synchronized;
   int64_t from, to, wanted;
   lc_disorder disorder;
   lc_track track;
@@ -75,7 +75,8 @@ static lc_status obey_for_slot(member *m, order *o, double *epsilon, lc_fields *
     LC_TRY(move_fields(m, fields, o->track.window, 0, owner, why));
     return lc_agree(owns ? ops->write(m->own, slot, epsilon, fields, &o->track, why) : LC_OK, why);
   }
-  LC_TRY(lc_agree(owns ? ops->read(m->own, slot, o->closed, fields, &o->track, why) : LC_OK, why));
+  LC_TRY(lc_agree(owns ? ops->read(m->own, slot, o->synchronized, fields, &o->track, why) : LC_OK,
+                  why));
   lc_broadcast(&o->track, sizeof o->track, owner);
   return move_fields(m, fields, o->track.window, owner, 0, why);
 }
@@ -116,9 +117,9 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
               error);
 }
 
-static lc_status read_slot(lc_batch *base, int slot, bool closed, lc_fields *fields,
+static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,
                            lc_track *track, lc_error *error) {
-  order o = {READ, slot, .closed = closed};
+  order o = {READ, slot, .synchronized = synchronized};
   lc_status status = lead(base, &o, NULL, fields, error);
   *track = o.track;
   return status;

@@ -1,17 +1,17 @@
 // The state of one call of lc_run.
-#ifndef LC_RUN_H
-#define LC_RUN_H
+#ifndef LC_RUNNER_H
+#define LC_RUNNER_H
 
 #include "host/backends/mpi/ranks.h"
 #include "host/simulation/plan.h"
 #include "host/storage/output.h"
 #include "host/storage/result.h"
 
-// How far one row of the file has come.
+// How far one member of the file has come.
 typedef struct {
   int64_t step;  // -1 before its start
   int status;
-} lc_row_state;
+} lc_member_state;
 
 // When to checkpoint and to stop, and how many steps to take between looks at the clock.
 typedef struct {
@@ -28,22 +28,23 @@ typedef struct {
   lc_setup setup;
   lc_output output;
   lc_batch *batch;
-  lc_row_state *rows;
-  int64_t rows_done;
-  double steps_done;  // summed over the rows
+  lc_member_state *members;
+  int64_t members_done;
+  double steps_done;  // summed over the members
   lc_pace pace;
   lc_error *error;
 } lc_runner;
 
-static inline bool lc_row_is_done(const lc_runner *run, int64_t row) {
-  return run->rows[row].status != LC_SOUND || run->rows[row].step >= run->plan.schedule.steps;
+static inline bool lc_member_is_done(const lc_runner *run, int64_t member) {
+  return run->members[member].status != LC_SOUND ||
+         run->members[member].step >= run->plan.schedule.steps;
 }
 
-// Takes rows that are all at the same step to the end. Gives LC_STOPPED, having saved them, if the
-// run has to stop first.
-lc_status lc_run_wave(lc_runner *run, const int64_t *rows, int count);
+// Takes members that are all at the same step to the end. Gives LC_STOPPED, having saved them, if
+// the run has to stop first.
+lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count);
 
-// Refuses an earlier run that this one does not continue, and reads how far its rows came.
+// Refuses an earlier run that this one does not continue, and reads how far its members came.
 lc_status lc_resume_check(const lc_result *earlier, lc_runner *run);
 
 lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *options);

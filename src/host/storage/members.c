@@ -1,4 +1,4 @@
-#include "host/storage/rows.h"
+#include "host/storage/members.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -27,9 +27,10 @@ bool lc_file_has(const lc_file *file, const lc_dataset *dataset) {
   return lc_h5_end(&h5, NULL) != LC_OK || exists;
 }
 
-// The window within one row, and within one snapshot unless that is negative.
-static lc_slab window_slab(const lc_file *file, int64_t row, ptrdiff_t snapshot, lc_window window) {
-  lc_slab slab = {{(hsize_t)row, (hsize_t)snapshot}, {1, 1}};
+// The window within one member, and within one snapshot unless that is negative.
+static lc_slab window_slab(const lc_file *file, int64_t member, ptrdiff_t snapshot,
+                           lc_window window) {
+  lc_slab slab = {{(hsize_t)member, (hsize_t)snapshot}, {1, 1}};
   int rank = snapshot < 0 ? 1 : 2;
   for (int axis = lc_first_axis(&file->layout.system); axis < LC_AXES; axis++, rank++) {
     slab.start[rank] = (hsize_t)window.lo[axis];
@@ -38,34 +39,34 @@ static lc_slab window_slab(const lc_file *file, int64_t row, ptrdiff_t snapshot,
   return slab;
 }
 
-static void write_fields(lc_h5 *h5, const lc_file *file, const char *group, int64_t row,
+static void write_fields(lc_h5 *h5, const lc_file *file, const char *group, int64_t member,
                          const lc_fields *fields) {
   for (int k = 0; k < lc_field_count(&file->layout.system); k++) {
     lc_h5_write(h5, file->id, path_of(group, k).text, H5T_NATIVE_DOUBLE,
-                window_slab(file, row, -1, fields->window), fields->of[k]);
+                window_slab(file, member, -1, fields->window), fields->of[k]);
   }
 }
 
-lc_status lc_row_write_initial(const lc_file *file, int64_t row, const double *epsilon,
-                               const lc_fields *fields, int draws, lc_error *error) {
+lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *epsilon,
+                                  const lc_fields *fields, int draws, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
   lc_h5_write(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
-              window_slab(file, row, -1, lc_whole_lattice(&file->layout.system)), epsilon);
-  write_fields(&h5, file, "initial", row, fields);
-  lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)row}, {1}},
+              window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), epsilon);
+  write_fields(&h5, file, "initial", member, fields);
+  lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)member}, {1}},
               &draws);
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_row_write_final(const lc_file *file, int64_t row, const lc_fields *closed,
-                             lc_error *error) {
+lc_status lc_member_write_final(const lc_file *file, int64_t member, const lc_fields *synchronized,
+                                lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
-  write_fields(&h5, file, "final", row, closed);
+  write_fields(&h5, file, "final", member, synchronized);
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_row_write_samples(const lc_file *file, int64_t row, size_t first, size_t count,
-                               const lc_sample *samples, lc_error *error) {
+lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t first, size_t count,
+                                  const lc_sample *samples, lc_error *error) {
   const lc_system *system = &file->layout.system;
   double *values = malloc((count + 1) * LC_AXES * sizeof *values);
   if (!values) return LC_OUT_OF_MEMORY(error);
@@ -80,33 +81,34 @@ lc_status lc_row_write_samples(const lc_file *file, int64_t row, size_t first, s
       values[i] = sample->step >= 0 && isfinite(value) ? value : NAN;
     }
     lc_h5_write(&h5, file->id, d->path, H5T_NATIVE_DOUBLE,
-                (lc_slab){{(hsize_t)row, first}, {1, count, width}}, values);
+                (lc_slab){{(hsize_t)member, first}, {1, count, width}}, values);
   }
   free(values);
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_row_write_snapshot(const lc_file *file, int64_t row, size_t index,
-                                const double *epsilon, const lc_fields *closed, lc_error *error) {
+lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
+                                   const double *epsilon, const lc_fields *synchronized,
+                                   lc_error *error) {
   static const char *const paths[LC_DISTRIBUTIONS] = {"snapshots/density", "snapshots/dvd"};
   const lc_system *system = &file->layout.system;
   double *profile = malloc(lc_lattice_sites(system) * sizeof *profile);
   if (!profile) return LC_OUT_OF_MEMORY(error);
   lc_h5 h5 = lc_h5_begin(file->path, true);
   for (int k = 0; k < (system->tangent ? LC_DISTRIBUTIONS : 1); k++) {
-    lc_plain_profile(system, epsilon, closed, k, profile);
+    lc_plain_profile(system, epsilon, synchronized, k, profile);
     lc_h5_write(&h5, file->id, paths[k], H5T_NATIVE_DOUBLE,
-                window_slab(file, row, (ptrdiff_t)index, lc_whole_lattice(system)), profile);
+                window_slab(file, member, (ptrdiff_t)index, lc_whole_lattice(system)), profile);
   }
   free(profile);
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_row_write_checkpoint(const lc_file *file, int64_t row, const lc_fields *open,
-                                  const lc_track *track, lc_error *error) {
+lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const lc_fields *mid_step,
+                                     const lc_track *track, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
-  lc_slab one = {{(hsize_t)row}, {1}};
-  write_fields(&h5, file, "checkpoint", row, open);
+  lc_slab one = {{(hsize_t)member}, {1}};
+  write_fields(&h5, file, "checkpoint", member, mid_step);
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
     lc_h5_write(&h5, file->id, d->path, lc_dataset_type(d), one, (const char *)track + d->offset);
@@ -117,10 +119,11 @@ lc_status lc_row_write_checkpoint(const lc_file *file, int64_t row, const lc_fie
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_row_read_epsilon(const lc_file *file, int64_t row, double *epsilon, lc_error *error) {
+lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
+                                 lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, false);
   lc_h5_read(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
-             window_slab(file, row, -1, lc_whole_lattice(&file->layout.system)), epsilon);
+             window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), epsilon);
   return lc_h5_end(&h5, error);
 }
 
@@ -137,22 +140,22 @@ static bool is_possible(const lc_system *system, lc_window window) {
   return true;
 }
 
-lc_status lc_row_read_checkpoint(const lc_file *file, int64_t row, lc_fields *open, lc_track *track,
-                                 lc_error *error) {
+lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fields *mid_step,
+                                    lc_track *track, lc_error *error) {
   const lc_system *system = &file->layout.system;
   lc_h5 h5 = lc_h5_begin(file->path, false);
   *track = (lc_track){0};
-  *open = (lc_fields){0};
+  *mid_step = (lc_fields){0};
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
-    lc_h5_read(&h5, file->id, d->path, lc_dataset_type(d), (lc_slab){{(hsize_t)row}, {1}},
+    lc_h5_read(&h5, file->id, d->path, lc_dataset_type(d), (lc_slab){{(hsize_t)member}, {1}},
                (char *)track + d->offset);
   }
   bool possible = lc_h5_ok(&h5, is_possible(system, track->window) ? 0 : -1);
-  bool created = possible && lc_fields_create(open, system, track->window);
+  bool created = possible && lc_fields_create(mid_step, system, track->window);
   for (int k = 0; created && k < lc_field_count(system); k++) {
     lc_h5_read(&h5, file->id, path_of("checkpoint", k).text, H5T_NATIVE_DOUBLE,
-               window_slab(file, row, -1, track->window), open->of[k]);
+               window_slab(file, member, -1, track->window), mid_step->of[k]);
   }
   LC_TRY(lc_h5_end(&h5, error));
   return created ? LC_OK : LC_OUT_OF_MEMORY(error);

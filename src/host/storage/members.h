@@ -1,0 +1,48 @@
+// Writing and reading what a file holds about one realization.
+#ifndef LC_MEMBERS_H
+#define LC_MEMBERS_H
+
+#include "host/storage/layout.h"
+#include "kernels/model/fields.h"
+
+// An mid_step file.
+typedef struct {
+  const char *path;
+  hid_t id;
+  lc_layout layout;
+} lc_file;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+bool lc_file_has(const lc_file *file, const lc_dataset *dataset);
+
+lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *epsilon,
+                                  const lc_fields *fields, int draws, lc_error *error);
+// Samples with the step -1 become NaN.
+lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t first, size_t count,
+                                  const lc_sample *samples, lc_error *error);
+lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
+                                   const double *epsilon, const lc_fields *synchronized,
+                                   lc_error *error);
+lc_status lc_member_write_final(const lc_file *file, int64_t member, const lc_fields *synchronized,
+                                lc_error *error);
+lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const lc_fields *mid_step,
+                                     const lc_track *track, lc_error *error);
+
+lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
+                                 lc_error *error);
+// Creates the fields.
+lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fields *mid_step,
+                                    lc_track *track, lc_error *error);
+
+// Copies every realization of `from` into `to`, which has the same physics. Samples and snapshots
+// at steps that `to` lacks are left behind, and so are the final states of those that must go on.
+lc_status lc_members_transfer(const lc_file *from, const lc_file *to, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
