@@ -29,7 +29,7 @@ struct Thread {
   double sent = 0, received = 0;
 };
 
-// Stacks are kept from launch to launch, and are staggered so that they share no cache sets.
+// Stacks are staggered so that they share no cache sets.
 struct Stack {
   unsigned index;
   context::stack_context allocate() const {
@@ -44,21 +44,53 @@ struct Stack {
   static void deallocate(context::stack_context & /*stack*/) {}
 };
 
+// A worker runs one thread to its end, and is then free for another. So a kernel without barriers
+// needs only one, and no launch pays for making fibers.
+class Workers {
+ public:
+  static Workers &Get() {
+    static auto *const workers = new Workers;  // never destroyed: its fibers do not end
+    return *workers;
+  }
+  void Resume(Thread &thread, const std::function<void()> &body) {
+    if (!thread.self) thread.self = Take();
+    thread_ = &thread;
+    body_ = &body;
+    thread.self = std::move(thread.self).resume();
+    if (thread.state == State::kDone) idle_.push_back(std::move(thread.self));
+  }
+
+ private:
+  context::fiber Take() {
+    if (idle_.empty()) {
+      return {std::allocator_arg, Stack{made_++}, [this](context::fiber &&scheduler) {
+                while (Thread *thread = thread_) {
+                  thread->scheduler = std::move(scheduler);
+                  (*body_)();
+                  thread->state = State::kDone;
+                  scheduler = std::move(thread->scheduler).resume();
+                }
+                return std::move(scheduler);
+              }};
+    }
+    context::fiber worker = std::move(idle_.back());
+    idle_.pop_back();
+    return worker;
+  }
+
+  std::vector<context::fiber> idle_;
+  unsigned made_ = 0;
+  Thread *thread_ = nullptr;
+  const std::function<void()> *body_ = nullptr;
+};
+
 class Block {
  public:
   Block(size_t shared_bytes, const std::function<void()> &body)
-      : threads_(blockDim.x), shared_(shared_bytes, -1), order_(Setting("ORDER", "forward")) {
-    for (unsigned i = 0; i < blockDim.x; i++) {
-      Thread &thread = threads_[i];
-      thread.self = context::fiber(std::allocator_arg, Stack{i},
-                                   [&thread, &body](context::fiber &&scheduler) {
-                                     thread.scheduler = std::move(scheduler);
-                                     body();
-                                     thread.state = State::kDone;
-                                     return std::move(thread.scheduler);
-                                   });
-    }
-  }
+      : threads_(blockDim.x),
+        shared_(shared_bytes, -1),
+        order_(Setting("ORDER", "forward")),
+        body_(body) {}
 
   std::string Run() {
     for (bool waiting = true; waiting;) {
@@ -98,8 +130,7 @@ class Block {
       shuffling = 0;
       for (unsigned lane : order) {
         threadIdx.x = warp * kWarp + lane;
-        if (lanes[lane].state == State::kReady)
-          lanes[lane].self = std::move(lanes[lane].self).resume();
+        if (lanes[lane].state == State::kReady) Workers::Get().Resume(lanes[lane], body_);
         shuffling += lanes[lane].state == State::kAtShuffle;
       }
       if (shuffling > 0 && shuffling < kWarp) fault_ = "not all lanes reached a shuffle";
@@ -114,6 +145,7 @@ class Block {
   std::vector<Thread> threads_;
   std::vector<signed char> shared_;
   std::string order_, fault_;
+  const std::function<void()> &body_;
 };
 
 Block *running = nullptr;
