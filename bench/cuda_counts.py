@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Count what the stepping kernels do, from ptxas and the machine code. It needs nvcc, but no GPU.
 
-It fails if a kernel spills, or if a count is past its limit.
+It fails if a kernel for sigma = 2 spills, or if a count is past its limit.
 """
 
 import re
@@ -139,13 +139,18 @@ def tile_traffic(instructions: list[Instruction], reach: int) -> float:
 
 
 def judge(name: str, listing: str, log: str) -> tuple[str, list[str]]:
-    split, rows, columns, fields = map(
-        int, re.findall(r"lc_split(\d)E5PatchILi(\d+)ELi(\d+)ELi(\d)E", name)[0]
+    split, rows, columns, fields, any_sigma = map(
+        int, re.findall(r"lc_split(\d)E5PatchILi(\d+)ELi(\d+)ELi(\d)ELb(\d)E", name)[0]
     )
     usage = log[log.index(f"Function properties for {name}") :]
     local_bytes = sum(map(int, re.findall(r"(\d+) bytes (?:stack|spill)", usage)[:3]))
     registers = re.findall(r"Used (\d+) registers", usage)[0]
     instructions = parse(listing)
+    kernel = "tile" if "tile_pass" in name else "resident"
+    line = f"{kernel:<9}{SPLITS[split][0]:<11}{rows} x {columns:<3}{fields:>6}{registers:>10}"
+    if any_sigma:
+        # These branch by the kind of power, so their counts are not those of any one run.
+        return f"{line}   any sigma, {local_bytes} bytes of local memory", []
     loop = stage_loop(instructions)
     share, per_site = count(loop, *FP64) / len(loop), count(loop, *FP64) / (rows * columns)
     traffic = (
@@ -158,9 +163,7 @@ def judge(name: str, listing: str, log: str) -> tuple[str, list[str]]:
         "over 46 FP64 a site-stage": rows == 1 and per_site > 46,
         "over 40 bytes a site-stage": traffic > 40,
     }
-    kernel = "tile" if "tile_pass" in name else "resident"
-    line = f"{kernel:<9}{SPLITS[split][0]:<11}{rows} x {columns:<3}"
-    line += f"{fields:>6}{registers:>10}{per_site:10.1f}{share:8.0%}"
+    line += f"{per_site:10.1f}{share:8.0%}"
     return line + (f"{traffic:8.1f}" if traffic else ""), [
         limit for limit, past in broken.items() if past
     ]

@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "host/backends/cpu/host_batch.h"
-#include "host/tools/timing.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
+#include "host/tools/timing.h"
 #include "kernels/model/stage.h"
 
 #ifdef __x86_64__
@@ -53,6 +53,25 @@ static int operations(const lc_problem *problem, double frequency) {
   return count;
 }
 
+// A run's first hundred steps are each checked, which on a large block takes long and tells
+// nothing. This gives the initial state the number of a later step.
+static lc_status skip_to(const lc_plan *plan, lc_batch *batch, int64_t step, lc_error *error) {
+  lc_recipe recipe = lc_plan_recipe(plan);
+  lc_fields fields = {0};
+  lc_track track;
+  double *epsilon = malloc(lc_lattice_sites(recipe.system) * sizeof *epsilon);
+  lc_status status = epsilon ? lc_initial_state_on_host(&recipe, 0, epsilon, &fields, error)
+                             : LC_OUT_OF_MEMORY(error);
+  if (status == LC_OK) {
+    track = lc_initial_track(recipe.system, plan->settings.threshold, epsilon, &fields);
+    track.step = step;
+    status = batch->ops->write(batch, 0, epsilon, &fields, &track, error);
+  }
+  lc_fields_free(&fields);
+  free(epsilon);
+  return status;
+}
+
 static lc_status time_kernel(const lc_plan *plan, const lc_engine *engine, lc_batch *batch,
                              double time, lc_error *error) {
   int64_t cadence = plan->problem.system.cadence;
@@ -60,7 +79,9 @@ static lc_status time_kernel(const lc_plan *plan, const lc_engine *engine, lc_ba
   int64_t stride = cadence * (1 + (int64_t)(3e5 / sites) / cadence);
   int64_t step = cadence * (8 + (int64_t)(time / plan->settings.dt) / cadence);
   LC_TRY(lc_timing_load(plan, batch, 0, error));
-  LC_TRY(batch->ops->advance(batch, 1, 0, step, error));
+  LC_TRY(plan->problem.system.dimensions == 3 && time == 0
+             ? skip_to(plan, batch, step, error)
+             : batch->ops->advance(batch, 1, 0, step, error));
   double best = INFINITY;
   double peak = 0;
   int count = 0;

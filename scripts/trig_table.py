@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Print src/kernels/model/trig_table.h: short sine and cosine polynomials, and how far each holds."""
+"""Print src/kernels/model/trig_table.h: short sine and cosine polynomials, and their limits."""
 
 import mpmath as mp
 

@@ -34,7 +34,8 @@ if(LATCHAOS_HAS_CUDA)
 endif()
 gtest_discover_tests(latchaos-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
 
-# The same back-end suite, on the emulated GPU in each order of its threads.
+# The same back-end suite on the emulated GPU. The tests of its kernels, which are those that would
+# show a race, run in each order of the threads.
 add_test_objects(lc_path_tests emulator/paths_test.cc)
 target_include_directories(lc_path_tests SYSTEM PRIVATE emulator/include)
 add_executable(latchaos-emulated-tests)
@@ -46,11 +47,14 @@ function(add_emulated_test name filter order)
     COST 100 TIMEOUT 1800 FAIL_REGULAR_EXPRESSION "PASSED  . 0 tests;  SKIPPED ")
 endfunction()
 foreach(order forward reverse shuffled)
-  add_emulated_test(${order} */cuda ${order})
+  add_emulated_test(${order} FastBackend.*/cuda ${order})
 endforeach()
+set(accuracy Backend.*Unsplit*/cuda:Backend.*Order*/cuda:Backend.Tangent*/cuda:Backend.PlaneWave*/cuda:Backend.Running*/cuda)
+add_emulated_test(accuracy ${accuracy} shuffled)
+add_emulated_test(behaviour Backend.*/cuda-${accuracy} shuffled)
 add_emulated_test(paths SteppingPaths.* forward)
 
-add_library(lc_example OBJECT ../examples/exponent.c)  # so that it is linted with the rest
+add_library(lc_example OBJECT ../examples/exponent.c ../examples/quench.c)  # so that they are linted with the rest
 target_link_libraries(lc_example PRIVATE lc_flags)
 
 # Python could not load a library that is built with sanitizers.

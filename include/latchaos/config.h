@@ -2,7 +2,7 @@
 #ifndef LATCHAOS_CONFIG_H
 #define LATCHAOS_CONFIG_H
 
-#include "latchaos/status.h"
+#include "latchaos/array.h"
 
 typedef struct lc_config lc_config;
 
@@ -12,6 +12,9 @@ LC_API lc_status lc_config_parse(const char *yaml, lc_config **config, lc_error 
 // Overrides a dotted key, such as "model.W", with a value in YAML.
 LC_API lc_status lc_config_set(lc_config *config, const char *key, const char *value,
                                lc_error *error);
+// Sets `initial` to copies of these arrays, in place of a file.
+LC_API lc_status lc_config_set_initial(lc_config *config, const lc_named_array *arrays, int count,
+                                       lc_error *error);
 LC_API void lc_config_free(lc_config *config);
 
 // Checks a configuration, and describes the run as JSON: the resolved settings under "config", the

@@ -4,12 +4,14 @@
 #define LATCHAOS_H
 
 #include "latchaos/analysis.h"
+#include "latchaos/array.h"
 #include "latchaos/bench.h"
 #include "latchaos/config.h"
 #include "latchaos/info.h"
 #include "latchaos/modes.h"
 #include "latchaos/result.h"
 #include "latchaos/run.h"
+#include "latchaos/simulation.h"
 #include "latchaos/status.h"
 
 #endif

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "latchaos/status.h"
+#include "latchaos/array.h"
 
 typedef struct lc_result lc_result;
 
@@ -25,6 +25,9 @@ LC_API const char *lc_result_config(const lc_result *result);
 LC_API bool lc_result_complete(const lc_result *result);
 LC_API bool lc_result_has(const lc_result *result, const char *dataset);
 // Reads a whole dataset, such as "observables/m2".
+LC_API lc_status lc_result_read_ndarray(const lc_result *result, const char *dataset,
+                                        lc_ndarray *array, lc_error *error);
+// The same for at most four axes, which is all but the snapshots of a 3D lattice.
 LC_API lc_status lc_result_read(const lc_result *result, const char *dataset, lc_array *array,
                                 lc_error *error);
 LC_API void lc_array_free(lc_array *array);

@@ -1,7 +1,7 @@
 #include "backends/fixture.h"
 
-#include "host/backends/cuda/gpu.h"
 #include "host/backends/cpu/host_batch.h"
+#include "host/backends/cuda/gpu.h"
 
 void Backend::SetUp() {
   const std::string &name = GetParam();
@@ -38,9 +38,10 @@ testing::AssertionResult Backend::Passes(const lc_trial &trial) {
   }
   const lc_system &system = trial.problem.system;
   return testing::AssertionFailure()
-         << system.dimensions << "D " << system.size[LC_ROW] << " x " << system.size[LC_COLUMN]
-         << ", split " << trial.problem.split << ", periodic " << system.periodic << ", tangent "
-         << system.tangent << ", grow " << system.grow << ": " << error.message;
+         << system.dimensions << "D " << system.size[LC_PLANE] << " x " << system.size[LC_ROW]
+         << " x " << system.size[LC_COLUMN] << ", split " << trial.problem.split << ", periodic "
+         << system.periodic << ", sigma " << system.power.sigma << ", vectors " << system.vectors
+         << ", grow " << system.grow << ": " << error.message;
 }
 
 static std::string NameOf(const testing::TestParamInfo<std::string> &info) { return info.param; }

@@ -5,6 +5,12 @@
 #include "host/backends/trial.h"
 #include "support/workspace.h"
 
+// On a sheet, or with no rows on a chain.
+inline lc_trial TrialOf(const char *scheme, int rows, int columns, bool periodic, bool tangent) {
+  return lc_trial_of(scheme, rows ? lc_extent{2, {rows, columns}} : lc_extent{1, {columns}},
+                     periodic, tangent);
+}
+
 using Batch = std::unique_ptr<lc_batch, decltype(&lc_batch_destroy)>;
 
 class Backend : public Workspace, public testing::WithParamInterface<std::string> {

@@ -1,5 +1,6 @@
 // A realization depends on the physics, the seed and its index, and on nothing else.
 #include <cmath>
+#include <set>
 
 #include "backends/fixture.h"
 #include "host/initial/initial.h"
@@ -13,7 +14,11 @@ std::vector<Overrides> Lattices() {
           {{"integrator.scheme", "bond4p"}, {"time.end", "8"}},
           kKleinGordon + Overrides{{"model.W", "0.5"}},
           kSmallSheet + Overrides{{"integrator.scheme", "ABCS4"}},
-          {{"lattice.size", "[8, 6]"}, {"lattice.boundary", "periodic"}, {"time.end", "3"}}};
+          {{"lattice.size", "[8, 6]"}, {"lattice.boundary", "periodic"}, {"time.end", "3"}},
+          {{"lattice.size", "[4, 5, 27]"},
+           {"model.sigma", "3.3"},
+           {"packet.width", "2"},
+           {"time.end", "3"}}};
 }
 
 bool StopAfter(void *polls_left) { return --*static_cast<int *>(polls_left) < 0; }
@@ -76,6 +81,15 @@ TEST_P(Backend, LargerLatticeExtendsASmallerOne) {
   EXPECT_EQ(small[2 * 6 + 3], 0);
 }
 
+TEST_P(Backend, LargerBlockExtendsASmallerOne) {
+  const Overrides brief = {{"packet.width", "1"}, {"time.end", "0.1"}};
+  Values small = Integrate(brief + Overrides{{"lattice.size", "[3, 5, 2]"}})["initial/epsilon"];
+  Values large = Integrate(brief + Overrides{{"lattice.size", "[5, 8, 6]"}})["initial/epsilon"];
+  for (size_t i = 0; i < small.size(); i++)
+    EXPECT_EQ(small[i], large[((i / 10 + 1) * 8 + i / 2 % 5 + 2) * 6 + i % 2 + 2]);
+  EXPECT_EQ(std::set<double>(large.begin(), large.end()).size(), large.size());
+}
+
 TEST_P(Backend, FlaggedRealizationLeavesTheOthersUntouched) {
   Overrides settings = {{"ensemble.realizations", "6"}, {"integrator.dt", "0.5"}};
   Result free = Integrate(settings);
@@ -96,8 +110,8 @@ void Excite(lc_batch *on, const lc_system &system, int slot, double amplitude, i
   Values epsilon(lc_lattice_sites(&system), 0.25);
   lc_fields fields;
   EXPECT_TRUE(lc_fields_create(&fields, &system, lc_whole_lattice(&system)));
-  fields.of[LC_Q][3] = amplitude;
-  fields.of[LC_DQ][3] = 1;
+  lc_field(&fields, LC_Q)[3] = amplitude;
+  lc_field(&fields, LC_DQ)[3] = 1;
   lc_track track = lc_initial_track(&system, 1e-12, epsilon.data(), &fields);
   track.step = step;
   track.norm0 = 1;
@@ -115,7 +129,7 @@ std::vector<lc_sample> AdvanceAndMeasure(lc_batch *batch, int64_t from, int64_t 
 
 TEST_P(Backend, OverflowIsFlaggedAndStaysInItsSlot) {
   for (int sites : {20, 4200}) {
-    lc_problem problem = lc_trial_of("ABC2", 0, sites, false, true).problem;
+    lc_problem problem = TrialOf("ABC2", 0, sites, false, true).problem;
     Batch both = CreateBatch(problem, 2);
     Batch alone = CreateBatch(problem, 1);
     Excite(both.get(), problem.system, 0, 1e200, 0);
@@ -130,7 +144,7 @@ TEST_P(Backend, OverflowIsFlaggedAndStaysInItsSlot) {
 
 TEST_P(Backend, StepsPastTwoToThe32GoOnAsEarlierOnes) {
   for (bool periodic : {false, true}) {
-    lc_problem problem = lc_trial_of("bond4", 0, 20, periodic, true).problem;
+    lc_problem problem = TrialOf("bond4", 0, 20, periodic, true).problem;
     auto after_50_steps = [&](int64_t start) {
       Batch batch = CreateBatch(problem, 1);
       Excite(batch.get(), problem.system, 0, 2, start);

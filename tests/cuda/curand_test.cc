@@ -15,8 +15,8 @@ TEST(Curand, DrawsTheDisorderOfTheCpuBitForBit) {
   for (int i = 0; i < 10000; i++) {
     lc_disorder disorder = {
         {random(), static_cast<uint32_t>(random()), LC_RANDOM_DISORDER}, 0, 3.5, false};
-    uint64_t counter = lc_site_counter(&system, static_cast<int>(random() >> 35),
-                                       static_cast<int>(random() >> 35));
+    uint64_t counter = lc_site_counter(
+        &system, {{0, static_cast<int>(random() >> 35), static_cast<int>(random() >> 35)}});
     ASSERT_EQ(curand_disorder(disorder, counter),
               3.5 * lc_draw_counter(disorder.stream, counter).first);
   }

@@ -27,7 +27,10 @@ TEST_F(SteppingPaths, TheCheckBeforeARunTakesAllThatTheRunDoes) {
         Overrides{{"lattice.size", "4200"}, {"lattice.grow", "false"}},
         Overrides{{"lattice.boundary", "periodic"}, {"integrator.scheme", "ABCY4"}},
         Overrides{{"lattice.size", "30"}, {"integrator.scheme", "SABA2"}}, kSmallSheet,
-        wide_angles + Overrides{{"lattice.size", "[67, 70]"}, {"packet.width", "50"}}}) {
+        wide_angles + Overrides{{"lattice.size", "[67, 70]"}, {"packet.width", "50"}},
+        Overrides{{"lattice.size", "300"}, {"model.sigma", "3.3"}},
+        Overrides{{"lattice.size", "[6, 7, 8]"}},
+        kKleinGordon + Overrides{{"lattice.size", "[20, 21]"}, {"model.sigma", "4"}}}) {
     emulator::ForgetPaths();
     Result result =
         Integrate(lattice + Overrides{{"time.end", "2"}, {"output.samples_per_decade", "1"}});

@@ -17,7 +17,7 @@ static void read_configuration(const char *text) {
   if (lc_settings_parse(text, &first, &error) == LC_OK && !first.initial &&
       (lc_settings_yaml(&first, &yaml, &error) != LC_OK ||
        lc_settings_parse(yaml, &second, &error) != LC_OK ||
-       lc_settings_compare(&first, &second, 0, &error) != LC_OK)) {
+       lc_settings_compare(&first, &second, false, &error) != LC_OK)) {
     abort();
   }
   free(yaml);

@@ -41,7 +41,7 @@ TEST_F(Configuration, EachMistakeGetsItsMessageAndWritesNothing) {
        ":8: packet.width: found 151, which is wider than the lattice"},
       {Changed("width: 5", "width: 2.5"), "packet.width: found '2.5'"},
       {Changed("[150]", "[1,024]"), "thousands separator"},
-      {Changed("[150]", "[5, 5, 5]"), "found a list of 3"},
+      {Changed("[150]", "[5, 5, 5, 5]"), "found a list of 4"},
       {Changed("[150]", "[151]\n  boundary: periodic"), "bond4 needs even sizes"},
       {Changed("[150]", "[1e6, 1e6]"), "TiB of memory"},
       {Changed("[150]", std::string(100000, '[')), "nesting"},

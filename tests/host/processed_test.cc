@@ -44,7 +44,8 @@ double Defect(const lc_processed &scheme, int order) {
 TEST(ProcessedSchemes, MeetTheirOrderConditionsToRounding) {
   for (const char *name : {"bond4p", "bond6p"}) {
     const lc_scheme *scheme = lc_scheme_find(name);
-    for (const lc_processed &weights : {scheme->processed[0], scheme->processed[1]}) {
+    for (const lc_processed &weights :
+         {scheme->processed[0], scheme->processed[1], scheme->processed[2]}) {
       EXPECT_LT(Defect(weights, scheme->order), 1e-15) << name;
       EXPECT_GT(Defect(weights, scheme->order + 1), 1e-7) << name;
     }
@@ -53,10 +54,10 @@ TEST(ProcessedSchemes, MeetTheirOrderConditionsToRounding) {
 
 // With other weights, the checkpoints of earlier releases would resume to wrong states.
 TEST(ProcessedSchemes, KeepTheirReleasedWeights) {
-  const std::pair<const lc_processed &, double> digests[] = {{lc_processed4[0], 23.1386631909176},
-                                                             {lc_processed4[1], 43.9654397655726},
-                                                             {lc_processed6[0], 108.0347340539803},
-                                                             {lc_processed6[1], 105.5683890791051}};
+  const std::pair<const lc_processed &, double> digests[] = {
+      {lc_processed4[0], 23.1386631909176},  {lc_processed4[1], 43.9654397655726},
+      {lc_processed6[0], 108.0347340539803}, {lc_processed6[1], 105.5683890791051},
+      {lc_processed4[2], 46.2709454888973},  {lc_processed6[2], 107.8077369645586}};
   for (const auto &[weights, released] : digests) {
     double digest = 0;
     for (int i = 0; i < weights.step.count; i++)
@@ -71,7 +72,8 @@ using Processing = Workspace;
 TEST_F(Processing, GivesLessEnergyErrorForTheSameStages) {
   const Overrides chain = {{"packet.width", "21"}, {"time.end", "30"}};
   const Overrides sheet = kSmallSheet + Overrides{{"model.W", "12"}, {"time.end", "6"}};
-  for (const Overrides &lattice : {chain, sheet}) {
+  const Overrides block = {{"lattice.size", "[12, 12, 12]"}, {"model.W", "20"}, {"time.end", "3"}};
+  for (const Overrides &lattice : {chain, sheet, block}) {
     auto error = [&](const char *scheme, int stages) {
       Overrides method = {{"integrator.scheme", scheme},
                           {"integrator.dt", ToText(stages / 60.0)},

@@ -105,17 +105,22 @@ Result::Result(const std::string &path) {
   result_.reset(result, lc_result_close);
 }
 
+Values Take(lc_ndarray *array) {
+  size_t count =
+      std::accumulate(array->shape, array->shape + array->rank, size_t{1}, std::multiplies<>());
+  Values values(array->values, array->values + count);
+  lc_ndarray_free(array);
+  return values;
+}
+
 static std::pair<Values, std::vector<size_t>> Read(const lc_result *result,
                                                    const std::string &name) {
-  lc_array array;
+  lc_ndarray array;
   lc_error error;
-  if (lc_result_read(result, name.c_str(), &array, &error) != LC_OK)
+  if (lc_result_read_ndarray(result, name.c_str(), &array, &error) != LC_OK)
     throw std::runtime_error(error.message);
   std::vector<size_t> shape(array.shape, array.shape + array.rank);
-  Values values(array.values, array.values + std::accumulate(shape.begin(), shape.end(), size_t{1},
-                                                             std::multiplies<>()));
-  lc_array_free(&array);
-  return {values, shape};
+  return {Take(&array), shape};
 }
 
 Values Result::operator[](const std::string &dataset) const { return Read(get(), dataset).first; }
@@ -180,10 +185,8 @@ std::string Workspace::WriteState(const std::vector<Values> &columns) {
   return Write("state" + std::to_string(files_++) + ".txt", text);
 }
 
-using Config = std::unique_ptr<lc_config, decltype(&lc_config_free)>;
-
-static lc_status Configure(const Overrides &overrides, const std::string &yaml, Config &config,
-                           lc_error *error) {
+lc_status Configure(const Overrides &overrides, const std::string &yaml, Config &config,
+                    lc_error *error) {
   lc_config *parsed = nullptr;
   lc_status status = lc_config_parse(yaml.c_str(), &parsed, error);
   config.reset(parsed);

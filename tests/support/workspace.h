@@ -30,6 +30,13 @@ double Mean(const Values &values);
 // Bit for bit, except that all NaNs are alike.
 bool Identical(const Values &a, const Values &b);
 
+// Frees the array.
+Values Take(lc_ndarray *array);
+
+using Config = std::unique_ptr<lc_config, decltype(&lc_config_free)>;
+lc_status Configure(const Overrides &overrides, const std::string &yaml, Config &config,
+                    lc_error *error);
+
 class Json {
  public:
   explicit Json(const std::string &text);

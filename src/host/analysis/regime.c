@@ -4,63 +4,99 @@
 #include <string.h>
 
 #include "host/support/error.h"
+#include "kernels/model/models.h"
 
-static lc_regime_kind classify(const lc_regime *regime, double sites) {
+// Below this disorder, the linear modes of a 3D lattice are not all localized.
+static const double localizing_disorder_in_3d = 16.5;
+
+// The criteria are known for sigma = 2, on a lattice whose linear modes are all localized.
+static lc_regime_kind classify(const lc_regime *regime) {
   double x = fabs(regime->x);
   if (x == 0) return LC_REGIME_LINEAR;
-  if (sites == 1) return x < regime->band_width ? LC_REGIME_WEAK : LC_REGIME_SELF_TRAPPING;
+  if (regime->sigma != 2) return LC_REGIME_UNKNOWN;
+  if (regime->packet_sites == 1)
+    return x < regime->band_width ? LC_REGIME_WEAK : LC_REGIME_SELF_TRAPPING;
   if (x > 4 * regime->dimensions) return LC_REGIME_SELF_TRAPPING;
-  return x * sites > regime->band_width ? LC_REGIME_STRONG : LC_REGIME_WEAK;
+  return x * regime->packet_sites > regime->band_width ? LC_REGIME_STRONG : LC_REGIME_WEAK;
+}
+
+bool lc_regime_is_localized(const lc_regime *regime) {
+  // A state from a file may come without W, and is then given the benefit of the doubt.
+  return !(regime->disorder <= (regime->dimensions == 3 ? localizing_disorder_in_3d : 0));
+}
+
+// No estimate has been published for 3D.
+static double localization_volume(int dimensions, double w) {
+  if (dimensions == 3) return NAN;
+  return fmax(1, dimensions == 1 ? 330 / (w * w) : 3.2 * exp(237 / (w * w)));
+}
+
+static void describe_packet(const lc_settings *settings, const lc_system *system,
+                            lc_regime *regime) {
+  const lc_model_info *model = &lc_models[system->model];
+  double x = regime->x = model->nonlinear_shift(system, settings->density);
+  if (model->is_complex && settings->sigma == 2)
+    regime->y =
+        isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
+  regime->in_gibbs_region =
+      regime->y >= x * x / 2 - 2 * regime->dimensions * fabs(x) && regime->y <= x * x;
+  regime->packet_sites = 1;
+  for (int axis = 0; axis < settings->packet_width.count; axis++)
+    regime->packet_sites *= settings->packet_width.of[axis];
 }
 
 lc_regime lc_regime_of(const lc_settings *settings) {
   static const char *const names[] = {"unknown", "linear", "weak chaos", "strong chaos",
                                       "self-trapping"};
-  int dimensions = settings->size.count;
+  lc_system system = lc_system_of(settings);
   double w = settings->disorder;
-  lc_regime regime = {.dimensions = dimensions, .disorder = w, .x = NAN, .y = NAN};
-  regime.band_width = w + 4 * dimensions;
-  regime.volume = fmax(1, dimensions == 1 ? 330 / (w * w) : 3.2 * exp(237 / (w * w)));
+  lc_regime regime = {
+      .dimensions = system.dimensions, .sigma = settings->sigma, .disorder = w, .x = NAN, .y = NAN};
+  regime.band_width = w + 4 * system.dimensions;
+  regime.volume = localization_volume(system.dimensions, w);
   regime.spacing = isfinite(regime.volume) ? regime.band_width / regime.volume : NAN;
-  if (settings->beta == 0 && w != 0) regime.kind = LC_REGIME_LINEAR;
-  bool dkg = settings->model == LC_DKG;
-  if (!settings->initial) {
-    const lc_extent *width = &settings->packet_width;
-    double x = regime.x = (dkg ? 3 * w : settings->beta) * settings->density;
-    regime.y =
-        isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
-    if (dkg) regime.y = NAN;
-    regime.in_gibbs_region = regime.y >= x * x / 2 - 2 * dimensions * fabs(x) && regime.y <= x * x;
-    double sites = width->of[0] * (dimensions == 2 ? (double)width->of[1] : 1.0);
-    regime.packet_sites = sites;
-    if (w > 0) regime.kind = classify(&regime, sites);
-  }
+  if (!settings->initial) describe_packet(settings, &system, &regime);
+  if (lc_regime_is_localized(&regime) && settings->beta == 0) regime.kind = LC_REGIME_LINEAR;
+  if (lc_regime_is_localized(&regime) && !settings->initial) regime.kind = classify(&regime);
   regime.name = names[regime.kind];
   return regime;
 }
 
-double lc_regime_exponent(const lc_regime *regime, const char *name) {
-  // From Many Manda's thesis: linear; weak and strong chaos in 1D; weak and strong chaos in 2D.
-  static const struct {
-    const char *name;
-    double of[5];
-  } published[] = {
-      {"m2", {0, 1.0 / 3, 0.5, 0.2, 1.0 / 3}},
-      {"participation", {0, 1.0 / 6, 0.25, 0.2, 1.0 / 3}},
-      {"ftmle", {-1, -0.25, -0.30, -0.37, -0.46}},
-      {"dvd_m2", {0, 0.14, 0, 0.12, 0.17}},
-      {"dvd_participation", {0, 0.04, 0, 0, 0}},
-      {"dvd_range", {0, 0.24, 0.24, 0.50, 0.55}},
-      {"tm_over_tl", {NAN, 0.42, 0.20, 0.43, 0.21}},
-      {"tp_over_tl", {NAN, 0.75 - 1.0 / 6, 0.45, 0.43, 0.21}},
-  };
-  if (regime->kind == LC_REGIME_SELF_TRAPPING && strcmp(name, "participation") == 0) return 0;
-  if (regime->kind == LC_REGIME_UNKNOWN || regime->kind == LC_REGIME_SELF_TRAPPING) return NAN;
-  int column = regime->kind == LC_REGIME_LINEAR
-                   ? 0
-                   : 2 * regime->dimensions - (regime->kind == LC_REGIME_WEAK);
-  for (int i = 0; i < LC_COUNT(published); i++) {
+// For sigma = 2: linear; then weak and strong chaos in 1D, 2D and 3D. Those of 1D and 2D are from
+// Many Manda's thesis. Those of 3D follow from its conjecture that the ratio of the Lyapunov time
+// to the time of spreading grows alike in every dimension.
+static const struct {
+  const char *name;
+  double of[1 + 2 * LC_AXES];
+} published[] = {
+    {"ftmle", {-1, -0.25, -0.30, -0.37, -0.46, -0.44, -0.55}},
+    {"dvd_m2", {0, 0.14, 0, 0.12, 0.17, NAN, NAN}},
+    {"dvd_participation", {0, 0.04, 0, 0, 0, NAN, NAN}},
+    {"dvd_range", {0, 0.24, 0.24, 0.50, 0.55, NAN, NAN}},
+    {"tm_over_tl", {NAN, 0.42, 0.20, 0.43, 0.21, 0.42, 0.20}},
+    {"tp_over_tl", {NAN, 0.75 - 1.0 / 6, 0.45, 0.43, 0.21, 0.56 - 3.0 / 14, 0.45 - 3.0 / 8}},
+};
+
+double lc_regime_exponent_if(const lc_regime *regime, lc_regime_kind kind, const char *name) {
+  bool is_participation = strcmp(name, "participation") == 0;
+  if (kind == LC_REGIME_SELF_TRAPPING && is_participation) return 0;
+  if (kind == LC_REGIME_UNKNOWN || kind == LC_REGIME_SELF_TRAPPING ||
+      !lc_regime_is_localized(regime))
+    return NAN;
+  bool linear = kind == LC_REGIME_LINEAR;
+  if (is_participation || strcmp(name, "m2") == 0) {
+    // Flach, Chem. Phys. 375, 548 (2010).
+    double power = regime->sigma * regime->dimensions;
+    double of_m2 = linear ? 0 : kind == LC_REGIME_WEAK ? 1 / (1 + power) : 2 / (2 + power);
+    return is_participation ? of_m2 * regime->dimensions / 2 : of_m2;
+  }
+  int column = linear ? 0 : 2 * regime->dimensions - (kind == LC_REGIME_WEAK);
+  for (int i = 0; i < LC_COUNT(published) && (linear || regime->sigma == 2); i++) {
     if (strcmp(name, published[i].name) == 0) return published[i].of[column];
   }
   return NAN;
+}
+
+double lc_regime_exponent(const lc_regime *regime, const char *name) {
+  return lc_regime_exponent_if(regime, regime->kind, name);
 }

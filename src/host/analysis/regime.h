@@ -2,7 +2,7 @@
 #ifndef LC_REGIME_H
 #define LC_REGIME_H
 
-#include "host/config/keys.h"
+#include "host/config/settings.h"
 
 typedef enum {
   LC_REGIME_UNKNOWN,
@@ -16,8 +16,10 @@ typedef struct {
   lc_regime_kind kind;
   const char *name;
   int dimensions;
-  double disorder, packet_sites;
-  double x, y;  // beta times the norm and the energy per site of the packet
+  double sigma, disorder, packet_sites;
+  double
+      x;  // the packet's nonlinear shift of frequency: for sigma = 2, beta times its norm per site
+  double y;  // beta times its energy per site; only for sigma = 2
   double band_width, volume, spacing;
   bool in_gibbs_region;
 } lc_regime;
@@ -27,8 +29,12 @@ extern "C" {
 #endif
 
 lc_regime lc_regime_of(const lc_settings *settings);
+// Whether all the linear modes are localized, as the theory assumes.
+bool lc_regime_is_localized(const lc_regime *regime);
 // By the name of an observable or ratio; NaN where nothing is expected.
 double lc_regime_exponent(const lc_regime *regime, const char *name);
+// The same, if the regime were of that kind.
+double lc_regime_exponent_if(const lc_regime *regime, lc_regime_kind kind, const char *name);
 
 #ifdef __cplusplus
 }

@@ -15,12 +15,16 @@ static void add_reals(lc_json parent, const char *key, const double *values, siz
   for (size_t i = 0; i < count; i++) lc_json_real(list, NULL, values[i]);
 }
 
-static void add_exponent(lc_json parent, const lc_exponent *exponent) {
+static void add_exponent(lc_json parent, const lc_regime *regime, const lc_exponent *exponent) {
   lc_json entry = lc_json_object(parent, exponent->name);
   lc_json_real(entry, "value", exponent->value);
   lc_json_real(entry, "error", exponent->error);
   add_reals(entry, "interval_95", (const double[]){exponent->low, exponent->high}, 2);
   lc_json_real(entry, "expected", exponent->expected);
+  lc_json_real(entry, "expected_if_weak",
+               lc_regime_exponent_if(regime, LC_REGIME_WEAK, exponent->name));
+  lc_json_real(entry, "expected_if_strong",
+               lc_regime_exponent_if(regime, LC_REGIME_STRONG, exponent->name));
   lc_json_whole(entry, "realizations", (uint64_t)exponent->realizations);
   lc_json_whole(entry, "samples", (uint64_t)exponent->samples);
   lc_json_string(entry, "note", exponent->note);
@@ -35,6 +39,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json_real(root, "span", a->options.span);
   lc_json_string(root, "regime", a->regime.name);
   lc_json_whole(root, "dimensions", (uint64_t)a->regime.dimensions);
+  lc_json_real(root, "sigma", a->regime.sigma);
   lc_json_real(root, "W", a->regime.disorder);
   lc_json_whole(root, "packet_sites", (uint64_t)a->regime.packet_sites);
   lc_json_real(root, "x", a->regime.x);
@@ -50,7 +55,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json curves = lc_json_object(root, "curves");
   for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
     if (!series->exponent.name) continue;
-    add_exponent(exponents, &series->exponent);
+    add_exponent(exponents, &a->regime, &series->exponent);
     lc_json entry = lc_json_object(curves, series->exponent.name);
     for (int k = 0; k < LC_CURVES; k++)
       add_reals(entry, curve_names[k], series->curve[k], a->samples);
@@ -84,6 +89,14 @@ static void print_table(const lc_analysis *a, FILE *stream) {
     (void)fprintf(stream, " (%zu flagged, %zu not that far yet)", a->flagged, a->unfinished);
   (void)fprintf(stream, "%s\nExpected regime: %s\n", a->complete ? "" : "; the run is unfinished",
                 a->regime.name);
+  for (lc_regime_kind kind = LC_REGIME_WEAK;
+       a->regime.kind == LC_REGIME_UNKNOWN && kind <= LC_REGIME_STRONG; kind++) {
+    if (isnan(lc_regime_exponent_if(&a->regime, kind, "m2"))) continue;
+    (void)fprintf(stream, "  %s chaos would give m2 %.3f and participation %.3f\n",
+                  kind == LC_REGIME_WEAK ? "weak" : "strong",
+                  lc_regime_exponent_if(&a->regime, kind, "m2"),
+                  lc_regime_exponent_if(&a->regime, kind, "participation"));
+  }
   for (int i = 0; i < a->warnings.count; i++)
     (void)fprintf(stream, "Warning: %s\n", a->warnings.line[i]);
   (void)fprintf(stream, "\n%-18s%10s%10s%10s%7s\n", "observable", "exponent", "error", "expected",

@@ -49,13 +49,14 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
   return LC_OK;
 }
 
-int lc_backend_host_slots(const lc_backend *backend, const lc_system *system, int64_t wanted) {
+int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted) {
   int most =
       backend->options->batch ? backend->options->batch : SLOTS_PER_THREAD * backend->threads;
-  double limit = lc_memory_limit();
+  double limit = lc_memory_limit() - backend->spare_bytes;
   // More slots than threads only even out the load, which is not worth much memory.
-  while (most > 1 && lc_host_batch_bytes(system, most, backend->threads) >
-                         limit * (most > backend->threads ? 0.25 : 0.8)) {
+  while (most > 1 &&
+         lc_host_batch_bytes(problem, most, backend->threads) >
+             limit * (most > backend->threads && !backend->wants_all_resident ? 0.25 : 0.8)) {
     most -= 1 + most / 64;
   }
   return lc_even_waves(wanted, most);
@@ -76,7 +77,7 @@ lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, 
     }
   }
   if (!*batch) {
-    int slots = lc_backend_host_slots(backend, &problem->system, wanted);
+    int slots = lc_backend_host_slots(backend, problem, wanted);
     LC_TRY(lc_host_batch_create(problem, backend->engine, slots, backend->threads, batch, error));
   }
   const char *why = *no_gpu.message ? "; no GPU is used: " : "";

@@ -18,6 +18,9 @@ typedef struct {
   const lc_engine *engine;  // if it comes to the host
   int threads;
   const lc_run_options *options;
+  // For a simulation, which cannot go in waves, and keeps so many bytes of its own on the host.
+  bool wants_all_resident;
+  double spare_bytes;
 } lc_backend;
 
 #ifdef __cplusplus
@@ -28,7 +31,11 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
 // A batch through which `wanted` realizations go in waves. Says which back end it took.
 lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
                           lc_batch **batch, lc_error *error);
-int lc_backend_host_slots(const lc_backend *backend, const lc_system *system, int64_t wanted);
+int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted);
+
+static inline bool lc_is_asked_to_stop(const lc_run_options *options) {
+  return options->should_stop && options->should_stop(options->user);
+}
 
 void lc_notify(const lc_run_options *options, bool warning, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

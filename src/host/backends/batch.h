@@ -15,7 +15,8 @@ typedef struct {
   // Gives the whole lattice's epsilon.
   lc_status (*draw)(lc_batch *batch, int slot, const lc_disorder *disorder, double *epsilon,
                     lc_error *error);
-  // The fields have the track's window, and are open unless its step is 0.
+  // The fields have the track's window, and are mid-step unless its step is its start. All the
+  // sound slots that take part must have the same start.
   lc_status (*write)(lc_batch *batch, int slot, const double *epsilon, const lc_fields *fields,
                      const lc_track *track, lc_error *error);
   // Creates the fields.

@@ -64,41 +64,64 @@ bool lc_propagators_create(const lc_system *system, const lc_stage_list *stages,
   return p->values != NULL;
 }
 
-int lc_propagator_products(const lc_system *system, int axis, const double *matrix,
-                           const double *from, double *to, int vectors, lc_product *products) {
-  int rows = system->size[LC_ROW];
-  int columns = system->size[LC_COLUMN];
-  long long sites = (long long)rows * columns;
-  if (system->dimensions == 1) {
-    int n = 2 * columns;
-    products[0] = (lc_product){n, vectors, n, 1, matrix, from, to, n, n, n, 0, 0, 0, false, 0};
-    return 1;
+bool lc_hopping_product(const lc_hopping *h, int index, lc_product *product) {
+  lc_window whole = lc_whole_lattice(h->system);
+  long long sites = (long long)lc_window_sites(whole);
+  // A field is an array of outer x side x inner values, where `side` is the axis's length.
+  int side = h->system->size[h->axis];
+  int inner = (int)lc_window_stride(whole, h->axis);
+  int outer = (int)(sites / side / inner);
+  if (h->system->dimensions == 1) {
+    int n = 2 * side;
+    *product =
+        (lc_product){n, h->vectors, n, 1, h->matrix, h->from, h->to, n, n, n, 0, 0, 0, false, 0};
+    return index == 0;
   }
-  if (axis == LC_ROW) {
-    products[0] =
-        (lc_product){columns,  2 * rows, 2 * rows,  vectors, from,      matrix, to, columns,
-                     2 * rows, columns,  2 * sites, 0,       2 * sites, true,   0};
-    return 1;
+  // Along the first axis a line's p follows its q, so one product takes both.
+  if (h->axis == lc_first_axis(h->system)) {
+    *product =
+        (lc_product){inner,    2 * side, 2 * side,  h->vectors, h->from,   h->matrix, h->to, inner,
+                     2 * side, inner,    2 * sites, 0,          2 * sites, true,      0};
+    return index == 0;
   }
-  // A row's q and p lie apart, so the matrix is applied block by block.
-  for (int block = 0; block < LC_MOST_PRODUCTS; block++) {
-    long long target = block % 2;
-    long long source = block / 2;
-    products[block] = (lc_product){columns,
-                                   rows,
-                                   columns,
-                                   vectors,
-                                   matrix + (source * 2 * columns + target) * columns,
-                                   from + source * sites,
-                                   to + target * sites,
-                                   2 * columns,
-                                   columns,
-                                   columns,
-                                   0,
-                                   2 * sites,
-                                   2 * sites,
-                                   false,
-                                   (double)source};
+  // Along the others they lie apart, and the matrix is applied a quarter at a time.
+  long long target = index % 2;
+  long long source = index / 2 % 2;
+  const double *quarter = h->matrix + (source * 2 * side + target) * side;
+  if (h->axis == LC_COLUMN) {
+    *product = (lc_product){side,
+                            outer,
+                            side,
+                            h->vectors,
+                            quarter,
+                            h->from + source * sites,
+                            h->to + target * sites,
+                            2 * side,
+                            side,
+                            side,
+                            0,
+                            2 * sites,
+                            2 * sites,
+                            false,
+                            (double)source};
+    return index < 4;
   }
-  return LC_MOST_PRODUCTS;
+  if (index >= 4 * outer) return false;
+  long long plane = (long long)(index / 4) * side * inner;
+  *product = (lc_product){inner,
+                          side,
+                          side,
+                          h->vectors,
+                          h->from + source * sites + plane,
+                          quarter,
+                          h->to + target * sites + plane,
+                          inner,
+                          2 * side,
+                          inner,
+                          2 * sites,
+                          0,
+                          2 * sites,
+                          true,
+                          (double)source};
+  return true;
 }

@@ -16,7 +16,14 @@ typedef struct {
   double beta;
 } lc_product;
 
-enum { LC_MOST_PRODUCTS = 4 };
+// The hopping of `vectors` vectors along one axis, from `from` into `to`.
+typedef struct {
+  const lc_system *system;
+  int axis;
+  const double *matrix, *from;
+  double *to;
+  int vectors;
+} lc_hopping;
 
 // For each stage and axis, the matrix [[cos hK, -sin hK], [sin hK, cos hK]]. Equal ones are shared.
 typedef struct {
@@ -28,8 +35,7 @@ typedef struct {
 // False when memory runs out. The caller frees `values`.
 bool lc_propagators_create(const lc_system *system, const lc_stage_list *stages_by_leg,
                            lc_propagators *propagators);
-// The products that take `vectors` vectors along one axis, from `from` into `to`. Returns how many.
-int lc_propagator_products(const lc_system *system, int axis, const double *matrix,
-                           const double *from, double *to, int vectors, lc_product *products);
+// The products that make up a hopping, from index 0 on. Returns false after the last.
+bool lc_hopping_product(const lc_hopping *hopping, int index, lc_product *product);
 
 #endif

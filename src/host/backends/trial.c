@@ -29,19 +29,19 @@ const char *lc_trial_scheme(lc_split split) {
   return schemes[split];
 }
 
-lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent) {
+lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vectors) {
   lc_trial trial = {.disorder = 4, .amplitude = 2, .realizations = 2, .steps = 2, .seed = 1};
-  trial.problem.system =
-      (lc_system){.model = lc_scheme_serves(lc_scheme_find(scheme), LC_DDNLS) ? LC_DDNLS : LC_DKG,
-                  .coupling = 0.3,
-                  .dimensions = rows ? 2 : 1,
-                  .size = {rows ? rows : 1, columns},
-                  .periodic = periodic,
-                  .tangent = tangent,
-                  .beta = 0.7,
-                  .error_limit = INFINITY};
+  lc_system *system = &trial.problem.system;
+  *system = (lc_system){.coupling = 0.3,
+                        .periodic = periodic,
+                        .vectors = vectors,
+                        .beta = 0.7,
+                        .power = lc_power_of(2),
+                        .error_limit = INFINITY};
+  while (!lc_scheme_serves(lc_scheme_find(scheme), system->model)) system->model++;
+  lc_set_lattice(system, size);
   lc_problem_set_scheme(&trial.problem, lc_scheme_find(scheme), 0.2);
-  trial.window = lc_whole_lattice(&trial.problem.system);
+  trial.window = lc_whole_lattice(system);
   return trial;
 }
 
@@ -50,24 +50,31 @@ lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, b
 // sites and so takes the kernel's other loop.
 bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial) {
   static const struct {
-    int dimensions;
+    lc_extent size;
     int needed_past;  // the longest side of a lattice that can do without this kernel
-    int rows, columns;
     lc_window window;
-  } kernels[] = {{1, 0, 0, 54, {{0, 16}, {1, 48}}},        {1, 128, 0, 1062, {{0, 16}, {1, 1056}}},
-                 {1, 2048, 0, 2086, {{0, 16}, {1, 2080}}}, {1, 4096, 0, 4134, {{0, 16}, {1, 4128}}},
-                 {2, 0, 14, 18, {{0, 4}, {12, 16}}},       {2, 64, 54, 74, {{4, 4}, {52, 72}}}};
-  int longest = system->size[system->size[LC_ROW] > system->size[LC_COLUMN] ? LC_ROW : LC_COLUMN];
+  } kernels[] = {{{1, {54}}, 0, {{0, 0, 16}, {1, 1, 48}}},
+                 {{1, {1062}}, 128, {{0, 0, 16}, {1, 1, 1056}}},
+                 {{1, {2086}}, 2048, {{0, 0, 16}, {1, 1, 2080}}},
+                 {{1, {4134}}, 4096, {{0, 0, 16}, {1, 1, 4128}}},
+                 {{2, {14, 18}}, 0, {{0, 0, 4}, {1, 12, 16}}},
+                 {{2, {54, 74}}, 64, {{0, 4, 4}, {1, 52, 72}}},
+                 {{3, {6, 10, 18}}, 0, {{0, 4, 4}, {4, 8, 16}}}};
+  int longest = 0;
+  for (int axis = 0; axis < LC_AXES; axis++)
+    longest = system->size[axis] > longest ? system->size[axis] : longest;
   bool matrices = split == LC_SPLIT_MATRIX;
   int k = 0;
   for (; k < LC_COUNT(kernels); k++) {
-    bool needed = kernels[k].dimensions == system->dimensions && longest > kernels[k].needed_past &&
+    bool needed = kernels[k].size.count == system->dimensions && longest > kernels[k].needed_past &&
                   !(matrices && kernels[k].needed_past > 0);
     if (needed && index-- == 0) break;
   }
   if (k == LC_COUNT(kernels)) return false;
-  *trial = lc_trial_of(lc_trial_scheme(split), kernels[k].rows, kernels[k].columns,
-                       system->periodic, system->tangent);
+  *trial = lc_trial_of(lc_trial_scheme(split), kernels[k].size, system->periodic, system->vectors);
+  trial->problem.system.power = system->power;
+  // A large power of a larger amplitude would turn the sites too fast for any two ways to agree.
+  if (system->power.sigma > 4) trial->amplitude = 1;
   trial->realizations = 1;
   trial->disorder = 60;  // some angles are then too wide for the polynomial, and some are not
   trial->problem.system.grow = !system->periodic && !matrices;
@@ -89,9 +96,8 @@ static void randomize(const lc_trial *trial, int slot, lc_fields *fields) {
     lc_stream stream = {trial->seed, (uint32_t)slot, k ? LC_RANDOM_DEVIATION : LC_RANDOM_PHASE};
     double scale = k ? 0x1p20 : trial->amplitude;
     for (size_t i = 0; i < lc_window_sites(fields->window); i++) {
-      lc_uniform_pair random = lc_draw_counter(stream, i);
-      fields->of[k][i] = scale * random.first;
-      fields->of[k + 1][i] = scale * random.second;
+      lc_uniform_pair random = lc_draw_counter(stream, i + (size_t)(k / 4) * fields->sites);
+      lc_set_field_site(fields, k, i, (lc_site){scale * random.first, scale * random.second});
     }
   }
 }
@@ -99,10 +105,9 @@ static void randomize(const lc_trial *trial, int slot, lc_fields *fields) {
 static lc_status load(const comparison *c, int slot) {
   const lc_trial *trial = c->trial;
   const lc_system *system = &trial->problem.system;
-  lc_disorder disorder = {{trial->seed, (uint32_t)slot, LC_RANDOM_DISORDER},
-                          system->model == LC_DKG,
-                          system->model == LC_DKG ? 1 : trial->disorder,
-                          slot % 2 == 1};
+  lc_disorder disorder = lc_model_disorder(system->model, trial->disorder);
+  disorder.stream = (lc_stream){trial->seed, (uint32_t)slot, LC_RANDOM_DISORDER};
+  disorder.zero_center = slot % 2 == 1;
   for (int side = 0; side < SIDES; side++) {
     LC_TRY(c->batch[side]->ops->draw(c->batch[side], slot, &disorder, c->epsilon[side], c->error));
   }
@@ -126,14 +131,14 @@ static lc_status load(const comparison *c, int slot) {
 static lc_status compare_sample(const comparison *c, const lc_sample *found,
                                 const lc_sample *expected) {
   const lc_system *system = &c->trial->problem.system;
-  double length = system->size[LC_ROW] + system->size[LC_COLUMN];
+  double length = system->size[LC_PLANE] + system->size[LC_ROW] + system->size[LC_COLUMN];
   LC_TRY(expect_near(c, "the step", (double)found->step, (double)expected->step, 0));
   LC_TRY(expect_near(c, "the status", found->status, expected->status, 0));
   LC_TRY(expect_near(c, "the window's size", found->active_sites, expected->active_sites, 0));
   LC_TRY(expect_near(c, "the norm", found->norm, expected->norm, expected->norm));
   LC_TRY(expect_near(c, "the energy", found->energy, expected->energy,
                      fabs(expected->energy) + expected->norm * (1 + c->trial->disorder)));
-  for (int k = 0; k < (system->tangent ? LC_DISTRIBUTIONS : 1); k++) {
+  for (int k = 0; k < (system->vectors ? LC_DISTRIBUTIONS : 1); k++) {
     const lc_shape *a = &found->of[k];
     const lc_shape *b = &expected->of[k];
     LC_TRY(expect_near(c, "m2", a->m2, b->m2, 1 + b->m2));
@@ -142,7 +147,7 @@ static lc_status compare_sample(const comparison *c, const lc_sample *found,
     for (int axis = 0; axis < LC_AXES; axis++)
       LC_TRY(expect_near(c, "a centre", a->center[axis], b->center[axis], length));
   }
-  if (!system->tangent) return LC_OK;
+  if (!system->vectors) return LC_OK;
   LC_TRY(expect_near(c, "the ftMLE", found->ftmle, expected->ftmle, 1 + fabs(expected->ftmle)));
   return expect_near(c, "the range", found->dvd_range, expected->dvd_range,
                      length + expected->dvd_range);
@@ -161,13 +166,13 @@ static lc_status compare_fields(const comparison *c, const lc_fields *fields,
                      track[REFERENCE].rim_share, 1));
   size_t sites = lc_window_sites(fields->window);
   for (int k = 0; k < lc_field_count(&c->trial->problem.system); k++) {
-    const double *expected = fields[REFERENCE].of[k];
-    const double *other = fields[REFERENCE].of[k ^ 1];
+    const double *expected = lc_field(&fields[REFERENCE], k);
+    const double *other = lc_field(&fields[REFERENCE], k ^ 1);
     double largest = 0;
     for (size_t i = 0; i < sites; i++) largest = fmax(largest, hypot(expected[i], other[i]));
     for (size_t i = 0; i < sites; i++) {
       LC_TRY(expect_near(c, k < LC_DQ ? "a site of the orbit" : "a site of the deviation vector",
-                         fields[TESTED].of[k][i], expected[i], largest));
+                         lc_field(&fields[TESTED], k)[i], expected[i], largest));
     }
   }
   return LC_OK;

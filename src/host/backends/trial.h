@@ -21,9 +21,9 @@ extern "C" {
 
 // A short scheme of that split.
 const char *lc_trial_scheme(lc_split split);
-// A trial on the whole lattice, with ordinary values for the rest. `rows` is 0 for a chain.
-// The model is DDNLS if the scheme serves it.
-lc_trial lc_trial_of(const char *scheme, int rows, int columns, bool periodic, bool tangent);
+// A trial on the whole lattice, with ordinary values for the rest. The model is the first that the
+// scheme serves.
+lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vectors);
 // The trials that together take every path of the GPU kernels which a system can come to use, from
 // index 0 on. Returns false after the last.
 bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial);

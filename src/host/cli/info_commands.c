@@ -1,5 +1,6 @@
 // The commands that only tell.
 #include <math.h>
+#include <string.h>
 
 #include "host/cli/commands.h"
 #include "host/cli/progress.h"
@@ -35,6 +36,14 @@ static void print_check(json_object *report) {
     printf("#   exponents: m2 %.2f, participation %.2f, ftmle %.2f\n",
            report_real(regime, "/exponents/m2"), report_real(regime, "/exponents/participation"),
            report_real(regime, "/exponents/ftmle"));
+  }
+  static const char *const kinds[][2] = {{"/exponents_if_weak", "weak"},
+                                         {"/exponents_if_strong", "strong"}};
+  for (size_t i = 0; i < 2 && strcmp(report_text(regime, "/name"), "unknown") == 0; i++) {
+    json_object *exponents = report_at(regime, kinds[i][0]);
+    if (!report_at(exponents, "/m2")) continue;
+    printf("#   %s chaos would give the exponents: m2 %.3f, participation %.3f\n", kinds[i][1],
+           report_real(exponents, "/m2"), report_real(exponents, "/participation"));
   }
   printf("# %s steps and %s samples for each realization\n", report_text(report, "/steps"),
          report_text(report, "/samples"));

@@ -7,7 +7,9 @@
 #include <unistd.h>
 
 #include "host/support/error.h"
+#include "host/support/ndarray.h"
 #include "host/support/text.h"
+#include "kernels/model/models.h"
 
 void lc_value_clear(lc_value *value) {
   for (size_t i = 0; i < value->count; i++) free(value->item[i]);
@@ -15,8 +17,16 @@ void lc_value_clear(lc_value *value) {
   *value = (lc_value){0};
 }
 
+static void clear_arrays(lc_config *config) {
+  for (int k = 0; k < config->array_count; k++) lc_named_array_free(&config->arrays[k]);
+  free(config->arrays);
+  config->arrays = NULL;
+  config->array_count = 0;
+}
+
 void lc_config_free(lc_config *config) {
   if (!config) return;
+  clear_arrays(config);
   for (int id = 0; id < LC_KEYS; id++) lc_value_clear(&config->value[id]);
   free(config->path);
   free(config);
@@ -100,10 +110,12 @@ lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error 
 static void clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
   if (id == LC_KEY_SNAPSHOTS) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS_PER_DECADE]);
   if (id == LC_KEY_SNAPSHOTS_PER_DECADE) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS]);
-  // One that changes the model to dkg drops the file's beta, which only ddnls has.
-  if (id == LC_KEY_MODEL && value->count == 1 && lc_name_equals(value->item[0], "dkg") &&
-      config->value[LC_KEY_BETA].line > 0) {
-    lc_value_clear(&config->value[LC_KEY_BETA]);
+  // One that changes the model to a real one drops the file's beta, which only a complex one has.
+  for (int model = 0; id == LC_KEY_MODEL && value->count == 1 && model < LC_MODELS; model++) {
+    if (lc_name_equals(value->item[0], lc_model_names[model]) && !lc_models[model].is_complex &&
+        config->value[LC_KEY_BETA].line > 0) {
+      lc_value_clear(&config->value[LC_KEY_BETA]);
+    }
   }
   for (int other = 0; id == LC_KEY_INITIAL && other < LC_KEYS; other++) {
     if (lc_key_is_within(lc_keys[other].name, "packet")) lc_value_clear(&config->value[other]);
@@ -119,10 +131,29 @@ lc_status lc_config_set(lc_config *config, const char *key, const char *value, l
       continue;
     }
     if (changes.value[id].given) clear_alternatives(config, id, &changes.value[id]);
+    if (id == LC_KEY_INITIAL) clear_arrays(config);
     lc_value_clear(&config->value[id]);
     config->value[id] = changes.value[id];
   }
   return status;
+}
+
+lc_status lc_config_set_initial(lc_config *config, const lc_named_array *arrays, int count,
+                                lc_error *error) {
+  LC_TRY(lc_named_arrays_check(arrays, count, error));
+  lc_config copies = {.arrays = calloc((size_t)count, sizeof *arrays)};
+  lc_status status = copies.arrays ? LC_OK : LC_OUT_OF_MEMORY(error);
+  for (int k = 0; k < count && status == LC_OK; k++)
+    status = lc_named_array_copy(&arrays[k], &copies.arrays[copies.array_count++], error);
+  // This stands where a file's path would, in messages and in the result file.
+  if (status == LC_OK) status = lc_config_set(config, "initial", "(arrays in memory)", error);
+  if (status != LC_OK) {
+    clear_arrays(&copies);
+    return status;
+  }
+  config->arrays = copies.arrays;
+  config->array_count = count;
+  return LC_OK;
 }
 
 void lc_config_complain(const lc_config *config, lc_key_id id, lc_error *error, const char *format,

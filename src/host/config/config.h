@@ -18,6 +18,8 @@ typedef struct {
 struct lc_config {
   char *path;  // NULL if it came as text
   lc_value value[LC_KEYS];
+  int array_count;  // if `initial` was given as arrays, and not as a file
+  lc_named_array *arrays;
 };
 
 #ifdef __cplusplus

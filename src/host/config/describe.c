@@ -28,11 +28,18 @@ static void add_list(const lc_key *key, const void *member, lc_json list) {
   }
 }
 
+static bool is_even_sided(const lc_extent *extent) {
+  for (int axis = 1; axis < extent->count; axis++) {
+    if (extent->of[axis] != extent->of[0]) return false;
+  }
+  return true;
+}
+
 static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const char *name) {
   const lc_key *key = &lc_keys[id];
   const void *member = (const char *)s + key->offset;
   const lc_extent *width = &s->packet_width;
-  if (id == LC_KEY_PACKET_WIDTH && (width->count == 1 || width->of[0] == width->of[1])) {
+  if (id == LC_KEY_PACKET_WIDTH && is_even_sided(width)) {
     lc_json_whole(parent, name, (uint64_t)width->of[0]);
   } else if (key->type == LC_TYPE_EXTENT || key->type == LC_TYPE_TIMES) {
     add_list(key, member, lc_json_array(parent, name));
@@ -109,11 +116,17 @@ lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *e
   return *yaml ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
-lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, uint32_t ignored,
+// A state is compared by its checksum, and not by its file's name.
+static bool is_compared(lc_key_id id, bool may_extend) {
+  if (id == LC_KEY_END || id == LC_KEY_SNAPSHOTS) return !may_extend;
+  return id != LC_KEY_CHECKPOINT_MINUTES && id != LC_KEY_INITIAL;
+}
+
+lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, bool may_extend,
                               lc_error *difference) {
   lc_status status = LC_OK;
   for (lc_key_id id = 0; id < LC_KEYS && status == LC_OK; id++) {
-    if (ignored >> id & 1U) continue;
+    if (!is_compared(id, may_extend)) continue;
     bool failed = false;
     lc_json both = lc_json_root(&failed);
     if (applies(a, id)) add_value(a, id, both, "a");

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "host/support/text.h"
+#include "kernels/model/models.h"
 
-static const char *const models[] = {"ddnls", "dkg", NULL};
 static const char *const boundaries[] = {"fixed", "periodic", NULL};
 static const char *const phases[] = {"random", "exact", "uniform", "per-site", NULL};
 static const char *const shapes[] = {"center", "packet", "edges", "everywhere", "none", NULL};
@@ -18,9 +18,10 @@ static const char *const shapes[] = {"center", "packet", "edges", "everywhere", 
 
 // The wide limits on reals keep every square and sum of squares finite.
 const lc_key lc_keys[LC_KEYS] = {
-    KEY(MODEL, "model.name", CHOICE, model, "ddnls", 0, 0, models),
+    KEY(MODEL, "model.name", CHOICE, model, "ddnls", 0, 0, lc_model_names),
     KEY(DISORDER, "model.W", REAL, disorder, NULL, 0, 1e50, NULL),
     KEY(BETA, "model.beta", REAL, beta, NULL, -1e50, 1e50, NULL),
+    KEY(SIGMA, "model.sigma", REAL, sigma, "2", 1e-50, 1000, NULL),
     KEY(SIZE, "lattice.size", EXTENT, size, NULL, 1, 1e15, NULL),
     KEY(BOUNDARY, "lattice.boundary", CHOICE, boundary, "fixed", 0, 0, boundaries),
     KEY(GROW, "lattice.grow", BOOL, grow, "true", 0, 0, NULL),

@@ -18,12 +18,6 @@ typedef enum {
   LC_SHAPE_NONE
 } lc_deviation_shape;
 
-// One length for each dimension.
-typedef struct {
-  int count;
-  int of[2];
-} lc_extent;
-
 typedef struct {
   size_t count;
   double *at;
@@ -32,7 +26,7 @@ typedef struct {
 // Choices are ints, so that the table can fill them. NaN, NULL and 0 mean `auto` or "not given".
 typedef struct {
   int model;
-  double disorder, beta;
+  double disorder, beta, sigma;
   lc_extent size;
   int boundary;
   bool grow, zero_center;
@@ -56,6 +50,7 @@ typedef enum {
   LC_KEY_MODEL,
   LC_KEY_DISORDER,
   LC_KEY_BETA,
+  LC_KEY_SIGMA,
   LC_KEY_SIZE,
   LC_KEY_BOUNDARY,
   LC_KEY_GROW,

@@ -6,6 +6,7 @@
 
 #include "host/schemes/schemes.h"
 #include "host/support/error.h"
+#include "kernels/model/models.h"
 
 static bool given(const lc_config *config, lc_key_id id) { return config->value[id].given; }
 
@@ -15,28 +16,51 @@ static lc_status require(const lc_config *config, lc_key_id id, const char *exam
   return LC_BAD_KEY(config, id, error, "missing; this key is required, as in `%s`", example);
 }
 
-static lc_status resolve_dkg(const lc_config *config, const lc_settings *s, lc_error *error) {
+static lc_status check_coupling(const lc_config *config, const lc_settings *s, lc_error *error) {
   LC_TRY(require(config, LC_KEY_DISORDER, "model: {name: dkg, W: 4}", error));
-  if (s->disorder < 1e-6)
-    return LC_BAD_KEY(config, LC_KEY_DISORDER, error,
-                      "found %g; the coupling of dkg is 1 / W, so allowed is 1e-6 or more",
-                      s->disorder);
+  if (s->disorder >= 1e-6) return LC_OK;
+  return LC_BAD_KEY(config, LC_KEY_DISORDER, error,
+                    "found %g; the coupling of %s is 1 / W, so allowed is 1e-6 or more",
+                    s->disorder, lc_model_names[s->model]);
+}
+
+static lc_status check_real_model(const lc_config *config, const lc_settings *s, lc_error *error) {
+  const char *name = lc_model_names[s->model];
   if (given(config, LC_KEY_BETA))
     return LC_BAD_KEY(config, LC_KEY_BETA, error,
-                      "allowed only for ddnls; in dkg, packet.density sets the nonlinearity");
+                      "allowed only for ddnls; in %s, packet.density sets the nonlinearity", name);
   if (s->phases != LC_PHASES_RANDOM)
     return LC_BAD_KEY(config, LC_KEY_PHASES, error,
-                      "a dkg packet has random signs; allowed is random");
+                      "a %s packet has random signs; allowed is random", name);
   return LC_OK;
 }
 
 static lc_status resolve_model(const lc_config *config, lc_settings *s, lc_error *error) {
-  if (s->model == LC_DKG) return resolve_dkg(config, s, error);
+  if (lc_models[s->model].disorder_sets_coupling) LC_TRY(check_coupling(config, s, error));
   if (!s->initial) LC_TRY(require(config, LC_KEY_DISORDER, "model: {W: 3.5, beta: 0.62}", error));
+  if (!lc_models[s->model].is_complex) return check_real_model(config, s, error);
   LC_TRY(require(config, LC_KEY_BETA, "model: {W: 3.5, beta: 0.62}", error));
   if (!given(config, LC_KEY_ZERO_CENTER)) s->zero_center = s->beta != 0;
   if (s->initial) s->zero_center = false;
   return LC_OK;
+}
+
+static int longest_side(const lc_extent *size) {
+  int longest = 0;
+  for (int axis = 0; axis < size->count; axis++)
+    longest = size->of[axis] > longest ? size->of[axis] : longest;
+  return longest;
+}
+
+static lc_status check_size(const lc_config *config, const lc_settings *s, lc_error *error) {
+  LC_TRY(require(config, LC_KEY_SIZE, "lattice: {size: 1024}", error));
+  if (s->size.count < 3 || longest_side(&s->size) <= LC_LONGEST_BLOCK_SIDE) return LC_OK;
+  return LC_BAD_KEY(config, LC_KEY_SIZE, error, "found %d; allowed in 3D are %d sites a side",
+                    longest_side(&s->size), LC_LONGEST_BLOCK_SIDE);
+}
+
+double lc_packet_nonlinear_energy(const lc_settings *s) {
+  return s->beta * s->density * pow(s->density, s->sigma / 2 - 1) / (s->sigma / 2 + 1);
 }
 
 static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_error *error) {
@@ -48,10 +72,15 @@ static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_erro
   if (s->initial) return LC_OK;
   LC_TRY(require(config, LC_KEY_PACKET_WIDTH, "packet: {width: 21}` or `initial: state.h5", error));
   lc_extent *width = &s->packet_width;
-  if (width->count > s->size.count) {
-    return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error, "found two widths; a chain allows one");
+  if (width->count > 1 && width->count != s->size.count) {
+    return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error, "found %s widths; %s",
+                      width->count == 2 ? "two" : "three",
+                      s->size.count == 1 ? "a chain allows one"
+                                         : "allowed is one, or one for each axis of lattice.size");
   }
-  if (width->count < s->size.count) *width = (lc_extent){2, {width->of[0], width->of[0]}};
+  // One width serves all the axes, but for a third that is one site thick.
+  for (; width->count < s->size.count; width->count++)
+    width->of[width->count] = width->count == 2 && s->size.of[2] == 1 ? 1 : width->of[0];
   for (int axis = 0; axis < width->count; axis++) {
     if (width->of[axis] <= s->size.of[axis]) continue;
     return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error,
@@ -60,10 +89,10 @@ static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_erro
   }
   if (s->phases == LC_PHASES_PER_SITE && s->size.count != 1) {
     return LC_BAD_KEY(config, LC_KEY_PHASES, error,
-                      "per-site is for chains; allowed in 2D are random, exact and uniform");
+                      "per-site is for chains; allowed in 2D and 3D are random, exact and uniform");
   }
   if (s->phases != LC_PHASES_RANDOM && !given(config, LC_KEY_ENERGY_DENSITY))
-    s->energy_density = s->beta * s->density * s->density / 2;
+    s->energy_density = lc_packet_nonlinear_energy(s) * s->density;
   if (s->phases == LC_PHASES_RANDOM && given(config, LC_KEY_ENERGY_DENSITY)) {
     return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error,
                       "random phases cannot be held to an energy; set packet.phases to exact");
@@ -72,7 +101,7 @@ static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_erro
 }
 
 static lc_status resolve_deviation(const lc_config *config, lc_settings *s, lc_error *error) {
-  uint64_t longest = (uint64_t)(s->size.of[0] > s->size.of[1] ? s->size.of[0] : s->size.of[1]);
+  uint64_t longest = (uint64_t)longest_side(&s->size);
   if (!given(config, LC_KEY_DEVIATION_WIDTH)) {
     s->deviation_width = s->size.count == 1 ? 1 : longest < 5 ? longest : 5;
   }
@@ -93,7 +122,33 @@ void lc_settings_follow_scheme(lc_settings *s) {
   static const double tick = 1e-6;
   const lc_scheme *scheme = s->scheme ? lc_scheme_find(s->scheme) : NULL;
   if (scheme && lc_scheme_is_adaptive(scheme)) s->dt = tick;
-  if (scheme && scheme->split == LC_SPLIT_MATRIX && s->model == LC_DDNLS) s->grow = false;
+  if (scheme && lc_scheme_split(scheme, (lc_model)s->model) == LC_SPLIT_MATRIX) s->grow = false;
+}
+
+// Between walls, N x M x 1 sites of a model with no term for the walls are the sheet N x M, whose
+// kernels are much faster. Only the arrays that users see keep the third axis.
+static lc_extent integrated_size(const lc_settings *s) {
+  lc_extent size = s->size;
+  if (size.count == 3 && size.of[2] == 1 && s->boundary == LC_FIXED &&
+      lc_models[s->model].is_complex)
+    size.count = 2;
+  return size;
+}
+
+lc_system lc_system_of(const lc_settings *s) {
+  const lc_model_info *model = &lc_models[s->model];
+  lc_system system = {.model = (lc_model)s->model,
+                      .periodic = s->boundary == LC_PERIODIC,
+                      .vectors = s->deviation_shape != LC_SHAPE_NONE,
+                      .grow = s->grow,
+                      .adaptive = s->scheme && lc_scheme_is_adaptive(lc_scheme_find(s->scheme)),
+                      .beta = model->is_complex ? s->beta : 0,
+                      .coupling = model->disorder_sets_coupling ? 1 / s->disorder : 0,
+                      .power = lc_power_of(s->sigma),
+                      .dt = s->dt,
+                      .error_limit = s->error_limit};
+  lc_set_lattice(&system, integrated_size(s));
+  return system;
 }
 
 static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_error *error) {
@@ -101,7 +156,7 @@ static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_erro
     return LC_BAD_KEY(config, LC_KEY_SNAPSHOTS, error, "duplicate key: give times or per_decade");
   }
   for (size_t i = 0; i < s->snapshots.count; i++) {
-    if (s->snapshots.at[i] <= s->end) continue;
+    if (s->snapshots.at[i] <= s->end || isnan(s->end)) continue;
     return LC_BAD_KEY(config, LC_KEY_SNAPSHOTS, error,
                       "found the time %g; allowed are times up to time.end, %g", s->snapshots.at[i],
                       s->end);
@@ -109,13 +164,14 @@ static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_erro
   return LC_OK;
 }
 
-lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc_error *error) {
+lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settings *settings,
+                              lc_error *error) {
   *settings = (lc_settings){0};
   for (lc_key_id id = 0; id < LC_KEYS; id++)
     LC_TRY(lc_settings_read_key(config, id, settings, error));
   LC_TRY(resolve_model(config, settings, error));
-  LC_TRY(require(config, LC_KEY_SIZE, "lattice: {size: 1024}", error));
-  LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
+  LC_TRY(check_size(config, settings, error));
+  if (needs_end) LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
   LC_TRY(resolve_packet(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
   lc_settings_follow_scheme(settings);
@@ -126,7 +182,7 @@ lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *e
   lc_config *config = NULL;
   *settings = (lc_settings){0};
   LC_TRY(lc_config_parse_stored(yaml, &config, error));
-  lc_status status = lc_settings_resolve(config, settings, error);
+  lc_status status = lc_settings_resolve(config, true, settings, error);
   lc_config_free(config);
   return status;
 }

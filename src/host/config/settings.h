@@ -8,11 +8,16 @@
 extern "C" {
 #endif
 
-// Free the settings whatever the status.
-lc_status lc_settings_resolve(const lc_config *config, lc_settings *settings, lc_error *error);
+// Free the settings whatever the status. Without `needs_end`, time.end may be missing.
+lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settings *settings,
+                              lc_error *error);
 // From what lc_settings_yaml wrote.
 lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *error);
 void lc_settings_free(lc_settings *settings);
+
+lc_system lc_system_of(const lc_settings *settings);
+// The energy per unit of norm that the nonlinearity gives a site of a complex model's packet.
+double lc_packet_nonlinear_energy(const lc_settings *settings);
 
 // Sets the keys that a scheme decides, once it is known.
 void lc_settings_follow_scheme(lc_settings *settings);
@@ -22,8 +27,9 @@ lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_setting
 
 // YAML that reruns the settings.
 lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *error);
-// Names the first key that differs, among those not in the bit set `ignored`, with both its values.
-lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, uint32_t ignored,
+// Names the first key that makes two runs different, with both its values. With `may_extend`, the
+// end and the snapshots are not compared.
+lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, bool may_extend,
                               lc_error *difference);
 
 #ifdef __cplusplus

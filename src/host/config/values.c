@@ -18,10 +18,11 @@ static const char *choice_name(const lc_key *key, int index) {
 }
 
 static void describe_allowed(const lc_key *key, char *text, size_t size) {
-  static const char *const kinds[] = {[LC_TYPE_BOOL] = "true or false",
-                                      [LC_TYPE_EXTENT] = "a whole number above 0, or two as [N, M]",
-                                      [LC_TYPE_TIMES] = "a list of times >= 0, or {per_decade: n}",
-                                      [LC_TYPE_PATH] = "the path of a file"};
+  static const char *const kinds[] = {
+      [LC_TYPE_BOOL] = "true or false",
+      [LC_TYPE_EXTENT] = "a whole number above 0, two as [N, M], or three as [N, M, K]",
+      [LC_TYPE_TIMES] = "a list of times >= 0, or {per_decade: n}",
+      [LC_TYPE_PATH] = "the path of a file"};
   bool real = key->type == LC_TYPE_REAL || key->type == LC_TYPE_REAL_OR_AUTO;
   if (real) {
     (void)snprintf(text, size, "%sa finite %snumber from %g to %g",
@@ -96,7 +97,7 @@ static lc_status read_extent(const lc_config *config, lc_key_id id, lc_extent *e
                              lc_error *error) {
   enum { LONGEST_SIDE = 1 << 29 };
   const lc_value *value = &config->value[id];
-  if (value->count < 1 || value->count > 2) return refuse(config, id, NULL, error);
+  if (value->count < 1 || value->count > LC_AXES) return refuse(config, id, NULL, error);
   extent->count = (int)value->count;
   for (int axis = 0; axis < extent->count; axis++) {
     const char *text = value->item[axis];

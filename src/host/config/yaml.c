@@ -49,7 +49,7 @@ static lc_status read_items(reader *r, const char *name, const lc_yaml_node *nod
   value->item = calloc(count + 1, sizeof *value->item);
   if (!value->item) return LC_OUT_OF_MEMORY(r->error);
   size_t bytes = 0;
-  for (const lc_yaml_node *item = value->is_list ? node->first : node; value->count < count;
+  for (const lc_yaml_node *item = value->is_list ? node->first : node; item && value->count < count;
        item = item->next) {
     const char *text = lc_yaml_resolve(item)->text;
     if (!text) return refuse(r, name, "found nesting inside a list; allowed are plain values");

@@ -12,16 +12,15 @@ lc_uniform_pair lc_draw_counter(lc_stream stream, uint64_t counter) {
                            lc_centered_uniform(bits.v[2], bits.v[3])};
 }
 
-lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, int row, int column) {
-  return lc_draw_counter(stream, lc_site_counter(system, row, column));
+lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, lc_position site) {
+  return lc_draw_counter(stream, lc_site_counter(system, site));
 }
 
 void lc_draw_disorder(const lc_system *system, const lc_disorder *disorder, double *epsilon) {
-  for (int row = 0; row < system->size[LC_ROW]; row++) {
-    for (int column = 0; column < system->size[LC_COLUMN]; column++) {
-      uint64_t counter = lc_site_counter(system, row, column);
-      *epsilon++ =
-          lc_disorder_value(disorder, counter, lc_draw_counter(disorder->stream, counter).first);
-    }
+  lc_window whole = lc_whole_lattice(system);
+  LC_FOR_EACH_SITE (site, whole) {
+    uint64_t counter = lc_site_counter(system, site);
+    *epsilon++ =
+        lc_disorder_value(disorder, counter, lc_draw_counter(disorder->stream, counter).first);
   }
 }

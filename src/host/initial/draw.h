@@ -13,7 +13,7 @@ extern "C" {
 #endif
 
 // Two numbers in (-1/2, 1/2) that belong to this site and stream.
-lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, int row, int column);
+lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, lc_position site);
 lc_uniform_pair lc_draw_counter(lc_stream stream, uint64_t counter);
 void lc_draw_disorder(const lc_system *system, const lc_disorder *disorder, double *epsilon);
 

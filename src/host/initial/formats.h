@@ -13,6 +13,8 @@ lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *
 
 // From decoded text, which it cuts up.
 lc_status lc_table_parse(char *text, lc_source *source, lc_error *error);
+lc_status lc_memory_open(const lc_named_array *arrays, int count, lc_source *source,
+                         lc_error *error);
 lc_status lc_npz_open(lc_source *source, lc_error *error);
 lc_status lc_hdf5_open(lc_source *source, lc_error *error);
 lc_status lc_hdf5_read_block(const lc_source *source, const lc_input_array *array,

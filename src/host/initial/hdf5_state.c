@@ -63,7 +63,7 @@ static void read_encoding(lc_h5 *h5, hid_t dataset, lc_encoding *e) {
   e->missing_count = 1 + read_numbers(h5, dataset, "_FillValue", e->missing + 1, 1);
   e->missing_count += read_numbers(h5, dataset, "missing_value", e->missing + e->missing_count,
                                    LC_MOST_MISSING - e->missing_count);
-  double range[2];
+  double range[2] = {0};
   if (read_numbers(h5, dataset, "valid_range", range, 2) == 2) {
     e->lowest = range[0];
     e->highest = range[1];

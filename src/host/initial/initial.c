@@ -3,25 +3,21 @@
 #include <limits.h>
 
 #include "host/initial/draw.h"
-#include "host/initial/packet.h"
+#include "host/initial/phases.h"
 #include "host/support/error.h"
 #include "kernels/reference/plain.h"
 
-lc_window lc_box_empty(void) { return (lc_window){{INT_MAX, INT_MAX}, {0, 0}}; }
+lc_window lc_box_empty(void) { return (lc_window){{INT_MAX, INT_MAX, INT_MAX}, {0, 0, 0}}; }
 
-static lc_window box_union(lc_window a, lc_window b) {
-  for (int axis = 0; axis < LC_AXES; axis++) {
-    if (b.lo[axis] < a.lo[axis]) a.lo[axis] = b.lo[axis];
-    if (b.hi[axis] > a.hi[axis]) a.hi[axis] = b.hi[axis];
-  }
-  return a;
+lc_window lc_box_with_site(lc_window box, lc_position site) {
+  const int *at = site.at;
+  return lc_window_union(box,
+                         (lc_window){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}});
 }
 
 lc_window lc_box_around_values(lc_window box, lc_window window, const double *values) {
-  for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
-    for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      if (*values++ != 0) box = box_union(box, (lc_window){{row, column}, {row + 1, column + 1}});
-    }
+  LC_FOR_EACH_SITE (site, window) {
+    if (*values++ != 0) box = lc_box_with_site(box, site);
   }
   return box;
 }
@@ -40,25 +36,21 @@ lc_window lc_starting_window(const lc_system *system, lc_window box) {
 
 static lc_window central_block(const lc_recipe *recipe) {
   int width = (int)recipe->settings->deviation_width;
-  return lc_centered_box(recipe->system, width, width);
+  return lc_centered_box(recipe->system, (const int[]){width, width, width});
 }
 
-static double density_at(const lc_fields *fields, size_t i) {
-  return lc_ddnls_density((lc_site){fields->of[LC_Q][i], fields->of[LC_P][i]});
+static double density_at(const lc_fields *fields, lc_position site) {
+  return lc_site_norm(lc_field_site(fields, LC_Q, lc_window_index(fields->window, site)));
 }
 
 // The largest density within a box, and the first site that has it.
-static double find_peak(const lc_fields *fields, lc_window box, int *position) {
+static double find_peak(const lc_fields *fields, lc_window box, lc_position *position) {
   double peak = 0;
-  for (int row = box.lo[LC_ROW]; row < box.hi[LC_ROW]; row++) {
-    for (int column = box.lo[LC_COLUMN]; column < box.hi[LC_COLUMN]; column++) {
-      if (!lc_window_holds(fields->window, row, column)) continue;
-      double density = density_at(fields, lc_window_index(fields->window, row, column));
-      if (density <= peak) continue;
-      peak = density;
-      position[LC_ROW] = row;
-      position[LC_COLUMN] = column;
-    }
+  box = lc_window_overlap(box, fields->window);
+  LC_FOR_EACH_SITE (site, box) {
+    if (density_at(fields, site) <= peak) continue;
+    peak = density_at(fields, site);
+    *position = site;
   }
   return peak;
 }
@@ -73,12 +65,12 @@ static lc_window deviation_block(const lc_recipe *recipe, const lc_fields *field
     around.lo[axis] -= NEARBY;
     around.hi[axis] += NEARBY;
   }
-  int densest[LC_AXES] = {0};
-  double central = find_peak(fields, around, densest);
-  if (central >= 1e-3 * find_peak(fields, fields->window, densest)) return block;
+  lc_position densest = {{0}};
+  double central = find_peak(fields, around, &densest);
+  if (central >= 1e-3 * find_peak(fields, fields->window, &densest)) return block;
   for (int axis = 0; axis < LC_AXES; axis++) {
     int width = lc_window_extent(block, axis);
-    int lo = densest[axis] - width / 2;
+    int lo = densest.at[axis] - width / 2;
     int last = recipe->system->size[axis] - width;
     block.lo[axis] = lo < 0 ? 0 : lo > last ? last : lo;
     block.hi[axis] = block.lo[axis] + width;
@@ -86,8 +78,8 @@ static lc_window deviation_block(const lc_recipe *recipe, const lc_fields *field
   return block;
 }
 
-static bool in_edge_band(const lc_recipe *recipe, int row, int column) {
-  const int position[LC_AXES] = {row, column};
+static bool in_edge_band(const lc_recipe *recipe, lc_position site) {
+  const int *position = site.at;
   int width = (int)recipe->settings->deviation_width;
   for (int axis = lc_first_axis(recipe->system); axis < LC_AXES; axis++) {
     if (position[axis] < width || position[axis] >= recipe->system->size[axis] - width) return true;
@@ -99,16 +91,13 @@ static void draw_deviation(const lc_recipe *recipe, int64_t realization, lc_fiel
   int shape = recipe->settings->deviation_shape;
   lc_stream stream = {recipe->settings->seed, (uint32_t)realization, LC_RANDOM_DEVIATION};
   lc_window box = shape == LC_SHAPE_CENTER ? deviation_block(recipe, fields) : fields->window;
-  for (int row = box.lo[LC_ROW]; row < box.hi[LC_ROW]; row++) {
-    for (int column = box.lo[LC_COLUMN]; column < box.hi[LC_COLUMN]; column++) {
-      size_t i = lc_window_index(fields->window, row, column);
-      if (shape == LC_SHAPE_PACKET && fields->of[LC_Q][i] == 0 && fields->of[LC_P][i] == 0)
-        continue;
-      if (shape == LC_SHAPE_EDGES && !in_edge_band(recipe, row, column)) continue;
-      lc_uniform_pair random = lc_draw_site(recipe->system, stream, row, column);
-      fields->of[LC_DQ][i] = random.first;
-      fields->of[LC_DP][i] = random.second;
-    }
+  LC_FOR_EACH_SITE (site, box) {
+    size_t i = lc_window_index(fields->window, site);
+    lc_site x = lc_field_site(fields, LC_Q, i);
+    if (shape == LC_SHAPE_PACKET && x.q == 0 && x.p == 0) continue;
+    if (shape == LC_SHAPE_EDGES && !in_edge_band(recipe, site)) continue;
+    lc_uniform_pair random = lc_draw_site(recipe->system, stream, site);
+    lc_set_field_site(fields, LC_DQ, i, (lc_site){random.first, random.second});
   }
 }
 
@@ -118,59 +107,73 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, double
                             lc_fields *fields, lc_error *error) {
   const lc_source *source = recipe->source;
   lc_system as_given = *recipe->system;
-  as_given.tangent = lc_source_has_deviation(source);
+  as_given.vectors = lc_source_has_deviation(source);
   lc_fields whole;
   if (!lc_fields_create(&whole, &as_given, lc_whole_lattice(&as_given)))
     return LC_OUT_OF_MEMORY(error);
   lc_status status = lc_source_read(source, realization, 0, epsilon, error);
   lc_window box = lc_box_empty();
   for (int k = 0; k < lc_field_count(&as_given) && status == LC_OK; k++) {
-    status = lc_source_read(source, realization, 1 + k, whole.of[k], error);
-    box = lc_box_around_values(box, whole.window, whole.of[k]);
+    status = lc_source_read(source, realization, 1 + k, lc_field(&whole, k), error);
+    box = lc_box_around_values(box, whole.window, lc_field(&whole, k));
   }
-  if (!as_given.tangent)
-    box = box_union(box, box_union(central_block(recipe), deviation_block(recipe, &whole)));
+  if (!as_given.vectors)
+    box = lc_window_union(box,
+                          lc_window_union(central_block(recipe), deviation_block(recipe, &whole)));
   if (status == LC_OK &&
       !lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box))) {
     status = LC_OUT_OF_MEMORY(error);
   }
-  if (status == LC_OK) lc_fields_copy(fields, &whole);
+  if (status == LC_OK) lc_fields_copy(*fields, whole);
   lc_fields_free(&whole);
   return status;
 }
 
-static lc_status draw_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
-                            double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
-  lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
-  if (batch) {
-    LC_TRY(batch->ops->draw(batch, slot, &disorder, epsilon, error));
-  } else {
-    lc_draw_disorder(recipe->system, &disorder, epsilon);
-  }
-  lc_window box = box_union(lc_packet_box(recipe), central_block(recipe));
-  if (!lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box))) {
+static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                            lc_fields *fields, int *draws, lc_error *error) {
+  const lc_system *system = recipe->system;
+  lc_window box = lc_packet_box(recipe);
+  if (!lc_fields_create(fields, system,
+                        lc_starting_window(system, lc_window_union(box, central_block(recipe)))))
     return LC_OUT_OF_MEMORY(error);
+  lc_packet packet;
+  lc_status status = lc_packet_prepare(recipe, realization, true, &packet, error);
+  double amplitude = sqrt(2 * recipe->settings->density);
+  for (size_t i = 0; status == LC_OK && i < lc_window_sites(box); i++) {
+    lc_position site = lc_window_position(box, i);
+    lc_set_field_site(fields, LC_Q, lc_window_index(fields->window, site),
+                      lc_models[system->model].packet_site(amplitude, packet.phase[i]));
+    if (packet.draws > 1) epsilon[lc_lattice_index(system, site)] = packet.epsilon[i];
   }
-  return lc_packet_fill(recipe, realization, epsilon, fields, draws, error);
+  *draws = packet.draws;
+  lc_packet_free(&packet);
+  return status;
 }
 
-lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
-                           double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
+lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                           lc_fields *fields, int *draws, lc_error *error) {
   *fields = (lc_fields){0};
   int drawn = 1;
-  lc_status status =
-      recipe->source ? read_state(recipe, realization, epsilon, fields, error)
-                     : draw_state(recipe, realization, batch, slot, epsilon, fields, &drawn, error);
+  lc_status status = recipe->source
+                         ? read_state(recipe, realization, epsilon, fields, error)
+                         : draw_state(recipe, realization, epsilon, fields, &drawn, error);
   if (draws) *draws = drawn;
   if (status != LC_OK) {
     lc_fields_free(fields);
     return status;
   }
   bool has_deviation = recipe->source && lc_source_has_deviation(recipe->source);
-  if (recipe->system->tangent && !has_deviation) draw_deviation(recipe, realization, fields);
+  if (recipe->system->vectors > 0 && !has_deviation) draw_deviation(recipe, realization, fields);
   // It has a length: a source was checked for that, and random entries are never 0.
   (void)lc_fields_normalize_deviation(fields);
   return LC_OK;
+}
+
+lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                                   lc_fields *fields, lc_error *error) {
+  lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
+  if (!recipe->source) lc_draw_disorder(recipe->system, &disorder, epsilon);
+  return lc_initial_state(recipe, realization, epsilon, fields, NULL, error);
 }
 
 // The density summed over a layer, as a mean over the `depth` outermost layers of the lattice on
@@ -180,10 +183,7 @@ static double density_near_end(const lc_fields *fields, int axis, int side, int 
   if (side == 0) band.hi[axis] = band.lo[axis] + depth;
   if (side == 1) band.lo[axis] = band.hi[axis] - depth;
   double sum = 0;
-  for (int row = band.lo[LC_ROW]; row < band.hi[LC_ROW]; row++) {
-    for (int column = band.lo[LC_COLUMN]; column < band.hi[LC_COLUMN]; column++)
-      sum += density_at(fields, lc_window_index(fields->window, row, column));
-  }
+  LC_FOR_EACH_SITE (site, band) sum += density_at(fields, site);
   return sum / depth;
 }
 
@@ -204,10 +204,10 @@ static bool fills_axis(const lc_system *system, const lc_fields *fields, int axi
 
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
                           const lc_fields *fields) {
-  int densest[LC_AXES];
+  lc_position densest;
   lc_track track = {.edge_step = -1,
                     .window = fields->window,
-                    .rim_density = threshold * find_peak(fields, fields->window, densest),
+                    .rim_density = threshold * find_peak(fields, fields->window, &densest),
                     .frequency = lc_plain_survey(system, epsilon, fields).frequency};
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)
     track.filled_axes |= fills_axis(system, fields, axis) << axis;

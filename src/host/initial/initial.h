@@ -2,31 +2,27 @@
 #ifndef LC_INITIAL_H
 #define LC_INITIAL_H
 
-#include "host/backends/batch.h"
-#include "host/config/keys.h"
-#include "host/initial/source.h"
-
-// What the initial states are made from.
-typedef struct {
-  const lc_settings *settings;
-  const lc_system *system;
-  const lc_source *source;  // NULL for a packet
-} lc_recipe;
+#include "host/initial/recipe.h"
+#include "kernels/model/track.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-// Fills the whole lattice's epsilon and creates the fields. The disorder is drawn by `batch`, for
-// `slot`, or on the host if that is NULL. `draws`, unless NULL, gets how often the packet's
-// disorder was drawn.
-lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, lc_batch *batch, int slot,
-                           double *epsilon, lc_fields *fields, int *draws, lc_error *error);
+// Creates the fields. `epsilon` covers the whole lattice. For a packet it must hold the disorder of
+// lc_disorder_of, whose part under the packet may be drawn again; `draws`, unless NULL, says how
+// often. A source fills it.
+lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                           lc_fields *fields, int *draws, lc_error *error);
+// The same, but it draws a packet's disorder itself, on the host.
+lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *epsilon,
+                                   lc_fields *fields, lc_error *error);
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
                           const lc_fields *fields);
 
 // The smallest box that holds `box` and the sites where `values`, which cover `window`, are not 0.
 lc_window lc_box_around_values(lc_window box, lc_window window, const double *values);
+lc_window lc_box_with_site(lc_window box, lc_position site);
 lc_window lc_box_empty(void);
 // The window that a run starts with, around a box.
 lc_window lc_starting_window(const lc_system *system, lc_window box);

@@ -12,9 +12,26 @@ lc_input_array lc_input_array_named(const char *name) {
   return array;
 }
 
+lc_status lc_input_array_over(const lc_named_array *given, lc_input_array *array, lc_error *error) {
+  *array = lc_input_array_named(given->name);
+  if (given->rank > LC_MOST_DIMENSIONS)
+    return LC_FAIL(error, LC_BAD_INPUT, "found %d dimensions; allowed is the lattice's shape",
+                   given->rank);
+  for (; array->rank < given->rank; array->rank++) {
+    lc_dimension *dimension = &array->dimension[array->rank];
+    const char *name = given->axis_names ? given->axis_names[array->rank] : NULL;
+    dimension->length = given->shape[array->rank];
+    (void)snprintf(dimension->name, sizeof dimension->name, "%s", name ? name : "");
+  }
+  array->is_complex = given->is_complex;
+  array->values = (double *)given->values;
+  array->borrowed = true;
+  return LC_OK;
+}
+
 void lc_input_array_free(lc_input_array *array) {
   for (int d = 0; d < LC_MOST_DIMENSIONS; d++) free(array->dimension[d].order);
-  free(array->values);
+  if (!array->borrowed) free(array->values);
   *array = (lc_input_array){0};
 }
 

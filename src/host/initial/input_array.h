@@ -3,8 +3,9 @@
 #define LC_INPUT_ARRAY_H
 
 #include "host/initial/names.h"
+#include "latchaos/array.h"
 
-enum { LC_MOST_DIMENSIONS = 5, LC_MOST_MISSING = 6 };
+enum { LC_MOST_DIMENSIONS = 6, LC_MOST_MISSING = 6 };
 
 typedef struct {
   size_t length;
@@ -32,6 +33,7 @@ typedef struct {
   char part_name[2][LC_NAME_BYTES];  // of a complex number in HDF5
   lc_encoding encoding;
   double *values;  // NULL while they stay in an HDF5 file
+  bool borrowed;   // the values are the caller's
   int64_t realizations;
 } lc_input_array;
 
@@ -47,6 +49,8 @@ typedef struct {
 } lc_input_block;
 
 lc_input_array lc_input_array_named(const char *name);
+// Borrows the values of an array in memory.
+lc_status lc_input_array_over(const lc_named_array *given, lc_input_array *array, lc_error *error);
 void lc_input_array_free(lc_input_array *array);
 // The doubles that all its values take, as a double so that it cannot overflow.
 double lc_input_doubles(const lc_input_array *array);

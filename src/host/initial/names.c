@@ -12,8 +12,8 @@ const char *const lc_state_names[LC_STATE_ARRAYS] = {"epsilon", "q", "p", "dq", 
 // Names are compared in lower case, and without punctuation. The first of each list is ours.
 static const char *const quantity_names[LC_QUANTITIES] = {
     [LC_HOLDS_EPSILON] =
-        " epsilon eps \u03b5 \u03f5 varepsilon epsilons v potential disorder onsite onsiteenergy "
-        "onsitepotential siteenergy ",
+        (" epsilon eps \u03b5 \u03f5 varepsilon epsilons v potential disorder onsite onsiteenergy "
+         "onsitepotential siteenergy "),
     [LC_HOLDS_Q] = " q u displacement ",
     [LC_HOLDS_P] = " p momentum velocity ",
     [LC_HOLDS_DQ] = " dq \u03b4q deltaq du \u03b4u deltau ",

@@ -8,7 +8,7 @@
 #include "latchaos/status.h"
 
 // A state is epsilon, and then the fields.
-enum { LC_STATE_ARRAYS = 1 + LC_FIELDS, LC_NAME_BYTES = 64 };
+enum { LC_STATE_ARRAYS = 1 + LC_NAMED_FIELDS, LC_NAME_BYTES = 64 };
 extern const char *const lc_state_names[LC_STATE_ARRAYS];
 
 // What a named column or dataset holds. The first five are the arrays of a state.

@@ -5,19 +5,18 @@
 #include <stdlib.h>
 
 #include "host/initial/draw.h"
-#include "host/initial/packet.h"
 #include "host/support/error.h"
 #include "host/support/statistics.h"
 
 // Redrawing biases the disorder, so it is bounded. `uniform` and `per-site` keep the best of some.
 enum { MOST_DRAWS = 1000, COMPARED_DRAWS = 32 };
 
-// Energies here are per site and per unit of norm, less beta s / 2: the mean of epsilon, less twice
-// the cosines of the bonds' phase differences.
+// Energies here are per site and per unit of norm, less the nonlinear part: the mean of epsilon,
+// less twice the cosines of the bonds' phase differences.
 typedef struct {
   const lc_recipe *recipe;
   lc_window box;
-  size_t rows, columns, sites;
+  size_t sites;
   double target;
   uint32_t realization;
 } builder;
@@ -25,19 +24,20 @@ typedef struct {
 static builder builder_of(const lc_recipe *recipe, int64_t realization) {
   const lc_settings *s = recipe->settings;
   lc_window box = lc_packet_box(recipe);
-  return (builder){recipe,
-                   box,
-                   (size_t)lc_window_extent(box, LC_ROW),
-                   (size_t)lc_window_extent(box, LC_COLUMN),
-                   lc_window_sites(box),
-                   s->energy_density / s->density - s->beta * s->density / 2,
+  return (builder){recipe, box, lc_window_sites(box),
+                   s->energy_density / s->density - lc_packet_nonlinear_energy(s),
                    (uint32_t)realization};
 }
 
 static lc_uniform_pair draw_at(const builder *b, uint32_t purpose, size_t i) {
-  return lc_draw_site(
-      b->recipe->system, (lc_stream){b->recipe->settings->seed, b->realization, purpose},
-      b->box.lo[LC_ROW] + (int)(i / b->columns), b->box.lo[LC_COLUMN] + (int)(i % b->columns));
+  return lc_draw_site(b->recipe->system,
+                      (lc_stream){b->recipe->settings->seed, b->realization, purpose},
+                      lc_window_position(b->box, i));
+}
+
+// How far site i of the packet is from the packet's corner, along an axis.
+static int offset_in_box(const builder *b, size_t i, int axis) {
+  return lc_window_position(b->box, i).at[axis] - b->box.lo[axis];
 }
 
 // Returns the mean. Draw 0 is the disorder that the rest of the lattice has.
@@ -45,8 +45,7 @@ static double draw_disorder(const builder *b, int draw, double *epsilon) {
   lc_disorder disorder = lc_disorder_of(b->recipe->settings, b->realization);
   long double sum = 0;
   for (size_t i = 0; i < b->sites; i++) {
-    uint64_t counter = lc_site_counter(b->recipe->system, b->box.lo[LC_ROW] + (int)(i / b->columns),
-                                       b->box.lo[LC_COLUMN] + (int)(i % b->columns));
+    uint64_t counter = lc_site_counter(b->recipe->system, lc_window_position(b->box, i));
     epsilon[i] = lc_disorder_value(
         &disorder, counter,
         draw_at(b, LC_RANDOM_DISORDER + (uint32_t)draw * LC_RANDOM_REDRAW, i).first);
@@ -57,16 +56,13 @@ static double draw_disorder(const builder *b, int draw, double *epsilon) {
 
 static double hopping(const builder *b, const double *phase) {
   const lc_system *system = b->recipe->system;
-  bool wraps_along = system->periodic && b->columns == (size_t)system->size[LC_COLUMN];
-  bool wraps_across =
-      system->periodic && system->dimensions == 2 && b->rows == (size_t)system->size[LC_ROW];
   long double sum = 0;
-  for (size_t i = 0; i < b->sites; i++) {
-    size_t column = i % b->columns;
-    if (column + 1 < b->columns || wraps_along)
-      sum += cos(phase[i] - phase[i - column + (column + 1) % b->columns]);
-    if (i + b->columns < b->sites || wraps_across)
-      sum += cos(phase[i] - phase[(i + b->columns) % b->sites]);
+  LC_FOR_EACH_SITE (site, b->box) {
+    for (int axis = LC_AXES - 1; axis >= lc_first_axis(system); axis--) {
+      lc_position next = lc_neighbour(system, site, axis, 1);
+      if (lc_window_holds(b->box, next))
+        sum += cos(phase[lc_window_index(b->box, site)] - phase[lc_window_index(b->box, next)]);
+    }
   }
   return (double)(-2 * sum / b->sites);
 }
@@ -77,7 +73,9 @@ static double pull_phases(const builder *b, double pull, double *phase) {
   double common = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, 0).second;
   for (size_t i = 0; i < b->sites; i++) {
     double random = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, i).first;
-    double ordered = common + (pull > 0 && (i / b->columns + i % b->columns) % 2 ? M_PI : 0);
+    int distance = 0;
+    for (int axis = 0; pull > 0 && axis < LC_AXES; axis++) distance += offset_in_box(b, i, axis);
+    double ordered = common + (distance % 2 ? M_PI : 0);
     phase[i] = random + fabs(pull) * remainder(ordered - random, 2 * M_PI);
   }
   return hopping(b, phase);
@@ -113,8 +111,10 @@ static double apply_rule(const builder *b, int draw, lc_packet *packet) {
   packet->phase[0] = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, 0).first;
   for (size_t i = 1; i < b->sites; i++) {
     if (!uniform) step = acos((packet->epsilon[i - 1] - b->target) / 2);
+    int axis = LC_COLUMN;  // along which the site has a neighbour before it
+    while (offset_in_box(b, i, axis) == 0) axis--;
     packet->phase[i] =
-        remainder(packet->phase[i % b->columns ? i - 1 : i - b->columns] + step, 2 * M_PI);
+        remainder(packet->phase[i - lc_window_stride(b->box, axis)] + step, 2 * M_PI);
   }
   double miss = fabs(mean + hopping(b, packet->phase) - b->target);
   return isnan(miss) ? INFINITY : miss;
@@ -141,7 +141,7 @@ static lc_status refuse(const builder *b, double *phase, lc_error *error) {
       s->phases == LC_PHASES_UNIFORM ? 2 * b->recipe->system->dimensions : 2 - s->disorder / 2;
   double lowest = s->phases == LC_PHASES_EXACT ? pull_phases(b, -1, phase) : -reach;
   double highest = s->phases == LC_PHASES_EXACT ? pull_phases(b, 1, phase) : reach;
-  double middle = s->beta * s->density / 2;
+  double middle = lc_packet_nonlinear_energy(s);
   if (reach < 0 && s->phases == LC_PHASES_PER_SITE) {
     return LC_FAIL(error, LC_BAD_INPUT, "per-site phases seldom exist for W above 4; use exact");
   }
@@ -185,8 +185,8 @@ static lc_status energy_reached(const lc_recipe *recipe, int64_t realization, do
   double sum = 0;
   for (size_t i = 0; status == LC_OK && i < b.sites; i++) sum += packet.epsilon[i];
   if (status == LC_OK) {
-    *energy =
-        s->density * (sum / (double)b.sites + hopping(&b, packet.phase) + s->beta * s->density / 2);
+    *energy = s->density *
+              (sum / (double)b.sites + hopping(&b, packet.phase) + lc_packet_nonlinear_energy(s));
   }
   lc_packet_free(&packet);
   return status;

@@ -2,7 +2,7 @@
 #ifndef LC_PHASES_H
 #define LC_PHASES_H
 
-#include "host/initial/initial.h"
+#include "host/initial/recipe.h"
 
 // Both arrays cover the packet's box.
 typedef struct {

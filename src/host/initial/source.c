@@ -11,18 +11,7 @@
 #include "host/support/error.h"
 #include "host/support/h5.h"
 #include "host/support/text.h"
-
-lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *file,
-                                lc_error *error) {
-  int loaded = -1;
-  for (lc_pick *pick = source->picks.of; pick < source->picks.of + source->picks.arrays; pick++) {
-    if (pick->entry != loaded)
-      LC_TRY(load(file, pick->entry, &source->array[source->array_count++], error));
-    loaded = pick->entry;
-    pick->entry = source->array_count - 1;
-  }
-  return LC_OK;
-}
+#include "kernels/model/models.h"
 
 static lc_status open_table(lc_source *source, lc_error *error) {
   char *text = NULL;
@@ -75,6 +64,12 @@ static const format *find_format(const char *path) {
   return found;
 }
 
+static lc_status open_file(lc_source *source, lc_error *error) {
+  const format *found = find_format(source->path);
+  if (found->open) return found->open(source, error);
+  return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s", source->path, found->why_not);
+}
+
 static lc_status about_array(const lc_source *source, const lc_input_array *array, lc_status status,
                              const lc_error *why, lc_error *error) {
   if (status == LC_OK) return LC_OK;
@@ -94,10 +89,10 @@ static lc_status fit_arrays(lc_source *source, lc_error *error) {
                    "%s: %s: found %" PRId64 " realizations; the arrays before it have %" PRId64,
                    source->path, array->name, array->realizations, source->realizations);
   }
-  if (source->system.model == LC_DKG && source->picks.of[LC_HOLDS_Q].factor != 1) {
+  if (!lc_models[source->system.model].is_complex && source->picks.of[LC_HOLDS_Q].factor != 1) {
     return LC_FAIL(error, LC_BAD_INPUT,
-                   "%s: found psi, which only ddnls has; allowed for dkg are real q and p",
-                   source->path);
+                   "%s: found psi, which only ddnls has; allowed for %s are real q and p",
+                   source->path, lc_model_names[source->system.model]);
   }
   return LC_OK;
 }
@@ -110,7 +105,7 @@ lc_status lc_source_read(const lc_source *source, int64_t realization, int index
   lc_error why;
   lc_status status = LC_OK;
   if (!array->values) {
-    block = malloc(2 * lc_lattice_sites(&source->system) * sizeof *block);
+    block = malloc((2 * lc_lattice_sites(&source->system) + 1) * sizeof *block);
     if (!block) return LC_OUT_OF_MEMORY(error);
     status = lc_hdf5_read_block(source, array, lc_input_block_of(array, realization), block, &why);
   }
@@ -130,7 +125,7 @@ static lc_status check_state(lc_source *source, int64_t realization, double *val
     for (size_t i = 0; i < sites; i++) largest[index] = fmax(largest[index], fabs(values[i]));
   }
   const char *zero = NULL;
-  if (lc_source_has_deviation(source) && source->system.tangent &&
+  if (lc_source_has_deviation(source) && source->system.vectors > 0 &&
       largest[LC_HOLDS_DQ] + largest[LC_HOLDS_DP] == 0)
     zero = "dq and dp";
   if (fmax(largest[LC_HOLDS_Q], largest[LC_HOLDS_P]) < 1e-50) zero = "q and p";
@@ -159,12 +154,11 @@ static void note_picks(lc_source *source) {
       transposed ? "; MATLAB's first index is the first axis, where the shape allows" : "");
 }
 
-lc_status lc_source_open(const char *path, const lc_system *system, int64_t realizations,
-                         lc_source *source, lc_error *error) {
+lc_status lc_source_open(const char *path, const lc_named_array *arrays, int array_count,
+                         const lc_system *system, int64_t realizations, lc_source *source,
+                         lc_error *error) {
   *source = (lc_source){.path = path, .system = *system, .realizations = 1};
-  const format *found = find_format(path);
-  if (!found->open) return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s", path, found->why_not);
-  LC_TRY(found->open(source, error));
+  LC_TRY(arrays ? lc_memory_open(arrays, array_count, source, error) : open_file(source, error));
   LC_TRY(fit_arrays(source, error));
   if (source->realizations > 1 && source->realizations < realizations) {
     return LC_FAIL(error, LC_BAD_INPUT,

@@ -1,4 +1,4 @@
-// The user's own disorder and state: the file named by `initial`.
+// The user's own disorder and state: the file named by `initial`, or arrays in memory.
 #ifndef LC_SOURCE_H
 #define LC_SOURCE_H
 
@@ -23,9 +23,11 @@ typedef struct {
 extern "C" {
 #endif
 
-// Checks the states of the first `realizations`. Close the source whatever the status.
-lc_status lc_source_open(const char *path, const lc_system *system, int64_t realizations,
-                         lc_source *source, lc_error *error);
+// Checks the states of the first `realizations`. Close the source whatever the status. If there are
+// `arrays`, they take the place of the file, and must outlive the source.
+lc_status lc_source_open(const char *path, const lc_named_array *arrays, int array_count,
+                         const lc_system *system, int64_t realizations, lc_source *source,
+                         lc_error *error);
 void lc_source_close(lc_source *source);
 // One array of the state, numbered as in lc_state_names, over the whole lattice.
 lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,

@@ -25,7 +25,8 @@ void lc_table_close_up(char *line) {
     if (!closing && (*c == '(' || *c == '[')) closing = strchr(c, *c == '(' ? ')' : ']');
     if (!closing && out > line && strchr(digits, out[-1]) && imaginary_part_follows(c))
       closing = strpbrk(c, "ij");
-    if (!closing || (*c != ' ' && *c != '\t')) *out++ = closing && *c == ',' ? hidden_comma : *c;
+    if (!closing || (*c != ' ' && *c != '\t'))
+      *out++ = (char)(closing && *c == ',' ? hidden_comma : *c);
     if (c == closing) closing = NULL;
   }
   *out = '\0';

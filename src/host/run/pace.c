@@ -3,32 +3,17 @@
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
-// Long enough to hide the cost of a call, short enough for a prompt stop.
-static const double stride_seconds = 0.4;
 static const double cautious_disk_bytes_per_second = 1e8;
-
-void lc_pace_begin_wave(lc_pace *pace) { pace->stride = 1; }
-
-void lc_pace_record(lc_pace *pace, int64_t steps, double seconds) {
-  double each = seconds / (double)steps;
-  pace->has_advanced = true;
-  // A stride cut short by a sample is mostly overhead, and says little unless it was slow.
-  if (steps < pace->stride && seconds < stride_seconds) return;
-  bool settled = seconds > stride_seconds / 2;
-  pace->seconds_per_step += (settled ? 0.3 : 1) * (each - pace->seconds_per_step);
-  pace->stride = (int64_t)fmax(1, fmin(fmin(4 * (double)steps, stride_seconds / each), 0x1p52));
-}
 
 bool lc_pace_should_stop(lc_runner *run) {
   const lc_run_options *options = run->options;
-  if (run->batch->asked_to_stop || (options->should_stop && options->should_stop(options->user)))
-    return true;
+  if (run->batch->asked_to_stop || lc_is_asked_to_stop(options)) return true;
   // Some progress is made however short the limit, so that a chain of jobs always ends.
   if (options->max_wall_seconds <= 0 || !run->pace.has_advanced) return false;
   double saving = run->pace.checkpoint_seconds > 0
                       ? 2 * run->pace.checkpoint_seconds
                       : lc_layout_bytes(&run->layout, true) / cautious_disk_bytes_per_second;
-  double margin = fmin(saving + 2 * stride_seconds, options->max_wall_seconds / 2);
+  double margin = fmin(saving + 2 * LC_STRIDE_SECONDS, options->max_wall_seconds / 2);
   return lc_clock_seconds() - run->pace.started + margin >= options->max_wall_seconds;
 }
 
@@ -44,8 +29,10 @@ lc_status lc_pace_checkpoint(lc_runner *run, double began) {
   return LC_OK;
 }
 
-// The wave in progress has `count` members, and has come from step `from` to `step`.
-void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, double wave_seconds) {
+// The wave in progress began at step `from`.
+void lc_pace_report(lc_runner *run, const lc_ensemble *wave, int64_t from, double wave_seconds) {
+  int count = wave->count;
+  int64_t step = wave->step;
   const lc_run_options *options = run->options;
   double now = lc_clock_seconds();
   if (!options->on_progress || now - run->pace.last_report < 0.2) return;
@@ -54,7 +41,7 @@ void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, doubl
   double all = steps * (double)run->layout.members;
   double done = run->steps_done + (double)count * (double)(step - from);
   // Later waves are taken to cost what this one will have cost.
-  double wave_left = (steps - (double)step) * run->pace.seconds_per_step;
+  double wave_left = (steps - (double)step) * wave->seconds_per_step;
   double wave_steps = count * (steps - (double)from);
   double later = (all - run->steps_done - wave_steps) / wave_steps * (wave_seconds + wave_left);
   lc_progress progress = {.fraction = done / all,

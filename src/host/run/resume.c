@@ -20,8 +20,7 @@ static lc_status compare(const lc_result *earlier, const lc_runner *run, lc_erro
       plan->source.checksum != earlier->initial_checksum) {
     return LC_FAIL(why, LC_BAD_INPUT, "initial differs: the run began from another state");
   }
-  uint32_t free_keys = LC_KEYS_WITHOUT_EFFECT | 1U << LC_KEY_END | 1U << LC_KEY_SNAPSHOTS;
-  LC_TRY(lc_settings_compare(&plan->settings, &earlier->settings, free_keys, why));
+  LC_TRY(lc_settings_compare(&plan->settings, &earlier->settings, true, why));
   if (plan->schedule.steps < earlier->schedule.steps) {
     return LC_FAIL(why, LC_BAD_INPUT, "time.end differs: %g against %g, and it may only grow",
                    plan->settings.end, earlier->settings.end);

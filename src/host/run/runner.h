@@ -3,7 +3,7 @@
 #define LC_RUNNER_H
 
 #include "host/backends/mpi/ranks.h"
-#include "host/simulation/plan.h"
+#include "host/simulation/ensemble.h"
 #include "host/storage/output.h"
 #include "host/storage/result.h"
 
@@ -13,11 +13,9 @@ typedef struct {
   int status;
 } lc_member_state;
 
-// When to checkpoint and to stop, and how many steps to take between looks at the clock.
+// When to checkpoint and to stop.
 typedef struct {
   double started, last_checkpoint, checkpoint_seconds, last_report;
-  int64_t stride;
-  double seconds_per_step;
   bool has_advanced;
 } lc_pace;
 
@@ -49,11 +47,9 @@ lc_status lc_resume_check(const lc_result *earlier, lc_runner *run);
 
 lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *options);
 
-void lc_pace_begin_wave(lc_pace *pace);
-void lc_pace_record(lc_pace *pace, int64_t steps, double seconds);
 bool lc_pace_should_stop(lc_runner *run);
 bool lc_pace_checkpoint_due(const lc_runner *run);
 lc_status lc_pace_checkpoint(lc_runner *run, double began);
-void lc_pace_report(lc_runner *run, int count, int64_t from, int64_t step, double wave_seconds);
+void lc_pace_report(lc_runner *run, const lc_ensemble *wave, int64_t from, double wave_seconds);
 
 #endif

@@ -11,8 +11,7 @@ typedef struct {
   lc_runner *run;
   const lc_file *file;
   const int64_t *members;
-  int count;
-  int64_t step;
+  lc_ensemble ensemble;
   double *epsilon;
   bool measuring;  // a measurement waits to be collected
   lc_sample *latest;
@@ -21,32 +20,32 @@ typedef struct {
   bool any_sound;
 } wave;
 
-static lc_status load_slot(wave *w, int slot) {
+static lc_status start_member(wave *w, int slot, lc_fields *fields) {
   lc_runner *run = w->run;
   int64_t member = w->members[slot];
-  lc_fields fields = {0};
-  lc_track track;
   int draws = 0;
-  lc_status status = LC_OK;
-  if (run->members[member].step < 0) {
-    lc_recipe recipe = lc_plan_recipe(&run->plan);
-    int64_t realization = run->layout.shard + member * run->layout.shards;
-    LC_TRY(lc_initial_state(&recipe, realization, run->batch, slot, w->epsilon, &fields, &draws,
-                            run->error));
-    track = lc_initial_track(recipe.system, run->plan.settings.threshold, w->epsilon, &fields);
-    status = lc_member_write_initial(w->file, member, w->epsilon, &fields, draws, run->error);
-  } else {
-    LC_TRY(lc_member_read_epsilon(w->file, member, w->epsilon, run->error));
-    status = lc_member_read_checkpoint(w->file, member, &fields, &track, run->error);
-  }
-  if (status == LC_OK)
-    status = run->batch->ops->write(run->batch, slot, w->epsilon, &fields, &track, run->error);
+  LC_TRY(lc_ensemble_start(&w->ensemble, slot, run->layout.shard + member * run->layout.shards,
+                           w->epsilon, fields, &draws, run->error));
+  return lc_member_write_initial(w->file, member, w->epsilon, fields, draws, run->error);
+}
+
+static lc_status resume_member(wave *w, int slot, lc_fields *fields) {
+  lc_runner *run = w->run;
+  lc_track track;
+  LC_TRY(lc_member_read_epsilon(w->file, w->members[slot], w->epsilon, run->error));
+  LC_TRY(lc_member_read_checkpoint(w->file, w->members[slot], fields, &track, run->error));
+  return run->batch->ops->write(run->batch, slot, w->epsilon, fields, &track, run->error);
+}
+
+static lc_status load_slot(wave *w, int slot) {
+  lc_fields fields = {0};
+  lc_status status = (w->ensemble.step < 0 ? start_member : resume_member)(w, slot, &fields);
   lc_fields_free(&fields);
   return status;
 }
 
 static lc_status write_samples(wave *w) {
-  for (int slot = 0; slot < w->count; slot++) {
+  for (int slot = 0; slot < w->ensemble.count; slot++) {
     LC_TRY(lc_member_write_samples(w->file, w->members[slot], w->first_buffered, w->buffered,
                                    w->buffer + (size_t)slot * BUFFERED_SAMPLES, w->run->error));
   }
@@ -59,9 +58,9 @@ static lc_status collect(wave *w) {
   if (!w->measuring) return LC_OK;
   w->measuring = false;
   lc_batch *batch = w->run->batch;
-  LC_TRY(batch->ops->collect(batch, w->count, w->latest, w->run->error));
+  LC_TRY(batch->ops->collect(batch, w->ensemble.count, w->latest, w->run->error));
   w->any_sound = false;
-  for (int slot = 0; slot < w->count; slot++) {
+  for (int slot = 0; slot < w->ensemble.count; slot++) {
     w->buffer[(size_t)slot * BUFFERED_SAMPLES + w->buffered] = w->latest[slot];
     w->any_sound = w->any_sound || w->latest[slot].status == LC_SOUND;
   }
@@ -75,7 +74,7 @@ static lc_status take_snapshot(wave *w, int slot, size_t index) {
   LC_TRY(lc_member_read_epsilon(w->file, w->members[slot], w->epsilon, run->error));
   LC_TRY(run->batch->ops->read(run->batch, slot, true, &synchronized, &track, run->error));
   lc_status status = LC_OK;
-  if (track.step == w->step && track.status != LC_NOT_FINITE) {
+  if (track.step == w->ensemble.step && track.status != LC_NOT_FINITE) {
     status = lc_member_write_snapshot(w->file, w->members[slot], index, w->epsilon, &synchronized,
                                       run->error);
   }
@@ -85,12 +84,12 @@ static lc_status take_snapshot(wave *w, int slot, size_t index) {
 
 static lc_status observe(wave *w) {
   lc_runner *run = w->run;
-  if (lc_steps_find(&run->plan.schedule.samples, w->step) >= 0) {
-    LC_TRY(run->batch->ops->measure(run->batch, w->count, run->error));
+  if (lc_steps_find(&run->plan.schedule.samples, w->ensemble.step) >= 0) {
+    LC_TRY(run->batch->ops->measure(run->batch, w->ensemble.count, run->error));
     w->measuring = true;
   }
-  ptrdiff_t snapshot = lc_steps_find(&run->plan.schedule.snapshots, w->step);
-  for (int slot = 0; snapshot >= 0 && slot < w->count; slot++) {
+  ptrdiff_t snapshot = lc_steps_find(&run->plan.schedule.snapshots, w->ensemble.step);
+  for (int slot = 0; snapshot >= 0 && slot < w->ensemble.count; slot++) {
     if (w->members[slot] < run->layout.snapshot_members)
       LC_TRY(take_snapshot(w, slot, (size_t)snapshot));
   }
@@ -108,8 +107,7 @@ static lc_status save_slot(wave *w, int slot) {
   LC_TRY(status);
   run->members[member] = (lc_member_state){track.step, track.status};
   if (!lc_member_is_done(run, member)) return LC_OK;
-  LC_TRY(run->batch->ops->read(run->batch, slot, true, &fields, &track, run->error));
-  (void)lc_fields_normalize_deviation(&fields);  // one that blew up is kept as it is
+  LC_TRY(lc_ensemble_read(&w->ensemble, slot, &fields, &track, NULL, run->error));
   status = lc_member_write_final(w->file, member, &fields, run->error);
   lc_fields_free(&fields);
   return status;
@@ -118,81 +116,64 @@ static lc_status save_slot(wave *w, int slot) {
 static lc_status save(wave *w) {
   LC_TRY(collect(w));
   LC_TRY(write_samples(w));
-  for (int slot = 0; slot < w->count; slot++) {
+  for (int slot = 0; slot < w->ensemble.count; slot++) {
     if (!lc_member_is_done(w->run, w->members[slot])) LC_TRY(save_slot(w, slot));
   }
   return LC_OK;
 }
 
-static int64_t next_stop(const wave *w) {
-  const lc_schedule *schedule = &w->run->plan.schedule;
-  int64_t stop = w->step + w->run->pace.stride;
-  // An adaptive solver's steps depend on where it stops, which the clock must not decide.
-  const lc_system *system = &w->run->plan.problem.system;
-  if (system->adaptive) stop = lc_next_check(stop - 1, system);
-  const lc_steps lists[] = {schedule->samples, schedule->snapshots};
-  for (int k = 0; k < LC_COUNT(lists); k++) {
-    size_t next = lc_steps_through(&lists[k], w->step);
-    if (next < lists[k].count && lists[k].at[next] < stop) stop = lists[k].at[next];
-  }
-  return stop;
-}
-
 static lc_status stride(wave *w) {
-  lc_runner *run = w->run;
-  int64_t stop = next_stop(w);
-  double began = lc_clock_seconds();
-  LC_TRY(run->batch->ops->advance(run->batch, w->count, w->step, stop, run->error));
-  lc_pace_record(&run->pace, stop - w->step, lc_clock_seconds() - began);
-  w->step = stop;
+  lc_ensemble *ensemble = &w->ensemble;
+  LC_TRY(lc_ensemble_stride(ensemble, lc_ensemble_next_stop(ensemble, ensemble->stride),
+                            w->run->error));
+  w->run->pace.has_advanced = true;
   LC_TRY(collect(w));
   return observe(w);
 }
 
 static lc_status integrate(wave *w) {
   lc_runner *run = w->run;
-  int64_t from = w->step;
+  int64_t from = w->ensemble.step;
   double began = lc_clock_seconds();
-  lc_pace_begin_wave(&run->pace);
-  while (w->step < run->plan.schedule.steps && w->any_sound) {
+  while (w->ensemble.step < run->plan.schedule.steps && w->any_sound) {
     if (lc_pace_should_stop(run)) {
       LC_TRY(save(w));
       return LC_STOPPED;
     }
-    if (w->step > from && lc_pace_checkpoint_due(run)) {
+    if (w->ensemble.step > from && lc_pace_checkpoint_due(run)) {
       double now = lc_clock_seconds();
       LC_TRY(save(w));
       LC_TRY(lc_pace_checkpoint(run, now));
     }
     LC_TRY(stride(w));
-    lc_pace_report(run, w->count, from, w->step, lc_clock_seconds() - began);
+    lc_pace_report(run, &w->ensemble, from, lc_clock_seconds() - began);
   }
   return save(w);
 }
 
 static lc_status load_and_integrate(wave *w) {
-  for (int slot = 0; slot < w->count; slot++) {
+  for (int slot = 0; slot < w->ensemble.count; slot++) {
     if (lc_pace_should_stop(w->run)) return LC_STOPPED;
     LC_TRY(load_slot(w, slot));
   }
-  w->first_buffered = lc_steps_through(&w->run->plan.schedule.samples, w->step);
-  if (w->step < 0) {
-    w->step = 0;
+  w->first_buffered = lc_steps_through(&w->run->plan.schedule.samples, w->ensemble.step);
+  if (w->ensemble.step < 0) {
+    w->ensemble.step = 0;
     LC_TRY(observe(w));
   }
   return integrate(w);
 }
 
 lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count) {
-  wave w = {.run = run,
-            .file = &run->output.working,
-            .members = members,
-            .count = count,
-            .step = run->members[members[0]].step,
-            .epsilon = malloc(lc_lattice_sites(&run->layout.system) * sizeof(double)),
-            .latest = calloc((size_t)count, sizeof(lc_sample)),
-            .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),
-            .any_sound = true};
+  wave w = {
+      .run = run,
+      .file = &run->output.working,
+      .members = members,
+      .ensemble = lc_ensemble_of(&run->plan, run->batch, count, run->members[members[0]].step),
+      .epsilon = malloc(lc_lattice_sites(&run->layout.system) * sizeof(double)),
+      .latest = calloc((size_t)count, sizeof(lc_sample)),
+      .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),
+      .any_sound = true};
   lc_status status =
       w.epsilon && w.latest && w.buffer ? load_and_integrate(&w) : LC_OUT_OF_MEMORY(run->error);
   free(w.epsilon);

@@ -28,7 +28,7 @@ typedef struct {
   const double *processor;
 } lc_processed;
 
-// For one and for two dimensions.
-extern const lc_processed lc_processed4[2], lc_processed6[2];
+// For one, two and three dimensions.
+extern const lc_processed lc_processed4[3], lc_processed6[3];
 
 #endif

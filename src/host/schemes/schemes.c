@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+#include "kernels/model/models.h"
 #include "kernels/model/track.h"
 
 enum { PARTS = 3 };
@@ -176,8 +177,10 @@ void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt,
   }
   lc_map_kind parts[PARTS];
   for (int k = 0; k < PARTS; k++) {
-    parts[k] = scheme->parts[system->dimensions - 1][k];
-    if (system->model == LC_DKG) parts[k] = lc_map_is_local(parts[k]) ? LC_MAP_DRIFT : LC_MAP_KICK;
+    parts[k] = scheme->parts[system->dimensions > 1][k];
+    const lc_model_info *model = &lc_models[system->model];
+    if (parts[k] == LC_MAP_ONSITE) parts[k] = model->local_map;
+    if (parts[k] == LC_MAP_HOPPING) parts[k] = model->coupling_map;
   }
   if (scheme->jump_to_sixth) {
     const double outer = 1.1746717580893634;  // 1 / (2 - 2^(1/5))
@@ -194,17 +197,17 @@ static void append_processor(lc_map_list *list, const lc_processed *processed, d
     append_parts(list, onsite_outermost, i % 2, dt * processed->processor[i]);
 }
 
-// Opening goes on from the processor, if any, with the step's maps up to its first on-site one. The
-// cycle is the rest, followed by those of the next step, and closing undoes the whole opening.
+// Entering goes on from the processor, if any, with the step's maps up to its first on-site one.
+// The cycle is the rest, followed by those of the next step, and leaving undoes the whole entering.
 static void split_legs(const lc_map_list *step, lc_map_list *maps) {
-  int opening = 1;
+  int entering = 1;
   if (step->count == 0) return;
-  while (opening < step->count && !lc_map_is_local(step->map[opening - 1].kind)) opening++;
+  while (entering < step->count && !lc_map_is_local(step->map[entering - 1].kind)) entering++;
   for (int i = 0; i < step->count; i++) {
-    lc_map map = step->map[(opening + i) % step->count];
+    lc_map map = step->map[(entering + i) % step->count];
     append(&maps[LC_CYCLE], map.kind, map.time);
   }
-  for (int i = 0; i < opening; i++) append(&maps[LC_ENTER], step->map[i].kind, step->map[i].time);
+  for (int i = 0; i < entering; i++) append(&maps[LC_ENTER], step->map[i].kind, step->map[i].time);
   for (int i = maps[LC_ENTER].count - 1; i >= 0; i--)
     append(&maps[LC_LEAVE], maps[LC_ENTER].map[i].kind, -maps[LC_ENTER].map[i].time);
 }
@@ -219,26 +222,31 @@ void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double 
   split_legs(&step, problem->maps);
   system->adaptive = lc_scheme_is_adaptive(scheme);
   system->dt = dt;
-  problem->split =
-      system->model == LC_DKG && !system->adaptive ? LC_SPLIT_DRIFT_KICK : scheme->split;
-  // In sites per unit of time, no wave is faster than this.
-  double speed = system->model == LC_DKG ? 2 * sqrt(fmax(system->coupling, 0.25)) : 2;
+  problem->split = lc_scheme_split(scheme, system->model);
+  double speed = lc_models[system->model].fastest_wave(system);
   double steps = lc_rim_depth(system->dimensions) / (speed * fabs(dt));
   system->cadence = (int)fmin(fmax(steps, 1), system->adaptive ? 1e9 : 256);
 }
 
 bool lc_scheme_serves(const lc_scheme *scheme, lc_model model) {
-  return scheme->split >= LC_SPLIT_MATRIX ||
-         (scheme->split == LC_SPLIT_DRIFT_KICK) == (model == LC_DKG);
+  return lc_models[model].splits >> scheme->split & 1U;
+}
+
+lc_split lc_scheme_split(const lc_scheme *scheme, lc_model model) {
+  return scheme->split == LC_SPLIT_MATRIX ? lc_models[model].two_part_split : scheme->split;
 }
 
 const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system) {
   if (!lc_scheme_serves(scheme, system->model)) return "is for the other model";
-  for (int axis = lc_first_axis(system); system->model == LC_DDNLS && axis < LC_AXES; axis++) {
+  lc_split split = lc_scheme_split(scheme, system->model);
+  if (split == LC_UNSPLIT_TAYLOR && fmod(system->power.sigma, 2) != 0)
+    return "needs an even model.sigma, since other powers have no Taylor series where a site is "
+           "empty";
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
     // The bonds of an odd ring do not fall into two classes.
-    if (scheme->split == LC_SPLIT_BOND && system->periodic && system->size[axis] % 2)
+    if (split == LC_SPLIT_BOND && system->periodic && system->size[axis] % 2)
       return "needs even sizes on a periodic lattice";
-    if (scheme->split == LC_SPLIT_MATRIX && system->size[axis] > LC_MATRIX_SIDE) {
+    if (split == LC_SPLIT_MATRIX && system->size[axis] > LC_MATRIX_SIDE) {
       return "takes dense matrices, which make no sense past 1024 sites a side; bond6p is far "
              "faster";
     }

@@ -16,13 +16,13 @@ typedef struct {
   const char *name;
   lc_split split;               // LC_SPLIT_MATRIX also serves DKG, as drift and kick
   int order;                    // 0 if it varies
-  const lc_map_kind *parts[2];  // in one and in two dimensions, outermost first
+  const lc_map_kind *parts[2];  // on a chain and in more dimensions, outermost first
   lc_base base;
   const lc_palindrome *base_times;
   const lc_palindrome *composition;  // weights with which the base is repeated, or NULL
   bool jump_to_sixth;                // a triple jump over all that, which must be of fourth order
   const char *construction;
-  const lc_processed *processed;  // in one and in two dimensions, in place of parts and weights
+  const lc_processed *processed;  // for each dimension, in place of parts and weights
 } lc_scheme;
 
 #ifdef __cplusplus
@@ -39,6 +39,8 @@ void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt,
 // Sets the problem's step, and all that follows from it: the maps and the cadence of the checks.
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt);
 bool lc_scheme_serves(const lc_scheme *scheme, lc_model model);
+// The two-part schemes come to different splits for different models.
+lc_split lc_scheme_split(const lc_scheme *scheme, lc_model model);
 // Why the scheme does not fit the system; NULL if it does.
 const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system);
 

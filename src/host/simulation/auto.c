@@ -1,5 +1,5 @@
-// `scheme: auto` and `dt: auto`: the search over the probe's errors.
-#include "host/simulation/plan.h"
+#include "host/simulation/auto.h"
+
 #include "host/simulation/probe.h"
 #include "host/support/error.h"
 #include "kernels/model/stage.h"
@@ -18,11 +18,6 @@ typedef struct {
   double time, longest_step, target;
 } search;
 
-typedef struct {
-  const lc_scheme *scheme;
-  double dt, error, cost;
-} candidate;
-
 // The longest step up to dt of the form 10 / n, with n of at most two significant digits. Times
 // that are multiples of 10 are then met exactly, and small differences between machines seldom
 // matter.
@@ -33,7 +28,7 @@ static double round_step(double dt) {
 }
 
 // A step too short to try is judged from the shortest that can be tried, by the scheme's order.
-static lc_status try_step(const search *s, double dt, candidate *c, lc_error *error) {
+static lc_status try_step(const search *s, double dt, lc_choice *c, lc_error *error) {
   double tried = fmax(dt, s->time / MOST_STEPS);
   LC_TRY(lc_probe_error(&s->probe, c->scheme, tried, s->time, &c->error, error));
   c->error *= pow(dt / tried, c->scheme->order);
@@ -47,8 +42,8 @@ static lc_status try_step(const search *s, double dt, candidate *c, lc_error *er
 }
 
 // Closes in on the target from both sides, and keeps the longest step that met it.
-static lc_status find_step(const search *s, candidate *best, lc_error *error) {
-  candidate trial = *best;
+static lc_status find_step(const search *s, lc_choice *best, lc_error *error) {
+  lc_choice trial = *best;
   double met = 0;
   double missed = INFINITY;
   double dt = round_step(s->longest_step * 0.7);
@@ -66,11 +61,11 @@ static lc_status find_step(const search *s, candidate *best, lc_error *error) {
   return LC_OK;
 }
 
-static lc_status assess(const search *s, double given_dt, candidate *c, lc_error *error) {
+static lc_status assess(const search *s, double given_dt, lc_choice *c, lc_error *error) {
   return isnan(given_dt) ? find_step(s, c, error) : try_step(s, given_dt, c, error);
 }
 
-static bool is_better(const search *s, const candidate *a, const candidate *b) {
+static bool is_better(const search *s, const lc_choice *a, const lc_choice *b) {
   bool a_meets = a->error <= s->target;
   bool b_meets = b->error <= s->target;
   if (a_meets != b_meets) return a_meets;
@@ -82,43 +77,41 @@ static const char *const shortlist[][4] = {{"bond4p", "bond6p", "bond8"},
                                            {"ABCS4", "s11ABC6", "s19ABC8"},
                                            {"SRKN6b", "ABA864", "SRKN11b", "SRKN14a"}};
 
-static lc_status choose(const search *s, lc_plan *plan, lc_error *error) {
-  lc_settings *settings = &plan->settings;
+static lc_status choose(const search *s, const lc_recipe *recipe, lc_choice *chosen,
+                        lc_error *error) {
+  const lc_settings *settings = recipe->settings;
   int row = 0;
   while (row + 1 < LC_COUNT(shortlist) &&
-         !lc_scheme_fits(lc_scheme_find(shortlist[row][0]), &plan->problem.system))
+         !lc_scheme_fits(lc_scheme_find(shortlist[row][0]), recipe->system))
     row++;
-  candidate best = {.scheme =
+  lc_choice best = {.scheme =
                         lc_scheme_find(settings->scheme ? settings->scheme : shortlist[row][0])};
   LC_TRY(assess(s, settings->dt, &best, error));
   for (int i = 1; !settings->scheme && i < LC_COUNT(shortlist[row]) && shortlist[row][i]; i++) {
-    candidate c = {.scheme = lc_scheme_find(shortlist[row][i])};
+    lc_choice c = {.scheme = lc_scheme_find(shortlist[row][i])};
     LC_TRY(assess(s, settings->dt, &c, error));
     if (is_better(s, &c, &best)) best = c;
   }
-  settings->scheme = best.scheme->name;
-  settings->dt = best.dt;
-  plan->probe_error = best.error;
+  *chosen = best;
   return LC_OK;
 }
 
-lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error) {
-  lc_recipe recipe = lc_plan_recipe(plan);
-  search s = {.target = share_of_tolerance * plan->settings.tolerance};
-  lc_status status = lc_probe_create(&recipe, &s.probe, error);
+lc_status lc_auto_choose(const lc_recipe *recipe, const lc_scheme *rival, double dt,
+                         lc_choice *choice, lc_error *error) {
+  // By dimension. With more neighbours a packet thins out sooner, and its error peaks sooner.
+  static const double probe_periods[LC_AXES] = {320, 120, 60};
+  const lc_system *system = recipe->system;
+  search s = {.target = share_of_tolerance * recipe->settings->tolerance};
+  lc_status status = lc_probe_create(recipe, &s.probe, error);
   if (status == LC_OK) {
     double resonant_step = 2 * M_PI / s.probe.band_width;
-    bool linear = recipe.system->model == LC_DDNLS && recipe.system->beta == 0;
+    bool linear = lc_models[system->model].is_complex && system->beta == 0;
     s.longest_step =
         resonant_step * (linear ? linear_share_of_resonance : nonlinear_share_of_resonance);
-    s.time = resonant_step * (recipe.system->dimensions == 1 ? 320 : 120);
+    s.time = resonant_step * probe_periods[system->dimensions - 1];
     if (rival) status = lc_probe_error(&s.probe, rival, dt, s.time, &s.target, error);
   }
-  if (status == LC_OK) status = choose(&s, plan, error);
+  if (status == LC_OK) status = choose(&s, recipe, choice, error);
   lc_probe_free(&s.probe);
   return status;
-}
-
-lc_status lc_plan_probe(lc_plan *plan, lc_error *error) {
-  return lc_plan_match(plan, NULL, 0, error);
 }

@@ -6,40 +6,27 @@
 
 #include "host/backends/cpu/host_batch.h"
 #include "host/initial/phases.h"
+#include "host/simulation/auto.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 #include "host/support/number.h"
-
-lc_system lc_system_of(const lc_settings *settings) {
-  const lc_extent *size = &settings->size;
-  return (lc_system){
-      .model = (lc_model)settings->model,
-      .dimensions = size->count,
-      .size = {size->count == 2 ? size->of[0] : 1, size->of[size->count - 1]},
-      .periodic = settings->boundary == LC_PERIODIC,
-      .tangent = settings->deviation_shape != LC_SHAPE_NONE,
-      .grow = settings->grow,
-      .adaptive = settings->scheme && lc_scheme_is_adaptive(lc_scheme_find(settings->scheme)),
-      .beta = settings->model == LC_DDNLS ? settings->beta : 0,
-      .coupling = settings->model == LC_DKG ? 1 / settings->disorder : 0,
-      .dt = settings->dt,
-      .error_limit = settings->error_limit};
-}
 
 lc_recipe lc_plan_recipe(const lc_plan *plan) {
   return (lc_recipe){&plan->settings, &plan->problem.system,
                      plan->settings.initial ? &plan->source : NULL};
 }
 
-double lc_plan_results_bytes(const lc_plan *plan) {
-  size_t samples = plan->schedule.samples.count ? plan->schedule.samples.count : 2;
+// The memory that the observables of the whole ensemble take when they are read back.
+static double results_bytes(const lc_plan *plan) {
+  size_t samples =
+      plan->schedule.samples.count && !plan->endless ? plan->schedule.samples.count : 2;
   return (double)plan->settings.realizations * (double)samples * sizeof(lc_sample);
 }
 
 static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_error *error) {
   const lc_system *system = &plan->problem.system;
   double limit = lc_memory_limit();
-  double lattice = lc_host_batch_bytes(system, 1, 1);
+  double lattice = lc_host_batch_bytes(&plan->problem, 1, 1);
   if (lattice > limit) {
     return LC_BAD_KEY(
         config, LC_KEY_SIZE, error,
@@ -47,7 +34,7 @@ static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_e
         lc_lattice_sites(system), lc_format_bytes(lattice).text, lc_format_bytes(limit).text);
   }
   uint64_t realizations = plan->settings.realizations;
-  double results = lc_plan_results_bytes(plan);
+  double results = results_bytes(plan);
   if (results > limit || realizations > UINT32_MAX) {
     return LC_BAD_KEY(config, LC_KEY_REALIZATIONS, error,
                       "the samples of %" PRIu64
@@ -97,24 +84,46 @@ static lc_status check_integrator(const lc_config *config, const lc_plan *plan, 
 static lc_status make_schedule(const lc_config *config, lc_plan *plan, lc_error *error) {
   lc_error why;
   lc_schedule_free(&plan->schedule);
-  lc_status status = lc_schedule_create(&plan->settings, &plan->schedule, &why);
+  lc_status status = lc_schedule_create(&plan->settings, plan->endless, &plan->schedule, &why);
   if (status == LC_BAD_INPUT) return LC_BAD_KEY(config, LC_KEY_END, error, "%s", why.message);
   return status == LC_OK ? check_memory(config, plan, error) : LC_OUT_OF_MEMORY(error);
 }
 
-lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error) {
-  *plan = (lc_plan){.probe_error = NAN};
+static lc_status begin(const lc_config *config, bool endless, lc_plan *plan, lc_error *error) {
+  *plan = (lc_plan){.endless = endless, .probe_error = NAN};
   lc_settings *settings = &plan->settings;
-  LC_TRY(lc_settings_resolve(config, settings, error));
+  LC_TRY(lc_settings_resolve(config, !endless, settings, error));
   plan->problem.system = lc_system_of(settings);
+  if (settings->scheme)
+    plan->problem.split =
+        lc_scheme_split(lc_scheme_find(settings->scheme), plan->problem.system.model);
   LC_TRY(check_integrator(config, plan, error));
   LC_TRY(isnan(settings->dt) ? check_memory(config, plan, error)
                              : make_schedule(config, plan, error));
   if (!settings->initial) return check_phases(config, plan, error);
-  LC_TRY(lc_source_open(settings->initial, &plan->problem.system, (int64_t)settings->realizations,
-                        &plan->source, error));
+  LC_TRY(lc_source_open(settings->initial, config->arrays, config->array_count,
+                        &plan->problem.system, (int64_t)settings->realizations, &plan->source,
+                        error));
   plan->notes = plan->source.notes;
   plan->warnings = plan->source.warnings;
+  return LC_OK;
+}
+
+lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error) {
+  return begin(config, false, plan, error);
+}
+
+lc_status lc_plan_begin_endless(const lc_config *config, lc_plan *plan, lc_error *error) {
+  return begin(config, true, plan, error);
+}
+
+lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error) {
+  lc_recipe recipe = lc_plan_recipe(plan);
+  lc_choice choice;
+  LC_TRY(lc_auto_choose(&recipe, rival, dt, &choice, error));
+  plan->settings.scheme = choice.scheme->name;
+  plan->settings.dt = choice.dt;
+  plan->probe_error = choice.error;
   return LC_OK;
 }
 
@@ -127,7 +136,8 @@ void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
 }
 
 lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error) {
-  if (!plan->settings.scheme || isnan(plan->settings.dt)) LC_TRY(lc_plan_probe(plan, error));
+  if (!plan->settings.scheme || isnan(plan->settings.dt))
+    LC_TRY(lc_plan_match(plan, NULL, 0, error));
   if (plan->probe_error > plan->settings.tolerance) {
     lc_lines_add(&plan->warnings, "no scheme meets integrator.tolerance at this step: expect %.1e",
                  plan->probe_error);

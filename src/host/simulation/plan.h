@@ -4,9 +4,9 @@
 #define LC_PLAN_H
 
 #include "host/config/settings.h"
-#include "host/storage/schedule.h"
-#include "host/schemes/schemes.h"
 #include "host/initial/initial.h"
+#include "host/schemes/schemes.h"
+#include "host/simulation/schedule.h"
 #include "host/support/lines.h"
 
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
   lc_source source;
   lc_schedule schedule;
   const lc_scheme *scheme;
+  bool endless;        // for a simulation that a program steps, which keeps no samples
   double probe_error;  // the scaled energy error that `auto` found; NaN if it did not run
   // How the input was understood, and the reasons to doubt the result that are known beforehand.
   lc_lines notes, warnings;
@@ -26,6 +27,7 @@ extern "C" {
 
 // Checks all that can be checked without integrating. Free the plan whatever the status.
 lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error);
+lc_status lc_plan_begin_endless(const lc_config *config, lc_plan *plan, lc_error *error);
 // Takes the scheme and step of an earlier run, where the plan says `auto`.
 void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier);
 // Settles `auto`, the maps and the schedule.
@@ -36,14 +38,10 @@ void lc_plan_free(lc_plan *plan);
 lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, const char *why,
                                 bool adaptive_too, lc_error *error);
 
-lc_system lc_system_of(const lc_settings *settings);
 lc_recipe lc_plan_recipe(const lc_plan *plan);
-// The memory that the observables of the whole ensemble take when they are read back.
-double lc_plan_results_bytes(const lc_plan *plan);
 
-// Replaces `auto` by the cheapest scheme and step that meet the tolerance.
-lc_status lc_plan_probe(lc_plan *plan, lc_error *error);
-// The same, but to meet the energy error that a rival scheme has at the step `dt`.
+// Replaces `auto` by the cheapest scheme and step that meet the energy error which a rival scheme
+// has at the step `dt`; or, with no rival, the tolerance.
 lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error);
 
 #ifdef __cplusplus

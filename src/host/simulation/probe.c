@@ -7,7 +7,10 @@
 #include "host/support/statistics.h"
 #include "kernels/reference/plain.h"
 
-enum { SITES_IN_ALL = 60000 };
+// By dimension: how long a side of the probe may be, and after how many sites it takes no further
+// realization.
+static const int longest_sides[LC_AXES] = {4096, 128, 16};
+static const size_t sites_in_all[LC_AXES] = {60000, 60000, 33000};
 static const double probe_threshold = 1e-8;
 
 // The part of the lattice around the densest site. It starts on even sites, as the bonds do.
@@ -16,17 +19,17 @@ static lc_window crop_around_peak(const lc_system *whole, const lc_system *cropp
   size_t peak = 0;
   double largest = 0;
   for (size_t i = 0; i < lc_window_sites(fields->window); i++) {
-    double amplitude = hypot(fields->of[LC_Q][i], fields->of[LC_P][i]);
+    lc_site x = lc_field_site(fields, LC_Q, i);
+    double amplitude = hypot(x.q, x.p);
     if (amplitude > largest * 1.000001) {
       peak = i;
       largest = amplitude;
     }
   }
-  size_t columns = (size_t)lc_window_extent(fields->window, LC_COLUMN);
-  const int at[LC_AXES] = {(int)(peak / columns), (int)(peak % columns)};
+  lc_position densest = lc_window_position(fields->window, peak);
   lc_window crop;
   for (int axis = 0; axis < LC_AXES; axis++) {
-    int lo = fields->window.lo[axis] + at[axis] - cropped->size[axis] / 2;
+    int lo = densest.at[axis] - cropped->size[axis] / 2;
     int last = whole->size[axis] - cropped->size[axis];
     crop.lo[axis] = lo <= 0 ? 0 : lo >= last ? last : lo / 2 * 2;
     crop.hi[axis] = crop.lo[axis] + cropped->size[axis];
@@ -42,57 +45,39 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *epsilon
       calloc(lc_window_sites(crop), sizeof *epsilon);
   lc_fields orbit = {0};
   if (!kept_epsilon || !lc_fields_create(&orbit, &probe->system, crop)) return false;
-  lc_fields_copy(&(lc_fields){crop, {kept_epsilon}},
-                 &(lc_fields){lc_whole_lattice(whole), {epsilon}});
-  lc_fields_copy(&orbit, fields);
+  lc_fields_copy(lc_fields_over(crop, 1, kept_epsilon),
+                 lc_fields_over(lc_whole_lattice(whole), 1, epsilon));
+  lc_fields_copy(orbit, *fields);
   orbit.window = lc_whole_lattice(&probe->system);
-  lc_window box = lc_box_around_values(lc_box_empty(), orbit.window, orbit.of[LC_Q]);
-  box = lc_box_around_values(box, orbit.window, orbit.of[LC_P]);
+  lc_window box = lc_box_around_values(lc_box_empty(), orbit.window, lc_field(&orbit, LC_Q));
+  box = lc_box_around_values(box, orbit.window, lc_field(&orbit, LC_P));
   bool made = lc_fields_create(kept, &probe->system, lc_starting_window(&probe->system, box));
-  if (made) lc_fields_copy(kept, &orbit);
+  if (made) lc_fields_copy(*kept, orbit);
   lc_fields_free(&orbit);
   return made;
 }
 
-// Twice the highest frequency, with a site's whole energy in its q.
-static double dkg_band_width(const lc_system *system, const double *epsilon,
-                             const lc_fields *fields) {
-  double highest = 0;
-  for (int row = 0; row < system->size[LC_ROW]; row++) {
-    for (int column = 0; column < system->size[LC_COLUMN]; column++, epsilon++) {
-      double energy =
-          fabs(lc_dkg_site_energy(*epsilon, lc_plain_site(system, fields, LC_Q, row, column)));
-      highest =
-          fmax(highest, fabs(*epsilon) + 3 * (sqrt(*epsilon * *epsilon + 4 * energy) - *epsilon));
-    }
-  }
-  return 2 * sqrt(highest + 4 * system->dimensions * system->coupling);
-}
-
 static double band_width(const lc_system *system, const double *epsilon, const lc_fields *fields) {
-  if (system->model == LC_DKG) return dkg_band_width(system, epsilon, fields);
-  double lowest = INFINITY;
-  double highest = -INFINITY;
-  for (int row = 0; row < system->size[LC_ROW]; row++) {
-    for (int column = 0; column < system->size[LC_COLUMN]; column++, epsilon++) {
-      double shifted = lc_frequency(*epsilon, lc_plain_site(system, fields, LC_Q, row, column),
-                                    system->beta / 2);
-      lowest = fmin(lowest, fmin(*epsilon, shifted));
-      highest = fmax(highest, fmax(*epsilon, shifted));
-    }
+  const lc_model_info *model = &lc_models[system->model];
+  lc_interval all = {INFINITY, -INFINITY};
+  lc_window whole = lc_whole_lattice(system);
+  LC_FOR_EACH_SITE (site, whole) {
+    lc_interval own =
+        model->site_frequencies(system, *epsilon++, lc_plain_site(fields, LC_Q, site));
+    all = (lc_interval){fmin(all.lowest, own.lowest), fmax(all.highest, own.highest)};
   }
-  return highest - lowest + 4 * system->dimensions;
+  return model->band_width(system, all);
 }
 
 static lc_system cropped_system(const lc_system *whole) {
   lc_system system = *whole;
-  int longest = whole->dimensions == 1 ? 4096 : 128;
+  int longest = longest_sides[whole->dimensions - 1];
   for (int axis = 0; axis < LC_AXES; axis++) {
     if (system.size[axis] <= longest) continue;
     system.size[axis] = longest;
     system.periodic = false;
   }
-  system.tangent = false;
+  system.vectors = 0;
   system.grow = !system.periodic;
   system.error_limit = INFINITY;
   return system;
@@ -101,20 +86,20 @@ static lc_system cropped_system(const lc_system *whole) {
 lc_status lc_probe_create(const lc_recipe *recipe, lc_probe *probe, lc_error *error) {
   *probe = (lc_probe){.system = cropped_system(recipe->system)};
   const char *scheme = recipe->settings->scheme;
-  if (scheme && lc_scheme_find(scheme)->split == LC_SPLIT_MATRIX &&
-      recipe->system->model == LC_DDNLS)
+  if (scheme && lc_scheme_split(lc_scheme_find(scheme), recipe->system->model) == LC_SPLIT_MATRIX)
     probe->system.grow = false;
   lc_system orbit_only = *recipe->system;
-  orbit_only.tangent = false;
+  orbit_only.vectors = 0;
   lc_recipe plain = {recipe->settings, &orbit_only, recipe->source};
   double *epsilon = malloc(lc_lattice_sites(&orbit_only) * sizeof *epsilon);
   lc_status status = epsilon ? LC_OK : LC_OUT_OF_MEMORY(error);
   int64_t available = recipe->source ? recipe->source->realizations : LC_PROBE_REALIZATIONS;
   size_t sites = 0;
-  for (int k = 0;
-       k < LC_PROBE_REALIZATIONS && k < available && sites < SITES_IN_ALL && status == LC_OK; k++) {
+  for (int k = 0; k < LC_PROBE_REALIZATIONS && k < available &&
+                  sites < sites_in_all[orbit_only.dimensions - 1] && status == LC_OK;
+       k++) {
     lc_fields fields;
-    status = lc_initial_state(&plain, k, NULL, 0, epsilon, &fields, NULL, error);
+    status = lc_initial_state_on_host(&plain, k, epsilon, &fields, error);
     if (status == LC_OK && !add_cropped(probe, &orbit_only, epsilon, &fields))
       status = LC_OUT_OF_MEMORY(error);
     lc_fields_free(&fields);

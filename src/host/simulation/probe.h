@@ -3,8 +3,8 @@
 #ifndef LC_PROBE_H
 #define LC_PROBE_H
 
-#include "host/schemes/schemes.h"
 #include "host/initial/initial.h"
+#include "host/schemes/schemes.h"
 
 enum { LC_PROBE_REALIZATIONS = 24 };
 

@@ -76,12 +76,12 @@ static void create_axes(const builder *b, const lc_layout *layout) {
   create_axis(b, "time", "time of each sample", samples->count, 0, system->dt, samples->at);
   create_axis(b, "realization", "index in the ensemble", (size_t)layout->members, layout->shard,
               layout->shards, NULL);
-  create_axis(b, "axis", "axis of the lattice", (size_t)system->dimensions, 0, 1, NULL);
-  create_axis(b, "x", "site on the first axis", (size_t)system->size[lc_first_axis(system)], 0, 1,
-              NULL);
-  if (system->dimensions == 2) {
-    create_axis(b, "y", "site on the second axis", (size_t)system->size[LC_COLUMN], 0, 1, NULL);
-  }
+  static const char *const descriptions[LC_AXES] = {
+      "site on the first axis", "site on the second axis", "site on the third axis"};
+  const lc_extent *size = &layout->settings->size;
+  create_axis(b, "axis", "axis of the lattice", (size_t)size->count, 0, 1, NULL);
+  for (int axis = 0; axis < size->count && axis < LC_AXES; axis++)
+    create_axis(b, lc_axis_names[axis], descriptions[axis], (size_t)size->of[axis], 0, 1, NULL);
   if (snapshots->count == 0) return;
   // xarray's trees want the axes of a group to differ in name from those of the root.
   create_axis(b, "snapshots/snapshot", "time of each snapshot", snapshots->count, 0, system->dt,
@@ -95,18 +95,20 @@ static void create_axes(const builder *b, const lc_layout *layout) {
 }
 
 static const char *axis_name(lc_role role, int axis) {
-  static const char *const sampled[] = {"realization", "time", "axis", NULL};
-  static const char *const lattice[] = {"realization", "x", "y", NULL};
-  static const char *const snapshot[] = {"snapshots/member", "snapshots/snapshot", "x", "y"};
-  if (role == LC_ROLE_SNAPSHOT) return snapshot[axis];
-  return role == LC_ROLE_INITIAL || role == LC_ROLE_STATE ? lattice[axis] : sampled[axis];
+  if (role == LC_ROLE_SNAPSHOT)
+    return axis == 0   ? "snapshots/member"
+           : axis == 1 ? "snapshots/snapshot"
+                       : lc_axis_names[axis - 2];
+  if (axis == 0) return "realization";
+  if (role == LC_ROLE_INITIAL || role == LC_ROLE_STATE) return lc_axis_names[axis - 1];
+  return axis == 1 ? "time" : "axis";
 }
 
 static void create_dataset(const builder *b, const lc_layout *layout, const lc_dataset *about) {
   lc_h5 *h5 = b->h5;
   int mark = h5->count;
-  hsize_t shape[4];
-  hsize_t chunk[4];
+  hsize_t shape[LC_MOST_RANK];
+  hsize_t chunk[LC_MOST_RANK];
   int rank = lc_layout_shape(layout, about, shape, chunk);
   hid_t properties =
       chunked(h5, rank, chunk, about->role == LC_ROLE_INITIAL || about->role == LC_ROLE_SNAPSHOT);

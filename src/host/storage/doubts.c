@@ -48,11 +48,9 @@ static void review_edge(review *r, lc_period period) {
                reached, r->members, isinf(period.to) ? "" : when, first);
 }
 
-// A vector that spreads along with the packet has about the threshold on the rim, as the packet
-// has.
 static void review_rim(review *r) {
   if (!read_column(r, "deviation_at_rim")) return;
-  double bound = fmin(fmax(1e-7, 1e3 * r->file->layout.settings->threshold), 1e-3);
+  double bound = lc_doubtful_rim_share(r->file->layout.settings->threshold);
   size_t count = 0;
   double largest = 0;
   for (size_t member = 0; member < r->members; member++) {

@@ -6,13 +6,14 @@
 #include "host/support/error.h"
 #include "host/support/number.h"
 
-enum { MOST_OBSERVABLES = 32 };
+#define ONE_MORE(...) +1  // NOLINT(bugprone-macro-parentheses)
+enum { OBSERVABLES = 0 LC_FOR_EACH_OBSERVABLE(ONE_MORE) };
 
 typedef struct {
   lc_array realization, time, status;
   int count;
-  const char *name[MOST_OBSERVABLES];
-  lc_array values[MOST_OBSERVABLES];
+  const char *name[OBSERVABLES];
+  lc_array values[OBSERVABLES];
 } sheet;
 
 static lc_status read_sheet(const lc_result *result, sheet *s, lc_error *error) {
@@ -37,7 +38,8 @@ static void print_header(const sheet *s, FILE *stream) {
   for (int k = 0; k < s->count; k++) {
     size_t width = width_of(&s->values[k]);
     for (size_t axis = 0; axis < width; axis++) {
-      (void)fprintf(stream, ",%s%s", s->name[k], width == 1 ? "" : axis ? "_y" : "_x");
+      (void)fprintf(stream, ",%s%s%s", s->name[k], width == 1 ? "" : "_",
+                    width == 1 ? "" : lc_axis_names[axis]);
     }
   }
   (void)fputs(",status\n", stream);

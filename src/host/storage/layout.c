@@ -1,71 +1,66 @@
 #include "host/storage/layout.h"
 
-#include <string.h>
-
-#include "host/simulation/plan.h"
+#include "host/config/settings.h"
 #include "host/support/error.h"
 
-#define SAMPLED(name, role, member, tangent, text)                                             \
-  {                                                                                            \
-    "observables/" name, LC_ROLE_##role, LC_STORED_REAL, offsetof(lc_sample, member), tangent, \
-        text, false                                                                            \
+// A file may be older than an observable. When it is resumed, the earlier samples of that are NaN.
+#define SAMPLED(name, place, per_axis, need, text)   \
+  {"observables/" name,                              \
+   (per_axis) ? LC_ROLE_CENTER : LC_ROLE_OBSERVABLE, \
+   LC_STORED_REAL,                                   \
+   offsetof(lc_sample, place),                       \
+   LC_NEEDS_##need,                                  \
+   text,                                             \
+   true},
+#define OF_TRACK(path, type, place, need, text, optional)                                    \
+  {                                                                                          \
+    path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, place), LC_NEEDS_##need, text, \
+        optional                                                                             \
   }
-#define TRACKED(path, type, member, text) \
-  { path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, member), false, text, false }
-#define ADDED(path, type, member, tangent, text) \
-  { path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, member), tangent, text, true }
-#define PLAIN(path, role, tangent, text) \
-  { path, LC_ROLE_##role, LC_STORED_REAL, 0, tangent, text, false }
-#define FIELDS(group, role, text)                                                       \
-  PLAIN(group "/q", role, false, "q " text), PLAIN(group "/p", role, false, "p " text), \
-      PLAIN(group "/dq", role, true, "deviation of q " text),                           \
-      PLAIN(group "/dp", role, true, "deviation of p " text)
+#define TRACKED(path, type, place, text) OF_TRACK(path, type, place, NOTHING, text, false)
+#define TRACKED_IN_3D(path, type, place, text) OF_TRACK(path, type, place, PLANES, text, false)
+#define ADDED(path, type, place, need, text) OF_TRACK(path, type, place, need, text, true)
+#define PLAIN(path, role, need, text) \
+  { path, LC_ROLE_##role, LC_STORED_REAL, 0, LC_NEEDS_##need, text, false }
+#define FIELDS(group, role, text)                                                           \
+  PLAIN(group "/q", role, NOTHING, "q " text), PLAIN(group "/p", role, NOTHING, "p " text), \
+      PLAIN(group "/dq", role, VECTOR, "deviation of q " text),                             \
+      PLAIN(group "/dp", role, VECTOR, "deviation of p " text)
+
+const char *const lc_axis_names[LC_AXES] = {"x", "y", "z"};
 
 const lc_dataset lc_datasets[] = {
-    SAMPLED("energy", OBSERVABLE, energy, false, "H"),
-    SAMPLED("norm", OBSERVABLE, norm, false, "S"),
-    SAMPLED("energy_error", OBSERVABLE, energy_error, false, "|H - H(0)| / |H(0)|"),
-    SAMPLED("norm_error", OBSERVABLE, norm_error, false, "|S - S(0)| / S(0)"),
-    SAMPLED("scaled_energy_error", OBSERVABLE, scaled_energy_error, false,
-            "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG"),
-    SAMPLED("m2", OBSERVABLE, of[LC_PACKET].m2, false, "second moment of the packet"),
-    SAMPLED("participation", OBSERVABLE, of[LC_PACKET].participation, false,
-            "participation number of the packet"),
-    SAMPLED("ftmle", OBSERVABLE, ftmle, true, "finite-time maximum Lyapunov exponent"),
-    SAMPLED("dvd_m2", OBSERVABLE, of[LC_DVD].m2, true, "second moment of the deviation vector"),
-    SAMPLED("dvd_participation", OBSERVABLE, of[LC_DVD].participation, true,
-            "participation number of the deviation vector"),
-    SAMPLED("dvd_range", OBSERVABLE, dvd_range, true,
-            "length, or in 2D area, that the deviation vector's centre has covered"),
-    SAMPLED("active_sites", OBSERVABLE, active_sites, false, "sites in the integrated window"),
-    SAMPLED("center", CENTER, of[LC_PACKET].center, false, "centre of the packet, in sites"),
-    SAMPLED("dvd_center", CENTER, of[LC_DVD].center, true,
-            "centre of the deviation vector, in sites"),
+    LC_FOR_EACH_OBSERVABLE(SAMPLED)  //
     TRACKED("status", INT, status, "0 sound, 1 not finite, 2 over integrator.error_limit"),
-    PLAIN("edge_time", PER_MEMBER, false,
+    PLAIN("edge_time", PER_MEMBER, NOTHING,
           "when the packet reached the lattice's edge; NaN if it has not"),
-    ADDED("deviation_at_rim", REAL, rim_share, true,
+    ADDED("deviation_at_rim", REAL, rim_share, VECTOR,
           "the largest share of the deviation vector that a site on the window's rim has held"),
-    {"initial/draws", LC_ROLE_PER_MEMBER, LC_STORED_INT, 0, false,
+    {"initial/draws", LC_ROLE_PER_MEMBER, LC_STORED_INT, 0, LC_NEEDS_NOTHING,
      "how often the packet's disorder was drawn to meet its energy", false},
-    PLAIN("initial/epsilon", INITIAL, false, "on-site disorder"),
+    PLAIN("initial/epsilon", INITIAL, NOTHING, "on-site disorder"),
     FIELDS("initial", INITIAL, "at t = 0"),
     FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
-    PLAIN("snapshots/density", SNAPSHOT, false, "the packet's density, summing to 1"),
-    PLAIN("snapshots/dvd", SNAPSHOT, true, "the deviation vector's density, summing to 1"),
+    PLAIN("snapshots/density", SNAPSHOT, NOTHING, "the packet's density, summing to 1"),
+    PLAIN("snapshots/dvd", SNAPSHOT, VECTOR, "the deviation vector's density, summing to 1"),
     FIELDS("checkpoint", STATE, "in the integrator's own mid-step form"),
     TRACKED("checkpoint/step", INT64, step, "steps taken; -1 before the start"),
     TRACKED("checkpoint/log2_scale", INT64, log2_scale,
             "binary exponent taken out of the deviation vector"),
     TRACKED("checkpoint/edge_step", INT64, edge_step, "step of edge_time, or -1"),
-    ADDED("checkpoint/filled_axes", INT, filled_axes, false,
+    ADDED("checkpoint/filled_axes", INT, filled_axes, NOTHING,
           "a bit for each axis that the state has filled from the start"),
+    TRACKED_IN_3D("checkpoint/plane_lo", INT, window.lo[LC_PLANE], "first plane of the window"),
+    TRACKED_IN_3D("checkpoint/plane_hi", INT, window.hi[LC_PLANE], "plane after the window"),
     TRACKED("checkpoint/row_lo", INT, window.lo[LC_ROW], "first row of the window"),
     TRACKED("checkpoint/row_hi", INT, window.hi[LC_ROW], "row after the window"),
     TRACKED("checkpoint/column_lo", INT, window.lo[LC_COLUMN], "first column of the window"),
     TRACKED("checkpoint/column_hi", INT, window.hi[LC_COLUMN], "column after the window"),
     TRACKED("checkpoint/rim_density", REAL, rim_density, "density that widens the window"),
     TRACKED("checkpoint/frequency", REAL, frequency, "largest on-site frequency at the last check"),
+    TRACKED_IN_3D("checkpoint/range_plane_lo", REAL, range_lo[LC_PLANE],
+                  "least plane of the deviation vector's centre"),
+    TRACKED_IN_3D("checkpoint/range_plane_hi", REAL, range_hi[LC_PLANE], "its greatest plane"),
     TRACKED("checkpoint/range_row_lo", REAL, range_lo[LC_ROW],
             "least row of the deviation vector's centre"),
     TRACKED("checkpoint/range_row_hi", REAL, range_hi[LC_ROW], "its greatest row"),
@@ -95,8 +90,7 @@ lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule,
 
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset) {
   if (dataset->role == LC_ROLE_SNAPSHOT && layout->schedule->snapshots.count == 0) return false;
-  if (layout->system.model == LC_DKG && strstr(dataset->path, "observables/norm")) return false;
-  return layout->system.tangent || !dataset->needs_tangent;
+  return lc_system_has(&layout->system, dataset->need);
 }
 
 hid_t lc_dataset_type(const lc_dataset *dataset) {
@@ -114,7 +108,8 @@ static int add_axis(hsize_t *shape, hsize_t *chunk, int rank, size_t length, siz
 // never stored.
 int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t *shape,
                     hsize_t *chunk) {
-  const lc_system *system = &layout->system;
+  static const size_t longest_chunk_sides[LC_AXES] = {4096, 64, 32};  // by dimension
+  const lc_extent *size = &layout->settings->size;
   lc_role role = dataset->role;
   size_t members = (size_t)(role == LC_ROLE_SNAPSHOT ? layout->snapshot_members : layout->members);
   if (role == LC_ROLE_TRACK || role == LC_ROLE_PER_MEMBER)
@@ -122,16 +117,15 @@ int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t 
   if (role == LC_ROLE_OBSERVABLE || role == LC_ROLE_CENTER) {
     add_axis(shape, chunk, 0, members, 4);
     add_axis(shape, chunk, 1, layout->schedule->samples.count, 256);
-    return role == LC_ROLE_CENTER ? add_axis(shape, chunk, 2, (size_t)system->dimensions, LC_AXES)
-                                  : 2;
+    return role == LC_ROLE_CENTER ? add_axis(shape, chunk, 2, (size_t)size->count, LC_AXES) : 2;
   }
   int rank = add_axis(shape, chunk, 0, members, 1);
   if (role == LC_ROLE_SNAPSHOT)
     rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
-  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+  for (int axis = 0; axis < size->count; axis++) {
     // Chunks of equal length leave the least padding in the last.
-    size_t length = (size_t)system->size[axis];
-    size_t most = system->dimensions == 1 ? 4096 : 64;
+    size_t length = (size_t)size->of[axis];
+    size_t most = longest_chunk_sides[layout->system.dimensions - 1];
     size_t pieces = (length + most - 1) / most;
     rank = add_axis(shape, chunk, rank, length, (length + pieces - 1) / pieces);
   }
@@ -146,8 +140,8 @@ double lc_layout_bytes(const lc_layout *layout, bool grown) {
         d->role == LC_ROLE_SNAPSHOT || (d->role == LC_ROLE_STATE && layout->system.grow);
     if (!lc_layout_has(layout, d) || d->role == LC_ROLE_INITIAL || (may_be_sparse && !grown))
       continue;
-    hsize_t shape[4];
-    hsize_t chunk[4];
+    hsize_t shape[LC_MOST_RANK];
+    hsize_t chunk[LC_MOST_RANK];
     double size = sizeof(double);
     for (int axis = lc_layout_shape(layout, d, shape, chunk); axis-- > 0;)
       size *= (double)shape[axis];

@@ -2,11 +2,11 @@
 #ifndef LC_LAYOUT_H
 #define LC_LAYOUT_H
 
-#include "host/storage/schedule.h"
+#include "host/simulation/schedule.h"
 #include "host/support/h5.h"
 #include "kernels/model/observables.h"
 
-enum { LC_FORMAT_VERSION = 1 };
+enum { LC_FORMAT_VERSION = 1, LC_MOST_RANK = 2 + LC_AXES };
 
 // Member r of a file is the realization shard + r * shards.
 typedef struct {
@@ -34,9 +34,9 @@ typedef struct {
   lc_role role;
   lc_stored_type type;
   size_t offset;
-  bool needs_tangent;
+  lc_need need;
   const char *description;
-  bool optional;  // added since the first release, so an older file lacks it
+  bool optional;  // an older file may lack it
 } lc_dataset;
 
 #ifdef __cplusplus
@@ -45,6 +45,7 @@ extern "C" {
 
 extern const lc_dataset lc_datasets[];
 extern const int lc_dataset_count;
+extern const char *const lc_axis_names[LC_AXES];
 
 lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule, int shard,
                        int shards);

@@ -13,7 +13,7 @@ typedef struct {
 } field_path;
 
 static field_path path_of(const char *group, int field) {
-  static const char *const names[LC_FIELDS] = {"q", "p", "dq", "dp"};
+  static const char *const names[LC_NAMED_FIELDS] = {"q", "p", "dq", "dp"};
   field_path path;
   (void)snprintf(path.text, sizeof path.text, "%s/%s", group, names[field]);
   return path;
@@ -30,7 +30,7 @@ bool lc_file_has(const lc_file *file, const lc_dataset *dataset) {
 // The window within one member, and within one snapshot unless that is negative.
 static lc_slab window_slab(const lc_file *file, int64_t member, ptrdiff_t snapshot,
                            lc_window window) {
-  lc_slab slab = {{(hsize_t)member, (hsize_t)snapshot}, {1, 1}};
+  lc_slab slab = {{(hsize_t)member, snapshot < 0 ? 0 : (hsize_t)snapshot}, {1, 1, 1, 1, 1}};
   int rank = snapshot < 0 ? 1 : 2;
   for (int axis = lc_first_axis(&file->layout.system); axis < LC_AXES; axis++, rank++) {
     slab.start[rank] = (hsize_t)window.lo[axis];
@@ -43,7 +43,7 @@ static void write_fields(lc_h5 *h5, const lc_file *file, const char *group, int6
                          const lc_fields *fields) {
   for (int k = 0; k < lc_field_count(&file->layout.system); k++) {
     lc_h5_write(h5, file->id, path_of(group, k).text, H5T_NATIVE_DOUBLE,
-                window_slab(file, member, -1, fields->window), fields->of[k]);
+                window_slab(file, member, -1, fields->window), lc_field(fields, k));
   }
 }
 
@@ -73,13 +73,11 @@ lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t fi
   lc_h5 h5 = lc_h5_begin(file->path, true);
   for (const lc_dataset *d = lc_datasets; count > 0 && d < lc_datasets + lc_dataset_count; d++) {
     if (d->role > LC_ROLE_CENTER || !lc_layout_has(&file->layout, d)) continue;
-    size_t width = d->role == LC_ROLE_CENTER ? (size_t)system->dimensions : 1;
-    size_t skipped = d->role == LC_ROLE_CENTER ? (size_t)lc_first_axis(system) : 0;
-    for (size_t i = 0; i < count * width; i++) {
-      const lc_sample *sample = &samples[i / width];
-      double value = ((const double *)((const char *)sample + d->offset))[skipped + i % width];
-      values[i] = sample->step >= 0 && isfinite(value) ? value : NAN;
-    }
+    bool per_axis = d->role == LC_ROLE_CENTER;
+    size_t width = per_axis ? (size_t)file->layout.settings->size.count : 1;
+    for (size_t i = 0; i < count * width; i++)
+      values[i] =
+          lc_sample_value(&samples[i / width], system, d->offset, per_axis, (int)(i % width));
     lc_h5_write(&h5, file->id, d->path, H5T_NATIVE_DOUBLE,
                 (lc_slab){{(hsize_t)member, first}, {1, count, width}}, values);
   }
@@ -95,7 +93,7 @@ lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t i
   double *profile = malloc(lc_lattice_sites(system) * sizeof *profile);
   if (!profile) return LC_OUT_OF_MEMORY(error);
   lc_h5 h5 = lc_h5_begin(file->path, true);
-  for (int k = 0; k < (system->tangent ? LC_DISTRIBUTIONS : 1); k++) {
+  for (int k = 0; k < (system->vectors ? LC_DISTRIBUTIONS : 1); k++) {
     lc_plain_profile(system, epsilon, synchronized, k, profile);
     lc_h5_write(&h5, file->id, paths[k], H5T_NATIVE_DOUBLE,
                 window_slab(file, member, (ptrdiff_t)index, lc_whole_lattice(system)), profile);
@@ -144,7 +142,7 @@ lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fiel
                                     lc_track *track, lc_error *error) {
   const lc_system *system = &file->layout.system;
   lc_h5 h5 = lc_h5_begin(file->path, false);
-  *track = (lc_track){0};
+  *track = (lc_track){.window = lc_whole_lattice(system)};
   *mid_step = (lc_fields){0};
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
@@ -155,7 +153,7 @@ lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fiel
   bool created = possible && lc_fields_create(mid_step, system, track->window);
   for (int k = 0; created && k < lc_field_count(system); k++) {
     lc_h5_read(&h5, file->id, path_of("checkpoint", k).text, H5T_NATIVE_DOUBLE,
-               window_slab(file, member, -1, track->window), mid_step->of[k]);
+               window_slab(file, member, -1, track->window), lc_field(mid_step, k));
   }
   LC_TRY(lc_h5_end(&h5, error));
   return created ? LC_OK : LC_OUT_OF_MEMORY(error);

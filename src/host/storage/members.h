@@ -5,7 +5,7 @@
 #include "host/storage/layout.h"
 #include "kernels/model/fields.h"
 
-// An mid_step file.
+// An open file.
 typedef struct {
   const char *path;
   hid_t id;

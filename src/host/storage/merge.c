@@ -19,8 +19,7 @@ typedef struct {
 static lc_status check_part(merger *m, const lc_result *part, int index, lc_error *error) {
   const lc_layout *layout = &part->file.layout;
   lc_error why = {"the files named by initial hold different states"};
-  lc_status status =
-      lc_settings_compare(&part->settings, &m->first->settings, LC_KEYS_WITHOUT_EFFECT, &why);
+  lc_status status = lc_settings_compare(&part->settings, &m->first->settings, false, &why);
   if (status != LC_OK || part->initial_checksum != m->first->initial_checksum) {
     return LC_FAIL(error, status == LC_OK ? LC_BAD_INPUT : status,
                    "%s and %s are not parts of one run: %s", part->path, m->first->path,

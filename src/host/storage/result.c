@@ -5,7 +5,7 @@
 
 #include "host/storage/seal.h"
 #include "host/support/error.h"
-#include "host/support/limits.h"
+#include "host/support/ndarray.h"
 
 static lc_status read_attributes(lc_result *result, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(result->path, false);
@@ -41,7 +41,8 @@ static lc_status read_settings(lc_result *result, lc_error *error) {
   lc_status status = lc_settings_parse(result->config, &result->settings, &why);
   if (status == LC_OK && (isnan(result->settings.dt) || !result->settings.scheme))
     status = LC_BAD_INPUT;
-  if (status == LC_OK) status = lc_schedule_create(&result->settings, &result->schedule, &why);
+  if (status == LC_OK)
+    status = lc_schedule_create(&result->settings, false, &result->schedule, &why);
   if (status != LC_OK) {
     return LC_FAIL(error, status, "%s: cannot use the configuration in it: %s", result->path,
                    why.message);
@@ -87,29 +88,46 @@ bool lc_result_has(const lc_result *result, const char *dataset) {
   return lc_h5_end(&h5, NULL) == LC_OK && exists;
 }
 
-lc_status lc_result_read(const lc_result *result, const char *dataset, lc_array *array,
-                         lc_error *error) {
-  *array = (lc_array){0};
+static lc_status read_dataset(const lc_result *result, const char *dataset, int most_rank,
+                              lc_ndarray *array, lc_error *error) {
+  *array = (lc_ndarray){0};
   if (!lc_result_has(result, dataset)) {
     return LC_FAIL(error, LC_BAD_INPUT, "%s: found no dataset %s", result->path, dataset);
   }
   lc_h5 h5 = lc_h5_begin(result->path, false);
-  hsize_t shape[H5S_MAX_RANK];
-  int rank = lc_h5_shape(&h5, result->file.id, dataset, shape);
-  lc_slab all = {{0}, {0}};
-  double count = 1;
-  for (array->rank = 0; array->rank < rank && array->rank < LC_COUNT(array->shape); array->rank++) {
-    array->shape[array->rank] = all.count[array->rank] = shape[array->rank];
-    count *= (double)shape[array->rank];
+  hsize_t stored[H5S_MAX_RANK];
+  int rank = lc_h5_shape(&h5, result->file.id, dataset, stored);
+  LC_TRY(lc_h5_end(&h5, error));
+  if (rank > most_rank) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: %s has %d axes, and an lc_array holds %d; use lc_result_read_ndarray",
+                   result->path, dataset, rank, most_rank);
   }
-  if (count * sizeof(double) < lc_memory_limit())
-    array->values = calloc((size_t)count + 1, sizeof(double));
-  if (array->values && count > 0)
-    lc_h5_read(&h5, result->file.id, dataset, H5T_NATIVE_DOUBLE, all, array->values);
+  size_t shape[H5S_MAX_RANK];
+  for (int axis = 0; axis < rank; axis++) shape[axis] = stored[axis];
+  LC_TRY(lc_ndarray_create(rank, shape, array, error));
+  h5 = lc_h5_begin(result->path, false);
+  hid_t opened = lc_h5_hold(&h5, H5Dopen2(result->file.id, dataset, H5P_DEFAULT));
+  lc_h5_ok(&h5, H5Dread(opened, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array->values));
   lc_status status = lc_h5_end(&h5, error);
-  if (status == LC_OK && !array->values) status = LC_OUT_OF_MEMORY(error);
-  if (status != LC_OK) lc_array_free(array);
+  if (status != LC_OK) lc_ndarray_free(array);
   return status;
+}
+
+lc_status lc_result_read_ndarray(const lc_result *result, const char *dataset, lc_ndarray *array,
+                                 lc_error *error) {
+  return read_dataset(result, dataset, H5S_MAX_RANK, array, error);
+}
+
+lc_status lc_result_read(const lc_result *result, const char *dataset, lc_array *array,
+                         lc_error *error) {
+  lc_ndarray read;
+  *array = (lc_array){0};
+  LC_TRY(read_dataset(result, dataset, LC_COUNT(array->shape), &read, error));
+  *array = (lc_array){.rank = read.rank, .values = read.values};
+  memcpy(array->shape, read.shape, (size_t)read.rank * sizeof *read.shape);
+  free(read.shape);
+  return LC_OK;
 }
 
 void lc_array_free(lc_array *array) {
@@ -137,8 +155,8 @@ lc_status lc_result_check_layout(const lc_result *result, lc_error *error) {
   const lc_layout *layout = &result->file.layout;
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (!lc_file_has(&result->file, d)) continue;
-    hsize_t expected[4];
-    hsize_t chunk[4];
+    hsize_t expected[LC_MOST_RANK];
+    hsize_t chunk[LC_MOST_RANK];
     hsize_t found[H5S_MAX_RANK];
     int rank = lc_layout_shape(layout, d, expected, chunk);
     lc_h5 h5 = lc_h5_begin(result->path, false);

@@ -16,9 +16,6 @@ struct lc_result {
   lc_file file;
 };
 
-// The keys that never make two runs different.
-#define LC_KEYS_WITHOUT_EFFECT (1U << LC_KEY_CHECKPOINT_MINUTES | 1U << LC_KEY_INITIAL)
-
 #ifdef __cplusplus
 extern "C" {
 #endif

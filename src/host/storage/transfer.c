@@ -80,7 +80,7 @@ static bool has_ended(copier *c, hsize_t member) {
 // of zeros, or of snapshots not yet taken, stay unwritten.
 static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *shape,
                           const hsize_t *chunk, int rank) {
-  hsize_t at[4] = {0};
+  hsize_t at[LC_MOST_RANK] = {0};
   bool snapshot = dataset->role == LC_ROLE_SNAPSHOT;
   bool final = strncmp(dataset->path, "final/", strlen("final/")) == 0;
   for (bool more = shape[0] > 0; more && is_sound(c); more = next_chunk(at, shape, chunk, rank)) {
@@ -111,8 +111,8 @@ lc_status lc_members_transfer(const lc_file *from, const lc_file *to, lc_error *
   c.writing = lc_h5_begin(to->path, true);
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (!lc_file_has(from, d)) continue;
-    hsize_t shape[4];
-    hsize_t chunk[4];
+    hsize_t shape[LC_MOST_RANK];
+    hsize_t chunk[LC_MOST_RANK];
     int rank = lc_layout_shape(&from->layout, d, shape, chunk);
     if (d->role >= LC_ROLE_INITIAL) {
       copy_lattices(&c, d, shape, chunk, rank);

@@ -107,7 +107,7 @@ static double node_ranks(void) {
   return isinf(ranks) ? 1 : ranks;
 }
 
-static double own_memory_limit(int resource) {
+static double own_memory_limit(unsigned resource) {
   struct rlimit limit;
   return getrlimit(resource, &limit) == 0 ? (double)limit.rlim_cur : INFINITY;
 }

@@ -2,12 +2,12 @@
 
 #include "host/backends/backend.h"
 #include "host/backends/cuda/gpu.h"
-#include "host/tools/thesis.h"
-#include "host/tools/timing.h"
 #include "host/simulation/probe.h"
 #include "host/support/error.h"
 #include "host/support/json.h"
 #include "host/support/number.h"
+#include "host/tools/thesis.h"
+#include "host/tools/timing.h"
 
 enum { MANY = 256 };
 

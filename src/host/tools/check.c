@@ -2,35 +2,40 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "host/analysis/regime.h"
 #include "host/backends/backend.h"
-#include "host/tools/timing.h"
 #include "host/config/describe.h"
 #include "host/simulation/plan.h"
-#include "host/analysis/regime.h"
-#include "host/initial/packet.h"
 #include "host/storage/layout.h"
 #include "host/support/error.h"
+#include "host/tools/timing.h"
 
-// A law fitted to the thesis's cases, where it is good to about 20%: the packet's core spreads as a
-// power of its norm and of time, and beyond it the tails fall off over a localization length.
+// The packet's core spreads as a power of its norm and of time, and beyond it the tails fall off
+// over a localization length. In 1D and 2D this is fitted to the thesis's cases, and good to about
+// 20%. In 3D, and for other sigma, it is a rough guide.
 static double expected_width(const lc_plan *plan, const lc_regime *regime, int axis, double time) {
   static const struct {
-    double tails, core, norm_power;
-  } fits[] = {{1.4, 1.8, 0.53}, {4.9, 4.2, 0.17}};
+    double tails, core, norm_power, time_power;
+  } fits[LC_AXES] = {{1.4, 1.8, 0.53, 0.225}, {4.9, 4.2, 0.17, 0.225}, {9, 4.2, 0.11, 0.16}};
   const lc_settings *s = &plan->settings;
+  const lc_system *system = &plan->problem.system;
   int fit = regime->dimensions - 1;
-  double start = s->packet_width.of[axis - lc_first_axis(&plan->problem.system)] +
-                 3.0 * lc_rim_depth(regime->dimensions);
-  if (s->model == LC_DKG) time /= 2 * s->disorder;  // in the units of DDNLS
+  double start =
+      s->packet_width.of[axis - lc_first_axis(system)] + 3.0 * lc_rim_depth(regime->dimensions);
+  time /= lc_models[system->model].time_unit(system);
+  if (regime->dimensions == 3 && !lc_regime_is_localized(regime)) return start + 4 * time;
   double length = 100 / (s->disorder * s->disorder);
   // In 2D it grows far faster than that as the disorder falls below the fitted range.
   if (regime->dimensions == 2)
     length = fmax(length, s->disorder < 10 ? sqrt(regime->volume) / 6 : 0);
   // Most of a self-trapped packet stays where it is.
-  double norm =
-      regime->kind == LC_REGIME_SELF_TRAPPING ? 1 : fabs(regime->x) * regime->packet_sites;
+  double shift = isnan(regime->x) ? 1 : fabs(regime->x);
+  double norm = regime->kind == LC_REGIME_SELF_TRAPPING ? 1 : shift * regime->packet_sites;
   double tails = fits[fit].tails * length * -log(s->threshold);
-  double core = fits[fit].core * sqrt(length) * pow(norm, fits[fit].norm_power) * pow(time, 0.225);
+  double time_power =
+      fits[fit].time_power * (2 + 2.0 * regime->dimensions) / (2 + s->sigma * regime->dimensions);
+  double core =
+      fits[fit].core * sqrt(length) * pow(norm, fits[fit].norm_power) * pow(time, time_power);
   return start + fmin(4 * time, core + tails);
 }
 
@@ -65,14 +70,15 @@ static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_j
   LC_TRY(lc_backend_choose(&options, &backend, error));
   LC_TRY(seconds_per_site_step(plan, &unit, error));
   int64_t realizations = (int64_t)plan->settings.realizations;
-  int slots = lc_backend_host_slots(&backend, system, realizations);
+  int slots = lc_backend_host_slots(&backend, &plan->problem, realizations);
   int threads = slots < backend.threads ? slots : backend.threads;
   double site_steps = expected_sites(plan, regime, plan->settings.end / 2) *
                       (double)plan->schedule.steps * (double)realizations;
   double core_seconds = unit * site_steps;
   lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);
   lc_json estimate = lc_json_object(parent, "estimate");
-  lc_json_whole(estimate, "memory_bytes", (uint64_t)lc_host_batch_bytes(system, slots, threads));
+  lc_json_whole(estimate, "memory_bytes",
+                (uint64_t)lc_host_batch_bytes(&plan->problem, slots, threads));
   lc_json_real(estimate, "file_bytes", lc_layout_bytes(&layout, true));
   lc_json_whole(estimate, "threads", (uint64_t)threads);
   lc_json_real(estimate, "site_steps", system->adaptive ? NAN : site_steps);
@@ -81,9 +87,14 @@ static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_j
   return LC_OK;
 }
 
-static void add_regime(const lc_regime *regime, lc_json parent) {
+static void add_exponents(const lc_regime *regime, lc_regime_kind kind, lc_json exponents) {
   static const char *const names[] = {"m2",     "participation",     "ftmle",
                                       "dvd_m2", "dvd_participation", "dvd_range"};
+  for (int i = 0; i < LC_COUNT(names); i++)
+    lc_json_real(exponents, names[i], lc_regime_exponent_if(regime, kind, names[i]));
+}
+
+static void add_regime(const lc_regime *regime, lc_json parent) {
   lc_json about = lc_json_object(parent, "regime");
   lc_json_string(about, "name", regime->name);
   lc_json_real(about, "x", regime->x);
@@ -92,15 +103,15 @@ static void add_regime(const lc_regime *regime, lc_json parent) {
   lc_json_real(about, "localization_volume", regime->volume);
   lc_json_real(about, "spacing", regime->spacing);
   if (!isnan(regime->y)) lc_json_bool(about, "in_gibbs_region", regime->in_gibbs_region);
-  lc_json exponents = lc_json_object(about, "exponents");
-  for (int i = 0; i < LC_COUNT(names); i++)
-    lc_json_real(exponents, names[i], lc_regime_exponent(regime, names[i]));
+  add_exponents(regime, regime->kind, lc_json_object(about, "exponents"));
+  add_exponents(regime, LC_REGIME_WEAK, lc_json_object(about, "exponents_if_weak"));
+  add_exponents(regime, LC_REGIME_STRONG, lc_json_object(about, "exponents_if_strong"));
 }
 
 static void warn_of_edge(const lc_plan *plan, const lc_regime *regime, lc_lines *warnings) {
   const lc_settings *s = &plan->settings;
   if (s->initial || s->boundary == LC_PERIODIC) return;
-  for (int k = 0; k < s->size.count; k++) {
+  for (int k = 0; k < plan->problem.system.dimensions; k++) {
     double width = expected_width(plan, regime, lc_first_axis(&plan->problem.system) + k, s->end);
     if (width <= s->size.of[k] || s->packet_width.of[k] == s->size.of[k]) continue;
     lc_lines_add(warnings,

@@ -1,7 +1,7 @@
 #include "latchaos/info.h"
 
-#include "host/backends/cuda/gpu.h"
 #include "host/backends/cpu/host_batch.h"
+#include "host/backends/cuda/gpu.h"
 #include "host/schemes/schemes.h"
 #include "host/support/json.h"
 #include "host/support/limits.h"

@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
-#include "host/tools/spectrum.h"
-#include "host/simulation/plan.h"
 #include "host/analysis/regime.h"
+#include "host/simulation/plan.h"
 #include "host/storage/output.h"
 #include "host/support/error.h"
 #include "host/support/json.h"
+#include "host/tools/spectrum.h"
 #include "latchaos/info.h"
 
 typedef struct {
@@ -32,14 +32,15 @@ static void describe_file(const study *s, lc_h5 *h5, hid_t file) {
   const lc_system *system = &s->plan.problem.system;
   lc_create_index(h5, file, "realization", "index in the ensemble", s->plan.settings.realizations);
   lc_create_index(h5, file, "mode", "in order of frequency", lc_lattice_sites(system));
-  lc_create_index(h5, file, "axis", "axis of the lattice", (size_t)system->dimensions);
+  lc_create_index(h5, file, "axis", "axis of the lattice", (size_t)s->plan.settings.size.count);
   lc_create_reals(h5, file, "frequency", "the eigenvalue for DDNLS, omega for DKG", axes, 2);
   lc_create_reals(h5, file, "volume", "sqrt(12 m2) + 1", axes, 2);
   lc_create_reals(h5, file, "participation", "participation number", axes, 2);
   lc_create_reals(h5, file, "center", "in sites", axes, 3);
   if (!s->has_lengths) return;
   double frequency[LC_ENERGIES];
-  for (int k = 0; k < LC_ENERGIES; k++) frequency[k] = lc_mode_frequency(system, s->energy[k]);
+  for (int k = 0; k < LC_ENERGIES; k++)
+    frequency[k] = lc_models[system->model].mode_frequency(system, s->energy[k]);
   lc_create_index(h5, file, "band", "evenly spaced energies across the band", LC_ENERGIES);
   lc_create_reals(h5, file, "band_frequency", "frequency of each localization length", band, 1);
   lc_create_reals(h5, file, "localization_length", "of the amplitude, by transfer matrices", band,
@@ -66,7 +67,8 @@ static lc_status create_file(study *s) {
 
 static lc_status store(const study *s, uint64_t realization) {
   const lc_system *system = &s->plan.problem.system;
-  lc_slab row = {{realization}, {1, lc_lattice_sites(system), (hsize_t)system->dimensions}};
+  lc_slab row = {{realization},
+                 {1, lc_lattice_sites(system), (hsize_t)s->plan.settings.size.count}};
   lc_h5 h5 = lc_h5_begin(s->output.working_path, true);
   hid_t file = s->output.working.id;
   lc_h5_write(&h5, file, "frequency", H5T_NATIVE_DOUBLE, row, s->spectrum.frequency);
@@ -84,8 +86,7 @@ static void add_mode(totals *sum, const lc_spectrum *spectrum, size_t mode) {
 static lc_status study_realization(study *s, uint64_t realization) {
   lc_recipe recipe = lc_plan_recipe(&s->plan);
   lc_fields fields;
-  LC_TRY(lc_initial_state(&recipe, (int64_t)realization, NULL, 0, s->epsilon, &fields, NULL,
-                          s->error));
+  LC_TRY(lc_initial_state_on_host(&recipe, (int64_t)realization, s->epsilon, &fields, s->error));
   lc_fields_free(&fields);
   LC_TRY(lc_spectrum_find(recipe.system, s->epsilon, &s->spectrum, s->error));
   size_t modes = lc_lattice_sites(recipe.system);
@@ -105,17 +106,17 @@ static lc_status study_ensemble(study *s, const lc_config *config, const char *p
   const lc_system *system = &s->plan.problem.system;
   size_t sites = lc_lattice_sites(system);
   if (sites > (lc_is_tridiagonal(system) ? LC_MOST_TRIDIAGONAL_SITES : LC_MOST_DENSE_SITES)) {
-    return LC_BAD_KEY(
-        config, LC_KEY_SIZE, s->error,
-        "found %zu sites; modes allows %d on a chain with walls, and else %d, as in [80, 80]",
-        sites, LC_MOST_TRIDIAGONAL_SITES, LC_MOST_DENSE_SITES);
+    return LC_BAD_KEY(config, LC_KEY_SIZE, s->error,
+                      "found %zu sites; modes allows %d on a chain with walls, and else %d, as in "
+                      "[80, 80] or [18, 18, 18]",
+                      sites, LC_MOST_TRIDIAGONAL_SITES, LC_MOST_DENSE_SITES);
   }
   const char *inputs[] = {config->path, settings->initial};
   if (path) LC_TRY(lc_output_claim(path, force, inputs, LC_COUNT(inputs), &s->output, s->error));
   double *memory = s->epsilon = calloc((4 + LC_AXES) * sites, sizeof *memory);
   if (!memory) return LC_OUT_OF_MEMORY(s->error);
-  s->spectrum =
-      (lc_spectrum){memory + sites, memory + 4 * sites, memory + 2 * sites, memory + 3 * sites};
+  s->spectrum = (lc_spectrum){settings->size.count, memory + sites, memory + 4 * sites,
+                              memory + 2 * sites, memory + 3 * sites};
   s->has_lengths = system->dimensions == 1 && !settings->initial && settings->disorder > 0;
   if (s->has_lengths)
     lc_localization_lengths(settings->disorder, settings->seed, s->energy, s->length);

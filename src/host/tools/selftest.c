@@ -14,13 +14,15 @@ typedef struct {
   int device;
 } target;
 
-// Fixed lattices, which a growing window does not try: rings, and several slots at once. A chain
-// has no rows.
+// Fixed lattices, which a growing window does not try: rings, and several slots at once.
 static const struct {
-  int rows, columns;
+  lc_extent size;
   bool periodic;
-} lattices[] = {{0, 37, false}, {0, 5001, false}, {0, 130, true},
-                {9, 12, false}, {70, 75, false},  {6, 66, true}};
+} lattices[] = {{{1, {37}}, false},      {{1, {5001}}, false},   {{1, {130}}, true},
+                {{2, {9, 12}}, false},   {{2, {70, 75}}, false}, {{2, {6, 66}}, true},
+                {{3, {3, 5, 7}}, false}, {{3, {4, 2, 18}}, true}};
+// Each kind of power that has code of its own.
+static const double sigmas[] = {2, 3.3, 4, 1, 5};
 // The polynomial that a stage takes depends on its angle; the last is past them all.
 static const double disorders[] = {0.2, 1, 2.5, 6, 12, 300};
 
@@ -35,15 +37,19 @@ static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_erro
   lc_batch_destroy(batch);
   ++*count;
   if (status == LC_OK) return LC_OK;
-  return LC_FAIL(error, status, "%s on %d x %d sites: %s", lc_trial_scheme(problem->split),
-                 problem->system.size[LC_ROW], problem->system.size[LC_COLUMN], why.message);
+  const int *size = problem->system.size;
+  return LC_FAIL(error, status, "%s with sigma = %g on %d x %d x %d sites: %s",
+                 lc_trial_scheme(problem->split), problem->system.power.sigma, size[LC_PLANE],
+                 size[LC_ROW], size[LC_COLUMN], why.message);
 }
 
 // Those that come before a run on a GPU, for lattices of any size.
 static lc_status test_growing_windows(target on, lc_split split, int *count, lc_error *error) {
-  for (int variant = 0; variant < 4; variant++) {
-    lc_system any = {
-        .dimensions = 1 + variant / 2, .size = {INT_MAX, INT_MAX}, .tangent = variant % 2};
+  for (int variant = 0; variant < 4 * LC_AXES; variant++) {
+    lc_system any = {.dimensions = 1 + variant / 4,
+                     .size = {INT_MAX, INT_MAX, INT_MAX},
+                     .vectors = variant % 2,
+                     .power = lc_power_of(sigmas[variant / 2 % 2])};
     lc_trial trial;
     for (int index = 0; lc_trial_of_kernel(&any, split, index, &trial); index++)
       LC_TRY(run_trial(on, &trial, count, error));
@@ -53,18 +59,27 @@ static lc_status test_growing_windows(target on, lc_split split, int *count, lc_
 
 static lc_status test_lattice(target on, const char *scheme, int index, int *count,
                               lc_error *error) {
-  bool small = lattices[index].columns < 40;
+  lc_trial ordinary = lc_trial_of(scheme, lattices[index].size, lattices[index].periodic, 1);
+  bool small = lc_lattice_sites(&ordinary.problem.system) < 120;
   for (int variant = 0; variant < 2 * LC_COUNT(disorders); variant++) {
     if (!small && variant / 2 != LC_COUNT(disorders) - 1 - variant % 2) continue;
-    lc_trial trial = lc_trial_of(scheme, lattices[index].rows, lattices[index].columns,
-                                 lattices[index].periodic, variant % 2);
+    lc_trial trial = ordinary;
+    trial.problem.system.vectors = variant % 2;
     trial.disorder = disorders[variant / 2];
     trial.amplitude = fmin(2, trial.disorder);
     trial.realizations = small ? 2 : 1;
     LC_TRY(run_trial(on, &trial, count, error));
   }
+  for (int k = 1; small && k < LC_COUNT(sigmas); k++) {
+    lc_trial trial = ordinary;
+    trial.problem.system.power = lc_power_of(sigmas[k]);
+    trial.realizations = 1;
+    LC_TRY(run_trial(on, &trial, count, error));
+  }
   return LC_OK;
 }
+
+static bool suits_matrices(lc_extent size) { return size.of[size.count - 1] <= 70; }
 
 static lc_status test_target(const lc_run_options *options, target on, lc_error *error) {
   char name[32];
@@ -75,7 +90,7 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
     lc_error why;
     lc_status status = test_growing_windows(on, split, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
-      if (split != LC_SPLIT_MATRIX || lattices[index].columns <= 70)
+      if (split != LC_SPLIT_MATRIX || suits_matrices(lattices[index].size))
         status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
     }
     if (status != LC_OK)

@@ -7,21 +7,15 @@
 #include "host/support/error.h"
 #include "kernels/model/observables.h"
 
-double lc_mode_frequency(const lc_system *system, double energy) {
-  return system->model == LC_DKG ? sqrt(1 + (energy + 2 * system->dimensions) * system->coupling)
-                                 : energy;
-}
-
 static void fill_dense(const lc_system *system, const double *diagonal, double *matrix) {
   size_t sites = lc_lattice_sites(system);
   lc_window whole = lc_whole_lattice(system);
   for (size_t i = 0; i < sites; i++) {
     matrix[i * sites + i] += diagonal[i];
     for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
-      int next[LC_AXES] = {(int)i / system->size[LC_COLUMN], (int)i % system->size[LC_COLUMN]};
-      if (++next[axis] == system->size[axis] && !system->periodic) continue;
-      next[axis] %= system->size[axis];
-      size_t j = lc_window_index(whole, next[LC_ROW], next[LC_COLUMN]);
+      lc_position next = lc_neighbour(system, lc_window_position(whole, i), axis, 1);
+      if (!lc_window_holds(whole, next)) continue;
+      size_t j = lc_window_index(whole, next);
       matrix[i * sites + j] -= 1;
       matrix[j * sites + i] -= 1;
     }
@@ -42,9 +36,10 @@ static int diagonalize(const lc_system *system, double *energy, double *spare, d
 static lc_moments moments_of(const lc_system *system, const lc_origin *origin,
                              const double *vector) {
   lc_moments moments = {0};
-  for (int row = 0; row < system->size[LC_ROW]; row++) {
-    for (int column = 0; column < system->size[LC_COLUMN]; column++, vector++)
-      lc_moments_add(&moments, system, origin, row, column, *vector * *vector);
+  lc_window whole = lc_whole_lattice(system);
+  LC_FOR_EACH_SITE (site, whole) {
+    lc_moments_add(&moments, system, origin, site, *vector * *vector);
+    vector++;
   }
   return moments;
 }
@@ -62,17 +57,17 @@ lc_status lc_spectrum_find(const lc_system *system, const double *epsilon,
   size_t sites = lc_lattice_sites(system);
   double *vectors = calloc(sites * sites, sizeof *vectors);
   if (!vectors) return LC_OUT_OF_MEMORY(error);
-  for (size_t i = 0; i < sites; i++)
-    spectrum->frequency[i] =
-        system->model == LC_DKG ? (epsilon[i] - 1) / system->coupling : epsilon[i];
+  const lc_model_info *model = &lc_models[system->model];
+  for (size_t i = 0; i < sites; i++) spectrum->frequency[i] = model->potential(system, epsilon[i]);
   int code = diagonalize(system, spectrum->frequency, spectrum->volume, vectors);
   double *center = spectrum->center;
   for (size_t mode = 0; code == 0 && mode < sites; mode++) {
     lc_shape shape = shape_of(system, vectors + mode * sites);
-    spectrum->frequency[mode] = lc_mode_frequency(system, spectrum->frequency[mode]);
+    spectrum->frequency[mode] = model->mode_frequency(system, spectrum->frequency[mode]);
     spectrum->volume[mode] = sqrt(12 * fmax(shape.m2, 0)) + 1;
     spectrum->participation[mode] = shape.participation;
-    for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) *center++ = shape.center[axis];
+    for (int k = 0; k < spectrum->axes; k++)
+      *center++ = k < system->dimensions ? shape.center[lc_first_axis(system) + k] : 0;
   }
   free(vectors);
   if (code == LAPACK_WORK_MEMORY_ERROR) return LC_OUT_OF_MEMORY(error);

@@ -1,4 +1,4 @@
-// The linear problem diag(epsilon) - K. That of DKG follows from epsilon -> W (epsilon - 1).
+// The linear problem diag(epsilon) - K. The table of models says how each model's comes to this.
 #ifndef LC_SPECTRUM_H
 #define LC_SPECTRUM_H
 
@@ -8,8 +8,9 @@
 // A chain with walls is tridiagonal; anything else is diagonalized as a dense matrix.
 enum { LC_MOST_TRIDIAGONAL_SITES = 16384, LC_MOST_DENSE_SITES = 6400, LC_ENERGIES = 41 };
 
-// One entry for each mode, in order of energy; `center` has one for each dimension.
+// One entry for each mode, in order of energy; `center` has `axes` of them.
 typedef struct {
+  int axes;
   double *frequency, *center, *volume, *participation;
 } lc_spectrum;
 
@@ -17,8 +18,6 @@ LC_INLINE bool lc_is_tridiagonal(const lc_system *system) {
   return system->dimensions == 1 && !system->periodic;
 }
 
-// The frequency is the energy for DDNLS, and omega for DKG.
-double lc_mode_frequency(const lc_system *system, double energy);
 lc_status lc_spectrum_find(const lc_system *system, const double *epsilon,
                            const lc_spectrum *spectrum, lc_error *error);
 // At energies evenly across the band, from a chain of millions of sites.

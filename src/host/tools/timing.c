@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "host/simulation/ensemble.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
@@ -9,15 +10,12 @@
 enum { STRIDES_PER_DECADE = 10 };
 
 lc_status lc_timing_load(const lc_plan *plan, lc_batch *batch, int64_t first, lc_error *error) {
-  lc_recipe recipe = lc_plan_recipe(plan);
-  double *epsilon = malloc(lc_lattice_sites(recipe.system) * sizeof *epsilon);
+  lc_ensemble ensemble = lc_ensemble_of(plan, batch, batch->slots, 0);
+  double *epsilon = malloc(lc_lattice_sites(&plan->problem.system) * sizeof *epsilon);
   lc_status status = epsilon ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int slot = 0; slot < batch->slots && status == LC_OK; slot++) {
     lc_fields fields;
-    status = lc_initial_state(&recipe, first + slot, batch, slot, epsilon, &fields, NULL, error);
-    if (status != LC_OK) break;
-    lc_track track = lc_initial_track(recipe.system, plan->settings.threshold, epsilon, &fields);
-    status = batch->ops->write(batch, slot, epsilon, &fields, &track, error);
+    status = lc_ensemble_start(&ensemble, slot, first + slot, epsilon, &fields, NULL, error);
     lc_fields_free(&fields);
   }
   free(epsilon);
@@ -38,7 +36,8 @@ static lc_status sample_means(lc_batch *batch, lc_sample *samples, lc_sample *me
   return LC_OK;
 }
 
-// The first stride also opens the state, which with a processor is the work of several steps.
+// The first stride also takes the leg LC_ENTER, which with a processor is the work of several
+// steps.
 static double share_of_steps(const lc_problem *problem, int64_t from, int64_t stride) {
   if (from > 0 || problem->system.adaptive) return 1;
   double maps = (double)stride * problem->maps[LC_CYCLE].count;
@@ -58,7 +57,8 @@ static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, 
                   (n == 0 || lc_clock_seconds() - began < most_seconds);
        n++) {
     // The first stride ends at the first check; an adaptive solver's steps are too small a unit.
-    int64_t stride = lc_next_check(0, &plan->problem.system) * (n < 3 ? 1 << n : 8) + t->steps / 4;
+    int64_t stride =
+        lc_next_check(0, 0, &plan->problem.system) * (n < 3 ? 1 << n : 8) + t->steps / 4;
     if (stride > plan->schedule.steps - t->steps) stride = plan->schedule.steps - t->steps;
     double start = lc_clock_seconds();
     LC_TRY(batch->ops->advance(batch, batch->slots, t->steps, t->steps + stride, error));

@@ -2,7 +2,7 @@
 #ifndef LC_TIMING_H
 #define LC_TIMING_H
 
-#include "host/simulation/plan.h"
+#include "host/simulation/ensemble.h"
 
 typedef struct {
   int64_t steps;  // reached

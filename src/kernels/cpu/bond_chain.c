@@ -60,4 +60,4 @@ LC_INLINE void hop_pair(const lc_site *x, int index, const lc_row_shape *irregul
 
 #include "kernels/cpu/chain_sweep.h"
 
-LC_DEFINE_SWEEPS(lc_bond_chain_sweeps);
+LC_DEFINE_BOND_SWEEPS(lc_bond_chain_sweeps);

@@ -5,6 +5,7 @@
 // A bond that a wall cuts gets the tangent 0, and its site is scaled by 1 / cos h in memory.
 #include "kernels/cpu/bond_squares.h"
 #include "kernels/cpu/bonds.h"
+#include "kernels/cpu/variants.h"
 
 // Two rows, of which one may be the margin, under one hop.
 typedef struct {
@@ -74,7 +75,8 @@ LC_INLINE void bond_squares(strip s, lc_site *upper, int from, int to) {
   }
 }
 
-void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage, int from, int to) {
+void lc_bond_sheet_begin(const lc_packed *packed, const lc_task *task, int from, int to) {
+  const lc_stage *stage = task->stage;
   for (int top = from; top < to && top < packed->rows; top += 2) {
     strip s = {packed, top, stage->hop[0], stage->lone[0]};
     for (int f = 0; f < packed->fields; f++) {
@@ -176,4 +178,4 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
   }
 }
 
-LC_DEFINE_SWEEPS(lc_bond_sheet_sweeps);
+LC_DEFINE_BOND_SWEEPS(lc_bond_sheet_sweeps);

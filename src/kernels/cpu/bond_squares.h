@@ -45,9 +45,9 @@ LC_INLINE void close_square(const lc_sweep *sweep, int f, const square_maps *t, 
   below[2] = odd[1][1];
   s->x[0][f][0] = lc_site_load(upper);
   s->x[0][f][1] = lc_site_load(upper + 1);
-  s->x[1][f][0] = LC_IN_PARTS ? s->carried[f] : lc_site_load(lower);
+  s->x[1][f][0] = lc_in_parts(sweep) ? s->carried[f] : lc_site_load(lower);
   s->x[1][f][1] = odd[0][0];
-  *(LC_IN_PARTS ? &s->carried[f] : &lower[2]) = odd[0][1];
+  *(lc_in_parts(sweep) ? &s->carried[f] : &lower[2]) = odd[0][1];
   bond_square(s->x[0][f], s->x[1][f], load_tangents(&t->closing));
 }
 
@@ -56,17 +56,20 @@ LC_INLINE ptrdiff_t corner(const square *s, int k) { return s->index + k / 2 * s
 // The four turns come before the deviation vector's bonds, which would crowd their registers.
 LC_INLINE void close_and_turn_whole(const lc_sweep *sweep, const square_maps *t, square *s) {
   lc_real u[4];
+  lc_real boost[4];
   lc_turn turn[4];
   close_square(sweep, 0, t, s);
   LC_UNROLL
   for (int k = 0; k < 4; k++) {
-    u[k] =
-        lc_frequency(sweep->epsilon[corner(s, k)], s->x[k / 2][0][k % 2], sweep->stage->half_beta);
+    lc_site x = s->x[k / 2][0][k % 2];
+    lc_real n = lc_site_dot(x, x);
+    boost[k] = lc_cheap_boost(sweep, n);
+    u[k] = lc_sweep_frequency(sweep, corner(s, k), n, boost[k]);
   }
   lc_find_turns(sweep, LC_WHOLE, u, 4, turn);
   if (sweep->fields == 2) close_square(sweep, 1, t, s);
   LC_UNROLL
-  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn[k], s->x[k / 2], k % 2);
+  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn[k], boost[k], s->x[k / 2], k % 2);
 }
 
 LC_INLINE void close_and_turn_part(const lc_sweep *sweep, lc_part part, ptrdiff_t slot,
@@ -103,15 +106,16 @@ LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t from, p
   }
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++)
-    if (LC_IN_PARTS && lc_part_hops(part, f)) sweep->field[f][end + span] = s.carried[f];
+    if (lc_in_parts(sweep) && lc_part_hops(part, f)) sweep->field[f][end + span] = s.carried[f];
 }
 
 LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t end, ptrdiff_t span,
                              const square_maps *t) {
-  if (!LC_IN_PARTS) sweep_part(sweep, LC_WHOLE, index, end, span, t);
-  for (ptrdiff_t from = index; LC_IN_PARTS && from < end; from += LC_BLOCK / 2) {
+  if (!lc_in_parts(sweep)) sweep_part(sweep, LC_WHOLE, index, end, span, t);
+  for (ptrdiff_t from = index; lc_in_parts(sweep) && from < end; from += LC_BLOCK / 2) {
     ptrdiff_t to = from + LC_BLOCK / 2 < end ? from + LC_BLOCK / 2 : end;
     sweep_part(sweep, LC_ORBIT_HOPS, from, to, span, t);
+    lc_between_parts(sweep, 2 * (to - from));
     sweep_part(sweep, LC_REST, from, to, span, t);
   }
 }

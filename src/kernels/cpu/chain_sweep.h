@@ -5,7 +5,7 @@
 #ifndef LC_CHAIN_SWEEP_H
 #define LC_CHAIN_SWEEP_H
 
-#include "kernels/cpu/onsite.h"
+#include "kernels/cpu/variants.h"
 
 LC_INLINE void sweep_pair(const lc_sweep *sweep, lc_part part, int index, int slot,
                           const lc_row_shape *irregular, pipeline *at) {
@@ -36,10 +36,11 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
   pipeline at[2];
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++) at[f] = begin_row(sweep->field[f], &shape, sweep->stage);
-  if (!LC_IN_PARTS) sweep_part(sweep, LC_WHOLE, 0, shape.span, &shape, at);
-  for (int start = 0; LC_IN_PARTS && start < shape.span; start += LC_BLOCK) {
+  if (!lc_in_parts(sweep)) sweep_part(sweep, LC_WHOLE, 0, shape.span, &shape, at);
+  for (int start = 0; lc_in_parts(sweep) && start < shape.span; start += LC_BLOCK) {
     int end = start + LC_BLOCK < shape.span ? start + LC_BLOCK : shape.span;
     sweep_part(sweep, LC_ORBIT_HOPS, start, end, &shape, at);
+    lc_between_parts(sweep, end - start);
     sweep_part(sweep, LC_REST, start, end, &shape, at);
   }
 }

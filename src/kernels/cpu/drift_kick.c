@@ -1,11 +1,7 @@
-// DKG: a stage's kick and drift in a single sweep. The drift overwrites the q that the next sites'
-// kicks need, so the old q of the left neighbour is carried, and that of the row above waits in
-// scratch.
-#include "kernels/cpu/packed.h"
-
-typedef struct {
-  double kick, drift, coupling;
-} constants;
+// DKG on a chain or a sheet: a stage's kick and drift in a single sweep. The drift overwrites the q
+// that the next sites' kicks need, so the old q of the left neighbour is carried, and that of the
+// row above waits in scratch.
+#include "kernels/cpu/kick.h"
 
 // One field of a row, with the old q of the vector in hand and of the one before it.
 typedef struct {
@@ -15,8 +11,9 @@ typedef struct {
 } cursor;
 
 LC_INLINE void move_vector(cursor *at, int fields, ptrdiff_t i, ptrdiff_t span, lc_real stiffness,
-                           const lc_real *past_seam, constants c, bool sheet) {
+                           const lc_real *past_seam, lc_kick c, bool sheet) {
   lc_real q = at[0].here;
+  lc_real boost = lc_kick_boost(&c, at[0].x, i, span);
   LC_UNROLL
   for (int f = 0; f < fields; f++) {
     lc_site *x = at[f].x + i;
@@ -26,16 +23,14 @@ LC_INLINE void move_vector(cursor *at, int fields, ptrdiff_t i, ptrdiff_t span, 
       around += at[f].above[i] + x[span].q;
       at[f].above[i] = at[f].here;
     }
-    lc_real force = f == 0 ? lc_dkg_force(stiffness, q, around, c.coupling)
-                           : lc_dkg_force_tangent(stiffness, q, at[f].here, around, c.coupling);
-    lc_real p = lc_shear(x->p, force, c.kick);
+    lc_real p = lc_kicked(&c, f, (lc_site){at[f].here, x->p}, q, boost, stiffness, around);
     *x = (lc_site){lc_shear(at[f].here, p, c.drift), p};
     at[f].left = at[f].here;
     at[f].here = right;
   }
 }
 
-LC_INLINE void sweep_row(const lc_packed *packed, constants c, int row, lc_real *above, int fields,
+LC_INLINE void sweep_row(const lc_packed *packed, lc_kick c, int row, lc_real *above, int fields,
                          bool sheet) {
   ptrdiff_t span = packed->shape.span;
   const lc_real *stiffness = packed->epsilon + lc_row_start(packed, row);
@@ -51,26 +46,20 @@ LC_INLINE void sweep_row(const lc_packed *packed, constants c, int row, lc_real 
   _Pragma("GCC unroll 4") for (ptrdiff_t i = 0; i < span - 1; i++)
       move_vector(at, fields, i, span, stiffness[i], NULL, c, sheet);
   move_vector(at, fields, span - 1, span, stiffness[span - 1], past_seam, c, sheet);
-  if (packed->columns == LC_LANES * span) return;
-  int wall = packed->shape.wall;
   LC_UNROLL
-  for (int f = 0; f < fields; f++)
-    at[f].x[wall] =
-        lc_site_select(lc_holds_site(&packed->shape, wall), at[f].x[wall], lc_site_zero());
+  for (int f = 0; f < fields; f++) lc_clear_padding(packed, at[f].x);
 }
 
-void lc_drift_kick_sweep(const lc_packed *packed, const lc_task *task, int from, int to) {
-  const lc_system *system = &packed->problem->system;
-  constants c = {task->stage->hop[0], task->stage->time, system->coupling};
-  if (system->dimensions == 1) {
-    packed->fields == 2 ? sweep_row(packed, c, 0, NULL, 2, false)
-                        : sweep_row(packed, c, 0, NULL, 1, false);
+LC_INLINE void sweep_rows(const lc_packed *packed, const lc_task *task, int from, int to, lc_kick c,
+                          int fields) {
+  if (packed->problem->system.dimensions == 1) {
+    sweep_row(packed, c, 0, NULL, fields, false);
     return;
   }
-  for (int i = 0; from == LC_FIRST_ROW && i < packed->fields * packed->shape.span; i++)
+  for (int i = 0; from == LC_FIRST_ROW && i < fields * packed->shape.span; i++)
     task->scratch[i] = lc_splat(0);
-  for (int row = from > 0 ? from : 0; row < to; row++) {
-    packed->fields == 2 ? sweep_row(packed, c, row, task->scratch, 2, true)
-                        : sweep_row(packed, c, row, task->scratch, 1, true);
-  }
+  for (int row = from > 0 ? from : 0; row < to; row++)
+    sweep_row(packed, c, row, task->scratch, fields, true);
 }
+
+LC_DEFINE_KICK_SWEEP(lc_drift_kick_sweep)

@@ -25,6 +25,8 @@ static void choose_polynomials(lc_program *program, double frequency) {
 
 static void run(lc_packed *packed, lc_program *program, lc_leg leg, int64_t repeats,
                 double frequency) {
+  // The track does not follow the frequency of a general sigma.
+  if (packed->problem->system.power.kind == LC_SIGMA_ANY) frequency = INFINITY;
   bool built = program->stages.count > 0;
   if (!built) lc_stages_build(packed->problem, leg, &program->stages);
   if (!built || frequency <= program->lowest_frequency || frequency > program->highest_frequency) {
@@ -45,11 +47,11 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
 
 static void scale_deviation(void *handle, double factor) {
   lc_packed *packed = handle;
-  for (ptrdiff_t i = 0; i < lc_row_start(packed, packed->rows); i++) {
+  for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i++) {
     packed->field[1][i] = lc_site_scale(packed->field[1][i], factor);
   }
 }
 
-const lc_engine LC_FOR_ISA(lc_engine) = {LC_ISA_NAME,    lc_packed_load,     lc_packed_store,
-                                         apply,          lc_packed_survey,   scale_deviation,
-                                         lc_packed_free, lc_onsite_on_arrays};
+const lc_engine LC_FOR_ISA(lc_engine) = {
+    LC_ISA_NAME,      LC_FUSED_FIELDS - 1, lc_packed_load, lc_packed_store,    apply,
+    lc_packed_survey, scale_deviation,     lc_packed_free, lc_onsite_on_arrays};

@@ -4,23 +4,38 @@
 #ifndef LC_ONSITE_H
 #define LC_ONSITE_H
 
+#include <string.h>
+
 #include "kernels/cpu/packed.h"
 #include "kernels/model/trig.h"
 
 // A sweep's constants.
 typedef struct {
   const lc_real *epsilon;
-  lc_site *field[2];
+  lc_site *field[LC_FUSED_FIELDS];
   const lc_stage *stage;
   const lc_polynomial *polynomial;
-  int degree, fields;  // known at compile time
-  lc_real *parked;     // LC_BLOCK frequencies
+  const lc_power *power;
+  lc_sigma_kind sigma;  // this and the next two are known at compile time
+  int degree, fields;
+  // LC_BLOCK vectors each, which wait between the parts of a sweep. For sigma = 2 `parked` has the
+  // frequencies, and else q^2 + p^2.
+  lc_real *parked, *boosts;
 } lc_sweep;
 
 // With 16 registers a whole sweep would spill, so it goes over each block of a row twice. The first
-// part hops the orbit and parks its frequencies; the rest follows while the block is in L1.
+// part hops the orbit and parks its frequencies; the rest follows while the block is in L1. A
+// general sigma takes the same way, and finds the block's boosts between the parts.
 typedef enum { LC_WHOLE, LC_ORBIT_HOPS, LC_REST } lc_part;
-enum { LC_IN_PARTS = LC_REGISTERS < 32, LC_BLOCK = 128 };
+enum { LC_FEW_REGISTERS = LC_REGISTERS < 32, LC_BLOCK = 128 };
+
+LC_INLINE bool lc_in_parts(const lc_sweep *sweep) {
+  return LC_FEW_REGISTERS || sweep->sigma == LC_SIGMA_ANY;
+}
+
+LC_INLINE void lc_between_parts(const lc_sweep *sweep, ptrdiff_t parked) {
+  if (sweep->sigma == LC_SIGMA_ANY) lc_boosts(sweep->power, sweep->parked, sweep->boosts, parked);
+}
 
 // One or two vectors on their way through a part of the sweep.
 typedef struct {
@@ -28,6 +43,7 @@ typedef struct {
   ptrdiff_t index, slot;  // in the fields, and among the parked
   int count;
   lc_turn turn[2];
+  lc_real boost[2];
 } lc_visit;
 
 LC_INLINE bool lc_part_hops(lc_part part, int field) {
@@ -63,35 +79,72 @@ LC_INLINE void lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_real 
   }
 }
 
+// The boost for sigma = 2 or 4.
+LC_INLINE lc_real lc_cheap_boost(const lc_sweep *sweep, lc_real n) {
+  return sweep->sigma == LC_SIGMA_TWO ? lc_splat(1) : n;
+}
+
+LC_INLINE lc_real lc_sweep_frequency(const lc_sweep *sweep, ptrdiff_t index, lc_real n,
+                                     lc_real boost) {
+  return lc_ddnls_frequency(sweep->epsilon[index], n, boost, sweep->stage->strength);
+}
+
 // Comes before the hops, whose results would crowd the polynomials out of the registers.
 LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t index,
                                   ptrdiff_t slot, int count) {
   lc_visit visit = {.part = part, .index = index, .slot = slot, .count = count};
-  if (part == LC_REST) lc_find_turns(sweep, part, sweep->parked + slot, count, visit.turn);
+  if (part != LC_REST) return visit;
+  const lc_real *parked = sweep->parked + slot;
+  lc_real u[2];
+  LC_UNROLL
+  for (int k = 0; k < count; k++) {
+    visit.boost[k] =
+        sweep->sigma == LC_SIGMA_ANY ? sweep->boosts[slot + k] : lc_cheap_boost(sweep, parked[k]);
+    u[k] = lc_sweep_frequency(sweep, index + k, parked[k], visit.boost[k]);
+  }
+  if (sweep->sigma == LC_SIGMA_TWO) {
+    lc_find_turns(sweep, LC_REST, parked, count, visit.turn);
+  } else {
+    lc_find_turns(sweep, LC_WHOLE, u, count, visit.turn);
+  }
   return visit;
 }
 
-LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_site pair[2][2], int k) {
+LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real boost,
+                              lc_site pair[2][2], int k) {
   lc_site turned = lc_rotate(pair[0][k], turn);
-  if (sweep->fields == 2) {
-    pair[1][k] = lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, sweep->stage->twist);
-  }
+  if (sweep->fields == 2)
+    pair[1][k] =
+        lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, boost, sweep->stage->twist);
   pair[0][k] = turned;
 }
 
 // Applies the part's share of the map to pair[field][0 ... count).
 LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
+  lc_real n[2];
   lc_real u[2];
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     if (visit->part == LC_REST) pair[0][k] = sweep->field[0][visit->index + k];
-    u[k] = lc_frequency(sweep->epsilon[visit->index + k], pair[0][k], sweep->stage->half_beta);
-    if (visit->part == LC_ORBIT_HOPS) sweep->parked[visit->slot + k] = u[k];
+    n[k] = lc_site_dot(pair[0][k], pair[0][k]);
+  }
+  if (visit->part == LC_WHOLE && sweep->sigma == LC_SIGMA_ANY)
+    lc_boosts(sweep->power, memcpy(sweep->parked, n, (size_t)visit->count * sizeof *n),
+              sweep->boosts, visit->count);
+  LC_UNROLL
+  for (int k = 0; k < visit->count; k++) {
+    if (visit->part == LC_REST) continue;
+    bool found = visit->part == LC_WHOLE && sweep->sigma == LC_SIGMA_ANY;
+    visit->boost[k] = found ? sweep->boosts[k] : lc_cheap_boost(sweep, n[k]);
+    u[k] = lc_sweep_frequency(sweep, visit->index + k, n[k], visit->boost[k]);
+    if (visit->part == LC_ORBIT_HOPS)
+      sweep->parked[visit->slot + k] = sweep->sigma == LC_SIGMA_TWO ? u[k] : n[k];
   }
   if (visit->part == LC_ORBIT_HOPS) return;
   if (visit->part == LC_WHOLE) lc_find_turns(sweep, LC_WHOLE, u, visit->count, visit->turn);
   LC_UNROLL
-  for (int k = 0; k < visit->count; k++) lc_turn_vector(sweep, visit->turn[k], pair, k);
+  for (int k = 0; k < visit->count; k++)
+    lc_turn_vector(sweep, visit->turn[k], visit->boost[k], pair, k);
 }
 
 LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
@@ -104,39 +157,19 @@ LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
   }
 }
 
-// Copies of the constants cannot alias the sites, so they stay in registers or are spilled as whole
-// vectors. With AVX-512 it is mostly cheaper to broadcast each from the task when it is needed.
-#ifndef LC_COPIES_CONSTANTS
-#define LC_COPIES_CONSTANTS LC_IN_PARTS
-#endif
-
-// Defines `table`: the including file's sweep_rows, compiled for each degree and number of fields.
-#define LC_DEFINE_VARIANT(degree, fields)                                                         \
-  static void variant_##degree##_##fields(const lc_packed *packed, const lc_task *task, int from, \
-                                          int to) {                                               \
-    lc_real parked[LC_BLOCK];                                                                     \
-    const lc_stage stage = *task->stage;                                                          \
-    const lc_polynomial polynomial = *task->polynomial;                                           \
-    lc_sweep sweep = {packed->epsilon,                                                            \
-                      {packed->field[0], packed->field[1]},                                       \
-                      LC_COPIES_CONSTANTS ? &stage : task->stage,                                 \
-                      LC_COPIES_CONSTANTS ? &polynomial : task->polynomial,                       \
-                      degree,                                                                     \
-                      fields,                                                                     \
-                      parked};                                                                    \
-    sweep_rows(&sweep, packed, task, from, to);                                                   \
+// The on-site map alone, on two vectors in memory. After LC_ORBIT_HOPS, nothing has changed.
+LC_INLINE void lc_onsite_in_place(const lc_sweep *sweep, lc_part part, ptrdiff_t index,
+                                  ptrdiff_t slot) {
+  lc_visit visit = lc_begin_visit(sweep, part, index, slot, 2);
+  lc_site pair[2][2];
+  LC_UNROLL
+  for (int k = 0; k < 2 * sweep->fields; k++)
+    pair[k / 2][k % 2] = lc_site_load(&sweep->field[k / 2][index + k % 2]);
+  if (part == LC_ORBIT_HOPS) {
+    lc_onsite(sweep, &visit, pair);
+  } else {
+    lc_finish(sweep, &visit, pair);
   }
-#define LC_DEFINE_VARIANTS(degree) LC_DEFINE_VARIANT(degree, 1) LC_DEFINE_VARIANT(degree, 2)
-#ifdef __SANITIZE_ADDRESS__
-// Instrumented sweeps compile slowly. Unused terms are zero, so the highest degree serves for all.
-#define LC_DEFINE_ALL_VARIANTS LC_DEFINE_VARIANTS(14)
-#define LC_LIST_VARIANTS(degree) [degree] = {variant_14_1, variant_14_2},
-#else
-#define LC_DEFINE_ALL_VARIANTS LC_TRIG_FOR_EACH_DEGREE(LC_DEFINE_VARIANTS)
-#define LC_LIST_VARIANTS(degree) [degree] = {variant_##degree##_1, variant_##degree##_2},
-#endif
-#define LC_DEFINE_SWEEPS(table) \
-  LC_DEFINE_ALL_VARIANTS        \
-  const lc_sweep_table table = {LC_TRIG_FOR_EACH_DEGREE(LC_LIST_VARIANTS)}
+}
 
 #endif

@@ -4,13 +4,17 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "kernels/model/dkg.h"
+
 // The cache share fits the L2 of every recent server core.
 enum { CACHE_BYTES = 1 << 20, HUGE_PAGE_BYTES = 2 << 20, MOST_STAGES_TOGETHER = 32 };
+// Measured from 64^3 to 160^3: more stages, or other bands, gain nothing.
+enum { BLOCK_STAGES_TOGETHER = 5 };
 
-static lc_row_shape row_shape(int columns, int multiple) {
+static lc_row_shape row_shape(int columns, int multiple, int least) {
   lc_row_shape shape;
   shape.span = (columns + multiple * LC_LANES - 1) / (multiple * LC_LANES) * multiple;
-  if (shape.span < 4) shape.span = 4;
+  if (shape.span < least) shape.span = least;
   shape.wall = columns % shape.span;
   lc_real lane_index = lc_splat(0);
   for (int lane = 0; lane < LC_LANES; lane++) lane_index[lane] = lane;
@@ -28,11 +32,14 @@ static size_t vector_bytes(const lc_packed *packed) {
   return sizeof(lc_real) + (size_t)packed->fields * sizeof(lc_site);
 }
 
-static int stages_together(const lc_packed *packed) {
+static void plan_passes(lc_packed *packed) {
+  const lc_problem *problem = packed->problem;
   int cached_rows = (int)(CACHE_BYTES / ((size_t)packed->shape.span * vector_bytes(packed)));
   int stages = (cached_rows - LC_BAND_ROWS) / (sweeps_single_rows(packed) ? 4 : 2);
-  if (stages < 1 || packed->ghost_rows) return 1;
-  return stages < MOST_STAGES_TOGETHER ? stages : MOST_STAGES_TOGETHER;
+  if (problem->system.dimensions == 3) stages = BLOCK_STAGES_TOGETHER;
+  if (stages > MOST_STAGES_TOGETHER) stages = MOST_STAGES_TOGETHER;
+  // The ghosts of a periodic lattice last for one stage.
+  packed->stages_together = stages < 1 || problem->system.periodic ? 1 : stages;
 }
 
 // Huge pages are contiguous, so the rows in flight do not collide in the L2 cache.
@@ -49,11 +56,14 @@ static void *allocate_zeros(size_t bytes) {
 
 static bool allocate(lc_packed *packed) {
   size_t span = (size_t)packed->shape.span;
-  size_t margin = 3 * (packed->problem->system.dimensions == 2 ? span : 1);
-  size_t vectors = (size_t)packed->rows * span + 2 * margin;
+  int dimensions = packed->problem->system.dimensions;
+  size_t margin = dimensions == 1   ? 3
+                  : dimensions == 2 ? 3 * span
+                                    : (size_t)packed->plane_stride + span;
+  size_t vectors = (size_t)lc_packed_vectors(packed) + 2 * margin;
   size_t scratch =
       sweeps_single_rows(packed) ? (size_t)packed->stages_together * LC_SCRATCH_ROWS * span : 0;
-  size_t directions = packed->ghost_columns ? span : 0;
+  size_t directions = packed->problem->system.periodic ? span : 0;
   lc_real *memory = allocate_zeros(vectors * vector_bytes(packed) + scratch * sizeof(lc_real) +
                                    directions * sizeof(lc_turn));
   if (!memory) return false;
@@ -61,7 +71,7 @@ static bool allocate(lc_packed *packed) {
   packed->scratch = memory + vectors * (1 + 2 * (size_t)packed->fields);
   packed->directions = (lc_turn *)(packed->scratch + scratch);
   for (int vector = 0; vector < (int)directions; vector++) {
-    lc_real column = (packed->columns - packed->ghost_columns + vector) - packed->shape.end;
+    lc_real column = (packed->columns - LC_GHOSTS + vector) - packed->shape.end;
     packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
   }
   packed->epsilon = memory + margin;
@@ -71,60 +81,80 @@ static bool allocate(lc_packed *packed) {
   return true;
 }
 
-static void pack_row(lc_packed *packed, int row, const double *epsilon, const lc_fields *fields) {
+// The site at which a row of the packed window starts. A ghost row repeats a true one.
+static lc_position first_site(const lc_packed *packed, lc_position place) {
+  for (int axis = 0; axis < LC_COLUMN; axis++) {
+    place.at[axis] = packed->window.lo[axis] + lc_wrap(place.at[axis] - packed->ghosts[axis],
+                                                       lc_window_extent(packed->window, axis));
+  }
+  place.at[LC_COLUMN] = packed->window.lo[LC_COLUMN];
+  return place;
+}
+
+static void pack_row(lc_packed *packed, lc_position place, const double *epsilon,
+                     const lc_fields *fields) {
   const lc_system *system = &packed->problem->system;
-  lc_window window = packed->window;
-  int width = lc_window_extent(window, LC_COLUMN);
-  int y = window.lo[LC_ROW] + lc_wrap(row - packed->ghost_rows, lc_window_extent(window, LC_ROW));
-  epsilon += lc_window_index(lc_whole_lattice(system), y, window.lo[LC_COLUMN]);
-  size_t start = lc_window_index(window, y, window.lo[LC_COLUMN]);
+  bool kicks = packed->problem->split == LC_SPLIT_DRIFT_KICK;
+  int width = lc_window_extent(packed->window, LC_COLUMN);
+  epsilon += lc_lattice_index(system, first_site(packed, place));
+  size_t start = lc_window_index(packed->window, first_site(packed, place));
   for (int column = 0; column < packed->columns; column++) {
-    ptrdiff_t vector = lc_row_start(packed, row) + column % packed->shape.span;
+    ptrdiff_t vector =
+        lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]) + column % packed->shape.span;
     int lane = column / packed->shape.span;
-    size_t x = (size_t)lc_wrap(column - packed->ghost_columns, width);
+    size_t x = (size_t)lc_wrap(column - packed->ghosts[LC_COLUMN], width);
     packed->epsilon[vector][lane] =
-        system->model == LC_DKG ? lc_dkg_stiffness(epsilon[x], system->dimensions, system->coupling)
-                                : epsilon[x];
-    for (ptrdiff_t k = 0; k < packed->fields; k++) {
-      packed->field[k][vector].q[lane] = fields->of[2 * k][start + x];
-      packed->field[k][vector].p[lane] = fields->of[2 * k + 1][start + x];
+        kicks ? lc_dkg_stiffness(epsilon[x], system->dimensions, system->coupling) : epsilon[x];
+    for (int k = 0; k < packed->fields; k++) {
+      packed->field[k][vector].q[lane] = lc_field(fields, 2 * k)[start + x];
+      packed->field[k][vector].p[lane] = lc_field(fields, 2 * k + 1)[start + x];
     }
   }
 }
 
 void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_fields *fields) {
   const lc_system *system = &problem->system;
+  bool block = system->dimensions == 3;
   lc_packed *packed = aligned_alloc(_Alignof(lc_packed), sizeof *packed);
   if (!packed) return NULL;
   memset(packed, 0, sizeof *packed);
   packed->problem = problem;
   packed->window = fields->window;
-  packed->fields = lc_field_count(system) / 2;
-  packed->ghost_columns = system->periodic ? LC_GHOSTS : 0;
-  packed->ghost_rows = system->dimensions == 2 ? packed->ghost_columns : 0;
-  packed->rows = lc_window_extent(fields->window, LC_ROW) + 2 * packed->ghost_rows;
-  packed->columns = lc_window_extent(fields->window, LC_COLUMN) + 2 * packed->ghost_columns;
-  packed->shape = row_shape(packed->columns, sweeps_single_rows(packed) ? 1 : 2);
-  packed->stages_together = stages_together(packed);
+  packed->fields = 1 + system->vectors;
+  int *const extent[LC_AXES] = {&packed->planes, &packed->rows, &packed->columns};
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    packed->ghosts[axis] = system->periodic && axis >= lc_first_axis(system) ? LC_GHOSTS : 0;
+    *extent[axis] = lc_window_extent(fields->window, axis) + 2 * packed->ghosts[axis];
+  }
+  packed->shape = row_shape(packed->columns, sweeps_single_rows(packed) ? 1 : 2, block ? 2 : 4);
+  // A row of zeros parts the planes. The odd vectors more keep them from sharing the sets of a
+  // cache.
+  packed->plane_stride = lc_row_start(packed, packed->rows + block) + (block ? 5 : 0);
+  plan_passes(packed);
   if (!allocate(packed)) {
     free(packed);
     return NULL;
   }
-  for (int row = 0; row < packed->rows; row++) pack_row(packed, row, epsilon, fields);
+  const lc_window rows = {{0, 0, 0}, {packed->planes, packed->rows, 1}};
+  LC_FOR_EACH_SITE (place, rows) {
+    pack_row(packed, place, epsilon, fields);
+  }
   return packed;
 }
 
 void lc_packed_store(const void *handle, lc_fields *fields) {
   const lc_packed *packed = handle;
+  lc_window rows = lc_true_rows(packed);
+  int ghosts = packed->ghosts[LC_COLUMN];
   size_t i = 0;
-  for (int row = packed->ghost_rows; row < packed->rows - packed->ghost_rows; row++) {
-    for (int column = packed->ghost_columns; column < packed->columns - packed->ghost_columns;
-         column++, i++) {
-      ptrdiff_t vector = lc_row_start(packed, row) + column % packed->shape.span;
+  LC_FOR_EACH_SITE (place, rows) {
+    ptrdiff_t start = lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
+    for (int column = ghosts; column < packed->columns - ghosts; column++, i++) {
+      ptrdiff_t vector = start + column % packed->shape.span;
       int lane = column / packed->shape.span;
-      for (ptrdiff_t k = 0; k < packed->fields; k++) {
-        fields->of[2 * k][i] = packed->field[k][vector].q[lane];
-        fields->of[2 * k + 1][i] = packed->field[k][vector].p[lane];
+      for (int k = 0; k < packed->fields; k++) {
+        lc_field(fields, 2 * k)[i] = packed->field[k][vector].q[lane];
+        lc_field(fields, 2 * k + 1)[i] = packed->field[k][vector].p[lane];
       }
     }
   }
@@ -145,31 +175,44 @@ static int ghost_source(int place, int total) {
 
 static void set_ghost_columns(const lc_packed *packed, lc_site *field, bool copies) {
   int span = packed->shape.span;
-  for (int n = 0; n < 2 * packed->ghost_columns; n++) {
+  lc_window rows = lc_true_rows(packed);
+  for (int n = 0; n < 2 * LC_GHOSTS; n++) {
     int place = ghost_place(n, packed->columns);
     div_t to = div(place, span);
     div_t from = div(ghost_source(place, packed->columns), span);
-    for (int row = packed->ghost_rows; row < packed->rows - packed->ghost_rows; row++) {
-      lc_site *x = field + lc_row_start(packed, row);
-      x[to.rem].q[to.quot] = copies ? x[from.rem].q[from.quot] : 0;
-      x[to.rem].p[to.quot] = copies ? x[from.rem].p[from.quot] : 0;
+    for (int plane = rows.lo[LC_PLANE]; plane < rows.hi[LC_PLANE]; plane++) {
+      for (int row = rows.lo[LC_ROW]; row < rows.hi[LC_ROW]; row++) {
+        lc_site *x = field + lc_line_start(packed, plane, row);
+        x[to.rem].q[to.quot] = copies ? x[from.rem].q[from.quot] : 0;
+        x[to.rem].p[to.quot] = copies ? x[from.rem].p[from.quot] : 0;
+      }
+    }
+  }
+}
+
+// The ghosts among `total` rows or planes, each of `stride` vectors.
+static void set_ghost_layers(lc_site *first, int total, ptrdiff_t stride, bool copies) {
+  size_t bytes = (size_t)stride * sizeof(lc_site);
+  for (int n = 0; n < 2 * LC_GHOSTS; n++) {
+    int place = ghost_place(n, total);
+    if (copies) {
+      memcpy(first + place * stride, first + ghost_source(place, total) * stride, bytes);
+    } else {
+      memset(first + place * stride, 0, bytes);
     }
   }
 }
 
 void lc_packed_set_ghosts(lc_packed *packed, bool copies) {
-  size_t row_bytes = (size_t)packed->shape.span * sizeof(lc_site);
+  lc_window rows = lc_true_rows(packed);
   for (int k = 0; k < packed->fields; k++) {
     lc_site *field = packed->field[k];
     set_ghost_columns(packed, field, copies);
-    for (int n = 0; n < 2 * packed->ghost_rows; n++) {
-      int place = ghost_place(n, packed->rows);
-      lc_site *ghost = field + lc_row_start(packed, place);
-      if (copies) {
-        memcpy(ghost, field + lc_row_start(packed, ghost_source(place, packed->rows)), row_bytes);
-      } else {
-        memset(ghost, 0, row_bytes);
-      }
-    }
+    for (int plane = rows.lo[LC_PLANE]; packed->ghosts[LC_ROW] && plane < rows.hi[LC_PLANE];
+         plane++)
+      set_ghost_layers(field + lc_line_start(packed, plane, 0), packed->rows, packed->shape.span,
+                       copies);
+    if (packed->ghosts[LC_PLANE])
+      set_ghost_layers(field, packed->planes, packed->plane_stride, copies);
   }
 }

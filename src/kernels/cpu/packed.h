@@ -10,14 +10,16 @@
 #define LC_PACKED_H
 
 #include "kernels/model/engine.h"
-#include "kernels/model/stage.h"
 
 // A stage reaches three sites; four keep the parity of the bonds.
 enum { LC_GHOSTS = 4 };
+// A pass over a sheet begins above its first row, and moves down in bands.
 enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4, LC_BAND_ROWS = 16 };
+// The sweeps are fused for the orbit and one deviation vector, and call each of the two a field.
+enum { LC_FUSED_FIELDS = 2 };
 
 typedef struct {
-  int span;     // vectors in a row: at least 4, and even for chains and bonds
+  int span;     // vectors in a row: even, except on a sheet without the bond split
   int wall;     // the vector that holds the first padding column; 0 if that is at the seam
   lc_real end;  // vector v holds a site in the lanes where v < end
   // The lanes whose last site has a right neighbour, and those whose first has a left one.
@@ -35,14 +37,15 @@ typedef struct {
   lc_row_shape shape;
   const lc_problem *problem;
   lc_window window;
-  int rows, columns;  // with the ghosts
-  int ghost_rows, ghost_columns;
-  // Each array has a margin of zeros, three rows deep in 2D, before and after it.
+  int planes, rows, columns;  // with the ghosts
+  int ghosts[LC_AXES];        // on each side
+  ptrdiff_t plane_stride;     // in vectors; in a block, zeros lie between the planes
+  // Each array has a margin of zeros before and after it, as deep as a sweep reads.
   void *memory;
-  lc_real *epsilon;   // for DKG, the stiffness
-  lc_site *field[2];  // the orbit and the deviation vector
+  lc_real *epsilon;  // for DKG, the stiffness
+  lc_site *field[LC_FUSED_FIELDS];
   int fields;
-  int stages_together;  // in one pass over the rows
+  int stages_together;  // in one pass over the lattice
   lc_real *scratch;
   lc_turn *directions;  // on a periodic lattice, those of ring.h for each vector of a row
   lc_program cycle;
@@ -56,12 +59,35 @@ LC_INLINE ptrdiff_t lc_row_start(const lc_packed *packed, int row) {
   return (ptrdiff_t)row * packed->shape.span;
 }
 
+LC_INLINE ptrdiff_t lc_line_start(const lc_packed *packed, int plane, int row) {
+  return plane * packed->plane_stride + lc_row_start(packed, row);
+}
+
+// The places of the rows that are not ghosts, as a window with one column.
+LC_INLINE lc_window lc_true_rows(const lc_packed *packed) {
+  const int *ghosts = packed->ghosts;
+  return (lc_window){{ghosts[LC_PLANE], ghosts[LC_ROW], 0},
+                     {packed->planes - ghosts[LC_PLANE], packed->rows - ghosts[LC_ROW], 1}};
+}
+
+// All the vectors of an array, with the zeros between its planes.
+LC_INLINE ptrdiff_t lc_packed_vectors(const lc_packed *packed) {
+  return packed->planes * packed->plane_stride;
+}
+
 LC_INLINE lc_site lc_site_load(const lc_site *x) {
   return (lc_site){lc_load_once(&x->q), lc_load_once(&x->p)};
 }
 
 LC_INLINE lc_site lc_site_select(lc_mask mask, lc_site yes, lc_site no) {
   return (lc_site){lc_select(mask, yes.q, no.q), lc_select(mask, yes.p, no.p)};
+}
+
+// A sweep that sums neighbours lets the first column of padding move. This puts it back to zero.
+LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
+  int wall = packed->shape.wall;
+  if (packed->columns == LC_LANES * packed->shape.span) return;
+  row[wall] = lc_site_select(lc_holds_site(&packed->shape, wall), row[wall], lc_site_zero());
 }
 
 // The kernels are compiled once for each instruction set, under names of their own.
@@ -85,6 +111,11 @@ LC_INLINE lc_site lc_site_select(lc_mask mask, lc_site yes, lc_site no) {
 #define lc_packed_run LC_FOR_ISA(lc_packed_run)
 #define lc_bond_chain_sweeps LC_FOR_ISA(lc_bond_chain_sweeps)
 #define lc_bond_sheet_sweeps LC_FOR_ISA(lc_bond_sheet_sweeps)
+#define lc_boosts LC_FOR_ISA(lc_boosts)
+#define lc_bond_block_sweeps LC_FOR_ISA(lc_bond_block_sweeps)
+#define lc_bond_block_begin LC_FOR_ISA(lc_bond_block_begin)
+#define lc_three_part_block_sweep LC_FOR_ISA(lc_three_part_block_sweep)
+#define lc_drift_kick_block_sweep LC_FOR_ISA(lc_drift_kick_block_sweep)
 #define lc_bond_sheet_begin LC_FOR_ISA(lc_bond_sheet_begin)
 #define lc_three_part_chain_sweeps LC_FOR_ISA(lc_three_part_chain_sweeps)
 #define lc_three_part_sheet_sweeps LC_FOR_ISA(lc_three_part_sheet_sweeps)
@@ -97,25 +128,30 @@ void lc_packed_set_ghosts(lc_packed *packed, bool copies);
 void lc_packed_survey(void *handle, lc_survey *survey);
 void lc_packed_run(lc_packed *packed, const lc_program *program, int64_t repeats);
 
+// The boost of power.h, for each of `count` vectors.
+void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_t count);
+
 // One stage, as a run meets it.
 typedef struct {
   const lc_stage *stage;
   const lc_stage *next;  // NULL at the run's end
   const lc_polynomial *polynomial;
-  lc_real *scratch;  // LC_SCRATCH_ROWS rows of its own, in 2D without the bond split
+  lc_real *scratch;  // LC_SCRATCH_ROWS rows of its own, on a sheet without the bond split
+  int plane;         // in a block, the first of the two planes to sweep
+  ptrdiff_t coming;  // in a block, the first of some vectors that the pass will soon need, or -1
 } lc_task;
 
-// Finishes a stage on the rows [from, to). A pass starts at LC_FIRST_ROW, to begin the hops on row
-// 0. Tables are indexed by the polynomial's degree and the number of fields less one.
+// Finishes a stage on the rows [from, to). On a sheet, a pass starts at LC_FIRST_ROW, to begin the
+// hops on row 0. In a block, the rows and planes may lie beyond the lattice on either side.
 typedef void lc_rows_sweep(const lc_packed *packed, const lc_task *task, int from, int to);
-typedef lc_rows_sweep *lc_sweep_table[LC_TRIG_MAX_DEGREE + 1][2];
-extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_three_part_chain_sweeps,
-    lc_three_part_sheet_sweeps;
-lc_rows_sweep lc_drift_kick_sweep;
-void lc_onsite_on_arrays(const lc_stage *stage, const lc_polynomial *polynomial,
-                         const double *epsilon, lc_fields *fields);
-// The first even bonds of a run, on the rows [from, to). Those of later stages are applied by the
-// stage before.
-void lc_bond_sheet_begin(const lc_packed *packed, const lc_stage *stage, int from, int to);
+// By the kind of sigma, the polynomial's degree, and the number of fields less one.
+typedef lc_rows_sweep *lc_sweep_table[LC_SIGMA_KINDS][LC_TRIG_MAX_DEGREE + 1][LC_FUSED_FIELDS];
+extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_bond_block_sweeps,
+    lc_three_part_chain_sweeps, lc_three_part_sheet_sweeps;
+lc_rows_sweep lc_drift_kick_sweep, lc_drift_kick_block_sweep, lc_three_part_block_sweep;
+// The first even bonds of a run. Those of later stages are applied by the stage before.
+lc_rows_sweep lc_bond_sheet_begin, lc_bond_block_begin;
+void lc_onsite_on_arrays(const lc_power *power, const lc_stage *stage,
+                         const lc_polynomial *polynomial, const double *epsilon, lc_fields *fields);
 
 #endif

@@ -1,70 +1,132 @@
-// The order in which rows are swept. In two dimensions many stages move down the lattice together,
-// each a few rows behind the one before, so a row is fetched into the L2 cache once for all of
-// them. No choice made here changes a result.
+// The order in which rows are swept. On a sheet, many stages move down the lattice together, each a
+// few rows behind the one before, so a row is fetched into the L2 cache once for all of them. A
+// block's planes are too large for that, so it is cut into bands of rows, and the stages move
+// through the planes of one band at a time. No choice made here changes a result.
 #include "kernels/cpu/packed.h"
+
+// By the number of dimensions less one. A kernel is either a table of variants or a single sweep.
+static const struct {
+  const lc_sweep_table *table;
+  lc_rows_sweep *single, *begin;
+  int lag;  // how many rows, and planes, a stage reads beyond those that it finishes
+} kernels[][LC_AXES] = {
+    [LC_SPLIT_THREE_PART] = {{.table = &lc_three_part_chain_sweeps},
+                             {.table = &lc_three_part_sheet_sweeps, .lag = 3},
+                             {.single = lc_three_part_block_sweep, .lag = 4}},
+    [LC_SPLIT_BOND] = {{.table = &lc_bond_chain_sweeps},
+                       {.table = &lc_bond_sheet_sweeps, .begin = lc_bond_sheet_begin, .lag = 2},
+                       {.table = &lc_bond_block_sweeps, .begin = lc_bond_block_begin, .lag = 2}},
+    [LC_SPLIT_DRIFT_KICK] = {{.single = lc_drift_kick_sweep},
+                             {.single = lc_drift_kick_sweep, .lag = 1},
+                             {.single = lc_drift_kick_block_sweep, .lag = 2}}};
+#define KERNEL_OF(packed) \
+  kernels[(packed)->problem->split][(packed)->problem->system.dimensions - 1]
 
 static void sweep(const lc_packed *packed, const lc_program *program, int stage, lc_task task,
                   int from, int to) {
-  static const lc_sweep_table *const tables[][2] = {
-      [LC_SPLIT_THREE_PART] = {&lc_three_part_chain_sweeps, &lc_three_part_sheet_sweeps},
-      [LC_SPLIT_BOND] = {&lc_bond_chain_sweeps, &lc_bond_sheet_sweeps}};
   task.stage = &program->stages.stage[stage];
   task.polynomial = &program->polynomial[stage];
-  if (packed->problem->split == LC_SPLIT_DRIFT_KICK) {
-    lc_drift_kick_sweep(packed, &task, from, to);
-    return;
-  }
-  const lc_sweep_table *table =
-      tables[packed->problem->split][packed->problem->system.dimensions - 1];
-  (*table)[program->degree[stage]][packed->fields - 1](packed, &task, from, to);
+  const lc_sweep_table *table = KERNEL_OF(packed).table;
+  lc_sigma_kind sigma = packed->problem->system.power.kind;
+  (table ? (*table)[sigma][program->degree[stage]][packed->fields - 1] : KERNEL_OF(packed).single)(
+      packed, &task, from, to);
 }
 
-// One pass of `stages` stages, of which the first is program's stage number `first`.
-static void pass(const lc_packed *packed, const lc_program *program, int first, int stages,
-                 bool begins_run, bool ends_run) {
-  // How many rows a stage reads beyond those it finishes.
-  static const int lags[] = {
-      [LC_SPLIT_THREE_PART] = 3, [LC_SPLIT_BOND] = 2, [LC_SPLIT_DRIFT_KICK] = 1};
-  int lag = lags[packed->problem->split];
-  for (int front = LC_FIRST_ROW; front < packed->rows + (stages - 1) * lag; front += LC_BAND_ROWS) {
-    if (begins_run && packed->problem->split == LC_SPLIT_BOND)
-      lc_bond_sheet_begin(packed, program->stages.stage, front + lag, front + lag + LC_BAND_ROWS);
-    for (int k = 0, stage = first, next = 0; k < stages; k++, stage = next) {
-      next = stage + 1 < program->stages.count ? stage + 1 : 0;
+// Some stages in a row, out of the program's ring of them.
+typedef struct {
+  const lc_program *program;
+  int first, count;
+  bool begins_run, ends_run;
+} pass;
+
+static lc_task task_in(const pass *p, int k, int *stage) {
+  const lc_stage_list *stages = &p->program->stages;
+  *stage = (p->first + k) % stages->count;
+  bool last = p->ends_run && k == p->count - 1;
+  return (lc_task){.next =
+                       last ? NULL : &stages->stage[*stage + 1 < stages->count ? *stage + 1 : 0]};
+}
+
+static void pass_over_sheet(const lc_packed *packed, const pass *p) {
+  int lag = KERNEL_OF(packed).lag;
+  lc_rows_sweep *begin = p->begins_run ? KERNEL_OF(packed).begin : NULL;
+  for (int front = LC_FIRST_ROW; front < packed->rows + (p->count - 1) * lag;
+       front += LC_BAND_ROWS) {
+    if (begin)
+      begin(packed, &(lc_task){.stage = p->program->stages.stage}, front + lag,
+            front + lag + LC_BAND_ROWS);
+    for (int k = 0; k < p->count; k++) {
       int from = front - k * lag;
       int to = from + LC_BAND_ROWS < packed->rows ? from + LC_BAND_ROWS : packed->rows;
       if (from < LC_FIRST_ROW) from = LC_FIRST_ROW;
       if (from >= to) continue;
-      lc_task task = {.next = ends_run && k == stages - 1 ? NULL : &program->stages.stage[next]};
-      if (packed->problem->split != LC_SPLIT_BOND) {
+      int stage = 0;
+      lc_task task = task_in(p, k, &stage);
+      if (packed->problem->split != LC_SPLIT_BOND)
         task.scratch = packed->scratch + lc_row_start(packed, k * LC_SCRATCH_ROWS);
-      }
-      sweep(packed, program, stage, task, from, to);
+      sweep(packed, p->program, stage, task, from, to);
     }
   }
 }
 
-static void run_sheet(lc_packed *packed, const lc_program *program, int64_t repeats) {
-  int first = 0;
+// Only a pass's first stage meets sites that are not in the cache, and it alone would wait for
+// them. So the first four stages each fetch a quarter of the band's next two planes while they
+// compute.
+static ptrdiff_t share_of_next_planes(const lc_packed *packed, int plane, int row, int stage) {
+  if (stage >= 4 || plane >= packed->planes) return -1;
+  ptrdiff_t into_band = stage * lc_row_start(packed, LC_BAND_ROWS) / 4;
+  return lc_line_start(packed, plane, row) + into_band;
+}
+
+// Each stage is `lag` rows and `lag` planes behind the one before, so a band leans.
+static void pass_over_block(const lc_packed *packed, const pass *p) {
+  int lag = KERNEL_OF(packed).lag;
+  int trail = (p->count - 1) * lag;
+  lc_rows_sweep *begin = p->begins_run ? KERNEL_OF(packed).begin : NULL;
+  for (int top = -lag; top < packed->rows + trail; top += LC_BAND_ROWS) {
+    for (int front = -lag; front < packed->planes + trail; front += 2) {
+      if (begin) {
+        begin(packed, &(lc_task){.stage = p->program->stages.stage, .plane = front + lag},
+              top + lag, top + lag + LC_BAND_ROWS);
+      }
+      for (int k = 0; k < p->count; k++) {
+        int stage = 0;
+        lc_task task = task_in(p, k, &stage);
+        task.plane = front - k * lag;
+        int from = top - k * lag;
+        int to = from + LC_BAND_ROWS < packed->rows ? from + LC_BAND_ROWS : packed->rows;
+        if (from < -lag) from = -lag;
+        task.coming = share_of_next_planes(packed, front + lag + 1, top + 1, k);
+        if (task.plane >= -lag && task.plane < packed->planes && from < to)
+          sweep(packed, p->program, stage, task, from, to);
+      }
+    }
+  }
+}
+
+static void run_in_passes(lc_packed *packed, const lc_program *program, int64_t repeats) {
+  const lc_system *system = &packed->problem->system;
+  pass p = {.program = program};
   int64_t total = repeats * program->stages.count;
-  for (int64_t left = total; left > 0;) {
+  for (int64_t left = total; left > 0; left -= p.count) {
     int64_t passes = (left + packed->stages_together - 1) / packed->stages_together;
-    int stages = (int)((left + passes - 1) / passes);
-    if (packed->ghost_rows) lc_packed_set_ghosts(packed, true);
-    pass(packed, program, first, stages, left == total, stages == left);
-    first = (first + stages) % program->stages.count;
-    left -= stages;
+    p.first = (p.first + p.count) % program->stages.count;
+    p.count = (int)((left + passes - 1) / passes);
+    p.begins_run = left == total;
+    p.ends_run = left == p.count;
+    if (system->periodic) lc_packed_set_ghosts(packed, true);
+    (system->dimensions == 2 ? pass_over_sheet : pass_over_block)(packed, &p);
   }
 }
 
 void lc_packed_run(lc_packed *packed, const lc_program *program, int64_t repeats) {
-  if (packed->problem->system.dimensions == 2) {
-    run_sheet(packed, program, repeats);
+  if (packed->problem->system.dimensions > 1) {
+    run_in_passes(packed, program, repeats);
     return;
   }
   for (int64_t n = 0; n < repeats; n++) {
     for (int stage = 0; stage < program->stages.count; stage++) {
-      if (packed->ghost_columns) lc_packed_set_ghosts(packed, true);
+      if (packed->problem->system.periodic) lc_packed_set_ghosts(packed, true);
       sweep(packed, program, stage, (lc_task){0}, 0, 1);
     }
   }

@@ -23,9 +23,10 @@ static double peak_density(const lc_packed *packed, const lc_site *field, lc_win
   for (int n = 0, vector = left % span; n < count;
        n++, vector = vector + 1 < span ? vector + 1 : 0) {
     lc_real column_peak = lc_splat(0);
-    for (int row = part.lo[LC_ROW]; row < part.hi[LC_ROW]; row++) {
-      lc_site x = field[lc_row_start(packed, row) + vector];
-      column_peak = lc_max(column_peak, lc_ddnls_density(x));
+    for (int plane = part.lo[LC_PLANE]; plane < part.hi[LC_PLANE]; plane++) {
+      for (int row = part.lo[LC_ROW]; row < part.hi[LC_ROW]; row++)
+        column_peak =
+            lc_max(column_peak, lc_site_norm(field[lc_line_start(packed, plane, row) + vector]));
     }
     lc_real offset = lane_start + (vector - (left + right - 1) * 0.5);
     lc_mask inside = lc_less(lc_abs(offset), lc_splat((right - left) * 0.5));
@@ -39,7 +40,7 @@ static void survey_rim(const lc_packed *packed, lc_survey *survey) {
   int depth = lc_rim_depth(system->dimensions);
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
     for (int side = 0; side < 2; side++) {
-      lc_window rim = {{0, 0}, {packed->rows, packed->columns}};
+      lc_window rim = {{0, 0, 0}, {packed->planes, packed->rows, packed->columns}};
       if (rim.hi[axis] > depth && side == 1) rim.lo[axis] = rim.hi[axis] - depth;
       if (rim.hi[axis] > depth && side == 0) rim.hi[axis] = depth;
       survey->rim[axis][side] = peak_density(packed, packed->field[0], rim);
@@ -51,17 +52,16 @@ static void survey_rim(const lc_packed *packed, lc_survey *survey) {
 }
 
 static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
-  double half_beta = fabs(packed->problem->system.beta) / 2;
+  const lc_system *system = &packed->problem->system;
   lc_real sum[2] = {lc_splat(0), lc_splat(0)};
   lc_real frequency[2] = {lc_splat(0), lc_splat(0)};
   // An odd last vector is paired with the margin, which is zero.
-  for (ptrdiff_t i = 0; i < lc_row_start(packed, packed->rows); i += 2) {
+  for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i += 2) {
     LC_UNROLL
     for (int k = 0; k < 2; k++) {
       lc_site x = packed->field[0][i + k];
       sum[k] += lc_site_dot(x, x);
-      frequency[k] =
-          lc_max(frequency[k], lc_frequency(lc_abs(packed->epsilon[i + k]), x, half_beta));
+      frequency[k] = lc_max(frequency[k], lc_frequency_bound(system, packed->epsilon[i + k], x));
     }
   }
   survey->density = lane_sum(sum[0] + sum[1]) / 2;
@@ -71,10 +71,13 @@ static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
 static void survey_deviation(const lc_packed *packed, lc_survey *survey) {
   int span = packed->shape.span;
   lc_real weight = lc_splat(0);
+  lc_real plane_moment = lc_splat(0);
   lc_real row_moment = lc_splat(0);
   lc_real column_moment = lc_splat(0);
-  for (int row = 0; row < packed->rows; row++) {
-    const lc_site *d = packed->field[1] + lc_row_start(packed, row);
+  lc_window rows = lc_true_rows(packed);
+  LC_FOR_EACH_SITE (place, rows) {
+    const lc_site *d =
+        packed->field[1] + lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
     // Summing the running sums from the far end counts each vector as often as its index.
     lc_real running = lc_splat(0);
     for (int vector = span - 1; vector >= 0; vector--) {
@@ -82,10 +85,12 @@ static void survey_deviation(const lc_packed *packed, lc_survey *survey) {
       running += lc_site_dot(d[vector], d[vector]);
     }
     weight += running;
-    row_moment = lc_fma(lc_splat(row), running, row_moment);
+    plane_moment = lc_fma(lc_splat(place.at[LC_PLANE]), running, plane_moment);
+    row_moment = lc_fma(lc_splat(place.at[LC_ROW]), running, row_moment);
   }
   lc_real lane_start = packed->columns - packed->shape.end;
   survey->weight = lane_sum(weight);
+  survey->moment[LC_PLANE] = lane_sum(plane_moment);
   survey->moment[LC_ROW] = lane_sum(row_moment);
   survey->moment[LC_COLUMN] = lane_sum(lc_fma(lane_start, weight, column_moment));
 }
@@ -96,11 +101,13 @@ static void add_direction(lc_turn *sum, lc_turn direction, lc_real weight) {
 }
 
 static void survey_periodic_deviation(const lc_packed *packed, lc_survey *survey) {
-  const int *size = packed->problem->system.size;
+  const lc_system *system = &packed->problem->system;
   lc_real weight = lc_splat(0);
-  lc_turn sum[LC_AXES] = {{weight, weight}, {weight, weight}};
-  for (int row = 0; row < size[LC_ROW]; row++) {
-    const lc_site *d = packed->field[1] + lc_row_start(packed, packed->ghost_rows + row);
+  lc_turn sum[LC_AXES] = {{weight, weight}, {weight, weight}, {weight, weight}};
+  lc_window rows = lc_true_rows(packed);
+  LC_FOR_EACH_SITE (place, rows) {
+    const lc_site *d =
+        packed->field[1] + lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
     lc_real in_row = lc_splat(0);
     for (int vector = packed->shape.span - 1; vector >= 0; vector--) {
       lc_real own = lc_site_dot(d[vector], d[vector]);
@@ -108,7 +115,10 @@ static void survey_periodic_deviation(const lc_packed *packed, lc_survey *survey
       add_direction(&sum[LC_COLUMN], packed->directions[vector], own);
     }
     weight += in_row;
-    add_direction(&sum[LC_ROW], lc_ring_direction(lc_splat(row), size[LC_ROW]), in_row);
+    for (int axis = lc_first_axis(system); axis < LC_COLUMN; axis++) {
+      lc_real position = lc_splat(place.at[axis] - LC_GHOSTS);
+      add_direction(&sum[axis], lc_ring_direction(position, system->size[axis]), in_row);
+    }
   }
   survey->weight = lane_sum(weight);
   for (int axis = 0; axis < LC_AXES; axis++) {

@@ -2,7 +2,7 @@
 // on-site map, applies C to row y below it, and the first B to row x below that. Every neighbour is
 // then either in the same column or from an earlier sweep.
 #define LC_COPIES_CONSTANTS true  // this sweep has registers to spare, but no loads
-#include "kernels/cpu/onsite.h"
+#include "kernels/cpu/variants.h"
 
 // The p that C gave to row z, and to the row above it, wait in the scratch rows `recent` and
 // `older`. Row y's takes the place of the older one.

@@ -15,18 +15,43 @@ LC_DEVICE void for_each_sum_tile(const lc_system &system, const lc_window &windo
   }
 }
 
+// A tile of a chain or a sheet, as patches.
 template <class P>
+struct PatchSurvey {
+  LC_DEVICE lc_survey of(const lc_system &system, const Sites &sites, const lc_window &window,
+                         const lc_window &part) {
+    P patch;
+    patch.place(part.lo[LC_ROW], part.lo[LC_COLUMN], window);
+    patch.load(sites, nullptr);
+    return patch.survey(system, system.periodic, window);
+  }
+};
+
+struct BlockSurvey {
+  LC_DEVICE lc_survey of(const lc_system &system, const Sites &sites, const lc_window &window,
+                         const lc_window &part) {
+    lc_survey survey = {};
+    for_each_site(part, [&](lc_position site) {
+      size_t i = sites.index(site);
+      LC_UNROLL
+      for (int axis = 0; axis < LC_AXES; axis++) site.at[axis] -= window.lo[axis];
+      lc_survey_site(&survey, &system, LC_AXES, system.periodic, window, site, sites.epsilon[i],
+                     sites.get(0, i), system.vectors ? sites.get(1, i) : lc_site_zero());
+    });
+    return survey;
+  }
+};
+
+template <class Survey>
 __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     survey_tiles(const __grid_constant__ lc_device_batch batch, lc_selection slots) {
   int slot = slots.first + static_cast<int>(blockIdx.y);
   if (!is_selected(slots, batch.track[slot])) return;
   lc_window window = batch.track[slot].window;
   for_each_sum_tile(batch.system, window, [&](int tile, lc_window part) {
-    P patch;
-    patch.place(part.lo[LC_ROW], part.lo[LC_COLUMN], window);
-    patch.load(sites_of(batch, slot, 0), nullptr);
-    lc_survey survey = reduce_block(patch.survey(batch.system, batch.system.periodic, window),
-                                    static_cast<lc_survey *>(shared_memory()), JoinSurveys{});
+    lc_survey survey =
+        reduce_block(Survey::of(batch.system, sites_of(batch, slot, 0), window, part),
+                     static_cast<lc_survey *>(shared_memory()), JoinSurveys{});
     if (thread_index() == 0) partials_of(batch, slot)[tile].survey = survey;
     __syncthreads();
   });
@@ -55,8 +80,8 @@ __global__ void rescale(const __grid_constant__ lc_device_batch batch, lc_select
   if (factor == 1) return;
   Sites sites = sites_of(batch, slot, 0);
   for_each_sum_tile(batch.system, batch.track[slot].window, [&](int, lc_window part) {
-    for_each_site(part, [&](int row, int column) {
-      size_t i = sites.index(row, column);
+    for_each_site(part, [&](lc_position site) {
+      size_t i = sites.index(site);
       lc_site scaled = lc_site_scale(sites.get(1, i), factor);
       sites.put(1, i, {scaled.q + 0.0, scaled.p + 0.0});
     });
@@ -65,8 +90,8 @@ __global__ void rescale(const __grid_constant__ lc_device_batch batch, lc_select
 
 template <int Rows, int Columns>
 auto survey_for(const lc_system &system) {
-  return system.tangent ? survey_tiles<Patch<Rows, Columns, 2>>
-                        : survey_tiles<Patch<Rows, Columns, 1>>;
+  return system.vectors ? survey_tiles<PatchSurvey<Patch<Rows, Columns, 2>>>
+                        : survey_tiles<PatchSurvey<Patch<Rows, Columns, 1>>>;
 }
 
 }  // namespace
@@ -78,11 +103,12 @@ cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, 
     auto kernel = batch->system.dimensions == 1
                       ? survey_for<1, LC_SUM_TILE_SITES / LC_BLOCK_THREADS>(batch->system)
                       : survey_for<LC_PATCH_SIDE, LC_PATCH_SIDE>(batch->system);
+    if (batch->system.dimensions == 3) kernel = survey_tiles<BlockSurvey>;
     LC_LAUNCH(kernel, grid, dim3(LC_BLOCK_THREADS), kWarps * sizeof(lc_survey), stream, *batch,
               slots);
   }
   LC_LAUNCH(arrive, dim3(slots.count), dim3(1), 0, stream, *batch, slots, to, check);
-  if (check && batch->system.tangent)
+  if (check && batch->system.vectors > 0)
     LC_LAUNCH(rescale, grid, dim3(LC_BLOCK_THREADS), 0, stream, *batch, slots);
   return cudaGetLastError();
 }

@@ -33,21 +33,36 @@ LC_DEVICE bool is_selected(const lc_selection &slots, const lc_track &track) {
 
 // The part of a window that is its tile number `tile`.
 LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
-  int across = lc_tiles_along(window, LC_COLUMN, side);
-  int row = window.lo[LC_ROW] + tile / across * side;
-  int column = window.lo[LC_COLUMN] + tile % across * side;
-  return {{row, column},
-          {min(row + side, window.hi[LC_ROW]), min(column + side, window.hi[LC_COLUMN])}};
+  lc_window part;
+  LC_UNROLL
+  for (int axis = LC_COLUMN; axis >= 0; axis--) {
+    int along = lc_tiles_along(window, axis, side);
+    part.lo[axis] = window.lo[axis] + tile % along * side;
+    part.hi[axis] = min(part.lo[axis] + side, window.hi[axis]);
+    tile /= along;
+  }
+  return part;
 }
 
-// Calls visit(row, column) for this thread's share of a part's sites.
+// Calls visit(position) for this thread's share of a part's sites, among the threads of its block.
 template <class Visit>
 LC_DEVICE void for_each_site(const lc_window &part, Visit visit) {
-  int columns = lc_window_extent(part, LC_COLUMN);
-  for (int i = thread_index(); i < static_cast<int>(lc_window_sites(part));
-       i += static_cast<int>(blockDim.x)) {
-    visit(part.lo[LC_ROW] + i / columns, part.lo[LC_COLUMN] + i % columns);
+  for (size_t i = threadIdx.x; i < lc_window_sites(part); i += blockDim.x)
+    visit(lc_window_position(part, i));
+}
+
+// The same, among the threads of all the blocks in the grid's first dimension.
+template <class Visit>
+LC_DEVICE void for_each_site_in_grid(const lc_window &window, Visit visit) {
+  size_t threads = static_cast<size_t>(gridDim.x) * blockDim.x;
+  for (size_t i = static_cast<size_t>(blockIdx.x) * blockDim.x + threadIdx.x;
+       i < lc_window_sites(window); i += threads) {
+    visit(lc_window_position(window, i));
   }
+}
+
+static inline dim3 grid_for(size_t threads, const lc_selection &slots) {
+  return dim3((threads + LC_BLOCK_THREADS - 1) / LC_BLOCK_THREADS, slots.count);
 }
 
 static inline dim3 sum_grid(const lc_device_batch &batch, const lc_selection &slots,
@@ -64,10 +79,11 @@ struct Sites {
   const double *epsilon;
   double *fields;
   size_t count;
-  int columns;
+  int rows, columns;
 
-  __device__ __forceinline__ size_t index(int row, int column) const {
-    return static_cast<size_t>(row) * columns + column;
+  __device__ __forceinline__ size_t index(lc_position site) const {
+    return (static_cast<size_t>(site.at[LC_PLANE]) * rows + site.at[LC_ROW]) * columns +
+           site.at[LC_COLUMN];
   }
   __device__ __forceinline__ lc_site get(int field, size_t i) const {
     return {fields[2 * count * field + i], fields[2 * count * field + count + i]};
@@ -82,7 +98,26 @@ LC_DEVICE Sites sites_of(const lc_device_batch &batch, int slot, int copy) {
   size_t count = lc_lattice_sites(&batch.system);
   double *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
   return {batch.epsilon + count * slot, fields + count * slot * lc_field_count(&batch.system),
-          count, batch.system.size[LC_COLUMN]};
+          count, batch.system.size[LC_ROW], batch.system.size[LC_COLUMN]};
+}
+
+// The site beside another, of the orbit (field 0) or the deviation vector; zero beyond a wall.
+LC_DEVICE lc_site neighbour_of(const lc_system &system, const Sites &sites, int field,
+                               lc_position site, int axis, int side) {
+  lc_position next = lc_neighbour(&system, site, axis, side);
+  bool exists = axis >= lc_first_axis(&system) && lc_window_holds(lc_whole_lattice(&system), next);
+  return exists ? sites.get(field, sites.index(next)) : lc_site_zero();
+}
+
+LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const Sites &sites, int field,
+                                            lc_position site) {
+  size_t i = sites.index(site);
+  lc_neighbourhood around = {
+      sites.epsilon[i], sites.get(0, i), system.vectors ? sites.get(1, i) : lc_site_zero(), {}};
+  LC_UNROLL
+  for (int k = 0; k < 2 * LC_AXES; k++)
+    around.neighbour[k] = neighbour_of(system, sites, field, site, LC_COLUMN - k / 2, k % 2);
+  return around;
 }
 
 // Combines the values of all threads as a binary tree over their indices; thread 0 gets the result.

@@ -5,15 +5,11 @@ namespace {
 
 __global__ void draw_disorder(const __grid_constant__ lc_device_batch batch, int slot,
                               lc_disorder disorder) {
-  size_t sites = lc_lattice_sites(&batch.system);
-  size_t columns = batch.system.size[LC_COLUMN];
-  size_t threads = static_cast<size_t>(gridDim.x) * blockDim.x;
-  for (size_t i = static_cast<size_t>(blockIdx.x) * blockDim.x + threadIdx.x; i < sites;
-       i += threads) {
-    uint64_t counter = lc_site_counter(&batch.system, static_cast<int>(i / columns),
-                                       static_cast<int>(i % columns));
-    batch.epsilon[sites * slot + i] = curand_disorder(disorder, counter);
-  }
+  double *epsilon = batch.epsilon + lc_lattice_sites(&batch.system) * slot;
+  for_each_site_in_grid(lc_whole_lattice(&batch.system), [&](lc_position site) {
+    epsilon[lc_lattice_index(&batch.system, site)] =
+        curand_disorder(disorder, lc_site_counter(&batch.system, site));
+  });
 }
 
 }  // namespace

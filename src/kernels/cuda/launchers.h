@@ -17,6 +17,7 @@ enum {
   LC_SHEET_STAGES_PER_PASS = 3,
   LC_CHAIN_TILE_RUN = 8,  // a thread's sites in a chain's tile
   LC_CHAIN_STAGES_PER_PASS = 16,
+  LC_ANY_SIGMA_RUN = 8,      // the one run of a chain that is compiled for a sigma other than 2
   LC_SUM_TILE_SITES = 4096,  // the sites that one block sums
 };
 
@@ -32,8 +33,9 @@ typedef union {
 } lc_partial;
 
 // A batch in device memory. Each array of sites covers the whole lattice, and a slot's fields
-// follow each other. The state is in copy 0; copy 1 is for passing back and forth, and for closing.
-// Outside the window both are zero. Copy 2 exists only where closing takes several passes.
+// follow each other. The state is in copy 0; copy 1 is for passing back and forth, and for leaving
+// the mid-step form. Outside the window both are zero. Copy 2 exists only where that takes several
+// passes.
 typedef struct {
   lc_system system;
   lc_split split;
@@ -50,6 +52,7 @@ typedef struct {
 typedef struct {
   int count;
   double coupling;
+  lc_power power;
   struct __attribute__((aligned(16))) {
     lc_polynomial polynomial;
     lc_stage stage;
@@ -74,6 +77,12 @@ typedef struct {
   int run, threads;
 } lc_resident_shape;
 
+// The kernels that keep sites in registers through many stages serve chains, and sheets with sigma
+// = 2. All else takes one launch for each map, on the state in place.
+LC_INLINE bool lc_goes_map_by_map(const lc_system *system) {
+  return system->dimensions == 3 || (system->dimensions == 2 && system->power.kind != LC_SIGMA_TWO);
+}
+
 LC_INLINE int lc_stages_per_pass(int dimensions) {
   return dimensions == 1 ? (int)LC_CHAIN_STAGES_PER_PASS : (int)LC_SHEET_STAGES_PER_PASS;
 }
@@ -96,11 +105,12 @@ LC_INLINE int lc_tiles_along(lc_window window, int axis, int side) {
 }
 
 LC_INLINE int lc_tiles(lc_window window, int side) {
-  return lc_tiles_along(window, LC_ROW, side) * lc_tiles_along(window, LC_COLUMN, side);
+  return lc_tiles_along(window, LC_PLANE, side) * lc_tiles_along(window, LC_ROW, side) *
+         lc_tiles_along(window, LC_COLUMN, side);
 }
 
 LC_INLINE int lc_sum_tile_side(int dimensions) {
-  return dimensions == 1 ? (int)LC_SUM_TILE_SITES : (int)LC_SHEET_TILE_SIDE;
+  return dimensions == 1 ? (int)LC_SUM_TILE_SITES : dimensions == 2 ? (int)LC_SHEET_TILE_SIDE : 16;
 }
 
 LC_INLINE bool lc_resident_holds(lc_resident_shape shape, int dimensions, lc_window window) {
@@ -133,9 +143,22 @@ cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, 
 // Fills batch->samples from the synchronized states in `copy`.
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream);
-// The on-site map alone, between matrix products: from fields laid out like a copy, into a copy.
+// One stage, map by map, in place on a copy. With the bond split, it also applies the first even
+// bonds of the `next` stage, unless that is NULL; those of a run's first stage are a launch of
+// their own.
+cudaError_t lc_launch_first_bonds(const lc_device_batch *batch, const lc_stage *stage,
+                                  lc_selection slots, int copy, lc_window largest,
+                                  cudaStream_t stream);
+cudaError_t lc_launch_bond_stage(const lc_device_batch *batch, const lc_stage *stage,
+                                 const lc_stage *next, lc_selection slots, int copy,
+                                 lc_window largest, cudaStream_t stream);
+cudaError_t lc_launch_shear_stage(const lc_device_batch *batch, const lc_stage *stage,
+                                  lc_selection slots, int copy, lc_window largest,
+                                  cudaStream_t stream);
+// The on-site map alone: from fields laid out like a copy, into a copy. With no stage, it only
+// copies.
 cudaError_t lc_launch_onsite(const lc_device_batch *batch, const lc_stage *stage,
-                             lc_selection slots, const double *from, int to_copy,
+                             lc_selection slots, const double *from, int to_copy, lc_window largest,
                              cudaStream_t stream);
 cudaError_t lc_launch_disorder(const lc_device_batch *batch, int slot, const lc_disorder *disorder,
                                int blocks, cudaStream_t stream);

@@ -3,28 +3,6 @@
 
 namespace {
 
-LC_DEVICE lc_site orbit_at(const lc_system &system, const Sites &sites, int row, int column) {
-  if (system.periodic) {
-    row = lc_wrap(row, system.size[LC_ROW]);
-    column = lc_wrap(column, system.size[LC_COLUMN]);
-  }
-  return lc_window_holds(lc_whole_lattice(&system), row, column)
-             ? sites.get(0, sites.index(row, column))
-             : lc_site_zero();
-}
-
-LC_DEVICE lc_neighbourhood neighbourhood(const lc_system &system, const Sites &sites, int row,
-                                         int column) {
-  size_t i = sites.index(row, column);
-  bool sheet = system.dimensions == 2;
-  return {sites.epsilon[i],
-          sites.get(0, i),
-          system.tangent ? sites.get(1, i) : lc_site_zero(),
-          {orbit_at(system, sites, row, column - 1), orbit_at(system, sites, row, column + 1),
-           sheet ? orbit_at(system, sites, row - 1, column) : lc_site_zero(),
-           sheet ? orbit_at(system, sites, row + 1, column) : lc_site_zero()}};
-}
-
 struct JoinSums {
   __device__ __forceinline__ lc_sums operator()(const lc_sums &a, const lc_sums &b) const {
     return lc_sums_join(a, b);
@@ -44,9 +22,9 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   int tile = static_cast<int>(blockIdx.x);
   if (tile >= lc_tiles(window, side)) return;
   lc_sums sums = {};
-  for_each_site(tile_of(window, tile, side), [&](int row, int column) {
-    lc_neighbourhood site = neighbourhood(batch.system, sites, row, column);
-    lc_sums_add(&sums, &batch.system, &origins, row, column, &site);
+  for_each_site(tile_of(window, tile, side), [&](lc_position position) {
+    lc_neighbourhood site = neighbourhood_of(batch.system, sites, 0, position);
+    lc_sums_add(&sums, &batch.system, &origins, position, &site);
   });
   sums = reduce_block(sums, static_cast<lc_sums *>(shared_memory()), JoinSums{});
   if (thread_index() == 0) partials_of(batch, slot)[tile].sums = sums;

@@ -6,14 +6,16 @@
 
 constexpr int kPatchesPerRow = LC_SHEET_TILE_SIDE / LC_PATCH_SIDE;
 
-template <int Rows, int Columns, int Fields>
+// Unless AnySigma, its kernel is for sigma = 2.
+template <int Rows, int Columns, int Fields, bool AnySigma = false>
 struct Patch {
   static constexpr int kRows = Rows, kColumns = Columns, kFields = Fields, kSites = Rows * Columns;
   static constexpr int kDimensions = Rows == 1 ? 1 : 2;
+  static constexpr bool kAnySigma = AnySigma;
 
   double epsilon[kSites];
   lc_site site[Fields][kSites];
-  int origin[LC_AXES];
+  int origin[LC_AXES];  // a patch lies in the only plane, and has no use for that axis
   // The window, counted from the patch's corner. Sites outside it are zero.
   lc_window inside;
   bool live, ragged;  // some sites are inside; some but not all
@@ -24,7 +26,7 @@ struct Patch {
     origin[LC_COLUMN] =
         column + (Rows == 1 ? thread_index() : thread_index() % kPatchesPerRow) * Columns;
     LC_UNROLL
-    for (int axis = 0; axis < LC_AXES; axis++) {
+    for (int axis = LC_ROW; axis < LC_AXES; axis++) {
       inside.lo[axis] = window.lo[axis] - origin[axis];
       inside.hi[axis] = window.hi[axis] - origin[axis];
     }
@@ -34,7 +36,11 @@ struct Patch {
   }
 
   __device__ __forceinline__ bool holds(int i) const {
-    return lc_window_holds(inside, i / Columns, i % Columns);
+    return covers(inside, i / Columns, i % Columns);
+  }
+
+  LC_DEVICE double boost(const lc_power &power, double n) {
+    return AnySigma ? lc_boost(&power, n) : 1;
   }
 
   // With `wrapping`, positions are taken modulo that lattice.
@@ -45,7 +51,7 @@ struct Patch {
     positions(column, LC_COLUMN, wrapping);
     LC_UNROLL
     for (int i = 0; i < kSites; i++) {
-      size_t at = sites.index(row[i / Columns], column[i % Columns]);
+      size_t at = sites.index({{0, row[i / Columns], column[i % Columns]}});
       epsilon[i] = holds(i) ? sites.epsilon[at] : 0;
       LC_UNROLL
       for (int f = 0; f < Fields; f++) site[f][i] = holds(i) ? sites.get(f, at) : lc_site_zero();
@@ -58,10 +64,10 @@ struct Patch {
     for (int i = 0; i < kSites; i++) {
       int row = origin[LC_ROW] + i / Columns;
       int column = origin[LC_COLUMN] + i % Columns;
-      if (!lc_window_holds(part, row, column)) continue;
+      if (!covers(part, row, column)) continue;
       LC_UNROLL
       for (int f = 0; f < Fields; f++)
-        sites.put(f, sites.index(row, column), {site[f][i].q + 0.0, site[f][i].p + 0.0});
+        sites.put(f, sites.index({{0, row, column}}), {site[f][i].q + 0.0, site[f][i].p + 0.0});
     }
   }
 
@@ -73,6 +79,11 @@ struct Patch {
   }
 
  private:
+  LC_DEVICE bool covers(const lc_window &window, int row, int column) {
+    return row >= window.lo[LC_ROW] && row < window.hi[LC_ROW] && column >= window.lo[LC_COLUMN] &&
+           column < window.hi[LC_COLUMN];
+  }
+
   // The deviation vector's sums are binary trees over the sites, so runs of any length give a chain
   // the same bits. Sites outside the window are zero, and add nothing.
   template <int First, int Count>
@@ -87,9 +98,10 @@ struct Patch {
       survey.moment[LC_ROW] += left.moment[LC_ROW];
       survey.moment[LC_COLUMN] += left.moment[LC_COLUMN];
     } else if (holds(First)) {
-      lc_survey_site(&survey, &system, periodic, window, First / Columns - inside.lo[LC_ROW],
-                     First % Columns - inside.lo[LC_COLUMN], epsilon[First], site[0][First],
-                     Fields == 2 ? site[Fields - 1][First] : lc_site_zero());
+      lc_position from_corner = {
+          {0, First / Columns - inside.lo[LC_ROW], First % Columns - inside.lo[LC_COLUMN]}};
+      lc_survey_site(&survey, &system, kDimensions, periodic, window, from_corner, epsilon[First],
+                     site[0][First], Fields == 2 ? site[Fields - 1][First] : lc_site_zero());
     }
   }
 

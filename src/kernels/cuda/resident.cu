@@ -49,7 +49,9 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   Exchange<P::kDimensions> exchange(&shared.boxes, 0);
   const lc_device_program &stages = nearest_copy<P>(program, shared.program);
   lc_resident_shape shape = {P::kColumns, static_cast<int>(blockDim.x)};
-  auto next_check = [&] { return lc_next_check(shared.track.step, &batch.system); };
+  auto next_check = [&] {
+    return lc_next_check(shared.track.step, shared.track.start, &batch.system);
+  };
   for (bool widened = false;; widened = true) {
     if (thread_index() == 0) shared.loaded = shared.track.window;
     __syncthreads();
@@ -87,6 +89,8 @@ struct Resident {
 auto resident_for(const lc_device_batch &batch, lc_resident_shape shape) {
   if (batch.system.dimensions == 2)
     return kernel_for<Resident, LC_PATCH_SIDE, LC_PATCH_SIDE>(batch);
+  if (batch.system.power.kind != LC_SIGMA_TWO)
+    return kernel_for<Resident, 1, LC_ANY_SIGMA_RUN, true>(batch);
   if (shape.run == 4) return kernel_for<Resident, 1, 4>(batch);
   return shape.run == 8 ? kernel_for<Resident, 1, 8>(batch) : kernel_for<Resident, 1, 16>(batch);
 }

@@ -19,14 +19,17 @@ struct Hop {
 
 struct Kick {
   double h, coupling;
+  const lc_power &power;
   LC_DEVICE double source(const lc_site &site) { return site.q; }
   template <class P>
   __device__ __forceinline__ void move(P &patch, int field, int i, double around) const {
     lc_site &x = patch.site[field][i];
     double stiffness = lc_dkg_stiffness(patch.epsilon[i], P::kDimensions, coupling);
-    double force = field == 0
-                       ? lc_dkg_force(stiffness, x.q, around, coupling)
-                       : lc_dkg_force_tangent(stiffness, patch.site[0][i].q, x.q, around, coupling);
+    double q = patch.site[0][i].q;
+    double boost = P::boost(power, q * q);
+    double force = field == 0 ? lc_dkg_force(stiffness, q, boost, around, coupling)
+                              : lc_dkg_force_tangent(stiffness, q, boost, x.q, around, coupling,
+                                                     P::kAnySigma ? power.sigma : 2);
     x.p = lc_shear(x.p, force, h);
   }
 };

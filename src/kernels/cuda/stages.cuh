@@ -23,18 +23,22 @@ LC_DEVICE void rare_wide_angles(const double (&u)[Count], lc_turn (&turn)[Count]
 }
 
 template <class P>
-LC_DEVICE void onsite(P &patch, const lc_stage &stage, const lc_polynomial &polynomial) {
+LC_DEVICE void onsite(P &patch, const lc_power &power, const lc_stage &stage,
+                      const lc_polynomial &polynomial) {
   // Sites in flight at once; the largest patches have no registers to spare.
   constexpr int kGroup = P::kSites * P::kFields < 32 ? 4 : 2;
   if (P::kSites > kGroup && !patch.live) return;
   LC_UNROLL
   for (int first = 0; first < P::kSites; first += kGroup) {
     double u[kGroup];
+    double boost[kGroup];
     lc_turn turn[kGroup];
     bool any_wide = false;
     LC_UNROLL
     for (int k = 0; k < kGroup; k++) {
-      u[k] = lc_frequency(patch.epsilon[first + k], patch.site[0][first + k], stage.half_beta);
+      double n = lc_site_dot(patch.site[0][first + k], patch.site[0][first + k]);
+      boost[k] = P::boost(power, n);
+      u[k] = lc_ddnls_frequency(patch.epsilon[first + k], n, boost[k], stage.strength);
       turn[k] = lc_turn_polynomial(u[k], u[k] * u[k], polynomial.terms, LC_TRIG_MAX_DEGREE);
       any_wide |= is_wide(u[k] * u[k], polynomial);
     }
@@ -47,7 +51,7 @@ LC_DEVICE void onsite(P &patch, const lc_stage &stage, const lc_polynomial &poly
       lc_site &x = patch.site[0][first + k];
       lc_site &d = patch.site[P::kFields - 1][first + k];
       lc_site turned = lc_rotate(x, turn[k]);
-      if (P::kFields == 2) d = lc_rotate_tangent(d, x, turned, turn[k], stage.twist);
+      if (P::kFields == 2) d = lc_rotate_tangent(d, x, turned, turn[k], boost[k], stage.twist);
       x = turned;
     }
   }
@@ -78,10 +82,11 @@ LC_DEVICE void stage_loop(P &patch, Exchange<P::kDimensions> &exchange,
       shear<Ragged>(patch, exchange, Hop<false>{stage.hop[1]});
       shear<Ragged>(patch, exchange, Hop<true>{stage.hop[2]});
     } else {
-      shear<Ragged>(patch, exchange, Kick{stage.hop[0], program.coupling});
+      shear<Ragged>(patch, exchange, Kick{stage.hop[0], program.coupling, program.power});
       drift(patch, stage.time);
     }
-    if constexpr (Split != LC_SPLIT_DRIFT_KICK) onsite(patch, stage, program.of[index].polynomial);
+    if constexpr (Split != LC_SPLIT_DRIFT_KICK)
+      onsite(patch, program.power, stage, program.of[index].polynomial);
   }
 }
 
@@ -117,16 +122,17 @@ LC_DEVICE const lc_device_program &nearest_copy(const lc_device_program &program
   if (kCopies && thread_index() == 0) {
     shared.count = program.count;
     shared.coupling = program.coupling;
+    shared.power = program.power;
   }
   return kCopies ? shared : program;
 }
 
 // The instance of Kernel<Split, Patch> for a batch.
-template <template <lc_split, class> class Kernel, int Rows, int Columns>
+template <template <lc_split, class> class Kernel, int Rows, int Columns, bool AnySigma = false>
 static auto kernel_for(const lc_device_batch &batch) {
-  using Orbit = Patch<Rows, Columns, 1>;
-  using Both = Patch<Rows, Columns, 2>;
-  bool tangent = batch.system.tangent;
+  using Orbit = Patch<Rows, Columns, 1, AnySigma>;
+  using Both = Patch<Rows, Columns, 2, AnySigma>;
+  bool tangent = batch.system.vectors > 0;
   if (batch.split == LC_SPLIT_DRIFT_KICK) {
     return tangent ? Kernel<LC_SPLIT_DRIFT_KICK, Both>::get()
                    : Kernel<LC_SPLIT_DRIFT_KICK, Orbit>::get();

@@ -19,7 +19,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   const int halo = lc_halo(Split, P::kDimensions);
   const int core = lc_tile_core(Split, P::kDimensions);
   constexpr int kFar = 3 << 28;  // past any lattice, and safe to add to
-  const lc_window without_walls = {{P::kDimensions == 1 ? 0 : -kFar, -kFar}, {kFar, kFar}};
+  const lc_window without_walls = {{0, P::kDimensions == 1 ? 0 : -kFar, -kFar}, {1, kFar, kFar}};
   Shared &shared = *static_cast<Shared *>(shared_memory());
   Exchange<P::kDimensions> exchange(&shared.boxes, LC_BEYOND_TILE);
   const lc_device_program &stages = nearest_copy<P>(program, shared.program);
@@ -53,6 +53,8 @@ cudaError_t lc_launch_pass(const lc_device_batch *batch, const lc_device_program
   int dimensions = batch->system.dimensions;
   auto kernel = dimensions == 1 ? kernel_for<TilePass, 1, LC_CHAIN_TILE_RUN>(*batch)
                                 : kernel_for<TilePass, LC_PATCH_SIDE, LC_PATCH_SIDE>(*batch);
+  if (batch->system.power.kind != LC_SIGMA_TWO)
+    kernel = kernel_for<TilePass, 1, LC_CHAIN_TILE_RUN, true>(*batch);
   dim3 grid(lc_tiles(largest, lc_tile_core(batch->split, dimensions)), slots.count);
   LC_LAUNCH(kernel, grid, dim3(LC_BLOCK_THREADS), sizeof(Shared), stream, *batch, *program, slots,
             pass);

@@ -4,59 +4,53 @@
 #include <string.h>
 
 bool lc_fields_create(lc_fields *fields, const lc_system *system, lc_window window) {
-  size_t sites = lc_window_sites(window);
-  int count = lc_field_count(system);
-  *fields = (lc_fields){.window = window};
-  double *block = calloc(sites * (size_t)count, sizeof *block);
-  if (!block) return false;
-  for (int k = 0; k < count; k++) fields->of[k] = block + (size_t)k * sites;
-  return true;
+  *fields = lc_fields_over(window, lc_field_count(system), NULL);
+  fields->values = calloc(fields->sites * (size_t)fields->count, sizeof *fields->values);
+  return fields->values != NULL;
 }
 
 void lc_fields_free(lc_fields *fields) {
-  free(fields->of[0]);
-  memset(fields, 0, sizeof *fields);
+  free(fields->values);
+  *fields = (lc_fields){0};
 }
 
-void lc_fields_copy(lc_fields *to, const lc_fields *from) {
-  lc_window shared = from->window;
-  for (int axis = 0; axis < LC_AXES; axis++) {
-    if (to->window.lo[axis] > shared.lo[axis]) shared.lo[axis] = to->window.lo[axis];
-    if (to->window.hi[axis] < shared.hi[axis]) shared.hi[axis] = to->window.hi[axis];
-  }
-  int column = shared.lo[LC_COLUMN];
-  int columns = lc_window_extent(shared, LC_COLUMN);
-  for (int k = 0; k < LC_FIELDS && columns > 0; k++) {
-    if (!to->of[k] || !from->of[k]) continue;
-    for (int row = shared.lo[LC_ROW]; row < shared.hi[LC_ROW]; row++) {
-      memcpy(to->of[k] + lc_window_index(to->window, row, column),
-             from->of[k] + lc_window_index(from->window, row, column),
+void lc_fields_copy(lc_fields to, lc_fields from) {
+  lc_window row_starts = lc_window_overlap(to.window, from.window);
+  int columns = lc_window_extent(row_starts, LC_COLUMN);
+  row_starts.hi[LC_COLUMN] = row_starts.lo[LC_COLUMN] + 1;
+  for (int k = 0; k < to.count && k < from.count && columns > 0; k++) {
+    LC_FOR_EACH_SITE (start, row_starts) {
+      memcpy(lc_field(&to, k) + lc_window_index(to.window, start),
+             lc_field(&from, k) + lc_window_index(from.window, start),
              (size_t)columns * sizeof(double));
     }
   }
 }
 
-bool lc_fields_normalize_deviation(lc_fields *fields) {
-  if (!fields->of[LC_DQ]) return true;
-  size_t sites = lc_window_sites(fields->window);
-  double *dq = fields->of[LC_DQ];
-  double *dp = fields->of[LC_DP];
+// A wide sum cannot overflow, and lets a unit vector that is read back pass unchanged.
+long double lc_fields_length(const lc_fields *fields, int first) {
   double largest = 0;
-  for (size_t i = 0; i < sites; i++) largest = fmax(largest, fmax(fabs(dq[i]), fabs(dp[i])));
-  if (!(largest > 0 && largest < INFINITY)) return false;
-  // A wide sum cannot overflow, and lets a unit vector that is read back pass unchanged.
+  for (size_t i = 0; i < 2 * fields->sites; i++)
+    largest = fmax(largest, fabs(lc_field(fields, first)[i]));
+  if (!(largest > 0 && largest < INFINITY)) return largest;
   int exponent = ilogb(largest);
   long double sum = 0;
-  for (size_t i = 0; i < sites; i++) {
-    long double q = scalbn(dq[i], -exponent);
-    long double p = scalbn(dp[i], -exponent);
+  for (size_t i = 0; i < fields->sites; i++) {
+    lc_site d = lc_field_site(fields, first, i);
+    long double q = scalbn(d.q, -exponent);
+    long double p = scalbn(d.p, -exponent);
     sum += q * q + p * p;
   }
-  long double length = scalbnl(sqrtl(sum), exponent);
-  if (fabsl(length - 1) < 0x1p-50) return true;
-  for (size_t i = 0; i < sites; i++) {
-    dq[i] = (double)(dq[i] / length);
-    dp[i] = (double)(dp[i] / length);
+  return scalbnl(sqrtl(sum), exponent);
+}
+
+bool lc_fields_normalize_deviation(lc_fields *fields) {
+  for (int first = LC_DQ; first < fields->count; first += 2) {
+    long double length = lc_fields_length(fields, first);
+    if (length == 0 || isinf(length)) return false;
+    if (fabsl(length - 1) < 0x1p-50) continue;
+    double *values = lc_field(fields, first);
+    for (size_t i = 0; i < 2 * fields->sites; i++) values[i] = (double)(values[i] / length);
   }
   return true;
 }

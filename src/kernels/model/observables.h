@@ -2,6 +2,7 @@
 #ifndef LC_OBSERVABLES_H
 #define LC_OBSERVABLES_H
 
+#include "kernels/model/models.h"
 #include "kernels/model/track.h"
 
 // The sums of one distribution, about an origin. While the origin of a periodic lattice is still to
@@ -38,14 +39,57 @@ typedef struct {
   double energy, norm, energy_error, norm_error, scaled_energy_error;
   lc_shape of[LC_DISTRIBUTIONS];
   double ftmle, dvd_range, active_sites;
+  int64_t edge_step;  // these two are the track's
+  double rim_share;
 } lc_sample;
 
+// The observables as users get them, from files and from a simulation: the name, the place in
+// lc_sample, whether there is one for each axis, what they need, and what they are.
+typedef enum { LC_NEEDS_NOTHING, LC_NEEDS_NORM, LC_NEEDS_VECTOR, LC_NEEDS_PLANES } lc_need;
+#define LC_FOR_EACH_OBSERVABLE(X)                                                    \
+  X("energy", energy, false, NOTHING, "H")                                           \
+  X("norm", norm, false, NORM, "S")                                                  \
+  X("energy_error", energy_error, false, NOTHING, "|H - H(0)| / |H(0)|")             \
+  X("norm_error", norm_error, false, NORM, "|S - S(0)| / S(0)")                      \
+  X("scaled_energy_error", scaled_energy_error, false, NOTHING,                      \
+    "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG")                                   \
+  X("m2", of[LC_PACKET].m2, false, NOTHING, "second moment of the packet")           \
+  X("participation", of[LC_PACKET].participation, false, NOTHING,                    \
+    "participation number of the packet")                                            \
+  X("ftmle", ftmle, false, VECTOR, "finite-time maximum Lyapunov exponent")          \
+  X("dvd_m2", of[LC_DVD].m2, false, VECTOR, "second moment of the deviation vector") \
+  X("dvd_participation", of[LC_DVD].participation, false, VECTOR,                    \
+    "participation number of the deviation vector")                                  \
+  X("dvd_range", dvd_range, false, VECTOR,                                           \
+    "length, area or volume that the deviation vector's centre has covered")         \
+  X("active_sites", active_sites, false, NOTHING, "sites in the integrated window")  \
+  X("center", of[LC_PACKET].center, true, NOTHING, "centre of the packet, in sites") \
+  X("dvd_center", of[LC_DVD].center, true, VECTOR, "centre of the deviation vector, in sites")
+
+static inline bool lc_system_has(const lc_system *system, lc_need need) {
+  if (need == LC_NEEDS_NORM) return lc_models[system->model].is_complex;
+  if (need == LC_NEEDS_PLANES) return system->dimensions == 3;
+  return need == LC_NEEDS_NOTHING || system->vectors > 0;
+}
+
+// Component k of the observable at `offset` in a sample; NaN if the sample was not taken. A lattice
+// that is one site thick is integrated as a sheet, and its third coordinate is 0.
+static inline double lc_sample_value(const lc_sample *sample, const lc_system *system,
+                                     size_t offset, bool per_axis, int k) {
+  const double *values = (const double *)((const char *)sample + offset);
+  double value = !per_axis                ? *values
+                 : k < system->dimensions ? values[lc_first_axis(system) + k]
+                                          : 0;
+  return sample->step >= 0 && isfinite(value) ? value : NAN;
+}
+
 LC_INLINE void lc_moments_add(lc_moments *moments, const lc_system *system, const lc_origin *origin,
-                              int row, int column, double weight) {
-  const int position[LC_AXES] = {row, column};
+                              lc_position site, double weight) {
+  const int *position = site.at;
   double squared_distance = 0;
   LC_UNROLL
   for (int axis = 0; axis < LC_AXES; axis++) {
+    if (axis < lc_first_axis(system)) continue;
     double distance = position[axis] - origin->at[axis];
     lc_offset offset = {distance, distance * distance};
     if (system->periodic && origin->found) {
@@ -63,31 +107,12 @@ LC_INLINE void lc_moments_add(lc_moments *moments, const lc_system *system, cons
   moments->square += weight * weight;
 }
 
-// A site and its four neighbours, which are zero beyond a wall or along a missing axis.
-typedef struct {
-  double epsilon;
-  lc_site x, d, neighbour[2 * LC_AXES];
-} lc_neighbourhood;
-
 LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_origins *origins,
-                           int row, int column, const lc_neighbourhood *site) {
-  const lc_site *n = site->neighbour;
-  lc_site around = {(n[0].q + n[1].q) + (n[2].q + n[3].q), (n[0].p + n[1].p) + (n[2].p + n[3].p)};
-  double density = lc_ddnls_density(site->x);
-  if (system->model == LC_DKG) {
-    // The density has half of each bond. H has a bond to the wall whole, as the second form does.
-    double q = site->x.q;
-    double own = lc_dkg_site_energy(site->epsilon, site->x);
-    double stretch = (n[0].q - q) * (n[0].q - q) + (n[1].q - q) * (n[1].q - q);
-    if (system->dimensions == 2)
-      stretch += (n[2].q - q) * (n[2].q - q) + (n[3].q - q) * (n[3].q - q);
-    density = own + stretch * system->coupling / 4;
-    sums->energy += own + q * (2 * system->dimensions * q - around.q) * system->coupling / 2;
-  } else {
-    sums->energy += lc_ddnls_energy(site->epsilon, site->x, around, system->beta);
-  }
-  lc_moments_add(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET], row, column, density);
-  lc_moments_add(&sums->of[LC_DVD], system, &origins->of[LC_DVD], row, column,
+                           lc_position position, const lc_neighbourhood *site) {
+  lc_site_share share = lc_model_share(system, site);
+  sums->energy += share.energy;
+  lc_moments_add(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET], position, share.density);
+  lc_moments_add(&sums->of[LC_DVD], system, &origins->of[LC_DVD], position,
                  lc_site_dot(site->d, site->d));
 }
 
@@ -112,7 +137,7 @@ LC_INLINE lc_origin lc_origin_at_center(const lc_moments *first_time, const lc_s
   origin.found = true;
   LC_UNROLL
   for (int axis = 0; axis < LC_AXES; axis++) {
-    origin.at[axis] = system->periodic
+    origin.at[axis] = system->periodic && axis >= lc_first_axis(system)
                           ? lc_ring_mean(first_time->cosines[axis], first_time->first[axis],
                                          first_time->weight, system->size[axis])
                           : rint(first_time->first[axis] / first_time->weight);
@@ -148,7 +173,7 @@ LC_INLINE lc_shape lc_shape_of(const lc_moments *moments, const lc_system *syste
   return shape;
 }
 
-// Turns the sums of a synchronized state into a sample. At step 0 it sets the track's reference
+// Turns the sums of a synchronized state into a sample. At the start it sets the track's reference
 // values; later it flags the realization if they are no longer met.
 LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
                                  const lc_system *system, lc_track *track) {
@@ -158,9 +183,11 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   sample.norm = sums->of[LC_PACKET].weight;
   sample.of[LC_PACKET] = lc_shape_of(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET]);
   sample.of[LC_DVD] = lc_shape_of(&sums->of[LC_DVD], system, &origins->of[LC_DVD]);
-  if (track->step == 0) {
+  if (track->step == track->start) {
     track->energy0 = sample.energy;
     track->norm0 = sample.norm;
+  }
+  if (track->step == 0) {
     LC_UNROLL
     for (int axis = 0; axis < LC_AXES; axis++) {
       track->range_lo[axis] = track->range_hi[axis] =
@@ -171,15 +198,20 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   sample.energy_error = track->energy0 == 0 ? NAN : energy_change / fabs(track->energy0);
   sample.norm_error = fabs(sample.norm - track->norm0) / track->norm0;
   sample.scaled_energy_error =
-      energy_change / (system->model == LC_DKG ? fabs(track->energy0) : track->norm0);
+      energy_change / lc_model_energy_scale(system, track->energy0, track->norm0);
   double log_length =
       0.5 * log(sums->of[LC_DVD].weight) + 0.6931471805599453 * (double)track->log2_scale;
   sample.ftmle = track->step == 0 ? NAN : log_length / ((double)track->step * system->dt);
-  // A range is still NaN, and counts as 0, while the vector has been even all round a periodic
-  // axis.
-  sample.dvd_range = fmax(0.0, track->range_hi[LC_COLUMN] - track->range_lo[LC_COLUMN]);
-  if (system->dimensions == 2)
-    sample.dvd_range *= fmax(0.0, track->range_hi[LC_ROW] - track->range_lo[LC_ROW]);
+  sample.dvd_range = 1;
+  LC_UNROLL
+  for (int axis = 0; axis < LC_AXES; axis++) {
+    // A block that is one site thick has an area. A range is still NaN, and counts as 0, while the
+    // vector has been even all round a periodic axis.
+    bool counts = system->dimensions == 3 ? system->size[axis] > 1 : axis >= lc_first_axis(system);
+    if (counts) sample.dvd_range *= fmax(0.0, track->range_hi[axis] - track->range_lo[axis]);
+  }
+  sample.edge_step = track->edge_step;
+  sample.rim_share = track->rim_share;
   sample.active_sites = (double)lc_window_sites(track->window);
   if (!(energy_change + sums->of[LC_DVD].weight < INFINITY)) {
     track->status = LC_NOT_FINITE;

@@ -2,28 +2,25 @@
 #ifndef LC_PROBLEM_H
 #define LC_PROBLEM_H
 
-#include "kernels/model/real.h"
+#include "kernels/model/lattice.h"
+#include "kernels/model/power.h"
 
-// Sites are stored row by row. A chain is a single row.
-enum { LC_ROW, LC_COLUMN, LC_AXES };
-
-// The sites lo <= index < hi on each axis.
-typedef struct {
-  int lo[LC_AXES], hi[LC_AXES];
-} lc_window;
-
-typedef enum { LC_DDNLS, LC_DKG } lc_model;
+// Each model's constant, and the name of its header, its functions and its value of model.name.
+#define LC_FOR_EACH_MODEL(X) X(DDNLS, ddnls) X(DKG, dkg)
+#define LC_MODEL_CONSTANT(id, name) LC_##id,
+typedef enum { LC_FOR_EACH_MODEL(LC_MODEL_CONSTANT) LC_MODELS } lc_model;
 
 typedef struct {
   lc_model model;
   int dimensions;
   int size[LC_AXES];
+  int vectors;  // deviation vectors
   bool periodic;
-  bool tangent;
   bool grow;
   bool adaptive;    // a step is then only the unit in which time is counted
   double beta;      // of DDNLS
   double coupling;  // 1 / W, of DKG
+  lc_power power;
   double dt;
   double error_limit;
   int cadence;  // steps between checks; see track.h
@@ -65,8 +62,9 @@ typedef struct {
   lc_map map[LC_MAX_MAPS];
 } lc_map_list;
 
-// n steps are `open`, n times `cycle`, then `close`; the cycle has the end of one step merged with
-// the start of the next. States stay open, and are synchronized on a copy to be measured.
+// A step's last map and the next step's first are merged into one. So n steps have three legs:
+// enter once, cycle n times, and leave. Between cycles a state is "mid-step". It stays that way,
+// and only a copy of it takes the last leg, which makes it "synchronized" and fit to be measured.
 typedef enum { LC_ENTER, LC_CYCLE, LC_LEAVE, LC_LEGS } lc_leg;
 
 typedef struct {
@@ -81,16 +79,9 @@ LC_INLINE bool lc_map_is_local(lc_map_kind kind) {
   return kind == LC_MAP_ONSITE || kind == LC_MAP_DRIFT;
 }
 
-LC_INLINE int lc_window_extent(lc_window window, int axis) {
-  return window.hi[axis] - window.lo[axis];
-}
-
-LC_INLINE size_t lc_window_sites(lc_window window) {
-  return (size_t)lc_window_extent(window, LC_ROW) * (size_t)lc_window_extent(window, LC_COLUMN);
-}
-
 LC_INLINE lc_window lc_whole_lattice(const lc_system *system) {
-  lc_window whole = {{0, 0}, {system->size[LC_ROW], system->size[LC_COLUMN]}};
+  lc_window whole = {{0, 0, 0},
+                     {system->size[LC_PLANE], system->size[LC_ROW], system->size[LC_COLUMN]}};
   return whole;
 }
 
@@ -98,23 +89,25 @@ LC_INLINE size_t lc_lattice_sites(const lc_system *system) {
   return lc_window_sites(lc_whole_lattice(system));
 }
 
-// Where a site lies in an array that covers `window`.
-LC_INLINE size_t lc_window_index(lc_window window, int row, int column) {
-  return (size_t)(row - window.lo[LC_ROW]) * (size_t)lc_window_extent(window, LC_COLUMN) +
-         (size_t)(column - window.lo[LC_COLUMN]);
+LC_INLINE size_t lc_lattice_index(const lc_system *system, lc_position site) {
+  return lc_window_index(lc_whole_lattice(system), site);
 }
 
-LC_INLINE bool lc_window_holds(lc_window window, int row, int column) {
-  return row >= window.lo[LC_ROW] && row < window.hi[LC_ROW] && column >= window.lo[LC_COLUMN] &&
-         column < window.hi[LC_COLUMN];
-}
-
-// A chain has no row axis to hop along.
+// The axes before this one are unused.
 LC_INLINE int lc_first_axis(const lc_system *system) { return LC_AXES - system->dimensions; }
 
-LC_INLINE int lc_wrap(int index, int size) {
-  int rest = index % size;
-  return rest < 0 ? rest + size : rest;
+// The site before (side 0) or after (side 1) another. Beyond a wall it is outside the lattice.
+LC_INLINE lc_position lc_neighbour(const lc_system *system, lc_position site, int axis, int side) {
+  int size = system->size[axis];
+  int next = site.at[axis] + (side ? 1 : -1);
+  site.at[axis] = !system->periodic ? next : next < 0 ? size - 1 : next == size ? 0 : next;
+  return site;
+}
+
+LC_INLINE void lc_set_lattice(lc_system *system, lc_extent size) {
+  system->dimensions = size.count;
+  for (int axis = 0; axis < LC_AXES; axis++)
+    system->size[axis] = axis < lc_first_axis(system) ? 1 : size.of[axis - lc_first_axis(system)];
 }
 
 #endif

@@ -28,11 +28,19 @@ typedef struct {
   bool zero_center;
 } lc_disorder;
 
-// The low half of the counter. Rows get 30 bits, because cuRAND multiplies this number by 4.
-LC_INLINE uint64_t lc_site_counter(const lc_system *system, int row, int column) {
-  uint32_t y = (uint32_t)(row - system->size[LC_ROW] / 2) & 0x3fffffffU;
-  uint32_t x = (uint32_t)(column - system->size[LC_COLUMN] / 2);
-  return (uint64_t)y << 32U | x;
+// The low half of the counter. The first of two or three axes gets 30 bits, because cuRAND
+// multiplies this number by 4. A third axis shares the second's 32 bits, so that a block's middle
+// layer is the sheet of the same seed; that limits a block's sides to LC_LONGEST_BLOCK_SIDE.
+enum { LC_LONGEST_BLOCK_SIDE = 1 << 16 };
+LC_INLINE uint64_t lc_site_counter(const lc_system *system, lc_position site) {
+  uint32_t offset[LC_AXES];
+  LC_UNROLL
+  for (int axis = 0; axis < LC_AXES; axis++)
+    offset[axis] = (uint32_t)(site.at[axis] - system->size[axis] / 2);
+  bool block = system->dimensions == 3;
+  uint32_t high = (block ? offset[LC_PLANE] : offset[LC_ROW]) & 0x3fffffffU;
+  uint32_t low = block ? offset[LC_ROW] ^ offset[LC_COLUMN] << 16U : offset[LC_COLUMN];
+  return (uint64_t)high << 32U | low;
 }
 
 // The high half of the counter, which cuRAND calls the subsequence.

@@ -1,6 +1,7 @@
-// The number type of the formulas: a double on the host and on a CUDA device, or a SIMD vector
-// where LC_VECTOR is defined. Contraction is off in every build, so each fused operation is
-// written.
+// The number types of the formulas. A kernel computes with lc_real, which is one lc_scalar on the
+// host and on a CUDA device, or a SIMD vector of them where LC_VECTOR is defined. The host keeps
+// states, sums and files in double, and an engine converts when it loads and stores a state.
+// Contraction is off in every build, so each fused operation is written out.
 #ifndef LC_REAL_H
 #define LC_REAL_H
 
@@ -29,15 +30,18 @@
 #define LC_NO_UNROLL
 #endif
 
+typedef double lc_scalar;
+
 #ifdef LC_VECTOR
 #include "kernels/model/vector.h"
 #else
-typedef double lc_real;
-LC_INLINE lc_real lc_splat(double x) { return x; }
+typedef lc_scalar lc_real;
+LC_INLINE lc_real lc_splat(lc_scalar x) { return x; }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return fma(a, b, c); }
 LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return fma(-a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return fabs(x); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return a > b ? a : b; }
+LC_INLINE lc_real lc_sqrt(lc_real x) { return sqrt(x); }
 LC_INLINE lc_real lc_round(lc_real x) { return rint(x); }
 #endif
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "kernels/model/ddnls.h"
+
 typedef struct {
   double limit;
   double terms[LC_TRIG_MAX_DEGREE + 1];
@@ -87,9 +89,10 @@ void lc_stages_build(const lc_problem *problem, lc_leg leg, lc_stage_list *stage
       stage->hop[0] = -stage->hop[0];
       stage->hop[2] = -stage->hop[2];
     }
-    double beta = system->beta * stage->gain * stage->gain;
-    stage->half_beta = beta / 2;
-    stage->twist = beta * stage->time;
+    double sigma = system->power.sigma;
+    stage->strength =
+        lc_ddnls_strength(system) * stage->gain * stage->gain * pow(fabs(stage->gain), sigma - 2);
+    stage->twist = sigma * stage->strength * stage->time;
     stage->turns = stage->time / 6.283185307179586;
   }
 }

@@ -1,4 +1,5 @@
-// The form in which the fast kernels take a list of maps: stages of three hops and an on-site map.
+// The form in which the fast kernels take a list of maps. A stage is up to three "hops", which are
+// the maps that couple sites, and then one map that acts on each site by itself.
 #ifndef LC_STAGE_H
 #define LC_STAGE_H
 
@@ -8,13 +9,16 @@
 enum { LC_STAGE_HOPS = 3, LC_MAX_STAGES = 24 };
 
 typedef struct {
-  // Three-part: the factors of the neighbour sums in B, C, B. Bond split: tan h of the even, odd
-  // and even bonds, and 1 / cos h for the sites that have no partner. Two-part: the first
-  // is the time of the kick or of the whole hopping.
-  double hop[LC_STAGE_HOPS], lone[LC_STAGE_HOPS];
-  // The on-site map also restores the factor `gain` that the bond maps leave out.
-  double time, gain, half_beta, twist;
-  double turns;  // time / 2 pi
+  // What each hop needs. Three-part split: the factors of the neighbour sums in B, C and B.
+  // Two-part: only the first, the time of the kick or of the whole hopping. Bond split: tan h of
+  // the even, odd and even bonds.
+  lc_scalar hop[LC_STAGE_HOPS];
+  // A bond leaves out its factor cos h, and the on-site map multiplies every site by `gain` to make
+  // up for all three. A site that has no partner in a hop must therefore be scaled by 1 / cos h.
+  lc_scalar lone[LC_STAGE_HOPS], gain;
+  lc_scalar time;             // of the on-site map
+  lc_scalar strength, twist;  // as in ddnls.h, for sites that still lack the gain
+  lc_scalar turns;            // time / 2 pi
 } lc_stage;
 
 typedef struct {
@@ -24,8 +28,8 @@ typedef struct {
 
 // A stage's gain times the cosine and sine of its angle, in powers of the frequency.
 typedef struct {
-  double limit_squared;
-  double terms[LC_TRIG_MAX_DEGREE + 1];
+  lc_scalar limit_squared;
+  lc_scalar terms[LC_TRIG_MAX_DEGREE + 1];
 } lc_polynomial;
 
 #ifdef __cplusplus

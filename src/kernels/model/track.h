@@ -3,7 +3,7 @@
 #ifndef LC_TRACK_H
 #define LC_TRACK_H
 
-#include "kernels/model/problem.h"
+#include "kernels/model/ddnls.h"
 #include "kernels/model/ring.h"
 
 // The codes of /status in a result file.
@@ -11,19 +11,22 @@ enum { LC_SOUND = 0, LC_NOT_FINITE = 1, LC_OVER_ERROR_LIMIT = 2 };
 
 typedef struct {
   int64_t step;
-  int64_t log2_scale;  // the true deviation vector is the stored one times 2^log2_scale
+  // The step at which the state was last set from outside: 0, or that of a quench. At this step it
+  // is synchronized, and at any later one mid-step.
+  int64_t start;
+  int64_t log2_scale;  // the true deviation vectors are the stored ones times 2^log2_scale
   int64_t edge_step;   // when the packet reached the lattice's edge, or -1
   lc_window window;
   int status;
   int filled_axes;  // a bit for each axis that the state has filled from the start: it has no edge
-  double rim_density;  // the density on the window's rim that widens it
-  double frequency;    // the largest |epsilon| + |beta| s at the last check; picks the polynomials
+  double rim_density;                           // the density on the window's rim that widens it
+  double frequency;                             // the largest lc_frequency_bound at the last check
   double range_lo[LC_AXES], range_hi[LC_AXES];  // of the deviation vector's centre
-  double rim_share;  // the most of the deviation vector that one site on the rim has held
-  double energy0, norm0;
+  double rim_share;       // the most of the deviation vector that one site on the rim has held
+  double energy0, norm0;  // at `start`
 } lc_track;
 
-// What a check needs to know about the sites.
+// What a check needs to know about the orbit and the first deviation vector.
 typedef struct {
   double density;  // summed, to notice values that are not finite
   double weight;   // the squared length of the deviation vector
@@ -39,21 +42,38 @@ typedef struct {
 // rims, so the window's edges stay on even sites.
 LC_INLINE int lc_rim_depth(int dimensions) { return dimensions == 1 ? 8 : 2; }
 
+// A deviation vector that spreads along with the packet has about the threshold on the rim, as the
+// packet has. A rim_share above this means that it has outrun the window.
+static inline double lc_doubtful_rim_share(double threshold) {
+  return fmin(fmax(1e-7, 1e3 * threshold), 1e-3);
+}
+
 // Whether there is more lattice beyond the window's low (0) or high (1) side.
 LC_INLINE bool lc_side_can_widen(const lc_system *system, lc_window window, int axis, int side) {
   return side == 0 ? window.lo[axis] > 0 : window.hi[axis] < system->size[axis];
 }
 
-// The first steps are each checked: the front is then steep and the samples are dense.
-LC_INLINE int64_t lc_next_check(int64_t step, const lc_system *system) {
+// The step of the first check after `step`. The steps just after the start are each checked, since
+// the packet's front is then steep.
+LC_INLINE int64_t lc_next_check(int64_t step, int64_t start, const lc_system *system) {
   int64_t interval = system->cadence;
-  if (step < 8 * interval) {
+  if (step - start < 8 * interval) {
     if (!system->adaptive) return step + 1;
     interval = interval / 16 + 1;
   }
   return (step / interval + 1) * interval;
 }
 
+// The kernels for sigma = 2 and 4 choose their polynomials by the largest of these. Those for any
+// other sigma take the longest polynomial, and so the check spares them the power.
+LC_INLINE lc_real lc_frequency_bound(const lc_system *system, lc_real epsilon, lc_site x) {
+  lc_real n = lc_site_dot(x, x);
+  return lc_ddnls_frequency(lc_abs(epsilon), n,
+                            system->power.kind == LC_SIGMA_FOUR ? n : lc_splat(1),
+                            fabs(lc_ddnls_strength(system)));
+}
+
+// Notes a packet that has reached the lattice's edge, and widens each side that it has reached.
 LC_INLINE void lc_track_window(lc_track *track, const lc_system *system, const lc_survey *survey) {
   int widening = 2 * lc_rim_depth(system->dimensions);
   LC_UNROLL
@@ -97,7 +117,7 @@ LC_INLINE double lc_track_check(lc_track *track, const lc_system *system, const 
   }
   track->frequency = survey->frequency;
   double factor = 1;
-  if (system->tangent) {
+  if (system->vectors > 0) {
     LC_UNROLL
     for (int axis = 0; axis < LC_AXES; axis++) {
       if (system->periodic) continue;
@@ -116,22 +136,22 @@ LC_INLINE double lc_track_check(lc_track *track, const lc_system *system, const 
   return factor;
 }
 
-// Adds the site at (row, column) from the window's corner to a survey. `periodic` is the system's,
-// passed apart so that a kernel which never meets such a lattice can leave that code out.
+// Adds one site to a survey. `dimensions` and `periodic` are the system's. They are passed apart so
+// that a kernel for one kind of lattice can give constants, and have no code for the others.
 #ifndef LC_VECTOR
-LC_INLINE void lc_survey_site(lc_survey *survey, const lc_system *system, bool periodic,
-                              lc_window window, int row, int column, double epsilon, lc_site x,
-                              lc_site d) {
-  const int position[LC_AXES] = {row, column};
-  int depth = lc_rim_depth(system->dimensions);
-  double density = lc_ddnls_density(x);
+LC_INLINE void lc_survey_site(lc_survey *survey, const lc_system *system, int dimensions,
+                              bool periodic, lc_window window, lc_position from_corner,
+                              double epsilon, lc_site x, lc_site d) {
+  const int *position = from_corner.at;
+  int depth = lc_rim_depth(dimensions);
+  double density = lc_site_norm(x);
   double weight = lc_site_dot(d, d);
   survey->density += density;
   survey->weight += weight;
-  survey->frequency =
-      lc_max(survey->frequency, lc_frequency(fabs(epsilon), x, fabs(system->beta) / 2));
+  survey->frequency = lc_max(survey->frequency, lc_frequency_bound(system, epsilon, x));
   LC_UNROLL
   for (int axis = 0; axis < LC_AXES; axis++) {
+    if (axis < LC_AXES - dimensions) continue;
     if (periodic) {
       lc_turn direction = lc_ring_direction(position[axis], system->size[axis]);
       survey->moment[axis] += direction.sin * weight;

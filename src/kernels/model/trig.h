@@ -3,13 +3,13 @@
 #ifndef LC_TRIG_H
 #define LC_TRIG_H
 
-#include "kernels/model/formulas.h"
+#include "kernels/model/site.h"
 #include "kernels/model/trig_table.h"
 
 // terms[n] multiplies x^n: even n make the cosine and odd n the sine. Each term serves all `count`
 // angles before the next is loaded.
 LC_INLINE void lc_turn_polynomials(const lc_real *x, const lc_real *x_squared, int count,
-                                   const double *terms, int degree, lc_turn *turn) {
+                                   const lc_scalar *terms, int degree, lc_turn *turn) {
   LC_UNROLL
   for (int k = 0; k < count; k++) {
     turn[k].cos = lc_splat(terms[degree & ~1]);
@@ -30,7 +30,7 @@ LC_INLINE void lc_turn_polynomials(const lc_real *x, const lc_real *x_squared, i
   for (int k = 0; k < count; k++) turn[k].sin *= x[k];
 }
 
-LC_INLINE lc_turn lc_turn_polynomial(lc_real x, lc_real x_squared, const double *terms,
+LC_INLINE lc_turn lc_turn_polynomial(lc_real x, lc_real x_squared, const lc_scalar *terms,
                                      int degree) {
   lc_turn turn;
   lc_turn_polynomials(&x, &x_squared, 1, terms, degree, &turn);
@@ -39,8 +39,8 @@ LC_INLINE lc_turn lc_turn_polynomial(lc_real x, lc_real x_squared, const double 
 
 // gain times the cosine and sine of an angle given in whole turns. Taking out quarter turns is
 // exact in these units, so the only error is the rounding that the angle already has.
-LC_INLINE lc_turn lc_turn_any(lc_real turns, double gain) {
-  const double terms[] = {LC_TRIG_TERMS_14};
+LC_INLINE lc_turn lc_turn_any(lc_real turns, lc_scalar gain) {
+  const lc_scalar terms[] = {LC_TRIG_TERMS_14};
   lc_real quarters = (turns - lc_round(turns)) * 4.0;
   lc_real whole = lc_round(quarters);
   lc_real rest = (quarters - whole) * 1.5707963267948966;

@@ -1,4 +1,5 @@
-// SIMD vectors of doubles, for whichever instruction set this file is compiled for.
+// SIMD vectors of doubles, for whichever instruction set this file is compiled for. Taking from the
+// previous or next lane shifts in a zero; rolling the lanes brings the outermost one round instead.
 #ifndef LC_VECTOR_H
 #define LC_VECTOR_H
 
@@ -8,7 +9,7 @@
 enum { LC_LANES = 8, LC_REGISTERS = 32 };
 typedef __m512d lc_real;
 typedef __mmask8 lc_mask;
-LC_INLINE lc_real lc_splat(double x) { return _mm512_set1_pd(x); }
+LC_INLINE lc_real lc_splat(lc_scalar x) { return _mm512_set1_pd(x); }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return _mm512_fmadd_pd(a, b, c); }
 LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return _mm512_fnmadd_pd(a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return _mm512_abs_pd(x); }
@@ -25,6 +26,13 @@ LC_INLINE lc_real lc_from_previous_lane(lc_real x) {
 LC_INLINE lc_real lc_from_next_lane(lc_real x) {
   return (lc_real)_mm512_alignr_epi64(_mm512_setzero_si512(), (__m512i)x, 1);
 }
+LC_INLINE lc_real lc_lanes_rolled_up(lc_real x) {
+  return (lc_real)_mm512_alignr_epi64((__m512i)x, (__m512i)x, 7);
+}
+LC_INLINE lc_real lc_lanes_rolled_down(lc_real x) {
+  return (lc_real)_mm512_alignr_epi64((__m512i)x, (__m512i)x, 1);
+}
+LC_INLINE lc_real lc_sqrt(lc_real x) { return _mm512_sqrt_pd(x); }
 
 #elif defined(LC_VECTOR_AVX2)
 #include <immintrin.h>
@@ -32,7 +40,7 @@ LC_INLINE lc_real lc_from_next_lane(lc_real x) {
 enum { LC_LANES = 4, LC_REGISTERS = 16 };
 typedef __m256d lc_real;
 typedef __m256d lc_mask;
-LC_INLINE lc_real lc_splat(double x) { return _mm256_set1_pd(x); }
+LC_INLINE lc_real lc_splat(lc_scalar x) { return _mm256_set1_pd(x); }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return _mm256_fmadd_pd(a, b, c); }
 LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return _mm256_fnmadd_pd(a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return _mm256_andnot_pd(lc_splat(-0.0), x); }
@@ -49,13 +57,16 @@ LC_INLINE lc_real lc_from_previous_lane(lc_real x) {
 LC_INLINE lc_real lc_from_next_lane(lc_real x) {
   return _mm256_blend_pd(_mm256_permute4x64_pd(x, 0xf9), _mm256_setzero_pd(), 8);
 }
+LC_INLINE lc_real lc_lanes_rolled_up(lc_real x) { return _mm256_permute4x64_pd(x, 0x93); }
+LC_INLINE lc_real lc_lanes_rolled_down(lc_real x) { return _mm256_permute4x64_pd(x, 0x39); }
+LC_INLINE lc_real lc_sqrt(lc_real x) { return _mm256_sqrt_pd(x); }
 
 #else
 // Two lanes are what every 64-bit processor has: SSE2, NEON or VSX.
 enum { LC_LANES = 2, LC_REGISTERS = 16 };
 typedef double lc_real __attribute__((vector_size(16)));
 typedef int64_t lc_mask __attribute__((vector_size(16)));
-LC_INLINE lc_real lc_splat(double x) { return (lc_real){x, x}; }
+LC_INLINE lc_real lc_splat(lc_scalar x) { return (lc_real){x, x}; }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) {
 #ifdef FP_FAST_FMA
   return (lc_real){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1])};
@@ -80,6 +91,9 @@ LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return lc_select(lc_less(b, a),
 LC_INLINE lc_real lc_round(lc_real x) { return (lc_real){rint(x[0]), rint(x[1])}; }
 LC_INLINE lc_real lc_from_previous_lane(lc_real x) { return (lc_real){0, x[0]}; }
 LC_INLINE lc_real lc_from_next_lane(lc_real x) { return (lc_real){x[1], 0}; }
+LC_INLINE lc_real lc_lanes_rolled_up(lc_real x) { return (lc_real){x[1], x[0]}; }
+LC_INLINE lc_real lc_lanes_rolled_down(lc_real x) { return (lc_real){x[1], x[0]}; }
+LC_INLINE lc_real lc_sqrt(lc_real x) { return (lc_real){sqrt(x[0]), sqrt(x[1])}; }
 #endif
 
 // GCC would read the vector again for each use, and 512-bit loads slow the FMAs around them.

@@ -1,7 +1,9 @@
 #include "kernels/model/engine.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
+#include "kernels/reference/plain.h"
 #include "kernels/unsplit/unsplit.h"
 
 static void release(void *handle) {
@@ -18,19 +20,20 @@ static void *load(const lc_problem *problem, const double *epsilon, const lc_fie
   sites->problem = problem;
   sites->epsilon = epsilon;
   if (problem->system.adaptive)
-    sites->work = calloc(LC_UNSPLIT_ARRAYS * lc_window_sites(fields->window), sizeof(double));
+    sites->work =
+        calloc(lc_unsplit_arrays(problem) * lc_window_sites(fields->window), sizeof(double));
   if ((problem->system.adaptive && !sites->work) ||
       !lc_fields_create(&sites->fields, &problem->system, fields->window)) {
     release(sites);
     return NULL;
   }
-  lc_fields_copy(&sites->fields, fields);
+  lc_fields_copy(sites->fields, *fields);
   return sites;
 }
 
 static void store(const void *handle, lc_fields *fields) {
   const lc_plain_sites *sites = handle;
-  lc_fields_copy(fields, &sites->fields);
+  lc_fields_copy(*fields, sites->fields);
 }
 
 static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
@@ -38,7 +41,9 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
   lc_plain_sites *sites = handle;
   const lc_problem *problem = sites->problem;
   if (problem->system.adaptive) {
-    if (leg == LC_CYCLE) lc_unsplit_advance(sites, (double)repeats * problem->system.dt);
+    if (leg == LC_CYCLE)
+      lc_unsplit_advance(problem, sites->epsilon, &sites->fields, sites->work,
+                         (double)repeats * problem->system.dt);
     return;
   }
   for (int64_t i = 0; i < repeats; i++) {
@@ -53,11 +58,10 @@ static void survey(void *handle, lc_survey *result) {
 
 static void scale_deviation(void *handle, double factor) {
   lc_plain_sites *sites = handle;
-  for (size_t i = 0; i < lc_window_sites(sites->fields.window); i++) {
-    sites->fields.of[LC_DQ][i] *= factor;
-    sites->fields.of[LC_DP][i] *= factor;
-  }
+  const lc_fields *fields = &sites->fields;
+  for (size_t i = 0; i < (size_t)(fields->count - LC_DQ) * fields->sites; i++)
+    lc_field(fields, LC_DQ)[i] *= factor;
 }
 
-const lc_engine lc_engine_reference = {"reference",     load,    store, apply, survey,
-                                       scale_deviation, release, NULL};
+const lc_engine lc_engine_reference = {"reference", INT_MAX,         load,    store, apply,
+                                       survey,      scale_deviation, release, NULL};

@@ -3,74 +3,76 @@
 
 #include "kernels/reference/plain.h"
 
-static void put(lc_fields *fields, int first, int row, int column, lc_site site) {
-  size_t i = lc_window_index(fields->window, row, column);
-  fields->of[first][i] = site.q;
-  fields->of[first + 1][i] = site.p;
+static void put(lc_fields *fields, int first, lc_position at, lc_site site) {
+  lc_set_field_site(fields, first, lc_window_index(fields->window, at), site);
 }
 
-static void onsite(const lc_system *system, double time, double epsilon, lc_fields *fields, int row,
-                   int column) {
-  lc_site x = lc_plain_site(system, fields, LC_Q, row, column);
-  double angle = time * lc_frequency(epsilon, x, system->beta / 2);
+static void onsite(const lc_system *system, double time, double epsilon, lc_fields *fields,
+                   lc_position at) {
+  lc_site x = lc_plain_site(fields, LC_Q, at);
+  double n = lc_site_dot(x, x);
+  double boost = lc_boost(&system->power, n);
+  double strength = lc_ddnls_strength(system);
+  double angle = time * lc_ddnls_frequency(epsilon, n, boost, strength);
   lc_turn turn = {cos(angle), sin(angle)};
   lc_site turned = lc_rotate(x, turn);
-  put(fields, LC_Q, row, column, turned);
-  if (!system->tangent) return;
-  lc_site d = lc_plain_site(system, fields, LC_DQ, row, column);
-  put(fields, LC_DQ, row, column, lc_rotate_tangent(d, x, turned, turn, time * system->beta));
+  put(fields, LC_Q, at, turned);
+  for (int first = LC_DQ; first < fields->count; first += 2) {
+    put(fields, first, at,
+        lc_rotate_tangent(lc_plain_site(fields, first, at), x, turned, turn, boost,
+                          time * (system->power.sigma * strength)));
+  }
 }
 
-static void hop(const lc_system *system, lc_map map, lc_fields *fields, int first, int row,
-                int column) {
-  lc_site x = lc_plain_site(system, fields, first, row, column);
+static lc_site neighbour_sum(const lc_system *system, const lc_fields *fields, int first,
+                             lc_position at) {
   lc_site n[2 * LC_AXES];
-  lc_plain_neighbours(system, fields, first, row, column, n);
-  if (map.kind == LC_MAP_HOP_Q) {
-    x.q = lc_shear(x.q, n[0].p + n[1].p + n[2].p + n[3].p, -map.time);
-  } else {
-    x.p = lc_shear(x.p, n[0].q + n[1].q + n[2].q + n[3].q, map.time);
-  }
-  put(fields, first, row, column, x);
+  lc_plain_neighbours(system, fields, first, at, n);
+  lc_site sum = n[0];
+  for (int k = 1; k < (system->dimensions == 3 ? 6 : 4); k++)
+    sum = (lc_site){sum.q + n[k].q, sum.p + n[k].p};
+  return sum;
+}
+
+static double dkg_force(const lc_system *system, double epsilon, const lc_fields *fields, int first,
+                        lc_position at) {
+  double q = lc_plain_site(fields, LC_Q, at).q;
+  double boost = lc_boost(&system->power, q * q);
+  double around = neighbour_sum(system, fields, first, at).q;
+  double stiffness = lc_dkg_stiffness(epsilon, system->dimensions, system->coupling);
+  if (first == LC_Q) return lc_dkg_force(stiffness, q, boost, around, system->coupling);
+  return lc_dkg_force_tangent(stiffness, q, boost, lc_plain_site(fields, first, at).q, around,
+                              system->coupling, system->power.sigma);
+}
+
+// The maps that move one coordinate by a rate that depends only on the other.
+static void shear(const lc_system *system, lc_map map, double epsilon, lc_fields *fields, int first,
+                  lc_position at) {
+  lc_site x = lc_plain_site(fields, first, at);
+  if (map.kind == LC_MAP_HOP_Q)
+    x.q = lc_shear(x.q, neighbour_sum(system, fields, first, at).p, -map.time);
+  if (map.kind == LC_MAP_HOP_P)
+    x.p = lc_shear(x.p, neighbour_sum(system, fields, first, at).q, map.time);
+  if (map.kind == LC_MAP_DRIFT) x.q = lc_shear(x.q, x.p, map.time);
+  if (map.kind == LC_MAP_KICK)
+    x.p = lc_shear(x.p, dkg_force(system, epsilon, fields, first, at), map.time);
+  put(fields, first, at, x);
 }
 
 // The bonds along one axis that start on a site of the map's parity.
 static void bonds(const lc_system *system, lc_map map, int axis, lc_fields *fields, int first) {
-  lc_window window = fields->window;
   double tan_h = tan(map.time);
   double cos_h = cos(map.time);
-  for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
-    for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      int to[LC_AXES] = {row, column};
-      if (to[axis] % 2 != (map.kind == LC_MAP_ODD_BONDS)) continue;
-      to[axis] = system->periodic ? (to[axis] + 1) % system->size[axis] : to[axis] + 1;
-      if (to[axis] == window.hi[axis]) continue;
-      lc_site a = lc_plain_site(system, fields, first, row, column);
-      lc_site b = lc_plain_site(system, fields, first, to[LC_ROW], to[LC_COLUMN]);
-      lc_bond_both(&a, &b, tan_h);
-      put(fields, first, row, column, lc_site_scale(a, cos_h));
-      put(fields, first, to[LC_ROW], to[LC_COLUMN], lc_site_scale(b, cos_h));
-    }
+  LC_FOR_EACH_SITE (from, fields->window) {
+    lc_position to = lc_neighbour(system, from, axis, 1);
+    if (from.at[axis] % 2 != (map.kind == LC_MAP_ODD_BONDS) || !lc_window_holds(fields->window, to))
+      continue;
+    lc_site a = lc_plain_site(fields, first, from);
+    lc_site b = lc_plain_site(fields, first, to);
+    lc_bond_both(&a, &b, tan_h);
+    put(fields, first, from, lc_site_scale(a, cos_h));
+    put(fields, first, to, lc_site_scale(b, cos_h));
   }
-}
-
-static void drift_or_kick(const lc_system *system, lc_map map, double epsilon, lc_fields *fields,
-                          int first, int row, int column) {
-  lc_site x = lc_plain_site(system, fields, first, row, column);
-  lc_site n[2 * LC_AXES];
-  lc_plain_neighbours(system, fields, first, row, column, n);
-  double q = lc_plain_site(system, fields, LC_Q, row, column).q;
-  double around = n[0].q + n[1].q + n[2].q + n[3].q;
-  double stiffness = lc_dkg_stiffness(epsilon, system->dimensions, system->coupling);
-  if (map.kind == LC_MAP_DRIFT) {
-    x.q = lc_shear(x.q, x.p, map.time);
-  } else if (first == LC_Q) {
-    x.p = lc_shear(x.p, lc_dkg_force(stiffness, q, around, system->coupling), map.time);
-  } else {
-    x.p =
-        lc_shear(x.p, lc_dkg_force_tangent(stiffness, q, x.q, around, system->coupling), map.time);
-  }
-  put(fields, first, row, column, x);
 }
 
 // Multiplies a line by exp(i h K), as its power series, for |h| up to 1/2.
@@ -94,12 +96,13 @@ static void whole_hopping(const lc_system *system, double time, int axis, lc_fie
                           int first) {
   int length = system->size[axis];
   int pieces = 1 + (int)fmin(2 * fabs(time), 1e3);
-  size_t stride = axis == LC_ROW ? (size_t)system->size[LC_COLUMN] : 1;
-  for (size_t other = 0; other < (size_t)system->size[1 - axis]; other++) {
+  size_t stride = lc_window_stride(fields->window, axis);
+  lc_window line_starts = fields->window;
+  line_starts.hi[axis] = 1;
+  LC_FOR_EACH_SITE (start, line_starts) {
     double complex line[LC_MATRIX_SIDE];
-    size_t start = axis == LC_ROW ? other : other * (size_t)length;
-    double *q = fields->of[first] + start;
-    double *p = fields->of[first + 1] + start;
+    double *q = lc_field(fields, first) + lc_lattice_index(system, start);
+    double *p = q + fields->sites;
     for (size_t i = 0; i < (size_t)length; i++) line[i] = q[i * stride] + p[i * stride] * I;
     for (int k = 0; k < pieces; k++) hop_line(line, length, system->periodic, time / pieces);
     for (size_t i = 0; i < (size_t)length; i++) {
@@ -111,20 +114,11 @@ static void whole_hopping(const lc_system *system, double time, int axis, lc_fie
 
 static void apply_site_by_site(const lc_system *system, lc_map map, const double *epsilon,
                                lc_fields *fields) {
-  lc_window window = fields->window;
-  for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
-    for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      double own = epsilon[lc_window_index(lc_whole_lattice(system), row, column)];
-      if (map.kind == LC_MAP_ONSITE) onsite(system, map.time, own, fields, row, column);
-      for (int first = LC_Q; map.kind != LC_MAP_ONSITE && first < lc_field_count(system);
-           first += 2) {
-        if (system->model == LC_DKG) {
-          drift_or_kick(system, map, own, fields, first, row, column);
-        } else {
-          hop(system, map, fields, first, row, column);
-        }
-      }
-    }
+  LC_FOR_EACH_SITE (at, fields->window) {
+    double own = epsilon[lc_lattice_index(system, at)];
+    if (map.kind == LC_MAP_ONSITE) onsite(system, map.time, own, fields, at);
+    for (int first = LC_Q; map.kind != LC_MAP_ONSITE && first < fields->count; first += 2)
+      shear(system, map, own, fields, first, at);
   }
 }
 

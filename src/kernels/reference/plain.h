@@ -27,27 +27,25 @@ lc_sample lc_plain_measure(const lc_system *system, const double *epsilon,
 void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_fields *synchronized,
                       int distribution, double *profile);
 
-// The site of the orbit (first = LC_Q) or of the deviation vector (LC_DQ); zero where there is
-// none.
-LC_INLINE lc_site lc_plain_site(const lc_system *system, const lc_fields *fields, int first,
-                                int row, int column) {
-  if (system->periodic) {
-    row = lc_wrap(row, system->size[LC_ROW]);
-    column = lc_wrap(column, system->size[LC_COLUMN]);
-  }
-  if (!fields->of[first] || !lc_window_holds(fields->window, row, column)) return lc_site_zero();
-  size_t i = lc_window_index(fields->window, row, column);
-  lc_site site = {fields->of[first][i], fields->of[first + 1][i]};
-  return site;
+// A site of the pair of fields that starts at `first`, such as LC_Q; zero where there is none.
+LC_INLINE lc_site lc_plain_site(const lc_fields *fields, int first, lc_position site) {
+  if (first >= fields->count || !lc_window_holds(fields->window, site)) return lc_site_zero();
+  return lc_field_site(fields, first, lc_window_index(fields->window, site));
 }
 
+// Those of a site in the window, in the order of lc_neighbourhood.
 LC_INLINE void lc_plain_neighbours(const lc_system *system, const lc_fields *fields, int first,
-                                   int row, int column, lc_site *neighbour) {
-  bool sheet = system->dimensions == 2;
-  neighbour[0] = lc_plain_site(system, fields, first, row, column - 1);
-  neighbour[1] = lc_plain_site(system, fields, first, row, column + 1);
-  neighbour[2] = sheet ? lc_plain_site(system, fields, first, row - 1, column) : lc_site_zero();
-  neighbour[3] = sheet ? lc_plain_site(system, fields, first, row + 1, column) : lc_site_zero();
+                                   lc_position site, lc_site *neighbour) {
+  ptrdiff_t own = (ptrdiff_t)lc_window_index(fields->window, site);
+  LC_UNROLL
+  for (int k = 0; k < 2 * LC_AXES; k++) {
+    int axis = LC_COLUMN - k / 2;
+    int next = lc_neighbour(system, site, axis, k % 2).at[axis];
+    bool exists = k < 2 * system->dimensions && next >= fields->window.lo[axis] &&
+                  next < fields->window.hi[axis];
+    ptrdiff_t distance = (next - site.at[axis]) * (ptrdiff_t)lc_window_stride(fields->window, axis);
+    neighbour[k] = exists ? lc_field_site(fields, first, (size_t)(own + distance)) : lc_site_zero();
+  }
 }
 
 #ifdef __cplusplus

@@ -2,38 +2,35 @@
 
 lc_survey lc_plain_survey(const lc_system *system, const double *epsilon, const lc_fields *fields) {
   lc_survey survey = {0};
-  lc_window window = fields->window;
-  for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
-    for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      lc_survey_site(&survey, system, system->periodic, window, row - window.lo[LC_ROW],
-                     column - window.lo[LC_COLUMN],
-                     epsilon[lc_window_index(lc_whole_lattice(system), row, column)],
-                     lc_plain_site(system, fields, LC_Q, row, column),
-                     lc_plain_site(system, fields, LC_DQ, row, column));
-    }
+  LC_FOR_EACH_SITE (at, fields->window) {
+    lc_position from_corner = at;
+    for (int axis = 0; axis < LC_AXES; axis++) from_corner.at[axis] -= fields->window.lo[axis];
+    lc_survey_site(&survey, system, system->dimensions, system->periodic, fields->window,
+                   from_corner, epsilon[lc_lattice_index(system, at)],
+                   lc_plain_site(fields, LC_Q, at), lc_plain_site(fields, LC_DQ, at));
   }
   return survey;
 }
 
-static lc_neighbourhood neighbourhood(const lc_system *system, const double *epsilon,
-                                      const lc_fields *fields, int row, int column) {
+LC_INLINE void add_site(lc_sums *sums, const lc_origins *origins, const lc_system *system,
+                        const double *epsilon, const lc_fields *fields, lc_position at) {
   lc_neighbourhood site;
-  site.epsilon = epsilon[lc_window_index(lc_whole_lattice(system), row, column)];
-  site.x = lc_plain_site(system, fields, LC_Q, row, column);
-  site.d = lc_plain_site(system, fields, LC_DQ, row, column);
-  lc_plain_neighbours(system, fields, LC_Q, row, column, site.neighbour);
-  return site;
+  site.epsilon = epsilon[lc_lattice_index(system, at)];
+  size_t i = lc_window_index(fields->window, at);
+  site.x = lc_field_site(fields, LC_Q, i);
+  site.d = fields->count > LC_DQ ? lc_field_site(fields, LC_DQ, i) : lc_site_zero();
+  lc_plain_neighbours(system, fields, LC_Q, at, site.neighbour);
+  lc_sums_add(sums, system, origins, at, &site);
 }
 
 static lc_sums sums_about(const lc_origins *origins, const lc_system *system, const double *epsilon,
                           const lc_fields *fields) {
   lc_sums sums = {0};
-  lc_window window = fields->window;
-  for (int row = window.lo[LC_ROW]; row < window.hi[LC_ROW]; row++) {
-    for (int column = window.lo[LC_COLUMN]; column < window.hi[LC_COLUMN]; column++) {
-      lc_neighbourhood site = neighbourhood(system, epsilon, fields, row, column);
-      lc_sums_add(&sums, system, origins, row, column, &site);
-    }
+  // Copies, which the compiler need not read again after each call of libm.
+  const lc_system own_system = *system;
+  const lc_fields own_fields = *fields;
+  LC_FOR_EACH_SITE (at, own_fields.window) {
+    add_site(&sums, origins, &own_system, epsilon, &own_fields, at);
   }
   return sums;
 }
@@ -51,13 +48,10 @@ void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_f
                       int distribution, double *profile) {
   const lc_origins origins = {0};
   double total = sums_about(&origins, system, epsilon, synchronized).of[distribution].weight;
-  for (int row = 0; row < system->size[LC_ROW]; row++) {
-    for (int column = 0; column < system->size[LC_COLUMN]; column++) {
-      lc_sums own = {0};
-      lc_neighbourhood site = neighbourhood(system, epsilon, synchronized, row, column);
-      if (lc_window_holds(synchronized->window, row, column))
-        lc_sums_add(&own, system, &origins, row, column, &site);
-      *profile++ = own.of[distribution].weight / total;
-    }
+  LC_FOR_EACH_SITE (at, lc_whole_lattice(system)) {
+    lc_sums own = {0};
+    if (lc_window_holds(synchronized->window, at))
+      add_site(&own, &origins, system, epsilon, synchronized, at);
+    *profile++ = own.of[distribution].weight / total;
   }
 }

@@ -5,21 +5,28 @@
 // A solution that needs this many steps between two checks has run away.
 enum { MOST_STEPS = 1000000 };
 
-void lc_unsplit_advance(lc_plain_sites *sites, double time) {
-  const lc_problem *problem = sites->problem;
-  lc_fields *fields = &sites->fields;
-  size_t count = lc_window_sites(fields->window);
-  lc_equations equations = {&problem->system,
-                            fields->window,
-                            count,
-                            count * (size_t)lc_field_count(&problem->system),
-                            sites->work,
-                            sites->work + count,
-                            fmin(fmax(problem->tolerance, 1e-17), 0.1)};
-  lc_fields_copy(&(lc_fields){fields->window, {sites->work}},
-                 &(lc_fields){lc_whole_lattice(&problem->system), {(double *)sites->epsilon}});
+size_t lc_unsplit_arrays(const lc_problem *problem) {
+  size_t in_term = lc_term_arrays(&problem->system, problem->split != LC_UNSPLIT_TAYLOR);
+  return 1 + (LC_HIGHEST_ORDER + 1) * in_term;  // the first is epsilon
+}
+
+void lc_unsplit_advance(const lc_problem *problem, const double *epsilon, const lc_fields *fields,
+                        double *work, double time) {
+  const lc_system *system = &problem->system;
+  bool only_first_term = problem->split != LC_UNSPLIT_TAYLOR;
+  lc_equations equations = {.system = system,
+                            .window = fields->window,
+                            .sites = fields->sites,
+                            .values = fields->sites * (size_t)fields->count,
+                            .arrays = lc_term_arrays(system, only_first_term),
+                            .only_first_term = only_first_term,
+                            .epsilon = work,
+                            .terms = work + fields->sites,
+                            .tolerance = fmin(fmax(problem->tolerance, 1e-17), 0.1)};
+  lc_fields_copy(lc_fields_over(fields->window, 1, work),
+                 lc_fields_over(lc_whole_lattice(system), 1, epsilon));
   double *state = lc_term(&equations, 0);
-  memcpy(state, fields->of[0], equations.values * sizeof *state);
+  memcpy(state, fields->values, equations.values * sizeof *state);
   double h = 0.1;
   for (int step = 0; time > 0 && step < MOST_STEPS && h > 1e-14; step++) {
     if (problem->split == LC_UNSPLIT_TAYLOR) {
@@ -31,5 +38,5 @@ void lc_unsplit_advance(lc_plain_sites *sites, double time) {
     }
   }
   if (!(time < 1e-14)) state[0] = NAN;
-  memcpy(fields->of[0], state, equations.values * sizeof *state);
+  memcpy(fields->values, state, equations.values * sizeof *state);
 }

@@ -1,81 +1,143 @@
 #include <string.h>
 
+#include "kernels/model/ddnls.h"
 #include "kernels/unsplit/unsplit.h"
+
+// The arrays of a term that come after its fields. n is q^2 + p^2 for DDNLS and q^2 for DKG, and
+// its boost is explained in power.h. For sigma = 2 only the first two are needed.
+enum { OF_ORBIT, OF_DEVIATION, DOT, N, FIRST_POWER_OF_N };
+
+// A Taylor series of n^m comes from those of all the lower powers, and exists only for an even
+// sigma.
+size_t lc_term_arrays(const lc_system *system, bool only_first_term) {
+  size_t powers = only_first_term ? 1 : (size_t)(system->power.sigma / 2);
+  size_t products = system->power.kind == LC_SIGMA_TWO ? DOT : FIRST_POWER_OF_N + powers;
+  return (size_t)lc_field_count(system) + products;
+}
+
+static size_t product_array(const lc_equations *e, size_t product) {
+  return e->values / e->sites + product;
+}
+
+static double *array_at(const lc_equations *e, double *series, int k, size_t array) {
+  return series + ((size_t)k * e->arrays + array) * e->sites;
+}
 
 // rate = factor * (the sum of x over the neighbours), within the window.
 static void neighbour_sum(const lc_equations *e, const double *restrict x, double factor,
                           double *restrict rate) {
-  size_t rows = (size_t)lc_window_extent(e->window, LC_ROW);
   size_t last = (size_t)lc_window_extent(e->window, LC_COLUMN) - 1;
   bool periodic = e->system->periodic;
-  for (size_t row = 0; row < rows; row++) {
-    const double *line = x + row * (last + 1);
-    double *sum = rate + row * (last + 1);
+  lc_window row_starts = e->window;
+  row_starts.hi[LC_COLUMN] = row_starts.lo[LC_COLUMN] + 1;
+  LC_FOR_EACH_SITE (start, row_starts) {
+    const double *line = x + lc_window_index(e->window, start);
+    double *sum = rate + lc_window_index(e->window, start);
     for (size_t i = 1; i < last; i++) sum[i] = factor * (line[i - 1] + line[i + 1]);
     double before = periodic ? line[last] : 0;
     double after = periodic ? line[0] : 0;
     sum[0] = factor * (before + (last > 0 ? line[1] : after));
     sum[last] = factor * ((last > 0 ? line[last - 1] : before) + after);
-    for (size_t side = 0; side < 2 && e->system->dimensions == 2; side++) {
-      if (!periodic && row == side * (rows - 1)) continue;
-      const double *other = x + (row + (side ? 1 : rows - 1)) % rows * (last + 1);
+    for (int k = 2 * lc_first_axis(e->system); k < 2 * LC_COLUMN; k++) {
+      lc_position next = lc_neighbour(e->system, start, k / 2, k % 2);
+      if (!lc_window_holds(e->window, next)) continue;
+      const double *other = x + lc_window_index(e->window, next);
       for (size_t i = 0; i <= last; i++) sum[i] += factor * other[i];
     }
   }
 }
 
 // sum += factor * (term k of the product of the series' arrays a and b).
-static void add_product(const lc_equations *e, const double *series, size_t a, size_t b, int k,
+static void add_product(const lc_equations *e, double *series, size_t a, size_t b, int k,
                         double factor, double *restrict sum) {
-  for (size_t j = 0; j <= (size_t)k; j++) {
-    const double *x = series + (j * LC_TERM_ARRAYS + a) * e->sites;
-    const double *y = series + (((size_t)k - j) * LC_TERM_ARRAYS + b) * e->sites;
+  for (int j = 0; j <= k; j++) {
+    const double *x = array_at(e, series, j, a);
+    const double *y = array_at(e, series, k - j, b);
     for (size_t i = 0; i < e->sites; i++) sum[i] += factor * x[i] * y[i];
   }
 }
 
-// Starts a product array at epsilon + shift, which only term 0 has.
-static void begin_product(const lc_equations *e, int k, double shift, double *product) {
-  for (size_t i = 0; i < e->sites; i++) product[i] = k == 0 ? e->epsilon[i] + shift : 0;
+static double *begin_at_zero(const lc_equations *e, double *series, int k, size_t product) {
+  return memset(array_at(e, series, k, product_array(e, product)), 0, e->sites * sizeof(double));
 }
 
-enum { FIRST = LC_FIELDS, SECOND };
+// Only term 0 has a constant.
+static double *begin_at_epsilon(const lc_equations *e, double *series, int k, size_t product,
+                                double shift) {
+  double *sum = begin_at_zero(e, series, k, product);
+  for (size_t i = 0; k == 0 && i < e->sites; i++) sum[i] = e->epsilon[i] + shift;
+  return sum;
+}
 
-// With w = epsilon + beta s: q' = w p - K p and p' = -w q + K q.
+// For a sigma other than 2: term k of n, from the first `parts` fields, and of its boost. Gives the
+// array of the boost.
+static size_t find_boost(const lc_equations *e, double *series, int k, size_t parts) {
+  size_t n = product_array(e, N);
+  double *square = begin_at_zero(e, series, k, N);
+  for (size_t f = 0; f < parts; f++) add_product(e, series, f, f, k, 1, square);
+  if (e->only_first_term) {
+    double *boost = array_at(e, series, 0, n + 1);
+    for (size_t i = 0; i < e->sites; i++) boost[i] = lc_boost(&e->system->power, square[i]);
+    return n + 1;
+  }
+  size_t exponent = (size_t)(e->system->power.sigma / 2) - 1;
+  for (size_t m = 1; m < exponent; m++)
+    add_product(e, series, n + m - 1, n, k, 1, begin_at_zero(e, series, k, N + m));
+  return n + exponent - 1;
+}
+
+// With the frequency w: q' = w p - K p and p' = -w q + K q. A deviation also changes w.
 static void ddnls_rate(const lc_equations *e, double *series, int k, double *rate) {
   size_t n = e->sites;
-  double *term = series + (size_t)k * LC_TERM_ARRAYS * n;
-  double beta = e->system->beta;
-  begin_product(e, k, 0, term + FIRST * n);
-  memset(term + SECOND * n, 0, n * sizeof *term);
-  for (size_t f = LC_Q; f <= LC_P; f++) {
-    add_product(e, series, f, f, k, beta / 2, term + FIRST * n);
-    if (e->system->tangent) add_product(e, series, f, LC_DQ + f, k, beta, term + SECOND * n);
-  }
+  bool plain = e->system->power.kind == LC_SIGMA_TWO;
+  double strength = lc_ddnls_strength(e->system);
+  double twist = e->system->power.sigma * strength;
+  size_t boost = plain ? 0 : find_boost(e, series, k, 2);
+  double *frequency = begin_at_epsilon(e, series, k, OF_ORBIT, 0);
+  for (size_t f = LC_Q; plain && f <= LC_P; f++)
+    add_product(e, series, f, f, k, strength, frequency);
+  if (!plain) add_product(e, series, boost, product_array(e, N), k, strength, frequency);
   for (size_t f = 0; f < e->values / n; f++) {
+    if (f == LC_DQ) {
+      double *dot = begin_at_zero(e, series, k, plain ? OF_DEVIATION : DOT);
+      for (size_t part = 0; part < 2; part++)
+        add_product(e, series, part, f + part, k, plain ? twist : 1, dot);
+      if (!plain) {
+        add_product(e, series, boost, product_array(e, DOT), k, twist,
+                    begin_at_zero(e, series, k, OF_DEVIATION));
+      }
+    }
     double sign = f % 2 ? -1 : 1;
-    neighbour_sum(e, term + (f ^ 1U) * n, -sign, rate + f * n);
-    add_product(e, series, FIRST, f ^ 1U, k, sign, rate + f * n);
-    if (f >= LC_DQ) add_product(e, series, SECOND, (f ^ 1U) - LC_DQ, k, sign, rate + f * n);
+    neighbour_sum(e, array_at(e, series, k, f ^ 1U), -sign, rate + f * n);
+    add_product(e, series, product_array(e, OF_ORBIT), f ^ 1U, k, sign, rate + f * n);
+    if (f >= LC_DQ)
+      add_product(e, series, product_array(e, OF_DEVIATION), (f ^ 1U) % 2, k, sign, rate + f * n);
   }
 }
 
-// q' = p and p' = -(epsilon + 2D / W + q^2) q + K q / W; the deviation has 3 q^2 there.
+// q' = p and p' = -(epsilon + 2D / W + |q|^sigma) q + K q / W. A deviation has sigma + 1 times the
+// last term in the brackets.
 static void dkg_rate(const lc_equations *e, double *series, int k, double *rate) {
   size_t n = e->sites;
-  double *term = series + (size_t)k * LC_TERM_ARRAYS * n;
+  bool plain = e->system->power.kind == LC_SIGMA_TWO;
+  size_t boost = plain ? 0 : find_boost(e, series, k, 1);
   for (size_t f = 0; f < e->values / n; f += 2) {
-    size_t stiffness = f ? SECOND : FIRST;
-    begin_product(e, k, 2 * e->system->dimensions * e->system->coupling, term + stiffness * n);
-    add_product(e, series, LC_Q, LC_Q, k, f ? 3 : 1, term + stiffness * n);
-    memcpy(rate + f * n, term + (f + 1) * n, n * sizeof *rate);
-    neighbour_sum(e, term + f * n, e->system->coupling, rate + (f + 1) * n);
-    add_product(e, series, stiffness, f, k, -1, rate + (f + 1) * n);
+    size_t stiffness = f ? OF_DEVIATION : OF_ORBIT;
+    double *sum =
+        begin_at_epsilon(e, series, k, stiffness, 2 * e->system->dimensions * e->system->coupling);
+    add_product(e, series, plain ? LC_Q : boost, plain ? LC_Q : product_array(e, N), k,
+                f ? e->system->power.sigma + 1 : 1, sum);
+    memcpy(rate + f * n, array_at(e, series, k, f + 1), n * sizeof *rate);
+    neighbour_sum(e, array_at(e, series, k, f), e->system->coupling, rate + (f + 1) * n);
+    add_product(e, series, product_array(e, stiffness), f, k, -1, rate + (f + 1) * n);
   }
 }
 
+#define RATE_OF(id, name) [LC_##id] = name##_rate,
 void lc_rate_term(const lc_equations *equations, double *series, int k, double *rate) {
-  (equations->system->model == LC_DKG ? dkg_rate : ddnls_rate)(equations, series, k, rate);
+  static void (*const rates[])(const lc_equations *, double *, int,
+                               double *) = {LC_FOR_EACH_MODEL(RATE_OF)};
+  rates[equations->system->model](equations, series, k, rate);
 }
 
 double lc_largest(const lc_equations *equations, const double *term, int field) {

@@ -2,12 +2,13 @@
 // terms. A step that may be short, because it has to land on a time, stops at a lower order.
 #include "kernels/unsplit/unsplit.h"
 
-// The step at which term k stays within the tolerance, relative to the state.
+// The step at which term k stays within the tolerance, relative to the state. `scale` has the size
+// of the orbit, and that of the first deviation vector, which serves for all.
 static double reach(const lc_equations *e, int k, const double *scale) {
   double least = INFINITY;
-  for (int field = 0; field < lc_field_count(e->system) / 2; field++) {
-    least = fmin(least,
-                 pow(e->tolerance * scale[field] / lc_largest(e, lc_term(e, k), field), 1.0 / k));
+  for (int field = 0; field <= e->system->vectors; field++) {
+    least = fmin(
+        least, pow(e->tolerance * scale[field > 0] / lc_largest(e, lc_term(e, k), field), 1.0 / k));
   }
   return least;
 }
@@ -15,7 +16,7 @@ static double reach(const lc_equations *e, int k, const double *scale) {
 double lc_taylor_step(const lc_equations *e, double most) {
   double *state = lc_term(e, 0);
   const double scale[2] = {lc_largest(e, state, 0),
-                           e->system->tangent ? lc_largest(e, state, 1) : 0};
+                           e->system->vectors > 0 ? lc_largest(e, state, 1) : 0};
   if (!isfinite(scale[0] + scale[1])) return 0;
   int highest = (int)fmin(fmax(ceil(1 - log(e->tolerance) / 2), 4), LC_HIGHEST_ORDER);
   int order = 0;

@@ -1,30 +1,31 @@
 // Solvers of the whole equations of motion and their variational equations, with no splitting. They
-// are independent cross-checks of the maps, and are written for clarity more than speed.
+// are independent cross-checks of the maps, and are written for clarity more than speed. They take
+// at most one deviation vector.
 #ifndef LC_UNSPLIT_H
 #define LC_UNSPLIT_H
 
-#include "kernels/reference/plain.h"
+#include "kernels/model/fields.h"
 
-enum {
-  LC_HIGHEST_ORDER = 24,
-  LC_TERM_ARRAYS = LC_FIELDS + 2,
-  LC_UNSPLIT_ARRAYS = (LC_HIGHEST_ORDER + 1) * LC_TERM_ARRAYS + 1
-};
+enum { LC_HIGHEST_ORDER = 24 };
 
-// A term is LC_TERM_ARRAYS arrays over the window: the fields, then two for products of them.
+// The solvers' memory is a list of terms: of a Taylor series, or the stages of a Runge-Kutta step.
+// A term is `arrays` arrays over the window: the fields, and then some for products of them.
 typedef struct {
   const lc_system *system;
   lc_window window;
-  size_t sites, values;  // values: those of the fields in use
+  size_t sites, values;  // values: those of all the fields
+  size_t arrays;
+  bool only_first_term;  // no Taylor series is wanted, just the rate of a state
   const double *epsilon;
   double *terms;
   double tolerance;
 } lc_equations;
 
 LC_INLINE double *lc_term(const lc_equations *equations, int index) {
-  return equations->terms + (size_t)index * LC_TERM_ARRAYS * equations->sites;
+  return equations->terms + (size_t)index * equations->arrays * equations->sites;
 }
 
+size_t lc_term_arrays(const lc_system *system, bool only_first_term);
 // Given the Taylor terms 0 to k of the state, from `series` on, gives term k of its rate. With k =
 // 0 that is the right-hand side of the equations.
 void lc_rate_term(const lc_equations *equations, double *series, int k, double *rate);
@@ -36,7 +37,10 @@ double lc_largest(const lc_equations *equations, const double *term, int field);
 double lc_dop853_step(const lc_equations *equations, double *h, bool first);
 double lc_taylor_step(const lc_equations *equations, double most);
 
+// How many arrays over the window `work` must have room for.
+size_t lc_unsplit_arrays(const lc_problem *problem);
 // A state that cannot be advanced becomes NaN, which the next check flags.
-void lc_unsplit_advance(lc_plain_sites *sites, double time);
+void lc_unsplit_advance(const lc_problem *problem, const double *epsilon, const lc_fields *fields,
+                        double *work, double time);
 
 #endif

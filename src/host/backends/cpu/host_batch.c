@@ -9,50 +9,15 @@
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
+#include "kernels/reference/plain.h"
 #include "kernels/unsplit/unsplit.h"
-
-static bool copy_out(const host_batch *batch, const void *sites, lc_window window,
-                     lc_fields *fields) {
-  if (!lc_fields_create(fields, &batch->problem.system, window)) return false;
-  batch->engine->store(sites, fields);
-  return true;
-}
-
-static bool load(const host_batch *batch, host_slot *slot, const lc_fields *fields) {
-  batch->engine->free(slot->sites);
-  slot->sites = batch->engine->load(&batch->problem, slot->epsilon, fields);
-  return slot->sites != NULL;
-}
-
-static bool widen(const host_batch *batch, host_slot *slot, lc_window old_window) {
-  lc_fields narrow = {0};
-  lc_fields wide = {0};
-  bool made = copy_out(batch, slot->sites, old_window, &narrow) &&
-              lc_fields_create(&wide, &batch->problem.system, slot->track.window);
-  if (made) lc_fields_copy(&wide, &narrow);
-  lc_fields_free(&narrow);
-  made = made && load(batch, slot, &wide);
-  lc_fields_free(&wide);
-  return made;
-}
-
-bool lc_host_check(const host_batch *batch, host_slot *slot) {
-  lc_survey survey;
-  lc_window window = slot->track.window;
-  batch->engine->survey(slot->sites, &survey);
-  const lc_system *system = &batch->problem.system;
-  if (system->periodic) lc_track_ring_range(&slot->track, system, &survey);
-  double factor = lc_track_check(&slot->track, system, &survey);
-  if (factor != 1) batch->engine->scale_deviation(slot->sites, factor);
-  return lc_window_sites(window) == lc_window_sites(slot->track.window) ||
-         widen(batch, slot, window);
-}
 
 static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
   lc_track *track = &slot->track;
   while (track->step < to && track->status == LC_SOUND) {
-    if (track->step == 0) batch->engine->apply(slot->sites, LC_ENTER, 1, track->frequency);
-    int64_t next_check = lc_next_check(track->step, &batch->problem.system);
+    if (track->step == track->start)
+      batch->engine->apply(slot->sites, LC_ENTER, 1, track->frequency);
+    int64_t next_check = lc_next_check(track->step, track->start, &batch->problem.system);
     int64_t stop = next_check < to ? next_check : to;
     batch->engine->apply(slot->sites, LC_CYCLE, stop - track->step, track->frequency);
     track->step = stop;
@@ -124,8 +89,8 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
 }
 
 static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
-  if (!copy_out(batch, slot->sites, slot->track.window, fields)) return false;
-  if (slot->track.step == 0) return true;
+  if (!lc_host_copy_out(batch, slot->sites, slot->track.window, fields)) return false;
+  if (slot->track.step == slot->track.start) return true;
   void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
   if (!copy) return false;
   unsigned long mode = lc_flush_subnormals();
@@ -180,7 +145,7 @@ static lc_status write_slot(lc_batch *base, int index, const double *epsilon,
   if (!slot->epsilon) return LC_OUT_OF_MEMORY(error);
   memcpy(slot->epsilon, epsilon, bytes);
   slot->track = *track;
-  return load(batch, slot, fields) ? LC_OK : LC_OUT_OF_MEMORY(error);
+  return lc_host_load(batch, slot, fields) ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
 static lc_status read_slot(lc_batch *base, int index, bool synchronized, lc_fields *fields,
@@ -189,7 +154,7 @@ static lc_status read_slot(lc_batch *base, int index, bool synchronized, lc_fiel
   const host_slot *slot = &batch->slot[index];
   *track = slot->track;
   if (synchronized ? copy_synchronized(batch, slot, fields)
-                   : copy_out(batch, slot->sites, track->window, fields)) {
+                   : lc_host_copy_out(batch, slot->sites, track->window, fields)) {
     return LC_OK;
   }
   lc_fields_free(fields);
@@ -211,6 +176,7 @@ static void destroy(lc_batch *base) {
 lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
                                int threads, lc_batch **created, lc_error *error) {
   static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
+  if (problem->system.vectors > engine->most_vectors) engine = &lc_engine_reference;
   host_batch *batch = malloc(sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
   *batch = (host_batch){.base = {.ops = &ops,
@@ -239,16 +205,18 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   return LC_OK;
 }
 
-double lc_host_batch_bytes(const lc_system *system, int slots, int threads) {
+double lc_host_batch_bytes(const lc_problem *problem, int slots, int threads) {
+  const lc_system *system = &problem->system;
   double sites = (double)lc_lattice_sites(system);
   double field_bytes = lc_field_count(system) * (double)sizeof(double);
-  // The packed layout pads each row, and adds rows for margins and ghosts.
-  double padded = (system->size[LC_COLUMN] + 32.0) *
-                  (system->size[LC_ROW] + (system->dimensions == 2 ? 14.0 : 0.0));
+  // The packed layout pads each row, and adds rows and planes for margins and ghosts.
+  double padded = system->size[LC_COLUMN] + 32.0;
+  for (int axis = lc_first_axis(system); axis < LC_COLUMN; axis++)
+    padded *= system->size[axis] + 14.0;
   double packed = padded * (field_bytes + sizeof(double));
-  if (system->adaptive) packed += sites * LC_UNSPLIT_ARRAYS * sizeof(double);
+  if (system->adaptive) packed += sites * (double)lc_unsplit_arrays(problem) * sizeof(double);
   double slot = packed + sites * sizeof(double);
-  double closing = packed + sites * field_bytes;
+  double measuring = packed + sites * field_bytes;
   double run_loop = sites * (field_bytes + 2 * sizeof(double));
-  return slots * slot + (threads < slots ? threads : slots) * closing + run_loop;
+  return slots * slot + (threads < slots ? threads : slots) * measuring + run_loop;
 }

@@ -69,10 +69,10 @@ typedef struct {
 
 static void hop(share *s, int axis, const double *matrix) {
   const lc_system *system = &s->batch->problem.system;
-  lc_product products[LC_MOST_PRODUCTS];
-  int count = lc_propagator_products(system, axis, matrix, s->now, s->spare,
-                                     s->count * lc_field_count(system) / 2, products);
-  for (const lc_product *p = products; p < products + count; p++) {
+  lc_hopping hopping = {system, axis, matrix, s->now, s->spare, s->count * (1 + system->vectors)};
+  lc_product product;
+  const lc_product *p = &product;
+  for (int index = 0; lc_hopping_product(&hopping, index, &product); index++) {
     for (int i = 0; i < p->batches; i++) {
       cblas_dgemm(CblasColMajor, CblasNoTrans, p->transpose_b ? CblasTrans : CblasNoTrans, p->m,
                   p->n, p->k, 1, p->a + i * p->stride_a, p->lda, p->b + i * p->stride_b, p->ldb,
@@ -93,22 +93,22 @@ static void apply(share *s, lc_leg leg) {
       hop(s, axis, matrices->propagators.values + matrices->propagators.offset[leg][i][axis]);
     }
     for (int k = 0; k < s->count; k++) {
-      lc_fields fields = {.window = lc_whole_lattice(system)};
-      for (int f = 0; f < lc_field_count(system); f++)
-        fields.of[f] = s->now + (size_t)k * s->values + (size_t)f * lc_lattice_sites(system);
-      matrices->engine->onsite(stage, &matrices->polynomial[leg][i], s->slot[k]->epsilon, &fields);
+      lc_fields fields = lc_fields_over(lc_whole_lattice(system), lc_field_count(system),
+                                        s->now + (size_t)k * s->values);
+      matrices->engine->onsite(&system->power, stage, &matrices->polynomial[leg][i],
+                               s->slot[k]->epsilon, &fields);
     }
   }
 }
 
 static double *values_of(const host_slot *slot) {
-  return ((lc_plain_sites *)slot->sites)->fields.of[0];
+  return ((lc_plain_sites *)slot->sites)->fields.values;
 }
 
 static bool advance_to_check(share *s, int64_t from, int64_t to, bool check) {
   for (int k = 0; k < s->count; k++)
     memcpy(s->now + (size_t)k * s->values, values_of(s->slot[k]), s->values * sizeof(double));
-  if (from == 0) apply(s, LC_ENTER);
+  if (from == s->slot[0]->track.start) apply(s, LC_ENTER);
   for (int64_t step = from; step < to; step++) apply(s, LC_CYCLE);
   for (int k = 0; k < s->count; k++) {
     memcpy(values_of(s->slot[k]), s->now + (size_t)k * s->values, s->values * sizeof(double));
@@ -132,7 +132,7 @@ static bool advance_share(const host_batch *batch, int first, int end, int64_t s
       if (batch->slot[k].track.status == LC_SOUND) s.slot[s.count++] = &batch->slot[k];
     }
     if (s.count == 0) break;
-    check = lc_next_check(step, system);
+    check = lc_next_check(step, s.slot[0]->track.start, system);
     done = advance_to_check(&s, step, check < to ? check : to, check <= to);
   }
   free(memory);

@@ -1,4 +1,4 @@
-// The inside of a host batch, which host_batch.c and host_matrices.c share.
+// The inside of a host batch, which the files of this folder share.
 #ifndef LC_HOST_SLOTS_H
 #define LC_HOST_SLOTS_H
 
@@ -21,7 +21,11 @@ typedef struct {
   int *waiting;  // room for the queue of slots that wait for a thread
 } host_batch;
 
-// Checks a slot at its present step; false when memory runs out.
+// These three give false when memory runs out. The first creates the fields.
+bool lc_host_copy_out(const host_batch *batch, const void *sites, lc_window window,
+                      lc_fields *fields);
+bool lc_host_load(const host_batch *batch, host_slot *slot, const lc_fields *fields);
+// Checks a slot at its present step.
 bool lc_host_check(const host_batch *batch, host_slot *slot);
 
 // NULL when memory runs out.

@@ -5,10 +5,11 @@
 enum { CHECKS_PER_LOOK = 64, SCHEDULERS = 4 };
 
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target) {
-  lc_laggards behind = {.step = target, .largest = {{0, 0}, {1, 1}}};
+  lc_laggards behind = {.step = target, .largest = {{0, 0, 0}, {1, 1, 1}}};
   for (const lc_track *track = batch->tracks; track < batch->tracks + used; track++) {
     if (track->status != LC_SOUND || track->step >= target) continue;
     behind.count++;
+    behind.start = track->start;
     if (track->step < behind.step) behind.step = track->step;
     for (int axis = 0; axis < LC_AXES; axis++) {
       int extent = lc_window_extent(track->window, axis);
@@ -37,8 +38,9 @@ static lc_status choose_shape(const lc_cuda_batch *batch, lc_laggards behind,
   double least = INFINITY;
   *best = (lc_resident_shape){0, 0};
   // Runs of 16 fill the register file, so they are only for windows that need them.
-  if (system->periodic || batch->matrices) return LC_OK;
+  if (system->periodic || batch->matrices || lc_goes_map_by_map(system)) return LC_OK;
   for (int run = 4; run <= (system->dimensions == 2 ? 4 : best->threads ? 8 : 16); run *= 2) {
+    if (system->power.kind != LC_SIGMA_TWO && run != LC_ANY_SIGMA_RUN) continue;
     lc_resident_shape shape = {run, LC_WARP_THREADS};
     while (shape.threads <= LC_BLOCK_THREADS &&
            !lc_resident_holds(shape, system->dimensions, behind.largest)) {
@@ -54,11 +56,32 @@ static lc_status choose_shape(const lc_cuda_batch *batch, lc_laggards behind,
   return LC_OK;
 }
 
+static lc_status launch_maps(const lc_cuda_batch *batch, lc_leg leg, int repeats,
+                             lc_selection slots, int copy, lc_window largest, lc_error *error) {
+  const lc_device_batch *d = &batch->on_device;
+  const lc_device_program *program = &batch->program[leg];
+  bool bonds = d->split == LC_SPLIT_BOND;
+  int total = repeats * program->count;
+  if (bonds)
+    LC_CUDA(lc_launch_first_bonds(d, &program->of[0].stage, slots, copy, largest, batch->work),
+            error);
+  for (int n = 0; n < total; n++) {
+    const lc_stage *stage = &program->of[n % program->count].stage;
+    const lc_stage *next = n + 1 < total ? &program->of[(n + 1) % program->count].stage : NULL;
+    LC_CUDA(bonds ? lc_launch_bond_stage(d, stage, next, slots, copy, largest, batch->work)
+                  : lc_launch_shear_stage(d, stage, slots, copy, largest, batch->work),
+            error);
+  }
+  return LC_OK;
+}
+
 // An even number of passes leaves the state in copy 0; the last may have no stages.
 static lc_status launch_passes(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                                lc_selection slots, lc_window largest, lc_error *error) {
   const lc_device_program *program = &batch->program[leg];
   if (batch->matrices) return lc_cuda_matrices_apply(batch, leg, repeats, slots, 0, error);
+  if (lc_goes_map_by_map(&batch->on_device.system))
+    return launch_maps(batch, leg, repeats, slots, 0, largest, error);
   int most = lc_stages_per_pass(batch->on_device.system.dimensions);
   int total = repeats * program->count;
   for (int done = 0, copy = 0; done < total || copy != 0; copy = 1 - copy) {
@@ -75,7 +98,7 @@ static lc_status launch_tiles(const lc_cuda_batch *batch, int used, lc_laggards 
                               lc_error *error) {
   lc_selection slots = {0, used, behind.step, false};
   for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
-    int64_t next_check = lc_next_check(slots.step, &batch->on_device.system);
+    int64_t next_check = lc_next_check(slots.step, behind.start, &batch->on_device.system);
     int64_t stop = next_check < to ? next_check : to;
     LC_TRY(launch_passes(batch, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest, error));
     LC_CUDA(lc_launch_arrival(&batch->on_device, slots, stop, stop == next_check, behind.largest,
@@ -90,8 +113,8 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   LC_CUDA(cudaSetDevice(batch->device), error);
   lc_laggards behind = lc_cuda_laggards(batch, used, to);
-  if (from == 0 && behind.count > 0) {
-    LC_TRY(launch_passes(batch, LC_ENTER, 1, (lc_selection){0, used, 0, false}, behind.largest,
+  if (behind.count > 0 && from == behind.start) {
+    LC_TRY(launch_passes(batch, LC_ENTER, 1, (lc_selection){0, used, from, false}, behind.largest,
                          error));
   }
   for (; behind.count > 0; behind = lc_cuda_laggards(batch, used, to)) {
@@ -112,12 +135,17 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
   return LC_OK;
 }
 
-lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
-                        int *copy, lc_error *error) {
+lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
+                        lc_window largest, int *copy, lc_error *error) {
   const lc_device_program *program = &batch->program[LC_LEAVE];
-  *copy = slots.step > 0;
+  *copy = slots.step > start;
   if (*copy && batch->matrices) return lc_cuda_matrices_apply(batch, LC_LEAVE, 1, slots, 1, error);
   if (!*copy) return LC_OK;
+  const lc_device_batch *d = &batch->on_device;
+  if (lc_goes_map_by_map(&d->system)) {
+    LC_CUDA(lc_launch_onsite(d, NULL, slots, d->copy[0], 1, largest, batch->work), error);
+    return launch_maps(batch, LC_LEAVE, 1, slots, 1, largest, error);
+  }
   int most = lc_stages_per_pass(batch->on_device.system.dimensions);
   // The passes take turns between the copies 1 and 2, so that the last one fills copy 1.
   for (int done = 0, from = 0; done < program->count; done += most) {

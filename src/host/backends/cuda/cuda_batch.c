@@ -21,28 +21,24 @@ static double *slot_fields(const lc_cuda_batch *batch, int copy, int slot) {
          (size_t)slot * field_bytes(&batch->on_device.system) / sizeof(double);
 }
 
-// Waiting for a stream itself spins on a core, unless the device's flags say otherwise, and those
-// belong to the program that calls us. Waiting for this kind of event sleeps.
-cudaError_t lc_cuda_wait(const lc_cuda_batch *batch, cudaStream_t stream) {
-  cudaError_t code = cudaEventRecord(batch->awaited, stream);
-  return code == cudaSuccess ? cudaEventSynchronize(batch->awaited) : code;
-}
-
 static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
                              const lc_fields *fields, enum cudaMemcpyKind direction,
                              lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   lc_window window = fields->window;
-  size_t corner =
-      lc_window_index(lc_whole_lattice(system), window.lo[LC_ROW], window.lo[LC_COLUMN]);
   size_t width = (size_t)lc_window_extent(window, LC_COLUMN) * sizeof(double);
   size_t rows = (size_t)lc_window_extent(window, LC_ROW);
   size_t pitch = (size_t)system->size[LC_COLUMN] * sizeof(double);
-  for (int k = 0; k < lc_field_count(system); k++) {
-    double *device = slot_fields(batch, copy, slot) + (size_t)k * lc_lattice_sites(system) + corner;
+  int planes = lc_window_extent(window, LC_PLANE);
+  for (int n = 0; n < fields->count * planes; n++) {
+    lc_position corner = lc_shifted(lc_window_corner(window), LC_PLANE, n % planes);
+    double *host = lc_field(fields, n / planes) + lc_window_index(window, corner);
+    double *device = slot_fields(batch, copy, slot) +
+                     (size_t)(n / planes) * lc_lattice_sites(system) +
+                     lc_lattice_index(system, corner);
     bool up = direction == cudaMemcpyHostToDevice;
-    double *to = up ? device : fields->of[k];
-    const double *from = up ? fields->of[k] : device;
+    double *to = up ? device : host;
+    const double *from = up ? host : device;
     // A long chain would pass the limit on pitches.
     LC_CUDA(rows == 1 ? cudaMemcpyAsync(to, from, width, direction, batch->work)
                       : cudaMemcpy2DAsync(to, up ? pitch : width, from, up ? width : pitch, width,
@@ -94,8 +90,8 @@ static lc_status fetch(const lc_cuda_batch *batch, int slot, bool synchronized,
   const lc_track *track = &batch->tracks[slot];
   int copy = 0;
   if (synchronized)
-    LC_TRY(lc_cuda_leave(batch, (lc_selection){slot, 1, track->step, true}, track->window, &copy,
-                         error));
+    LC_TRY(lc_cuda_leave(batch, (lc_selection){slot, 1, track->step, true}, track->start,
+                         track->window, &copy, error));
   // A copy into ordinary memory would itself wait for the kernels before it, and spin.
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   LC_TRY(copy_fields(batch, copy, slot, fields, cudaMemcpyDeviceToHost, error));
@@ -126,7 +122,7 @@ static lc_status measure(lc_batch *base, int used, lc_error *error) {
   int copy = 0;
   if (used == 0) return LC_OK;
   LC_CUDA(cudaSetDevice(batch->device), error);
-  LC_TRY(lc_cuda_leave(batch, slots, sound.largest, &copy, error));
+  LC_TRY(lc_cuda_leave(batch, slots, sound.start, sound.largest, &copy, error));
   LC_CUDA(lc_launch_measure(&batch->on_device, slots, copy, sound.largest, batch->work), error);
   LC_CUDA(cudaEventRecord(batch->measured, batch->work), error);
   LC_CUDA(cudaStreamWaitEvent(batch->copies, batch->measured, 0), error);
@@ -169,8 +165,10 @@ static void destroy(lc_batch *base) {
 
 static int copies_needed(const lc_cuda_batch *batch) {
   const lc_device_batch *d = &batch->on_device;
-  bool leaves_at_once = d->split != LC_SPLIT_MATRIX &&
-                        batch->program[LC_LEAVE].count <= lc_stages_per_pass(d->system.dimensions);
+  bool leaves_at_once =
+      d->split != LC_SPLIT_MATRIX &&
+      (lc_goes_map_by_map(&d->system) ||
+       batch->program[LC_LEAVE].count <= lc_stages_per_pass(d->system.dimensions));
   return leaves_at_once ? 2 : 3;
 }
 
@@ -226,6 +224,7 @@ static void build_program(const lc_problem *problem, lc_leg leg, lc_device_progr
   lc_stages_build(problem, leg, &stages);
   program->count = stages.count;
   program->coupling = problem->system.coupling;
+  program->power = problem->system.power;
   for (int i = 0; i < stages.count; i++) {
     program->of[i].stage = stages.stage[i];
     program->of[i].polynomial = lc_stage_polynomial(&stages.stage[i], LC_TRIG_MAX_DEGREE);
@@ -236,6 +235,8 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
                               lc_batch **created, lc_error *error) {
   static const lc_batch_ops ops = {draw,    write_slot, read_slot, lc_cuda_advance,
                                    measure, collect,    destroy};
+  if (problem->system.vectors > 1)
+    return LC_FAIL(error, LC_FAILED, "the GPU kernels take one deviation vector");
   lc_gpu_info info;
   LC_TRY(lc_gpu_describe(device, &info, error));
   if (info.too_old) {

@@ -28,21 +28,28 @@ lc_status lc_cuda_explain(cudaError_t code, lc_error *error);
     if (lc_code != cudaSuccess) return lc_cuda_explain(lc_code, error); \
   } while (0)
 
-// Sleeps until the stream has done all its work.
-cudaError_t lc_cuda_wait(const lc_cuda_batch *batch, cudaStream_t stream);
+// Sleeps until the stream has done all its work. Waiting for a stream itself spins on a core,
+// unless the device's flags say otherwise, and those belong to the program that calls us. Waiting
+// for this kind of event sleeps.
+static inline cudaError_t lc_cuda_wait(const lc_cuda_batch *batch, cudaStream_t stream) {
+  cudaError_t code = cudaEventRecord(batch->awaited, stream);
+  return code == cudaSuccess ? cudaEventSynchronize(batch->awaited) : code;
+}
 
 // The sound slots that are behind.
 typedef struct {
   int count;
   int64_t step;       // of the last of them
+  int64_t start;      // of their tracks, which is the same for all
   lc_window largest;  // the greatest extent on each axis
 } lc_laggards;
 
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
-// Closes the selected states into copy 1, unless they are at step 0. Gives the copy to read.
-lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, lc_window largest,
-                        int *copy, lc_error *error);
+// Synchronizes the selected states into copy 1, unless they are at their start. Gives the copy to
+// read.
+lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
+                        lc_window largest, int *copy, lc_error *error);
 
 // The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
 lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error);

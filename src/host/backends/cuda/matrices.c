@@ -61,10 +61,11 @@ static lc_status hop(const lc_cuda_batch *batch, int axis, size_t offset, lc_sel
   const lc_system *system = &batch->on_device.system;
   const double one = 1;
   size_t start = (size_t)slots.first * slot_values(system);
-  lc_product products[LC_MOST_PRODUCTS];
-  int count = lc_propagator_products(system, axis, m->values + offset, from + start, to + start,
-                                     slots.count * lc_field_count(system) / 2, products);
-  for (const lc_product *p = products; p < products + count; p++) {
+  lc_hopping hopping = {system,       axis,       m->values + offset,
+                        from + start, to + start, slots.count * (1 + system->vectors)};
+  lc_product product;
+  const lc_product *p = &product;
+  for (int index = 0; lc_hopping_product(&hopping, index, &product); index++) {
     LC_TRY(checked(
         m->cublas.multiply(m->handle, CUBLAS_OP_N, p->transpose_b ? CUBLAS_OP_T : CUBLAS_OP_N, p->m,
                            p->n, p->k, &one, p->a, p->lda, p->stride_a, p->b, p->ldb, p->stride_b,
@@ -88,7 +89,9 @@ lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int rep
                  error));
       from = to;
     }
-    LC_CUDA(lc_launch_onsite(d, stage, slots, from, to_copy, batch->work), error);
+    LC_CUDA(
+        lc_launch_onsite(d, stage, slots, from, to_copy, lc_whole_lattice(&d->system), batch->work),
+        error);
   }
   return LC_OK;
 }

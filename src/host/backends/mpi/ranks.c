@@ -40,8 +40,7 @@ static lc_status move_fields(const member *m, lc_fields *fields, lc_window windo
   const lc_system *system = &m->problem.system;
   bool made = m->rank != to || from == to || lc_fields_create(fields, system, window);
   LC_TRY(lc_agree(made ? LC_OK : LC_OUT_OF_MEMORY(why), why));
-  for (int k = 0; k < lc_field_count(system); k++)
-    lc_move(fields->of[k], lc_window_sites(window), from, to);
+  lc_move(fields->values, (size_t)lc_field_count(system) * lc_window_sites(window), from, to);
   return LC_OK;
 }
 

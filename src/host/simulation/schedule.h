@@ -20,8 +20,13 @@ typedef struct {
 extern "C" {
 #endif
 
-// The settings' step must be settled. Free the schedule whatever the status.
-lc_status lc_schedule_create(const lc_settings *settings, lc_schedule *schedule, lc_error *error);
+// Past this, step numbers would no longer be exact as doubles.
+#define LC_MOST_STEPS 0x1p52
+
+// The settings' step must be settled. An `endless` schedule ignores their end. Free the schedule
+// whatever the status.
+lc_status lc_schedule_create(const lc_settings *settings, bool endless, lc_schedule *schedule,
+                             lc_error *error);
 void lc_schedule_free(lc_schedule *schedule);
 
 // step x dt, with dt taken for the fraction that it stands for, such as 10/39 or 0.115. The plain
@@ -30,6 +35,8 @@ double lc_step_time(int64_t step, double dt);
 
 // How many of the steps are at or before `step`.
 size_t lc_steps_through(const lc_steps *steps, int64_t step);
+// The first sample or snapshot after `step`, or else the end.
+int64_t lc_schedule_next(const lc_schedule *schedule, int64_t step);
 // The index of `step`, or -1.
 ptrdiff_t lc_steps_find(const lc_steps *steps, int64_t step);
 

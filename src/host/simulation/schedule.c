@@ -1,9 +1,9 @@
-#include "host/storage/schedule.h"
+#include "host/simulation/schedule.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/simulation/plan.h"
+#include "host/config/settings.h"
 #include "host/support/error.h"
 
 static void append(lc_steps *steps, int64_t step) {
@@ -36,22 +36,25 @@ static int compare_steps(const void *a, const void *b) {
 static bool listed(double dt, const lc_times *times, lc_steps *steps) {
   steps->at = calloc(times->count + 1, sizeof *steps->at);
   if (!steps->at) return false;
-  for (size_t i = 0; i < times->count; i++) steps->at[i] = llround(times->at[i] / dt);
+  for (size_t i = 0; i < times->count; i++)
+    steps->at[i] = llround(fmin(times->at[i] / dt, LC_MOST_STEPS));
   qsort(steps->at, times->count, sizeof *steps->at, compare_steps);
   for (size_t i = 0; i < times->count; i++) append(steps, steps->at[i]);
   return true;
 }
 
-lc_status lc_schedule_create(const lc_settings *settings, lc_schedule *schedule, lc_error *error) {
+lc_status lc_schedule_create(const lc_settings *settings, bool endless, lc_schedule *schedule,
+                             lc_error *error) {
   double dt = settings->dt;
   *schedule = (lc_schedule){0};
-  // Past this, step numbers would no longer be exact as doubles.
-  if (!(settings->end / dt < 0x1p52)) {
+  if (!endless && !(settings->end / dt < LC_MOST_STEPS)) {
     return LC_FAIL(error, LC_BAD_INPUT,
                    "found %g, which is %.3g steps of %g; allowed are %.3g steps", settings->end,
-                   settings->end / dt, dt, 0x1p52);
+                   settings->end / dt, dt, LC_MOST_STEPS);
   }
-  int64_t steps = schedule->steps = settings->end > dt ? llround(settings->end / dt) : 1;
+  int64_t steps = schedule->steps = endless              ? (int64_t)LC_MOST_STEPS
+                                    : settings->end > dt ? llround(settings->end / dt)
+                                                         : 1;
   double earliest = lc_system_of(settings).adaptive ? 0.01 : dt;
   bool made =
       log_spaced(dt, earliest, steps, settings->samples_per_decade, &schedule->samples) &&
@@ -89,6 +92,16 @@ size_t lc_steps_through(const lc_steps *steps, int64_t step) {
     }
   }
   return lo;
+}
+
+int64_t lc_schedule_next(const lc_schedule *schedule, int64_t step) {
+  int64_t stop = schedule->steps;
+  const lc_steps lists[] = {schedule->samples, schedule->snapshots};
+  for (int k = 0; k < LC_COUNT(lists); k++) {
+    size_t next = lc_steps_through(&lists[k], step);
+    if (next < lists[k].count && lists[k].at[next] < stop) stop = lists[k].at[next];
+  }
+  return stop;
 }
 
 ptrdiff_t lc_steps_find(const lc_steps *steps, int64_t step) {

@@ -1,0 +1,41 @@
+// An ensemble in memory, which a program steps, measures and changes. No file is involved. See
+// examples/quench.c.
+#ifndef LATCHAOS_SIMULATION_H
+#define LATCHAOS_SIMULATION_H
+
+#include "latchaos/array.h"
+#include "latchaos/run.h"
+
+typedef struct lc_simulation lc_simulation;
+
+// Puts the whole ensemble on a back end, at t = 0. `time.end` may be left out, and sets no limit.
+// `options` may be NULL; its backend, isa, threads, devices, on_notice and should_stop are used.
+LC_API lc_status lc_simulation_create(const lc_config *config, const lc_run_options *options,
+                                      lc_simulation **simulation, lc_error *error);
+LC_API void lc_simulation_free(lc_simulation *simulation);
+// The resolved settings as JSON, with the scheme and step that `auto` chose.
+LC_API lc_status lc_simulation_describe(const lc_simulation *simulation, char **json,
+                                        lc_error *error);
+
+// Goes on to the step nearest `time`. If should_stop asks for it, gives LC_STOPPED at some earlier
+// step, from which a later call can go on.
+LC_API lc_status lc_simulation_advance(lc_simulation *simulation, double time, lc_error *error);
+LC_API double lc_simulation_time(const lc_simulation *simulation);
+
+// The names that can be measured, from index 0 on; NULL after the last. They are those of a result
+// file's /observables, and "status".
+LC_API const char *lc_simulation_observable(const lc_simulation *simulation, int index);
+// One observable, with a leading realization axis. All are computed together, so asking for a
+// second one at the same time costs nothing.
+LC_API lc_status lc_simulation_measure(lc_simulation *simulation, const char *name,
+                                       lc_ndarray *values, lc_error *error);
+
+// "epsilon", "q", "p", "dq" or "dp", as realizations x lattice. The deviation vector has length 1.
+LC_API lc_status lc_simulation_read(lc_simulation *simulation, const char *name, lc_ndarray *values,
+                                    lc_error *error);
+// Replaces those arrays of the state, and keeps the others. The errors of energy and norm count
+// from the new state, while the time and ftmle go on. Bad input changes nothing.
+LC_API lc_status lc_simulation_write(lc_simulation *simulation, const lc_named_array *arrays,
+                                     int count, lc_error *error);
+
+#endif

@@ -1,0 +1,34 @@
+// A state in arrays that a program has handed over.
+#include "host/initial/formats.h"
+#include "host/support/error.h"
+
+typedef struct {
+  const char *path;
+  const lc_named_array *arrays;
+} handed_over;
+
+static lc_status load_entry(void *context, int entry, lc_input_array *array, lc_error *error) {
+  const handed_over *given = context;
+  lc_error why;
+  if (lc_input_array_over(&given->arrays[entry], array, &why) == LC_OK) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s: %s", given->path, array->name, why.message);
+}
+
+lc_status lc_memory_open(const lc_named_array *arrays, int count, lc_source *source,
+                         lc_error *error) {
+  const char *names[LC_QUANTITIES];
+  for (int k = 0; k < count; k++) {
+    // Unlike a file, a program has no reason to hand over arrays that are not used.
+    if (k == LC_QUANTITIES || lc_quantity_named(arrays[k].name) == LC_HOLDS_NOTHING_KNOWN) {
+      return LC_FAIL(
+          error, LC_BAD_INPUT,
+          "initial: found %s; allowed are epsilon, q, p, dq, dp, psi and dpsi, once each",
+          arrays[k].name);
+    }
+    names[k] = arrays[k].name;
+  }
+  lc_error why;
+  if (lc_pick_state(names, count, "array", &source->picks, &why) != LC_OK)
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", source->path, why.message);
+  return lc_source_load_picked(source, load_entry, &(handed_over){source->path, arrays}, error);
+}

@@ -1,0 +1,53 @@
+#include "host/simulation/ensemble.h"
+
+#include "host/support/error.h"
+#include "host/support/machine.h"
+
+lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
+                            double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
+  lc_batch *batch = ensemble->batch;
+  lc_recipe recipe = lc_plan_recipe(ensemble->plan);
+  lc_disorder disorder = lc_disorder_of(recipe.settings, realization);
+  *fields = (lc_fields){0};
+  if (!recipe.source) LC_TRY(batch->ops->draw(batch, slot, &disorder, epsilon, error));
+  LC_TRY(lc_initial_state(&recipe, realization, epsilon, fields, draws, error));
+  lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, epsilon, fields);
+  return batch->ops->write(batch, slot, epsilon, fields, &track, error);
+}
+
+int64_t lc_ensemble_next_stop(const lc_ensemble *ensemble, int64_t length) {
+  const lc_system *system = &ensemble->plan->problem.system;
+  int64_t stop = ensemble->step + length;
+  // An adaptive solver's steps depend on where it stops, which the clock must not decide.
+  if (system->adaptive) stop = lc_next_check(stop - 1, ensemble->start, system);
+  int64_t scheduled = lc_schedule_next(&ensemble->plan->schedule, ensemble->step);
+  return scheduled < stop ? scheduled : stop;
+}
+
+static void adjust_stride(lc_ensemble *ensemble, int64_t steps, double seconds) {
+  double each = seconds / (double)steps;
+  // A stride cut short by a sample is mostly overhead, and says little unless it was slow.
+  if (steps < ensemble->stride && seconds < LC_STRIDE_SECONDS) return;
+  bool settled = seconds > LC_STRIDE_SECONDS / 2;
+  ensemble->seconds_per_step += (settled ? 0.3 : 1) * (each - ensemble->seconds_per_step);
+  ensemble->stride =
+      (int64_t)fmax(1, fmin(fmin(4 * (double)steps, LC_STRIDE_SECONDS / each), LC_MOST_STEPS));
+}
+
+lc_status lc_ensemble_stride(lc_ensemble *ensemble, int64_t to, lc_error *error) {
+  lc_batch *batch = ensemble->batch;
+  double began = lc_clock_seconds();
+  LC_TRY(batch->ops->advance(batch, ensemble->count, ensemble->step, to, error));
+  adjust_stride(ensemble, to - ensemble->step, lc_clock_seconds() - began);
+  ensemble->step = to;
+  return LC_OK;
+}
+
+lc_status lc_ensemble_read(const lc_ensemble *ensemble, int slot, lc_fields *fields,
+                           lc_track *track, double *length, lc_error *error) {
+  *fields = (lc_fields){0};
+  LC_TRY(ensemble->batch->ops->read(ensemble->batch, slot, true, fields, track, error));
+  if (length) *length = fields->count > LC_DQ ? (double)lc_fields_length(fields, LC_DQ) : 0;
+  (void)lc_fields_normalize_deviation(fields);  // one that blew up is kept as it is
+  return LC_OK;
+}

@@ -1,0 +1,43 @@
+// Realizations that are resident on a back end, all at the same step. lc_run and the public
+// simulation both step one of these, which is why they give the same bits.
+#ifndef LC_ENSEMBLE_H
+#define LC_ENSEMBLE_H
+
+#include "host/backends/batch.h"
+#include "host/simulation/plan.h"
+
+typedef struct {
+  const lc_plan *plan;
+  lc_batch *batch;
+  int count;  // of the batch's slots in use
+  int64_t step;
+  int64_t start;  // see lc_track
+  // A stride is one call of the back end. It is kept short enough for the caller to look at the
+  // clock, and at requests to stop, a few times a second. Its length changes no result.
+  int64_t stride;
+  double seconds_per_step;
+} lc_ensemble;
+
+#define LC_STRIDE_SECONDS 0.4
+
+static inline lc_ensemble lc_ensemble_of(const lc_plan *plan, lc_batch *batch, int count,
+                                         int64_t step) {
+  lc_ensemble ensemble = {plan, batch, count, step, 0, 1, 0};
+  return ensemble;
+}
+
+// Puts a realization into a slot, at t = 0. Fills the whole lattice's epsilon, and creates the
+// fields, which the caller frees whatever the status. For `draws`, see lc_initial_state.
+lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
+                            double *epsilon, lc_fields *fields, int *draws, lc_error *error);
+
+// Where a stride of about `length` steps would end. It does not pass a sample or a snapshot.
+int64_t lc_ensemble_next_stop(const lc_ensemble *ensemble, int64_t length);
+lc_status lc_ensemble_stride(lc_ensemble *ensemble, int64_t to, lc_error *error);
+
+// The state as users get it: synchronized, and with deviation vectors of length 1. Creates the
+// fields. `length`, unless NULL, gets the length that the first vector had.
+lc_status lc_ensemble_read(const lc_ensemble *ensemble, int slot, lc_fields *fields,
+                           lc_track *track, double *length, lc_error *error);
+
+#endif

@@ -1,0 +1,147 @@
+// Measuring and reading a simulation. Neither changes its course.
+#include <stdio.h>
+#include <string.h>
+
+#include "host/backends/backend.h"
+#include "host/initial/names.h"
+#include "host/simulation/simulation.h"
+#include "host/support/ndarray.h"
+
+typedef struct {
+  const char *name;
+  size_t offset;
+  bool per_axis;
+  lc_need need;
+} observable;
+
+#define OBSERVABLE(name, place, per_axis, need, text) \
+  {name, offsetof(lc_sample, place), per_axis, LC_NEEDS_##need},
+static const observable observables[] = {
+    LC_FOR_EACH_OBSERVABLE(OBSERVABLE){"status", 0, false, LC_NEEDS_NOTHING}};
+static const observable *const status_observable = &observables[LC_COUNT(observables) - 1];
+
+static const observable *observable_at(const lc_simulation *s, int index) {
+  for (const observable *o = observables; o < observables + LC_COUNT(observables); o++) {
+    if (lc_system_has(&s->plan.problem.system, o->need) && index-- == 0) return o;
+  }
+  return NULL;
+}
+
+const char *lc_simulation_observable(const lc_simulation *s, int index) {
+  const observable *found = observable_at(s, index);
+  return found ? found->name : NULL;
+}
+
+// Each kind of warning is given once, for the first realization that calls for it.
+static void warn_of_doubts(lc_simulation *s, int slot, int status, int64_t edge_step,
+                           double rim_share) {
+  const lc_settings *settings = &s->plan.settings;
+  if (status != LC_SOUND && !s->warned_of_flag) {
+    s->warned_of_flag = true;
+    lc_notify(&s->options, true,
+              "realization %d %s and has stopped, as may others (see the observable status); try a "
+              "smaller integrator.dt",
+              slot, status == LC_NOT_FINITE ? "blew up" : "broke integrator.error_limit");
+  }
+  if (edge_step >= 0 && !s->warned_of_edge) {
+    s->warned_of_edge = true;
+    lc_notify(&s->options, true,
+              "realization %d reached the edge of the lattice at t = %.4g, as may others; a larger "
+              "lattice.size avoids that",
+              slot, lc_step_time(edge_step, settings->dt));
+  }
+  if (rim_share > lc_doubtful_rim_share(settings->threshold) && !s->warned_of_rim) {
+    s->warned_of_rim = true;
+    lc_notify(&s->options, true,
+              "in realization %d the deviation vector outran the orbit and was reflected at the "
+              "rim of the growing window; ftmle and the dvd_ observables may be wrong: set "
+              "lattice.grow to false",
+              slot);
+  }
+}
+
+lc_status lc_simulation_sample(lc_simulation *s, lc_error *error) {
+  if (s->measured) return LC_OK;
+  lc_batch *batch = s->ensemble.batch;
+  LC_TRY(batch->ops->measure(batch, s->ensemble.count, error));
+  LC_TRY(batch->ops->collect(batch, s->ensemble.count, s->samples, error));
+  s->measured = true;
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    const lc_sample *sample = &s->samples[slot];
+    bool taken = sample->step >= 0;
+    warn_of_doubts(s, slot, sample->status, taken ? sample->edge_step : -1,
+                   taken ? sample->rim_share : 0);
+  }
+  return LC_OK;
+}
+
+static lc_status find_observable(const lc_simulation *s, const char *name, const observable **found,
+                                 lc_error *error) {
+  char known[512] = "";
+  for (int index = 0; (*found = observable_at(s, index)); index++) {
+    if (strcmp((*found)->name, name) == 0) return LC_OK;
+    size_t used = strlen(known);
+    (void)snprintf(known + used, sizeof known - used, "%s%s", index ? ", " : "", (*found)->name);
+  }
+  return LC_FAIL(error, LC_BAD_INPUT, "found no observable '%.40s'; this simulation has %s", name,
+                 known);
+}
+
+lc_status lc_simulation_measure(lc_simulation *s, const char *name, lc_ndarray *array,
+                                lc_error *error) {
+  const observable *o = NULL;
+  *array = (lc_ndarray){0};
+  LC_TRY(lc_simulation_check(s, error));
+  LC_TRY(find_observable(s, name, &o, error));
+  LC_TRY(lc_simulation_sample(s, error));
+  int width = o->per_axis ? s->plan.settings.size.count : 1;
+  const size_t shape[] = {(size_t)s->ensemble.count, (size_t)width};
+  LC_TRY(lc_ndarray_create(o->per_axis ? 2 : 1, shape, array, error));
+  double *value = array->values;
+  for (const lc_sample *sample = s->samples; sample < s->samples + s->ensemble.count; sample++) {
+    for (int k = 0; k < width; k++)
+      *value++ = o == status_observable
+                     ? sample->status
+                     : lc_sample_value(sample, &s->plan.problem.system, o->offset, o->per_axis, k);
+  }
+  return LC_OK;
+}
+
+// `index` is that of lc_state_names.
+static lc_status read_slot(lc_simulation *s, int slot, int index, double *values, lc_error *error) {
+  lc_window whole = lc_whole_lattice(&s->plan.problem.system);
+  if (index == LC_HOLDS_EPSILON) {
+    memcpy(values, lc_simulation_epsilon(s, slot), lc_window_sites(whole) * sizeof *values);
+    return LC_OK;
+  }
+  lc_fields fields;
+  lc_track track;
+  LC_TRY(lc_ensemble_read(&s->ensemble, slot, &fields, &track, NULL, error));
+  lc_fields_copy(lc_fields_over(whole, 1, values),
+                 lc_fields_over(fields.window, 1, lc_field(&fields, index - 1)));
+  lc_fields_free(&fields);
+  warn_of_doubts(s, slot, track.status, track.edge_step, track.rim_share);
+  return LC_OK;
+}
+
+lc_status lc_simulation_read(lc_simulation *s, const char *name, lc_ndarray *array,
+                             lc_error *error) {
+  const lc_system *system = &s->plan.problem.system;
+  const lc_extent *size = &s->plan.settings.size;
+  *array = (lc_ndarray){0};
+  LC_TRY(lc_simulation_check(s, error));
+  int index = 0;
+  while (index < LC_STATE_ARRAYS && strcmp(name, lc_state_names[index]) != 0) index++;
+  if (index == LC_STATE_ARRAYS || index > lc_field_count(system)) {
+    return LC_FAIL(error, LC_BAD_INPUT, "found no array '%.40s'; this simulation has epsilon, q%s",
+                   name, system->vectors ? ", p, dq and dp" : " and p");
+  }
+  size_t shape[1 + LC_AXES] = {(size_t)s->ensemble.count};
+  for (int axis = 0; axis < size->count; axis++) shape[1 + axis] = (size_t)size->of[axis];
+  lc_status status = lc_ndarray_create(1 + size->count, shape, array, error);
+  for (int slot = 0; slot < s->ensemble.count && status == LC_OK; slot++)
+    status =
+        read_slot(s, slot, index, array->values + (size_t)slot * lc_lattice_sites(system), error);
+  if (status != LC_OK) lc_ndarray_free(array);
+  return status;
+}

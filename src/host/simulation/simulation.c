@@ -1,0 +1,167 @@
+// Creating, stepping and freeing a simulation.
+#include "host/simulation/simulation.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "host/backends/backend.h"
+#include "host/config/describe.h"
+#include "host/support/limits.h"
+#include "host/support/number.h"
+
+static lc_status refuse_size(const lc_config *config, const lc_plan *plan, const char *where,
+                             lc_error *error) {
+  return LC_BAD_KEY(config, LC_KEY_REALIZATIONS, error,
+                    "a simulation holds all its %" PRIu64
+                    " realizations at once, which do not fit in %s; use fewer, or `latchaos run`, "
+                    "which takes them in waves",
+                    plan->settings.realizations, where);
+}
+
+static lc_status open_backend(lc_simulation *s, const lc_config *config, lc_backend *backend,
+                              lc_error *error) {
+  const lc_plan *plan = &s->plan;
+  double sites = (double)lc_lattice_sites(&plan->problem.system);
+  double epsilon_bytes = (double)plan->settings.realizations * sites * sizeof(double);
+  if (plan->settings.realizations > INT32_MAX || epsilon_bytes > lc_memory_limit() / 2)
+    return refuse_size(config, plan, "memory", error);
+  int count = s->options.batch = (int)plan->settings.realizations;
+  backend->spare_bytes = epsilon_bytes;
+  backend->wants_all_resident = true;
+  lc_batch *batch = NULL;
+  LC_TRY(lc_backend_open(backend, &plan->problem, count, &batch, error));
+  s->ensemble = lc_ensemble_of(plan, batch, count, 0);
+  return batch->slots >= count ? LC_OK : refuse_size(config, plan, "this back end's memory", error);
+}
+
+static lc_status start_all(lc_simulation *s, lc_error *error) {
+  size_t count = (size_t)s->ensemble.count;
+  s->epsilon = calloc(count * lc_lattice_sites(&s->plan.problem.system), sizeof *s->epsilon);
+  s->samples = calloc(count, sizeof *s->samples);
+  s->saved = calloc(count, sizeof *s->saved);
+  if (!s->epsilon || !s->samples || !s->saved) return LC_OUT_OF_MEMORY(error);
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    if (lc_is_asked_to_stop(&s->options))
+      return LC_FAIL(error, LC_STOPPED, "stopped before the start");
+    lc_fields fields;
+    lc_status status = lc_ensemble_start(&s->ensemble, slot, slot, lc_simulation_epsilon(s, slot),
+                                         &fields, NULL, error);
+    lc_fields_free(&fields);
+    LC_TRY(status);
+  }
+  return lc_simulation_sample(s, error);
+}
+
+static lc_status build(lc_simulation *s, const lc_config *config, lc_error *error) {
+  if (s->options.mpi || s->options.shards > 1)
+    return LC_FAIL(
+        error, LC_BAD_INPUT,
+        "a simulation holds a whole ensemble in one process; MPI and shards are for lc_run");
+  lc_backend backend;
+  lc_plan *plan = &s->plan;
+  LC_TRY(lc_backend_choose(&s->options, &backend, error));
+  LC_TRY(lc_plan_begin_endless(config, plan, error));
+  if (backend.kind == LC_BACKEND_CUDA && plan->problem.system.adaptive)
+    return lc_plan_refuse_scheme(config, plan, "does not run on the back end cuda", false, error);
+  LC_TRY(lc_plan_finish(config, plan, error));
+  for (int i = 0; i < plan->notes.count; i++)
+    lc_notify(&s->options, false, "%s", plan->notes.line[i]);
+  for (int i = 0; i < plan->warnings.count; i++)
+    lc_notify(&s->options, true, "%s", plan->warnings.line[i]);
+  LC_TRY(open_backend(s, config, &backend, error));
+  return start_all(s, error);
+}
+
+lc_status lc_simulation_create(const lc_config *config, const lc_run_options *options,
+                               lc_simulation **created, lc_error *error) {
+  lc_simulation *s = *created = calloc(1, sizeof *s);
+  if (!s) return LC_OUT_OF_MEMORY(error);
+  if (options) s->options = *options;
+  s->saved_step = -1;
+  lc_status status = build(s, config, error);
+  // The source may have a file open, or borrow from the configuration.
+  lc_source_close(&s->plan.source);
+  if (status == LC_OK) return LC_OK;
+  lc_simulation_free(s);
+  *created = NULL;
+  return status;
+}
+
+void lc_simulation_free(lc_simulation *s) {
+  if (!s) return;
+  for (int slot = 0; s->saved && slot < s->ensemble.count; slot++)
+    lc_fields_free(&s->saved[slot].fields);
+  lc_batch_destroy(s->ensemble.batch);
+  lc_plan_free(&s->plan);
+  free(s->epsilon);
+  free(s->samples);
+  free(s->saved);
+  free(s);
+}
+
+lc_status lc_simulation_describe(const lc_simulation *s, char **json, lc_error *error) {
+  bool failed = false;
+  lc_json root = lc_json_root(&failed);
+  lc_settings_describe(&s->plan.settings, root);
+  return lc_json_finish(root, json, error);
+}
+
+double lc_simulation_time(const lc_simulation *s) {
+  return lc_step_time(s->ensemble.step, s->plan.settings.dt);
+}
+
+static lc_status begin_detour(lc_simulation *s, lc_error *error) {
+  lc_batch *batch = s->ensemble.batch;
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    lc_saved_slot *saved = &s->saved[slot];
+    lc_fields_free(&saved->fields);
+    LC_TRY(batch->ops->read(batch, slot, false, &saved->fields, &saved->track, error));
+  }
+  s->saved_step = s->ensemble.step;
+  return LC_OK;
+}
+
+static lc_status end_detour(lc_simulation *s, lc_error *error) {
+  lc_batch *batch = s->ensemble.batch;
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    const lc_saved_slot *saved = &s->saved[slot];
+    if (s->samples[slot].status != LC_SOUND) continue;  // the user has seen it stop
+    LC_TRY(batch->ops->write(batch, slot, lc_simulation_epsilon(s, slot), &saved->fields,
+                             &saved->track, error));
+  }
+  s->ensemble.step = s->saved_step;
+  s->saved_step = -1;
+  return LC_OK;
+}
+
+static lc_status stride_toward(lc_simulation *s, int64_t target, lc_error *error) {
+  lc_ensemble *ensemble = &s->ensemble;
+  if (s->saved_step >= 0) LC_TRY(end_detour(s, error));
+  int64_t stop = lc_ensemble_next_stop(ensemble, ensemble->stride);
+  if (stop > target && s->plan.problem.system.adaptive) {
+    stop = lc_ensemble_next_stop(ensemble, 1);
+    if (stop > target) LC_TRY(begin_detour(s, error));
+  }
+  s->measured = false;
+  return lc_ensemble_stride(ensemble, stop < target ? stop : target, error);
+}
+
+lc_status lc_simulation_advance(lc_simulation *s, double time, lc_error *error) {
+  LC_TRY(lc_simulation_check(s, error));
+  double dt = s->plan.settings.dt;
+  double target = round(time / dt);
+  if (!(target >= (double)s->ensemble.step && target < LC_MOST_STEPS)) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "found the time %g; allowed are times from the present one, %s, to %.3g (it is "
+                   "the time to reach, and not an interval)",
+                   time, lc_format_real(lc_simulation_time(s)).text, LC_MOST_STEPS * dt);
+  }
+  while (s->ensemble.step < (int64_t)target) {
+    if (lc_is_asked_to_stop(&s->options))
+      return LC_FAIL(error, LC_STOPPED, "stopped at t = %g", lc_simulation_time(s));
+    lc_status status = stride_toward(s, (int64_t)target, error);
+    s->broken = status != LC_OK;
+    LC_TRY(status);
+  }
+  return LC_OK;
+}

@@ -1,0 +1,45 @@
+// The inside of the public lc_simulation. simulation.c creates and steps it, observe.c measures and
+// reads it, and write.c changes its state.
+#ifndef LC_SIMULATION_H
+#define LC_SIMULATION_H
+
+#include "host/simulation/ensemble.h"
+#include "host/support/error.h"
+#include "latchaos/simulation.h"
+
+typedef struct {
+  lc_fields fields;
+  lc_track track;
+} lc_saved_slot;
+
+struct lc_simulation {
+  lc_run_options options;
+  lc_plan plan;
+  lc_ensemble ensemble;
+  double *epsilon;  // of each realization in turn
+  lc_sample *samples;
+  bool measured;  // the samples are those of the present state
+  // An adaptive solver's steps depend on where it stops. So a stop that a run would not make is a
+  // detour: the state before it is saved, and the next advance begins there.
+  lc_saved_slot *saved;
+  int64_t saved_step;  // -1 if there is no detour
+  bool warned_of_flag, warned_of_edge, warned_of_rim;
+  bool broken;  // the back end failed half-way, so the realizations may be at different steps
+};
+
+static inline double *lc_simulation_epsilon(const lc_simulation *simulation, int slot) {
+  return simulation->epsilon + (size_t)slot * lc_lattice_sites(&simulation->plan.problem.system);
+}
+
+// Refuses a simulation that is broken.
+static inline lc_status lc_simulation_check(const lc_simulation *simulation, lc_error *error) {
+  if (!simulation->broken) return LC_OK;
+  return LC_FAIL(error, LC_FAILED,
+                 "this simulation has failed before, and cannot be used any more");
+}
+
+// Takes the samples, unless that has been done. The first time after a start, this also sets the
+// energy and norm from which the errors count.
+lc_status lc_simulation_sample(lc_simulation *simulation, lc_error *error);
+
+#endif

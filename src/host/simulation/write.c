@@ -1,0 +1,159 @@
+// Changing a simulation's state from outside: a quench, or a kick.
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/simulation/simulation.h"
+#include "host/support/ndarray.h"
+
+// The arrays of the state that are given, each numbered as in lc_state_names.
+typedef struct {
+  bool given[LC_STATE_ARRAYS];
+  lc_input_array array[LC_STATE_ARRAYS];
+  lc_pick pick[LC_STATE_ARRAYS];
+} change;
+
+// One realization after the change.
+typedef struct {
+  double *epsilon;
+  lc_fields whole;  // over the whole lattice
+  lc_track track;
+  double length;  // that the deviation vector had before
+} new_state;
+
+static lc_status fit_array(const lc_simulation *s, const lc_named_array *given,
+                           lc_known_dimensions *known, lc_input_array *array, lc_error *why) {
+  LC_TRY(lc_input_array_over(given, array, why));
+  LC_TRY(lc_input_fit(array, &s->plan.problem.system, known, why));
+  if (array->realizations == 1 || array->realizations == s->ensemble.count) return LC_OK;
+  return LC_FAIL(why, LC_BAD_INPUT, "found %lld realizations; the simulation has %d",
+                 (long long)array->realizations, s->ensemble.count);
+}
+
+static lc_status add_array(const lc_simulation *s, const lc_named_array *given,
+                           lc_known_dimensions *known, change *c, lc_error *why) {
+  const lc_system *system = &s->plan.problem.system;
+  lc_quantity holds = lc_quantity_named(given->name);
+  bool is_pair =
+      lc_models[system->model].is_complex && (holds == LC_HOLDS_PSI || holds == LC_HOLDS_DPSI);
+  int first = !is_pair ? holds : holds == LC_HOLDS_PSI ? LC_HOLDS_Q : LC_HOLDS_DQ;
+  if (first < 0 || first >= LC_STATE_ARRAYS || first > lc_field_count(system))
+    return LC_FAIL(why, LC_BAD_INPUT, "this simulation has no such array; it has epsilon, q%s",
+                   system->vectors ? ", p, dq and dp" : " and p");
+  for (int index = first; index <= first + is_pair; index++) {
+    if (c->given[index]) return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", lc_state_names[index]);
+    c->given[index] = true;
+    c->pick[index] = (lc_pick){0, index > first, !is_pair, is_pair ? M_SQRT2 : 1};
+    LC_TRY(fit_array(s, given, known, &c->array[index], why));
+  }
+  return LC_OK;
+}
+
+static lc_status apply_change(const lc_simulation *s, const change *c, int slot, new_state *state,
+                              lc_error *error) {
+  const lc_system *system = &s->plan.problem.system;
+  for (int index = 0; index < LC_STATE_ARRAYS; index++) {
+    if (!c->given[index]) continue;
+    double *values =
+        index == LC_HOLDS_EPSILON ? state->epsilon : lc_field(&state->whole, index - 1);
+    lc_error why;
+    if (lc_input_gather(&c->array[index], system, slot, NULL, c->pick[index], values, &why) !=
+        LC_OK)
+      return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", c->array[index].name, why.message);
+  }
+  long double size = lc_fields_length(&state->whole, LC_Q);
+  const char *empty = size < 1e-50                                    ? "q and p"
+                      : !lc_fields_normalize_deviation(&state->whole) ? "dq and dp"
+                                                                      : NULL;
+  if (!empty) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "%s are zero everywhere in realization %d; at least one site must not be", empty,
+                 slot);
+}
+
+// The present state of a slot, with the change applied unless the realization has stopped.
+static lc_status prepare(const lc_simulation *s, const change *c, int slot, new_state *state,
+                         lc_error *error) {
+  lc_fields present;
+  LC_TRY(lc_ensemble_read(&s->ensemble, slot, &present, &state->track, &state->length, error));
+  memset(state->whole.values, 0, state->whole.sites * (size_t)state->whole.count * sizeof(double));
+  lc_fields_copy(state->whole, present);
+  lc_fields_free(&present);
+  memcpy(state->epsilon, lc_simulation_epsilon(s, slot), state->whole.sites * sizeof(double));
+  return state->track.status == LC_SOUND ? apply_change(s, c, slot, state, error) : LC_OK;
+}
+
+// The old window, widened so that it loses no value and has room around the dense sites.
+static lc_window window_for(const lc_system *system, const new_state *state) {
+  const lc_fields *whole = &state->whole;
+  lc_window box = lc_box_empty();
+  size_t i = 0;
+  LC_FOR_EACH_SITE (site, whole->window) {
+    bool needed = lc_site_norm(lc_field_site(whole, LC_Q, i)) > state->track.rim_density;
+    for (int k = 0; k < whole->count && !lc_window_holds(state->track.window, site); k++)
+      needed = needed || lc_field(whole, k)[i] != 0;
+    if (needed) box = lc_box_with_site(box, site);
+    i++;
+  }
+  return lc_window_union(state->track.window, lc_starting_window(system, box));
+}
+
+static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *error) {
+  const lc_system *system = &s->plan.problem.system;
+  lc_track *track = &state->track;
+  lc_track fresh =
+      lc_initial_track(system, s->plan.settings.threshold, state->epsilon, &state->whole);
+  track->start = track->step;
+  track->frequency = fresh.frequency;
+  track->filled_axes = fresh.filled_axes;
+  track->rim_density = fmin(track->rim_density, fresh.rim_density);
+  track->window = window_for(system, state);
+  lc_fields fields;
+  if (!lc_fields_create(&fields, system, track->window)) return LC_OUT_OF_MEMORY(error);
+  lc_fields_copy(fields, state->whole);
+  // The vector keeps the length that it has grown to, so that ftmle goes on.
+  for (size_t i = LC_DQ * fields.sites; i < (size_t)fields.count * fields.sites; i++)
+    fields.values[i] *= state->length;
+  memcpy(lc_simulation_epsilon(s, slot), state->epsilon, state->whole.sites * sizeof(double));
+  lc_batch *batch = s->ensemble.batch;
+  lc_status status = batch->ops->write(batch, slot, state->epsilon, &fields, track, error);
+  lc_fields_free(&fields);
+  return status;
+}
+
+// Every realization is tried before any is changed.
+static lc_status change_all(lc_simulation *s, const change *c, new_state *state, lc_error *error) {
+  for (int slot = 0; slot < s->ensemble.count; slot++) LC_TRY(prepare(s, c, slot, state, error));
+  s->broken = true;
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    LC_TRY(prepare(s, c, slot, state, error));
+    if (state->track.status == LC_SOUND) LC_TRY(commit(s, slot, state, error));
+  }
+  s->ensemble.start = s->ensemble.step;
+  s->saved_step = -1;
+  s->measured = false;
+  LC_TRY(lc_simulation_sample(s, error));
+  s->broken = false;
+  return LC_OK;
+}
+
+lc_status lc_simulation_write(lc_simulation *s, const lc_named_array *arrays, int count,
+                              lc_error *error) {
+  const lc_system *system = &s->plan.problem.system;
+  LC_TRY(lc_simulation_check(s, error));
+  LC_TRY(lc_named_arrays_check(arrays, count, error));
+  change c = {0};
+  lc_known_dimensions known = {0};
+  for (int k = 0; k < count; k++) {
+    lc_error why;
+    if (add_array(s, &arrays[k], &known, &c, &why) != LC_OK)
+      return LC_FAIL(error, LC_BAD_INPUT, "%.40s: %s", arrays[k].name, why.message);
+  }
+  new_state state = {.epsilon = malloc(lc_lattice_sites(system) * sizeof(double))};
+  lc_status status =
+      state.epsilon && lc_fields_create(&state.whole, system, lc_whole_lattice(system))
+          ? change_all(s, &c, &state, error)
+          : LC_OUT_OF_MEMORY(error);
+  lc_fields_free(&state.whole);
+  free(state.epsilon);
+  return status;
+}

@@ -1,0 +1,112 @@
+#include "kernels/model/models.h"
+
+static lc_site ddnls_packet_site(double amplitude, double phase) {
+  return (lc_site){amplitude * cos(phase), amplitude * sin(phase)};
+}
+
+static double ddnls_fastest_wave(const lc_system *system) {
+  (void)system;
+  return 2;
+}
+
+static lc_interval ddnls_site_frequencies(const lc_system *system, double epsilon, lc_site x) {
+  double n = lc_site_dot(x, x);
+  double shifted =
+      lc_ddnls_frequency(epsilon, n, lc_boost(&system->power, n), lc_ddnls_strength(system));
+  return (lc_interval){fmin(epsilon, shifted), fmax(epsilon, shifted)};
+}
+
+static double ddnls_band_width(const lc_system *system, lc_interval of_sites) {
+  return of_sites.highest - of_sites.lowest + 4 * system->dimensions;
+}
+
+static double unchanged(const lc_system *system, double value) {
+  (void)system;
+  return value;
+}
+
+static double ddnls_nonlinear_shift(const lc_system *system, double density) {
+  return system->beta * density * lc_boost(&system->power, density);
+}
+
+static double ddnls_time_unit(const lc_system *system) {
+  (void)system;
+  return 1;
+}
+
+static lc_site dkg_packet_site(double amplitude, double phase) {
+  return (lc_site){0, copysign(amplitude, phase)};
+}
+
+static double dkg_fastest_wave(const lc_system *system) {
+  return 2 * sqrt(fmax(system->coupling, 0.25));
+}
+
+// An upper bound on |q|^sigma, with the site's whole energy in its q. It is exact for sigma = 2.
+static double dkg_largest_power(const lc_power *power, double epsilon, double energy) {
+  if (power->kind == LC_SIGMA_TWO) return sqrt(epsilon * epsilon + 4 * energy) - epsilon;
+  double by_spring = epsilon > 0 ? pow(2 * energy / epsilon, power->sigma / 2) : INFINITY;
+  return fmin(by_spring, pow((power->sigma + 2) * energy, power->sigma / (power->sigma + 2)));
+}
+
+// These are the squares of the frequencies, to which the bonds add.
+static lc_interval dkg_site_frequencies(const lc_system *system, double epsilon, lc_site x) {
+  const lc_power *power = &system->power;
+  double energy = fabs(lc_dkg_site_energy(power, epsilon, x));
+  return (lc_interval){
+      0, fabs(epsilon) + (power->sigma + 1) * dkg_largest_power(power, epsilon, energy)};
+}
+
+// The band reaches from minus the highest frequency to plus it.
+static double dkg_band_width(const lc_system *system, lc_interval of_sites) {
+  return 2 * sqrt(of_sites.highest + 4 * system->dimensions * system->coupling);
+}
+
+static double dkg_potential(const lc_system *system, double epsilon) {
+  return (epsilon - 1) / system->coupling;
+}
+
+static double dkg_mode_frequency(const lc_system *system, double eigenvalue) {
+  return sqrt(1 + (eigenvalue + 2 * system->dimensions) * system->coupling);
+}
+
+// The map onto DDNLS is known only for sigma = 2.
+static double dkg_nonlinear_shift(const lc_system *system, double density) {
+  return system->power.kind == LC_SIGMA_TWO ? 3 / system->coupling * density : NAN;
+}
+
+static double dkg_time_unit(const lc_system *system) { return 2 / system->coupling; }
+
+#define SPLIT(name) (1U << LC_SPLIT_##name)
+#define TWO_PART_AND_UNSPLIT (SPLIT(MATRIX) | 1U << LC_UNSPLIT_DOP853 | 1U << LC_UNSPLIT_TAYLOR)
+
+const lc_model_info lc_models[LC_MODELS] = {
+    [LC_DDNLS] = {.is_complex = true,
+                  .splits = SPLIT(THREE_PART) | SPLIT(BOND) | TWO_PART_AND_UNSPLIT,
+                  .two_part_split = LC_SPLIT_MATRIX,
+                  .local_map = LC_MAP_ONSITE,
+                  .coupling_map = LC_MAP_HOPPING,
+                  .packet_site = ddnls_packet_site,
+                  .fastest_wave = ddnls_fastest_wave,
+                  .site_frequencies = ddnls_site_frequencies,
+                  .band_width = ddnls_band_width,
+                  .potential = unchanged,
+                  .mode_frequency = unchanged,
+                  .nonlinear_shift = ddnls_nonlinear_shift,
+                  .time_unit = ddnls_time_unit},
+    [LC_DKG] = {.disorder_sets_coupling = true,
+                .splits = SPLIT(DRIFT_KICK) | TWO_PART_AND_UNSPLIT,
+                .two_part_split = LC_SPLIT_DRIFT_KICK,
+                .local_map = LC_MAP_DRIFT,
+                .coupling_map = LC_MAP_KICK,
+                .packet_site = dkg_packet_site,
+                .fastest_wave = dkg_fastest_wave,
+                .site_frequencies = dkg_site_frequencies,
+                .band_width = dkg_band_width,
+                .potential = dkg_potential,
+                .mode_frequency = dkg_mode_frequency,
+                .nonlinear_shift = dkg_nonlinear_shift,
+                .time_unit = dkg_time_unit}};
+
+#define NAME_OF(id, name) #name,
+const char *const lc_model_names[LC_MODELS + 1] = {LC_FOR_EACH_MODEL(NAME_OF) NULL};

@@ -1,0 +1,56 @@
+// One site, and the operations on it that every model has.
+#ifndef LC_SITE_H
+#define LC_SITE_H
+
+#include "kernels/model/lattice.h"
+
+// One site of the orbit, or of a deviation vector.
+typedef struct {
+  lc_real q, p;
+} lc_site;
+
+// The cosine and sine of an angle.
+typedef struct {
+  lc_real cos, sin;
+} lc_turn;
+
+// A site of the orbit with all that its share of the observables depends on. Its neighbours come in
+// pairs, from the last axis to the first. They are zero beyond a wall and along an unused axis.
+typedef struct {
+  lc_real epsilon;
+  lc_site x, d, neighbour[2 * LC_AXES];
+} lc_neighbourhood;
+
+// What a site adds to the Hamiltonian, and to the density whose spreading is measured.
+typedef struct {
+  lc_real energy, density;
+} lc_site_share;
+
+LC_INLINE lc_site lc_site_zero(void) {
+  lc_site zero = {lc_splat(0), lc_splat(0)};
+  return zero;
+}
+
+LC_INLINE lc_site lc_site_scale(lc_site x, lc_scalar factor) {
+  lc_site scaled = {x.q * factor, x.p * factor};
+  return scaled;
+}
+
+LC_INLINE lc_real lc_site_dot(lc_site a, lc_site b) { return lc_fma(a.q, b.q, a.p * b.p); }
+
+// s = (q^2 + p^2) / 2. For every model, this is what makes a window grow.
+LC_INLINE lc_real lc_site_norm(lc_site x) { return lc_site_dot(x, x) * 0.5; }
+
+// One coordinate moves by h times a rate that does not depend on it.
+LC_INLINE lc_real lc_shear(lc_real x, lc_real rate, lc_scalar h) {
+  return lc_fma(lc_splat(h), rate, x);
+}
+
+LC_INLINE lc_site lc_neighbour_sum(const lc_neighbourhood *site) {
+  const lc_site *n = site->neighbour;
+  lc_site sum = {(n[0].q + n[1].q) + (n[2].q + n[3].q) + (n[4].q + n[5].q),
+                 (n[0].p + n[1].p) + (n[2].p + n[3].p) + (n[4].p + n[5].p)};
+  return sum;
+}
+
+#endif
