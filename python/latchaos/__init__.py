@@ -7,12 +7,14 @@ from latchaos._library import BadInputError, Error, StoppedError, version
 from latchaos._plot import plot
 from latchaos._results import analyze, open
 from latchaos._run import Progress, check, run
+from latchaos._simulation import Simulation
 
 __version__ = version()
 __all__ = [
     "BadInputError",
     "Error",
     "Progress",
+    "Simulation",
     "StoppedError",
     "analyze",
     "check",

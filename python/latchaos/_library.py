@@ -80,6 +80,8 @@ PATH = Path(_find())
 library = c.CDLL(_find())
 library.lc_version.restype = c.c_char_p
 library.lc_result_has.restype = c.c_bool
+library.lc_simulation_time.restype = c.c_double
+library.lc_simulation_observable.restype = c.c_char_p
 # ctypes lets go of the GIL, and the library takes one call at a time.
 _lock = threading.RLock()
 
@@ -114,15 +116,19 @@ def call(function: str, *arguments: Any) -> None:
     raise_unless_ok(*attempt(function, *arguments))
 
 
+def free(function: str, pointer: Any) -> None:
+    with _lock:
+        getattr(library, function)(pointer)
+
+
 @contextmanager
-def handle(create: str, free: str, *arguments: Any) -> Iterator[c.c_void_p]:
+def handle(create: str, release: str, *arguments: Any) -> Iterator[c.c_void_p]:
     pointer = c.c_void_p()
     call(create, *arguments, c.byref(pointer))
     try:
         yield pointer
     finally:
-        with _lock:
-            getattr(library, free)(pointer)
+        free(release, pointer)
 
 
 def call_for_json(function: str, *arguments: Any) -> dict[str, Any]:

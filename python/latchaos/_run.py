@@ -1,28 +1,22 @@
 """Running and checking a configuration."""
 
 import ctypes as c
-import json
 import math
 import os
-import re
 import sys
-import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from latchaos import _config
 from latchaos import _library as native
+from latchaos._config import Config
 from latchaos._library import PathLike
 from latchaos._signals import Interruption
-
-Config = PathLike | Mapping[str, Any]
-_UNFIT_FOR_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -35,68 +29,9 @@ class Progress:
     realizations: int
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    raise native.BadInputError(f"found a {type(value).__name__} in the configuration")
-
-
-def _escaped(found: re.Match[str]) -> str:
-    """The library takes U+F700 plus a byte for that byte of a path that is not UTF-8."""
-    code = ord(found[0])
-    return f"\\u{code - 0xDC00 + 0xF700 if 0xDC80 <= code <= 0xDCFF else code:04x}"
-
-
-def _as_yaml(value: Any) -> bytes:
-    text = json.dumps(value, default=_plain, ensure_ascii=False, indent=1)
-    return _UNFIT_FOR_YAML.sub(_escaped, text).encode()
-
-
-def _write_state(arrays: Mapping[str, ArrayLike], path: Path) -> None:
-    import h5py
-
-    with h5py.File(path, "w") as file:
-        for name, values in arrays.items():
-            if name not in ("epsilon", "q", "p", "dq", "dp", "psi", "dpsi"):
-                raise native.BadInputError(
-                    f"initial: found {name}; allowed are epsilon, q, p, dq, dp, psi and dpsi"
-                )
-            file[name] = np.asarray(values, dtype=complex if np.iscomplexobj(values) else float)
-            # xarray's arrays know which axis is which.
-            for axis, label in zip(file[name].dims, getattr(values, "dims", ()), strict=False):
-                axis.label = label if isinstance(label, str) else label.label
-
-
-@contextmanager
-def _loaded(
-    config: Config, overrides: Mapping[str, Any] | None, initial: Mapping[str, ArrayLike] | None
-) -> Iterator[c.c_void_p]:
-    changes = dict(overrides or {})
-    with ExitStack() as stack:
-        if isinstance(config, Mapping):
-            keys = dict(config)
-            if isinstance(keys.get("initial"), Mapping):
-                given = keys.pop("initial")
-                initial = initial or given
-            source = "lc_config_parse", _as_yaml(keys)
-        else:
-            source = "lc_config_load", os.fsencode(config)
-        loaded = stack.enter_context(native.handle(source[0], "lc_config_free", source[1]))
-        if initial is not None:
-            changes["initial"] = (
-                Path(stack.enter_context(tempfile.TemporaryDirectory())) / "initial.h5"
-            )
-            _write_state(initial, changes["initial"])
-        for key, value in changes.items():
-            native.call("lc_config_set", loaded, key.encode(), _as_yaml(value))
-        yield loaded
-
-
 def check(config: Config, *, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """What `latchaos check --json` prints: the resolved settings, the regime and the cost."""
-    with _loaded(config, overrides, None) as loaded:
+    with _config.loaded(config, overrides, None) as loaded:
         return native.call_for_json("lc_config_check", loaded)
 
 
@@ -170,7 +105,7 @@ def run(
         on_notice=native.OnNotice(observer.on_notice),
         should_stop=native.ShouldStop(lambda _: stop.pending),
     )
-    with stop, _loaded(config, overrides, initial) as loaded:
+    with stop, _config.loaded(config, overrides, initial) as loaded:
         status, message = native.attempt("lc_run", loaded, c.byref(options))
         if observer.line_open:
             print(file=sys.stderr)

@@ -26,6 +26,9 @@ def test_outside_projects_link_against_the_installed_library(tmp_path):
     printed = output_of("outside/exponent")
     assert printed.startswith("m2 grows as t^(0.")
 
+    shares = [float(line.split()[-1]) for line in output_of("outside/quench").splitlines()]
+    assert shares[3] > 2 * shares[-1] > 0
+
     flags = output_of(
         "pkg-config",
         "--cflags",

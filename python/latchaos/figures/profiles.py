@@ -1,4 +1,5 @@
-"""The densities of one realization: maps in space and time for a chain, and snapshots in 2D."""
+"""The densities of one realization: maps in space and time for a chain, snapshots in 2D, and
+projections in 3D."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -49,6 +50,20 @@ def _chain(data: Any, names: list[str]) -> Figure:
     return figure
 
 
+def _views(data: Any, names: list[str]) -> list[tuple[str, Any]]:
+    """Each row of panels. A block's packet is summed along each axis, and its vector along z."""
+    views = [(DENSITIES[name][0], data[name]) for name in names]
+    if "z" not in data.dims:
+        return views
+    along = [
+        (views[0], "z"),
+        (views[0], "y"),
+        (views[0], "x"),
+        *((view, "z") for view in views[1:]),
+    ]
+    return [(rf"$\sum_{axis}$ {symbol}", density.sum(axis)) for (symbol, density), axis in along]
+
+
 def _sheet(data: Any, names: list[str]) -> Figure:
     count = data.sizes["snapshot"]
     data = data.isel(
@@ -56,18 +71,16 @@ def _sheet(data: Any, names: list[str]) -> Figure:
             np.linspace(count / 3 if count > 6 else 0, count - 1, 4).round().astype(int)
         )
     )
-    figure, axes = style.grid(len(names), data.sizes["snapshot"], 2.8, sharex=True, sharey=True)
+    views = _views(data, names)
+    figure, axes = style.grid(len(views), data.sizes["snapshot"], 2.8, sharex="row", sharey="row")
     figure.set_figwidth(2.6 * data.sizes["snapshot"] + 1)
-    for name, row in zip(names, axes, strict=True):
+    for (symbol, density), row in zip(views, axes, strict=True):
+        across, up = density.dims[1:]
         for index, axis in enumerate(row):
-            mesh = _mesh(axis, data["x"], data["y"], data[name].isel(snapshot=index).T)
-            axis.set(
-                aspect="equal",
-                title=f"{DENSITIES[name][0]}, $t$ = {float(data['snapshot'][index]):.4g}",
-                xlabel="$x$",
-                ylabel="$y$",
-            )
-            axis.label_outer()
+            mesh = _mesh(axis, data[across], data[up], density.isel(snapshot=index).T)
+            title = f"{symbol}, $t$ = {float(data['snapshot'][index]):.4g}"
+            axis.set(aspect="equal", title=title, xlabel=f"${across}$")
+        row[0].set_ylabel(f"${up}$")
     figure.colorbar(mesh, ax=axes, label="density", shrink=0.8)
     return figure
 
@@ -77,19 +90,20 @@ def draw(paths: Sequence[Path]) -> Figure:
         raise BadInputError(f"found {len(paths)} files; profiles are drawn for one")
     with _results.open(paths[0]) as whole:
         names = [name for name in DENSITIES if name in whole]
-        sheet = "y" in whole.dims
+        axes = [axis for axis in "xyz" if axis in whole.dims]
+        sheet = len(axes) > 1
         if names and whole.sizes["member"]:
             data = (
                 whole[[*names, *(DENSITIES[name][1] for name in names)]]
                 .isel(member=0, realization=0)
                 .load()
             )
-            taken = data[names[0]].notnull().any([d for d in ("x", "y") if d in data.dims])
+            taken = data[names[0]].notnull().any(axes)
             data = data.isel(snapshot=taken & (sheet | (data["snapshot"] > 0)))
             if data.sizes["snapshot"] >= (1 if sheet else 2):
-                data = data.isel(
-                    {axis: _reach(data[names[0]], axis) for axis in ("x", "y") if axis in data.dims}
-                )
+                data = data.isel({axis: _reach(data[names[0]], axis) for axis in axes})
+                if whole.sizes.get("z") == 1:
+                    data = data.squeeze("z")
                 return (_sheet if sheet else _chain)(data, names)
     raise BadInputError(
         f"{paths[0]}: found too few snapshots; run with --set output.snapshots.per_decade=20"

@@ -66,6 +66,10 @@ def draw(paths: Sequence[Path]) -> Figure:
             raise BadInputError(
                 f"{path}: only a packet with nonlinearity and disorder has a place on these maps"
             )
+        if analysis["regime"] == "unknown":
+            raise BadInputError(
+                f"{path}: the regimes are known only for model.sigma = 2, and in 3D for W > 16.5"
+            )
         runs.append(analysis | {"name": name, "color": style.color(index)})
     dimensions = sorted({run["dimensions"] for run in runs})
     figure, axes = style.grid(len(dimensions), 2, 3.4)

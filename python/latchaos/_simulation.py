@@ -1,0 +1,142 @@
+"""An ensemble in memory, which a program steps."""
+
+import ctypes as c
+import itertools
+import threading
+import warnings
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from latchaos import _arrays, _config
+from latchaos import _library as native
+from latchaos._signals import Interruption
+
+
+class _Callbacks:
+    """Apart from the Simulation, so that dropping that frees its memory at once."""
+
+    def __init__(self) -> None:
+        self.stop = Interruption("")
+        self.warnings: list[str] = []
+
+    def on_notice(self, _: Any, warning: bool, text: bytes) -> None:
+        if warning:
+            self.warnings.append(text.decode(errors="replace"))
+
+    def should_stop(self, _: Any) -> bool:
+        return self.stop.pending
+
+
+class Simulation:
+    """The whole ensemble, resident on a back end. No file is involved.
+
+    `config`, `initial` and the other arguments are those of `run`; `time.end` may be left out, and
+    sets no limit. Its results have the bits of `run`'s, however the time is cut up. Whatever makes
+    them doubtful gives a RuntimeWarning. `config` has the settings as they were resolved.
+    """
+
+    def __init__(
+        self,
+        config: _config.Config,
+        initial: Mapping[str, ArrayLike] | None = None,
+        backend: str = "auto",
+        *,
+        overrides: Mapping[str, Any] | None = None,
+        threads: int = 0,
+        devices: Sequence[int] = (),
+    ) -> None:
+        self._callbacks = _Callbacks()
+        self._in_use = threading.RLock()
+        self._options = native.RunOptions(
+            backend=backend.encode(),
+            threads=threads,
+            devices=(c.c_int * len(devices))(*devices),
+            device_count=len(devices),
+            on_notice=native.OnNotice(self._callbacks.on_notice),
+            should_stop=native.ShouldStop(self._callbacks.should_stop),
+        )
+        self._handle = c.c_void_p()
+        self._free = weakref.finalize(self, native.free, "lc_simulation_free", self._handle)
+        self._free.atexit = False  # a thread may still be at work then, and the memory goes anyway
+        with (
+            self._working("no simulation was made") as handle,
+            _config.loaded(config, overrides, initial) as loaded,
+        ):
+            native.call("lc_simulation_create", loaded, c.byref(self._options), c.byref(handle))
+        self.config = native.call_for_json("lc_simulation_describe", handle)
+        names = (native.library.lc_simulation_observable(handle, k) for k in itertools.count())
+        self._observables = [name.decode() for name in itertools.takewhile(bool, names)]
+
+    def _open_handle(self) -> c.c_void_p:
+        if not self._free.alive:
+            raise native.BadInputError("this simulation has been closed")
+        return self._handle
+
+    @contextmanager
+    def _working(self, on_ctrl_c: str = "the simulation can go on") -> Iterator[c.c_void_p]:
+        """Hold signals back during calls of the library, and give its warnings afterwards."""
+        callbacks = self._callbacks
+        with self._in_use:
+            callbacks.stop = Interruption(on_ctrl_c)
+            with callbacks.stop:
+                try:
+                    yield self._open_handle()
+                except native.StoppedError:
+                    if not callbacks.stop.pending:
+                        raise
+        while callbacks.warnings:
+            warnings.warn(callbacks.warnings.pop(0), RuntimeWarning, stacklevel=4)
+
+    @property
+    def time(self) -> float:
+        """Where the ensemble stands."""
+        with self._in_use:
+            return float(native.library.lc_simulation_time(self._open_handle()))
+
+    def advance(self, time: float) -> None:
+        """Go on to the step nearest `time`. After Ctrl-C it stands earlier, and can go on."""
+        with self._working("the simulation stands at its `time`, and can go on") as handle:
+            native.call("lc_simulation_advance", handle, c.c_double(time))
+
+    def measure(self) -> dict[str, NDArray[Any]]:
+        """The observables, and `status`, each with a leading realization axis."""
+        with self._working() as handle:
+            found = {
+                name: _arrays.fetch("lc_simulation_measure", handle, name)
+                for name in self._observables
+            }
+        return found | {"status": found["status"].astype(int)}
+
+    def state(self) -> dict[str, NDArray[np.float64]]:
+        """Copies of epsilon, q, p, and of the unit vector dq, dp: realizations x lattice each."""
+        names = ["epsilon", "q", "p", *(["dq", "dp"] if "ftmle" in self._observables else [])]
+        with self._working() as handle:
+            return {name: _arrays.fetch("lc_simulation_read", handle, name) for name in names}
+
+    def set_state(self, **arrays: ArrayLike) -> None:
+        """Replace any of epsilon, q, p, dq and dp (or psi, dpsi), as in a quench or a kick.
+
+        An array without a realization axis serves all. The errors of energy and norm then count
+        from the new state, while the time and ftmle go on.
+        """
+        with self._working() as handle:
+            _arrays.hand_over("lc_simulation_write", handle, arrays)
+
+    def close(self) -> None:
+        """Free the memory now, and not when the last reference goes."""
+        with self._in_use:
+            self._free()
+
+    def __enter__(self) -> "Simulation":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> str:
+        raise TypeError("a Simulation cannot be copied or pickled; make another from its state()")
