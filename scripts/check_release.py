@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import re
 import shutil
 import signal
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -122,6 +124,69 @@ def check_files(name: str, settings: dict[str, Any]) -> None:
     print(f"{name}: its result opens, and its checkpoints and shards go on bit for bit")
 
 
+def random_settings(seed: int) -> dict[str, Any]:
+    """A short run, with any model, scheme, lattice, packet and deviation vector of the release."""
+    draw = random.Random(seed)
+    dkg, periodic = draw.random() < 0.3, draw.random() < 0.3
+    size = draw.choice([[draw.randint(6, 700)], [draw.randint(6, 50), draw.randint(6, 70)]])
+    schemes = ["SRKN6b", "SRKN11b", "SRKN14a"] if dkg else ["ABC2", "SS864S", "s11ABC6", "s19ABC8"]
+    schemes += ["auto", "ABA864", "SBAB2", "DOP853", "Taylor"]
+    if not dkg and draw.random() < 0.6:
+        schemes = ["bond4", "bond6", "bond8", "bond4p", "bond6p"]
+        size = [side + side % 2 * periodic for side in size]
+    scheme = draw.choice(schemes)
+    settings = {
+        "model.name": "dkg" if dkg else "ddnls",
+        "model.W": round(draw.uniform(1, 15), 2),
+        "lattice.size": size,
+        "lattice.boundary": "periodic" if periodic else "fixed",
+        "lattice.grow": draw.random() < 0.7,
+        "packet.width": [draw.randint(2, 6) for _ in size],
+        "packet.density": round(draw.uniform(0.05, 1.5), 2),
+        "deviation.shape": draw.choice(["center", "packet", "edges", "everywhere", "none"]),
+        "ensemble.realizations": draw.randint(1, 3),
+        "ensemble.seed": draw.getrandbits(60),
+        "integrator.scheme": scheme,
+        "integrator.dt": draw.choice([0.03, 0.05, 0.0625])
+        if draw.random() < 0.9 or scheme in ("ABA864", "SBAB2")
+        else "auto",
+        "integrator.error_limit": 10,
+        "time.end": round(draw.uniform(1, 30 if len(size) == 1 else 8), 1),
+        "output.snapshots": [0, 1],
+    }
+    if not dkg:
+        settings["model.beta"] = round(draw.uniform(-2, 4), 2)
+        settings["packet.phases"] = draw.choice(["random", "random", "exact", "uniform"])
+    return settings
+
+
+def check_random_runs(count: int) -> None:
+    sets = json.loads(output_of(NEW, "devices", "--json"))["cpu"]["instruction_sets"]
+    backends = [["--backend=cpu", f"--isa={name}"] for name in sets] + [["--backend=reference"]]
+
+    def compare(seed: int) -> None:
+        settings = random_settings(seed)
+        Path(f"{seed}.yaml").write_text(json.dumps(settings))
+        for name, program in ("old", OLD), ("new", NEW):
+            run = ["run", f"{seed}.yaml", *backends[seed % len(backends)], "--threads=1", "--quiet"]
+            output_of(program, *run, "-o", f"{seed}.{name}.h5")
+        require_same_data(
+            f"{seed}.old.h5", f"{seed}.new.h5", settings["lattice.boundary"] != "fixed"
+        )
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(compare, range(count)))
+    print(f"{count} random configurations give the released bits")
+
+
+def numbers_agree(old: str, new: str) -> bool:
+    """A fit over the corrected times may differ in its last digits."""
+    before, now = (re.split(r"(\d\.\d{12,})", text) for text in (old, new))
+    return before[::2] == now[::2] and np.allclose(
+        np.array(before[1::2], float), np.array(now[1::2], float), rtol=1e-13, atol=0
+    )
+
+
 def check_programs() -> None:
     source, library = RELEASE / "source", RELEASE / "build"
     example = source / "examples" / "exponent.c"
@@ -146,7 +211,7 @@ def check_programs() -> None:
         )
         for package, folder in ((source, library), (ROOT, TODAY))
     )
-    require(old == new, f"the Python example printed {new}, not {old}")
+    require(numbers_agree(old, new), f"the Python example printed {new}, not {old}")
     print("The Python example runs on today's package")
 
     for config in sorted((source / "configs").rglob("*.yaml")):
@@ -167,6 +232,7 @@ def main() -> None:
         fixture = shutil.copy(RELEASE / "source" / "tests" / "data" / "format-1.h5", scratch)
         output_of(NEW, "analyze", fixture)
         check_programs()
+        check_random_runs(300)
     print("Both promises hold.")
 
 
