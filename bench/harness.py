@@ -44,6 +44,27 @@ def case_arguments(case: str, settings: Settings) -> list[str]:
     ]
 
 
+def method(scheme: str, dt: float) -> Settings:
+    return {"integrator.scheme": scheme, "integrator.dt": dt}
+
+
+def kernel_rate(
+    case: str, start: float, settings: Settings, isa: str, build: Path = BUILD
+) -> list[float]:
+    """Nanoseconds and operations of a site-step, and the FMA rate; see rate.c."""
+    command = [
+        "env",
+        f"LATCHAOS_ISA={isa}",
+        build / "latchaos-rate",
+        ROOT / "configs" / f"{case}.yaml",
+        start,
+    ]
+    return [
+        float(word)
+        for word in output_of(command + [f"{k}={v}" for k, v in settings.items()]).split()
+    ]
+
+
 def config_of(case: str, settings: Settings | None = None) -> Any:
     return json.loads(
         output_of([BUILD / "latchaos", "check", "--json", *case_arguments(case, settings or {})])

@@ -5,21 +5,16 @@ import math
 from collections import defaultdict
 
 from harness import (
-    BUILD,
-    ROOT,
     Settings,
     baseline_nanoseconds,
     instruction_sets,
-    output_of,
+    kernel_rate,
+    method,
     report,
     run,
 )
 
 ROUNDS = 8
-
-
-def method(scheme: str, dt: float) -> Settings:
-    return {"integrator.scheme": scheme, "integrator.dt": dt}
 
 
 # name: the case, the time at which timing starts, and changes to the case
@@ -44,21 +39,6 @@ KERNELS: dict[str, tuple[str, float, Settings]] = {
 }
 
 
-def rate(name: str, isa: str) -> list[float]:
-    case, start, settings = KERNELS[name]
-    command = [
-        "env",
-        f"LATCHAOS_ISA={isa}",
-        BUILD / "latchaos-rate",
-        ROOT / "configs" / f"{case}.yaml",
-        start,
-    ]
-    return [
-        float(word)
-        for word in output_of(command + [f"{k}={v}" for k, v in settings.items()]).split()
-    ]
-
-
 def kernel_figures() -> None:
     """A busy neighbour slows everything unevenly, so all take turns and best meets best."""
     isas = instruction_sets()
@@ -73,7 +53,7 @@ def kernel_figures() -> None:
             for isa in (
                 isas if compared and round_number < 2 else isas[: compared or round_number < 5]
             ):
-                nanoseconds, operations, peak = rate(name, isa)
+                nanoseconds, operations, peak = kernel_rate(*KERNELS[name], isa)
                 best[name, isa] = min(best[name, isa], nanoseconds)
                 if isa == isas[0]:
                     operation_rate[name] = max(operation_rate[name], operations / nanoseconds)
