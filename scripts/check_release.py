@@ -141,7 +141,8 @@ def random_settings(seed: int) -> dict[str, Any]:
         "lattice.size": size,
         "lattice.boundary": "periodic" if periodic else "fixed",
         "lattice.grow": draw.random() < 0.7,
-        "packet.width": [draw.randint(2, 6) for _ in size],
+        # A packet that fills an axis no longer counts as reaching its edge.
+        "packet.width": [min(draw.randint(2, 6), side - 1) for side in size],
         "packet.density": round(draw.uniform(0.05, 1.5), 2),
         "deviation.shape": draw.choice(["center", "packet", "edges", "everywhere", "none"]),
         "ensemble.realizations": draw.randint(1, 3),
