@@ -1,4 +1,4 @@
-// Stands in for src/host/cuda in a build without CUDA.
+// Stands in for the rest of this folder in a build without CUDA.
 #include "host/backends/cuda/gpu.h"
 #include "host/support/error.h"
 

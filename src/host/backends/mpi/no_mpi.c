@@ -1,4 +1,4 @@
-// Stands in for src/host/mpi in a build without MPI.
+// Stands in for the rest of this folder in a build without MPI.
 #include "host/backends/mpi/ranks.h"
 #include "host/support/error.h"
 
