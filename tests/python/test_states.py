@@ -118,3 +118,11 @@ def test_a_newer_format_of_hdf5_is_read_or_named():
         assert_reads_right("new.h5")
     except latchaos.BadInputError as error:
         assert "newer HDF5" in str(error)
+
+
+def test_an_array_of_too_many_dimensions_is_refused(config):
+    with h5py.File("deep.h5", "w") as file:
+        for name in "epsilon", "q", "p":
+            file[name] = np.ones((1, 1, 1, 1, 1, 300))
+    with pytest.raises(latchaos.BadInputError, match="found 6 dimensions"):
+        latchaos.check(config, overrides={"initial": "deep.h5"})

@@ -226,6 +226,7 @@ lc_status lc_hdf5_read_block(const lc_source *source, const lc_input_array *arra
       lc_h5_ok(&h5, H5Tinsert(type, array->part_name[k], k * sizeof(double), H5T_NATIVE_DOUBLE));
   }
   lc_slab slab = {{0}, {0}};
+  _Static_assert(LC_MOST_DIMENSIONS <= LC_COUNT(slab.start), "a slab holds every dimension");
   for (int d = 0; d < array->rank; d++) {
     slab.start[d] = block.start[d];
     slab.count[d] = block.count[d];

@@ -5,7 +5,8 @@
 #include "host/initial/names.h"
 #include "latchaos/array.h"
 
-enum { LC_MOST_DIMENSIONS = 6, LC_MOST_MISSING = 6 };
+// The most are the realizations, three axes, and the parts of a complex number.
+enum { LC_MOST_DIMENSIONS = 5, LC_MOST_MISSING = 6 };
 
 typedef struct {
   size_t length;
