@@ -1,5 +1,6 @@
 // Runs that are killed, stopped, split up, or given bad files and disks.
 #include <hdf5.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -18,7 +19,19 @@ struct Job {
   Overrides settings;
 };
 
-class Killed : public Command, public testing::WithParamInterface<Job> {};
+class Killed : public Command, public testing::WithParamInterface<Job> {
+ protected:
+  // Or returns when the process has ended. It only looks while the process is frozen, so the moment
+  // cannot pass, however slow or busy the machine is.
+  void FreezeWhileACheckpointIsCopied(pid_t process) const {
+    for (siginfo_t seen;; usleep(200)) {
+      kill(process, SIGSTOP);
+      ASSERT_EQ(waitid(P_PID, process, &seen, WSTOPPED | WEXITED | WNOWAIT), 0);
+      if (seen.si_code != CLD_STOPPED || Exists("small.h5.*.copy")) return;
+      kill(process, SIGCONT);
+    }
+  }
+};
 
 // With a checkpoint after every stride, about half of the time goes into writing.
 TEST_P(Killed, FiftyTimesAndResumedEqualsAnUnbrokenRun) {
@@ -34,8 +47,7 @@ TEST_P(Killed, FiftyTimesAndResumedEqualsAnUnbrokenRun) {
   for (int patience = 20000; kills < 50; patience += 500) {
     pid_t process = Start("exec " + run + kOften);
     usleep(random() % patience);
-    // Some kills wait for the moment when a checkpoint is being copied.
-    for (int i = 0; kills % 5 == 0 && i < 5000 && !Exists("small.h5.*.copy"); i++) usleep(50);
+    if (kills % 5 == 0) FreezeWhileACheckpointIsCopied(process);
     kill(process, SIGKILL);
     Finished finished = Wait(process);
     ASSERT_THAT(finished.status, testing::AnyOf(0, 128 + SIGKILL)) << finished.err;
