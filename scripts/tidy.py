@@ -6,8 +6,6 @@ import os
 import shlex
 import subprocess
 import sys
-import tempfile
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -22,31 +20,10 @@ def flags_by_file(build: Path) -> dict[Path, list[str]]:
     chosen: dict[Path, list[str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         compiler, *words = shlex.split(entry["command"])
-        if "nvcc" not in compiler and "unity" not in entry["file"].lower():
+        if "nvcc" not in compiler:
             flags = [word for word in words[: words.index("-o")] if word not in GCC_ONLY]
             chosen.setdefault(Path(entry["file"]), flags)
     return chosen
-
-
-def units(build: Path, scratch: Path) -> list[tuple[Path, list[str]]]:
-    """GoogleTest's headers take most of the time, so the tests that share flags share a unit."""
-    alone = []
-    together: dict[tuple[str, ...], list[Path]] = defaultdict(list)
-    for path, flags in flags_by_file(build).items():
-        if (
-            path.name.endswith("_test.cc")
-            or path.parent.name in ("support", "backends")
-            and path.suffix == ".cc"
-        ):
-            together[tuple(flags)].append(path)
-        else:
-            alone.append((path, flags))
-    joined = []
-    for index, (shared, paths) in enumerate(together.items()):
-        unit = scratch / f"tests{index}.cc"
-        unit.write_text("".join(f'#include "{path}"  // NOLINT\n' for path in paths))
-        joined.append((unit, list(shared)))
-    return joined + alone
 
 
 def tidy(unit: tuple[Path, list[str]]) -> bool:
@@ -61,8 +38,10 @@ def tidy(unit: tuple[Path, list[str]]) -> bool:
 
 
 def main() -> int:
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(tidy, units(Path(sys.argv[1]), Path(scratch))))
+    # The joined files of the tests take longest, so they start first.
+    units = sorted(flags_by_file(Path(sys.argv[1])).items(), key=lambda u: u[0].suffix != ".cxx")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(tidy, units))
     print(f"clang-tidy: {sum(results)} of {len(results)} units are clean")
     return 0 if all(results) else 1
 

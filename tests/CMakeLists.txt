@@ -9,6 +9,8 @@ function(add_test_objects name)
   target_link_libraries(${name} PUBLIC lc_dependencies GTest::gmock GTest::gtest_main)
   target_compile_definitions(${name} PRIVATE LC_SOURCE_DIR="${PROJECT_SOURCE_DIR}" LC_BUILD_DIR="${PROJECT_BINARY_DIR}")
   target_compile_options(${name} PRIVATE -O0)
+  # GoogleTest's headers take most of the compiler's time, so the files are compiled together.
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 endfunction()
 
 add_test_objects(lc_test_support support/*.cc)
