@@ -7,10 +7,10 @@
 #include <string.h>
 
 #include "host/backends/cpu/host_batch.h"
+#include "host/backends/operations.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/tools/timing.h"
-#include "kernels/model/stage.h"
 
 #ifdef __x86_64__
 #define FMA_RATE(name, isa, lanes)                                               \
@@ -37,20 +37,6 @@ static double fma_rate(const lc_engine *engine) {
   if (engine == &lc_engine_avx2) return fma_rate_avx2();
 #endif
   return engine ? NAN : 0;
-}
-
-// Additions, multiplications and FMAs that the formulas need. Checks, shuffles and padding are not
-// counted, and so lower the figure.
-static int operations(const lc_problem *problem, double frequency) {
-  lc_stage_list stages;
-  lc_stages_build(problem, LC_CYCLE, &stages);
-  int count = 0;
-  for (const lc_stage *stage = stages.stage; stage < stages.stage + stages.count; stage++) {
-    int degree = LC_TRIG_MIN_DEGREE;
-    while (degree < LC_TRIG_MAX_DEGREE && lc_stage_limit(stage, degree) < frequency) degree++;
-    count += 17 + degree + 12 * problem->system.dimensions;
-  }
-  return count;
 }
 
 // A run's first hundred steps are each checked, which on a large block takes long and tells
@@ -96,7 +82,7 @@ static lc_status time_kernel(const lc_plan *plan, const lc_engine *engine, lc_ba
     LC_TRY(batch->ops->read(batch, 0, false, &fields, &track, error));
     lc_fields_free(&fields);
     best = nanoseconds;
-    count = operations(&plan->problem, track.frequency);
+    count = lc_step_operations(&plan->problem, track.frequency);
   }
   printf("%.4f %d %.3f\n", best, count, peak);
   return LC_OK;
