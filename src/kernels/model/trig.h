@@ -6,8 +6,32 @@
 #include "kernels/model/site.h"
 #include "kernels/model/trig_table.h"
 
-// terms[n] multiplies x^n: even n make the cosine and odd n the sine. Each term serves all `count`
-// angles before the next is loaded.
+// terms[n] multiplies x^n: even n make the cosine and odd n the sine. This is Horner's rule for
+// some terms, from the last down to terms[0], whose power is odd or not. Each term serves all
+// `count` angles before the next is loaded.
+LC_INLINE void lc_add_terms(const lc_real *x_squared, int count, const lc_scalar *terms,
+                            int starts_odd, int term_count, lc_turn *turn) {
+  LC_UNROLL
+  for (int n = term_count - 1; n >= 0; n--) {
+    LC_UNROLL
+    for (int k = 0; k < count; k++) {
+      if ((n + starts_odd) % 2) {
+        turn[k].sin = lc_fma(turn[k].sin, x_squared[k], lc_splat(terms[n]));
+      } else {
+        turn[k].cos = lc_fma(turn[k].cos, x_squared[k], lc_splat(terms[n]));
+      }
+    }
+  }
+}
+
+// For turns that already have the terms of `degree`, of the one below it, and of any above.
+LC_INLINE void lc_finish_turns(const lc_real *x, const lc_real *x_squared, int count,
+                               const lc_scalar *terms, int degree, lc_turn *turn) {
+  lc_add_terms(x_squared, count, terms, 0, degree - 1, turn);
+  LC_UNROLL
+  for (int k = 0; k < count; k++) turn[k].sin *= x[k];
+}
+
 LC_INLINE void lc_turn_polynomials(const lc_real *x, const lc_real *x_squared, int count,
                                    const lc_scalar *terms, int degree, lc_turn *turn) {
   LC_UNROLL
@@ -15,19 +39,7 @@ LC_INLINE void lc_turn_polynomials(const lc_real *x, const lc_real *x_squared, i
     turn[k].cos = lc_splat(terms[degree & ~1]);
     turn[k].sin = lc_splat(terms[(degree - 1) | 1]);
   }
-  LC_UNROLL
-  for (int n = degree - 2; n >= 0; n--) {
-    LC_UNROLL
-    for (int k = 0; k < count; k++) {
-      if (n % 2) {
-        turn[k].sin = lc_fma(turn[k].sin, x_squared[k], lc_splat(terms[n]));
-      } else {
-        turn[k].cos = lc_fma(turn[k].cos, x_squared[k], lc_splat(terms[n]));
-      }
-    }
-  }
-  LC_UNROLL
-  for (int k = 0; k < count; k++) turn[k].sin *= x[k];
+  lc_finish_turns(x, x_squared, count, terms, degree, turn);
 }
 
 LC_INLINE lc_turn lc_turn_polynomial(lc_real x, lc_real x_squared, const lc_scalar *terms,
