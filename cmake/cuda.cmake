@@ -13,7 +13,6 @@ if(NOT LATCHAOS_CUDA)
 elseif(NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE)
   set(LATCHAOS_CUDA_SUMMARY "not built, since no CUDA toolkit was found; put nvcc on the PATH, and build again")
 elseif(CUDAToolkit_VERSION VERSION_LESS 12.1)
-  # Earlier toolkits limit a kernel's parameters to 4 KiB, and the stages need more.
   set(LATCHAOS_CUDA_SUMMARY "not built, since CUDA ${CUDAToolkit_VERSION} is older than 12.1")
   # So that the next search can find a newer one.
   get_cmake_property(cached CACHE_VARIABLES)

@@ -26,3 +26,22 @@ function(choose_cuda_architectures cards supported result)
   list(REMOVE_DUPLICATES chosen)
   set(${result} "${chosen}" PARENT_SCOPE)
 endfunction()
+
+# Most of nvcc's time goes into making PTX, and our kernels use nothing that only newer cards have. So
+# the machine code of several architectures is all made from the PTX of the oldest.
+function(share_one_ptx target architectures)
+  if(NOT architectures MATCHES "^[0-9]+(-real)?(;[0-9]+(-real)?)+$")
+    return()
+  endif()
+  string(REPLACE "-real" "" numbers "${architectures}")
+  list(SORT numbers COMPARE NATURAL)
+  list(GET numbers 0 oldest)
+  list(TRANSFORM numbers PREPEND sm_ OUTPUT_VARIABLE codes)
+  if(architectures MATCHES "[0-9](;|$)")
+    list(APPEND codes compute_${oldest})
+  endif()
+  list(JOIN codes "," codes)
+  set_target_properties(${target} PROPERTIES CUDA_ARCHITECTURES OFF)
+  target_compile_options(${target} PRIVATE
+    "$<$<COMPILE_LANGUAGE:CUDA>:--gpu-architecture=compute_${oldest};--gpu-code=${codes}>")
+endfunction()

@@ -44,6 +44,13 @@ if(LATCHAOS_HAS_CUDA)
   target_compile_definitions(lc_gpu PRIVATE LC_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
   target_compile_options(lc_gpu PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:--fmad=false --threads=0>
     $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror=all-warnings>)
+  share_one_ptx(lc_gpu "${CMAKE_CUDA_ARCHITECTURES}")
+  if(BUILD_TESTING)
+    # bench/gpu_model.py reads the very machine code that goes into the library.
+    file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/machine-code)
+    target_compile_options(lc_gpu PRIVATE
+      $<$<COMPILE_LANGUAGE:CUDA>:-lineinfo --keep --keep-dir=${PROJECT_BINARY_DIR}/machine-code>)
+  endif()
 else()
   add_library(lc_gpu OBJECT host/backends/cuda/no_cuda.c)
 endif()
