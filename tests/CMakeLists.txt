@@ -36,12 +36,12 @@ if(LATCHAOS_HAS_CUDA)
 endif()
 gtest_discover_tests(latchaos-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
 
-# The same back-end suite on the emulated GPU. The tests of its kernels, which are those that would
-# show a race, run in each order of the threads.
-add_test_objects(lc_path_tests emulator/paths_test.cc)
-target_include_directories(lc_path_tests SYSTEM PRIVATE emulator/include)
+# The same back-end suite on the emulated GPU. The tests of its shapes, which are those that would
+# show a race, run in each order of the threads. scripts/test-shapes runs everything so.
+add_test_objects(lc_emulator_tests emulator/*_test.cc)
+target_include_directories(lc_emulator_tests SYSTEM PRIVATE emulator/include)
 add_executable(latchaos-emulated-tests)
-target_link_libraries(latchaos-emulated-tests PRIVATE lc_test_support lc_backend_tests lc_path_tests lc_emulated)
+target_link_libraries(latchaos-emulated-tests PRIVATE lc_test_support lc_backend_tests lc_emulator_tests lc_emulated)
 function(add_emulated_test name filter order)
   add_test(NAME emulated.${name} COMMAND latchaos-emulated-tests --gtest_filter=${filter})
   # GoogleTest is content with a filter that matches nothing, and with tests that skip.
@@ -49,12 +49,13 @@ function(add_emulated_test name filter order)
     COST 100 TIMEOUT 1800 FAIL_REGULAR_EXPRESSION "PASSED  . 0 tests;  SKIPPED ")
 endfunction()
 foreach(order forward reverse shuffled)
-  add_emulated_test(${order} FastBackend.*/cuda ${order})
+  add_emulated_test(${order} Shapes.* ${order})
 endforeach()
+add_emulated_test(kernels FastBackend.*/cuda shuffled)
 set(accuracy Backend.*Unsplit*/cuda:Backend.*Order*/cuda:Backend.Tangent*/cuda:Backend.PlaneWave*/cuda:Backend.Running*/cuda)
 add_emulated_test(accuracy ${accuracy} shuffled)
 add_emulated_test(behaviour Backend.*/cuda-${accuracy} shuffled)
-add_emulated_test(paths SteppingPaths.* forward)
+add_emulated_test(host SteppingPaths.*:Plans.*:Tune* forward)
 
 add_library(lc_example OBJECT ../examples/exponent.c ../examples/quench.c)  # so that they are linted with the rest
 target_link_libraries(lc_example PRIVATE lc_flags)

@@ -28,6 +28,10 @@ Batch Backend::CreateBatch(const lc_problem &problem, int slots) {
                          ? lc_gpu_batch_create(&problem, 0, slots, 0, &batch, &error)
                          : lc_host_batch_create(&problem, engine, slots, 1, &batch, &error);
   if (status != LC_OK) throw std::runtime_error(error.message);
+  // The GPU's shapes take turns, after the one that it would choose itself.
+  if (GetParam() == "cuda" && !std::getenv("LATCHAOS_GPU_SHAPE") &&
+      ++batches_ % (LC_GPU_SHAPES + 1) > 0)
+    (void)lc_gpu_force_shape(batch, batches_ % (LC_GPU_SHAPES + 1) - 1);
   return {batch, lc_batch_destroy};
 }
 

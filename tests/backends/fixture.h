@@ -16,8 +16,11 @@ using Batch = std::unique_ptr<lc_batch, decltype(&lc_batch_destroy)>;
 class Backend : public Workspace, public testing::WithParamInterface<std::string> {
  protected:
   void SetUp() override;
-  static Batch CreateBatch(const lc_problem &problem, int slots);
-  static testing::AssertionResult Passes(const lc_trial &trial);
+  Batch CreateBatch(const lc_problem &problem, int slots);
+  testing::AssertionResult Passes(const lc_trial &trial);
+
+ private:
+  int batches_ = -1;
 };
 
 // Those that are checked against "reference".

@@ -29,7 +29,7 @@ TEST_P(FastBackend, MatchesReferenceWithEveryScheme) {
 
 TEST_P(FastBackend, MatchesReferenceOnEveryShortChain) {
   for (const char *scheme : kOneOfEachSplit) {
-    for (int sites = 1; sites <= 100; sites++) {
+    for (int sites = 1; sites <= 200; sites += sites < 40 || sites > 120 ? 1 : 3) {
       for (bool periodic : {false, true}) {
         lc_trial trial = Brief(TrialOf(scheme, 0, sites, periodic, sites % 3 != 0));
         ASSERT_TRUE(!Fits(scheme, trial) || Passes(trial));
@@ -38,10 +38,10 @@ TEST_P(FastBackend, MatchesReferenceOnEveryShortChain) {
   }
 }
 
-// Around the ends of a warp, a block, each resident kernel's reach, and the tiles.
+// Around the ends of a warp, a block, and a stretch of a check's sums.
 TEST_P(FastBackend, MatchesReferenceOnLongChains) {
   for (const char *scheme : kOneOfEachSplit) {
-    for (int boundary : {128, 256, 1024, 1952, 1984, 2016, 2048, 4096, 5856, 5952}) {
+    for (int boundary : {256, 1024, 2048, 3072, 4096, 5856}) {
       for (int sites = boundary - 1; sites <= boundary + 1; sites++) {
         ASSERT_TRUE(Passes(Brief(TrialOf(scheme, 0, sites, false, sites != boundary))));
       }
@@ -84,8 +84,7 @@ TEST_P(FastBackend, MatchesReferenceWithMatrices) {
 }
 
 TEST_P(FastBackend, MatchesReferenceOnSheets) {
-  const int sides[] = {1,  2,  3,  4,  5,  9,  32, 33, 45, 46,  47,
-                       52, 53, 58, 59, 63, 64, 65, 92, 93, 104, 105};
+  const int sides[] = {1, 2, 3, 4, 5, 9, 16, 17, 18, 32, 33, 46, 63, 64, 65, 104};
   for (const char *scheme : kOneOfEachSplit) {
     for (int side : sides) {
       for (bool periodic : {false, true}) {
@@ -97,7 +96,7 @@ TEST_P(FastBackend, MatchesReferenceOnSheets) {
       }
     }
     ASSERT_TRUE(Passes(Brief(TrialOf(scheme, 64, 64, false, true))));
-    ASSERT_TRUE(Passes(Brief(TrialOf(scheme, 107, 109, false, true))));
+    ASSERT_TRUE(Passes(Brief(TrialOf(scheme, 37, 309, false, true))));
   }
 }
 

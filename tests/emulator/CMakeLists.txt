@@ -3,10 +3,15 @@ find_package(Boost 1.65 REQUIRED COMPONENTS context)
 file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.cu)
 file(GLOB host_code CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/host/backends/cuda/*.c)
 list(FILTER host_code EXCLUDE REGEX "/(cublas_load|no_cuda).c$")
-set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-Wno-unknown-pragmas")
-add_library(lc_emulated_gpu OBJECT ${kernels} ${host_code} cublas.cc memory.cc paths.cc runtime.cc threads.cc)
+set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "$<IF:$<BOOL:${LATCHAOS_SANITIZE}>,-O1,-O2>;-fpeel-loops;-Wno-array-bounds;-Wno-unknown-pragmas")
+add_library(lc_emulated_gpu OBJECT ${kernels} ${host_code} cards.cc cublas.cc memory.cc paths.cc runtime.cc
+  threads.cc trace.cc)
 target_include_directories(lc_emulated_gpu SYSTEM BEFORE PRIVATE include)
 target_include_directories(lc_emulated_gpu PRIVATE ..)
+# The emulator never leaves the machine that built it. Without the instruction, each FMA is a call.
+include(CheckCSourceRuns)
+check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"fma\"); }" LATCHAOS_HOST_HAS_FMA)
+target_compile_options(lc_emulated_gpu PRIVATE $<$<BOOL:${LATCHAOS_HOST_HAS_FMA}>:-mfma>)
 target_link_libraries(lc_emulated_gpu PUBLIC lc_dependencies Boost::context)
 
 add_latchaos_library(lc_emulated STATIC lc_emulated_gpu)

@@ -14,9 +14,15 @@ inline long Number(const char *name, const char *otherwise) {
   return std::stol(Setting(name, otherwise));
 }
 
+struct Card {
+  const char *name;
+  int architecture, multiprocessors;
+  int attribute[cudaDevAttrMaxSharedMemoryPerBlockOptin + 1];
+};
+Card ChosenCard();
+
 // Runs every thread of every block. Returns what the kernel did wrong, or nothing.
-std::string RunGrid(dim3 grid, dim3 block, size_t shared_bytes,
-                    const std::function<void()> &thread);
+std::string RunGrid(const LaunchRequest &request, const std::function<void()> &thread);
 
 // The names of the stepping paths that were taken, or not taken, since they were last forgotten.
 std::set<std::string> Paths(bool taken);

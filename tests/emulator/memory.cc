@@ -32,7 +32,7 @@ void *Allocate(int device, size_t bytes) {
       mmap(nullptr, length + 2 * PageBytes(), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   char *pages = static_cast<char *>(mapped) + PageBytes();
   if (mapped == MAP_FAILED || mprotect(pages, length, PROT_READ | PROT_WRITE) != 0) return nullptr;
-  std::memset(pages, 0xff, length);
+  if (!tracing) std::memset(pages, 0xff, length);  // a trace touches only a part of a large batch
   ASAN_POISON_MEMORY_REGION(pages, length - bytes);
   if (mprotect(pages, length, PROT_NONE) != 0) return nullptr;
   Allocations()[pages + length - bytes] = {device, bytes, pages, length};

@@ -1,28 +1,28 @@
-#include <map>
+#include <deque>
 
 #include "emulator/emulator.h"
 
 namespace emulator {
 
-static std::multimap<std::string, bool> &AllPaths() {
-  static std::multimap<std::string, bool> paths;
+static std::deque<Path> &AllPaths() {
+  static std::deque<Path> paths;
   return paths;
 }
 
-bool *RegisterPath(const char *file, const char *name) {
-  return &AllPaths().emplace(std::string(file) + ": " + name, false)->second;
+Path *RegisterPath(const char *file, const char *name) {
+  return &AllPaths().emplace_back(Path{file, name, false});
 }
 
 std::set<std::string> Paths(bool taken) {
   std::set<std::string> names;
-  for (const auto &[name, was_taken] : AllPaths()) {
-    if (was_taken == taken) names.insert(name);
+  for (const Path &path : AllPaths()) {
+    if (path.taken == taken) names.insert(std::string(path.file) + ": " + path.name);
   }
   return names;
 }
 
 void ForgetPaths() {
-  for (auto &path : AllPaths()) path.second = false;
+  for (Path &path : AllPaths()) path.taken = false;
 }
 
 }  // namespace emulator

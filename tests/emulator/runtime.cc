@@ -1,6 +1,7 @@
 // The runtime API. Work waits in its stream until something synchronizes with it, so a missing wait
 // reads stale data, and a kernel's fault comes back from a later call, as on hardware.
 #include <deque>
+#include <map>
 #include <mutex>
 #include <set>
 #include <utility>
@@ -27,6 +28,7 @@ struct Runtime {
   std::set<EmulatedStream *> streams;
   std::string fault;  // once set, every call fails
   long launches = 0;
+  std::map<std::pair<int, const void *>, size_t> shared_granted;  // by device and kernel
 };
 
 Runtime &State() {
@@ -80,7 +82,9 @@ cudaError_t DrainDevice() {
   });
 }
 
-int Architecture(int device) { return device < Number("OLD_DEVICES", "0") ? 61 : 80; }
+int Architecture(int device) {
+  return device < Number("OLD_DEVICES", "0") ? 61 : ChosenCard().architecture;
+}
 
 cudaError_t Enqueue(EmulatedStream *stream, std::function<void()> work) {
   if (State().streams.count(stream) == 0 || stream->device != current_device)
@@ -108,20 +112,22 @@ cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work) {
   return Enter([&] { return Enqueue(stream, work); });
 }
 
-void Launch(dim3 grid, dim3 block, size_t shared_bytes, size_t parameter_bytes, cudaStream_t stream,
+void Launch(const LaunchRequest &request, cudaStream_t stream,
             const std::function<void()> &thread) {
   Enter([&] {
+    const auto &[name, kernel, grid, block, shared_bytes, parameter_bytes, last] = request;
     if (grid.x < 1 || grid.x > INT32_MAX || grid.y < 1 || grid.y > 65535 || block.x < 1 ||
         block.x > 1024 || block.y != 1) {
       return cudaErrorInvalidConfiguration;
     }
-    if (shared_bytes > 48 << 10 || parameter_bytes > 32764) return cudaErrorInvalidValue;
-    if (parameter_bytes > 4096 && Number("DRIVER", "13000") < 12010) return cudaErrorNotSupported;
+    size_t most = ChosenCard().attribute[cudaDevAttrMaxSharedMemoryPerBlockOptin];
+    size_t granted = std::max<size_t>(48 << 10, State().shared_granted[{current_device, kernel}]);
+    if (shared_bytes > std::min(most, granted) || parameter_bytes > 4096)
+      return cudaErrorInvalidValue;
     if (FindImage() != cudaSuccess) return FindImage();
     return Enqueue(stream, [=] {
       bool injected = ++State().launches == Number("FAULT_AT_LAUNCH", "0");
-      State().fault =
-          injected ? "unspecified launch failure" : RunGrid(grid, block, shared_bytes, thread);
+      State().fault = injected ? "unspecified launch failure" : RunGrid(request, thread);
     });
   });
 }
@@ -148,12 +154,13 @@ cudaError_t cudaGetDeviceCount(int *count) {
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device) {
-  *properties = {"emulated GPU",
+  *properties = {"",
                  MemoryBytes(),
                  Architecture(device) / 10,
                  Architecture(device) % 10,
-                 static_cast<int>(Number("MULTIPROCESSORS", "2")),
+                 ChosenCard().multiprocessors,
                  {static_cast<char>(1 + device)}};
+  std::strncpy(properties->name, ChosenCard().name, sizeof properties->name - 1);
   return Enter([&] {
     return Unless(device < 0 || device >= Number("DEVICES", "1"), cudaErrorInvalidDevice);
   });
@@ -172,15 +179,20 @@ const char *cudaGetErrorString(cudaError_t code) {
   return code == cudaErrorLaunchFailure ? State().fault.c_str() : "invalid use of the runtime";
 }
 
-cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attributes, const void * /*kernel*/) {
-  attributes->maxThreadsPerBlock = static_cast<int>(Number("RESIDENT_THREADS", "256"));
-  return Enter(FindImage);
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int device) {
+  *value = ChosenCard().attribute[attribute];
+  return Enter([&] {
+    return Unless(device < 0 || device >= Number("DEVICES", "1"), cudaErrorInvalidDevice);
+  });
 }
 
-cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessor(int *blocks, const void * /*kernel*/,
-                                                          int threads, size_t shared_bytes) {
-  *blocks = std::min(256 / threads, static_cast<int>((164 << 10) / (shared_bytes + 1)));
-  return Enter(FindImage);
+cudaError_t cudaFuncSetAttribute(const void *kernel, cudaFuncAttribute /*attribute*/, int value) {
+  return Enter([&] {
+    if (value > ChosenCard().attribute[cudaDevAttrMaxSharedMemoryPerBlockOptin])
+      return cudaErrorInvalidValue;
+    State().shared_granted[{current_device, kernel}] = value;
+    return FindImage();
+  });
 }
 
 cudaError_t cudaMemGetInfo(size_t *available, size_t *total) {

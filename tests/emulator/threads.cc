@@ -9,7 +9,7 @@
 #include <random>
 #include <vector>
 
-#include "emulator/emulator.h"
+#include "emulator/trace.h"
 
 dim3 threadIdx, blockIdx, blockDim, gridDim;
 
@@ -26,7 +26,9 @@ struct Thread {
   context::fiber self, scheduler;
   State state = State::kReady;
   int line = 0, source_lane = 0;
-  double sent = 0, received = 0;
+  const void *sent = nullptr;
+  void *received = nullptr;
+  size_t bytes = 0;
 };
 
 // Stacks are staggered so that they share no cache sets.
@@ -84,26 +86,50 @@ class Workers {
   const std::function<void()> *body_ = nullptr;
 };
 
+// The order in which blocks, warps and lanes run.
+class Order {
+ public:
+  Order() : kind_(Setting("ORDER", "forward")[0]) {}
+
+  void Fill(unsigned *indices, unsigned count) const {
+    static std::minstd_rand random(1);
+    std::iota(indices, indices + count, 0);
+    if (kind_ == 'r') std::reverse(indices, indices + count);
+    if (kind_ != 's') return;
+    if (count != kWarp) {
+      std::shuffle(indices, indices + count, random);
+      return;
+    }
+    // For lanes, a cheaper mixing is enough: it still puts any two in either order.
+    unsigned drawn = random() >> 8;
+    for (unsigned i = 0; i < kWarp; i++) indices[i] = (i * (drawn | 1) + drawn / kWarp) % kWarp;
+  }
+
+ private:
+  char kind_;
+};
+
 class Block {
  public:
-  Block(size_t shared_bytes, const std::function<void()> &body)
-      : threads_(blockDim.x),
-        shared_(shared_bytes, -1),
-        order_(Setting("ORDER", "forward")),
-        body_(body) {}
+  Block(size_t shared_bytes, Order order, const std::function<void()> &body)
+      : threads_(blockDim.x), shared_(shared_bytes, -1), order_(order), body_(body) {}
 
   std::string Run() {
+    const unsigned count = (blockDim.x + kWarp - 1) / kWarp;
     for (bool waiting = true; waiting;) {
-      for (unsigned warp : Ordered((blockDim.x + kWarp - 1) / kWarp, order_)) RunWarp(warp);
+      unsigned warps[kWarp];
+      order_.Fill(warps, count);
+      for (unsigned k = 0; k < count; k++) RunWarp(warps[k]);
+      if (tracing) TraceBarrier();
+      const State state = threads_[0].state;
+      const int line = threads_[0].line;
       waiting = false;
-      for (const Thread &thread : threads_) {
-        waiting = waiting || thread.state == State::kAtBarrier;
-        if (thread.state != threads_[0].state || thread.line != threads_[0].line)
-          fault_ = "not all threads reached the same barrier";
-      }
       for (Thread &thread : threads_) {
-        thread.line = 0;
-        if (thread.state == State::kAtBarrier) thread.state = State::kReady;
+        if (thread.state != state || (state == State::kAtBarrier && thread.line != line))
+          fault_ = "not all threads reached the same barrier";
+        if (thread.state != State::kAtBarrier) continue;
+        waiting = true;
+        thread.state = State::kReady;
       }
     }
     return fault_;
@@ -111,40 +137,37 @@ class Block {
 
   Thread &Current() { return threads_[threadIdx.x]; }
   void *Shared() { return shared_.data(); }
-  void Fail(const char *fault) { fault_ = fault; }
-
-  static std::vector<unsigned> Ordered(unsigned count, const std::string &order) {
-    static std::minstd_rand random(1);
-    std::vector<unsigned> indices(count);
-    std::iota(indices.begin(), indices.end(), 0);
-    if (order == "reverse") std::reverse(indices.begin(), indices.end());
-    if (order == "shuffled") std::shuffle(indices.begin(), indices.end(), random);
-    return indices;
-  }
 
  private:
   void RunWarp(unsigned warp) {
     Thread *lanes = &threads_[size_t{warp} * kWarp];
-    std::vector<unsigned> order = Ordered(std::min(kWarp, blockDim.x - warp * kWarp), order_);
+    const unsigned count = std::min(kWarp, blockDim.x - warp * kWarp);
+    unsigned order[kWarp];
+    order_.Fill(order, count);
     for (unsigned shuffling = 1; shuffling > 0;) {
       shuffling = 0;
-      for (unsigned lane : order) {
-        threadIdx.x = warp * kWarp + lane;
-        if (lanes[lane].state == State::kReady) Workers::Get().Resume(lanes[lane], body_);
-        shuffling += lanes[lane].state == State::kAtShuffle;
+      for (unsigned k = 0; k < count; k++) {
+        Thread &thread = lanes[order[k]];
+        threadIdx.x = warp * kWarp + order[k];
+        if (thread.state == State::kReady) Workers::Get().Resume(thread, body_);
+        shuffling += thread.state == State::kAtShuffle;
       }
-      if (shuffling > 0 && shuffling < kWarp) fault_ = "not all lanes reached a shuffle";
-      for (unsigned lane : order) {
-        if (lanes[lane].state != State::kAtShuffle) continue;
-        lanes[lane].received = shuffling == kWarp ? lanes[lanes[lane].source_lane].sent : NAN;
-        lanes[lane].state = State::kReady;
+      for (Thread *thread = lanes; shuffling > 0 && thread < lanes + count; thread++) {
+        if (thread->state != State::kAtShuffle) continue;
+        if (shuffling < kWarp || thread->line != lanes->line || thread->bytes != lanes->bytes) {
+          fault_ = "not all lanes reached the same shuffle";
+        } else if (thread->bytes > 0) {
+          std::memcpy(thread->received, lanes[thread->source_lane].sent, thread->bytes);
+        }
+        thread->state = State::kReady;
       }
     }
   }
 
   std::vector<Thread> threads_;
   std::vector<signed char> shared_;
-  std::string order_, fault_;
+  Order order_;
+  std::string fault_;
   const std::function<void()> &body_;
 };
 
@@ -171,25 +194,29 @@ void Barrier(int line) {
   Wait(running->Current(), State::kAtBarrier);
 }
 
-double Shuffle(unsigned mask, double value, int source_lane) {
-  if (mask != 0xffffffffU) running->Fail("only shuffles of whole warps are emulated");
+void Shuffle(const void *sent, void *received, size_t bytes, int source_lane, int line) {
   Thread &thread = running->Current();
-  thread.sent = value;
+  thread.sent = sent;
+  thread.received = received;
+  thread.bytes = bytes;
   thread.source_lane = source_lane;
+  thread.line = line;
   Wait(thread, State::kAtShuffle);
-  return thread.received;
 }
 
-std::string RunGrid(dim3 grid, dim3 block, size_t shared_bytes,
-                    const std::function<void()> &thread) {
-  gridDim = grid;
-  blockDim = block;
-  for (unsigned index : Block::Ordered(grid.x * grid.y, Setting("ORDER", "forward"))) {
-    blockIdx = dim3(index % grid.x, index / grid.x);
-    Block one(shared_bytes, thread);
+std::string RunGrid(const LaunchRequest &request, const std::function<void()> &thread) {
+  const Order order;
+  std::vector<unsigned> blocks(tracing ? TraceLaunch(request) : request.grid.x * request.grid.y);
+  order.Fill(blocks.data(), blocks.size());
+  gridDim = request.grid;
+  blockDim = request.block;
+  for (unsigned index : blocks) {
+    blockIdx = dim3(index % gridDim.x, index / gridDim.x);
+    Block one(request.shared_bytes, order, thread);
     running = &one;
     std::string fault = one.Run();
     running = nullptr;
+    if (tracing) TraceBlockEnd();
     if (!fault.empty()) return fault;
   }
   return "";

@@ -18,18 +18,32 @@ int lc_gpu_nth_usable(int n) {
   return 0;
 }
 
-// A trial for each kernel that the problem's windows can come to use.
-static lc_status check_kernels(const lc_problem *problem, int device, lc_error *error) {
-  const lc_system *system = &problem->system;
+static lc_status try_shape(const lc_trial *trial, int shape, int device, int *trials,
+                           lc_error *error) {
+  lc_batch *batch = NULL;
+  lc_error why;
+  LC_TRY(lc_gpu_batch_create(&trial->problem, device, trial->realizations, 0, &batch, error));
+  bool applies = shape < 0 || lc_gpu_force_shape(batch, shape);
+  lc_status status = applies ? lc_trial_run(trial, batch, &why) : LC_OK;
+  lc_batch_destroy(batch);
+  *trials += applies;
+  if (status == LC_OK) return LC_OK;
+  const lc_system *system = &trial->problem.system;
+  return LC_FAIL(error, status, "GPU %d failed its check, on %d x %d x %d sites in shape %d: %s",
+                 device, system->size[LC_PLANE], system->size[LC_ROW], system->size[LC_COLUMN],
+                 shape, why.message);
+}
+
+// The small trials reach every kernel in every shape. The large ones add the halos, for which one
+// shape is enough.
+lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int *trials,
+                       lc_error *error) {
   lc_trial trial;
-  for (int index = 0; lc_trial_of_kernel(system, problem->split, index, &trial); index++) {
-    lc_batch *batch = NULL;
-    lc_error why;
-    LC_TRY(lc_gpu_batch_create(&trial.problem, device, 1, 0, &batch, error));
-    lc_status status = lc_trial_run(&trial, batch, &why);
-    lc_batch_destroy(batch);
-    if (status != LC_OK)
-      return LC_FAIL(error, status, "GPU %d failed its check: %s", device, why.message);
+  for (int index = 0; lc_trial_of_kernel(system, split, index, &trial); index++) {
+    bool large = lc_lattice_sites(&trial.problem.system) > 1000;
+    if (large) LC_TRY(try_shape(&trial, -1, device, trials, error));
+    for (int shape = 0; !large && shape < LC_GPU_SHAPES; shape++)
+      LC_TRY(try_shape(&trial, shape, device, trials, error));
   }
   return LC_OK;
 }
@@ -41,7 +55,8 @@ lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, 
   lc_status status = parts ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int i = 0; i < count && status == LC_OK; i++) {
     int device = options->device_count > 0 ? options->devices[i] : lc_gpu_nth_usable(0);
-    status = check_kernels(problem, device, error);
+    int trials = 0;
+    status = lc_gpu_check(&problem->system, problem->split, device, &trials, error);
     if (status == LC_OK)
       status = lc_gpu_batch_create(problem, device, (wanted + count - 1) / count, options->batch,
                                    &parts[i], error);

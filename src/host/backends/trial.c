@@ -45,21 +45,29 @@ lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vect
   return trial;
 }
 
-// Each window is the smallest that needs its kernel, and ends where a thread's sites do, as a real
-// run's window does. At the first check it grows to the whole lattice, which ends inside a thread's
-// sites and so takes the kernel's other loop.
+static lc_extent sides_for(const lc_system *system, lc_extent odd) {
+  bool has_odd_side = false;
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)
+    has_odd_side = has_odd_side || system->size[axis] % 2 != 0;
+  for (int k = 0; k < odd.count && system->periodic && !has_odd_side; k++) odd.of[k]++;
+  return odd;
+}
+
+// Each lattice is about the smallest that needs its kernel, or several tiles of it. Its window ends
+// on even sites, as a real run's does, and at the first check grows to the whole lattice. That has
+// odd sides, and so ends within a thread's sites.
 bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial) {
   static const struct {
     lc_extent size;
-    int needed_past;  // the longest side of a lattice that can do without this kernel
+    int needed_past;  // the longest side of a lattice that can do without this trial
     lc_window window;
-  } kernels[] = {{{1, {54}}, 0, {{0, 0, 16}, {1, 1, 48}}},
-                 {{1, {1062}}, 128, {{0, 0, 16}, {1, 1, 1056}}},
-                 {{1, {2086}}, 2048, {{0, 0, 16}, {1, 1, 2080}}},
-                 {{1, {4134}}, 4096, {{0, 0, 16}, {1, 1, 4128}}},
-                 {{2, {14, 18}}, 0, {{0, 0, 4}, {1, 12, 16}}},
-                 {{2, {54, 74}}, 64, {{0, 4, 4}, {1, 52, 72}}},
-                 {{3, {6, 10, 18}}, 0, {{0, 4, 4}, {4, 8, 16}}}};
+  } kernels[] = {{{1, {53}}, 0, {{0, 0, 16}, {1, 1, 48}}},
+                 {{1, {157}}, 128, {{0, 0, 16}, {1, 1, 144}}},
+                 {{1, {4133}}, 1024, {{0, 0, 16}, {1, 1, 4128}}},
+                 {{2, {9, 13}}, 0, {{0, 0, 4}, {1, 8, 12}}},
+                 {{2, {13, 331}}, 100, {{0, 4, 4}, {1, 12, 328}}},
+                 {{3, {5, 7, 9}}, 0, {{0, 0, 4}, {4, 4, 8}}},
+                 {{3, {3, 29, 33}}, 24, {{0, 4, 4}, {3, 28, 32}}}};
   int longest = 0;
   for (int axis = 0; axis < LC_AXES; axis++)
     longest = system->size[axis] > longest ? system->size[axis] : longest;
@@ -71,7 +79,8 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
     if (needed && index-- == 0) break;
   }
   if (k == LC_COUNT(kernels)) return false;
-  *trial = lc_trial_of(lc_trial_scheme(split), kernels[k].size, system->periodic, system->vectors);
+  *trial = lc_trial_of(lc_trial_scheme(split), sides_for(system, kernels[k].size), system->periodic,
+                       system->vectors);
   trial->problem.system.power = system->power;
   // A large power of a larger amplitude would turn the sites too fast for any two ways to agree.
   if (system->power.sigma > 4) trial->amplitude = 1;
@@ -115,7 +124,9 @@ static lc_status load(const comparison *c, int slot) {
     LC_TRY(expect_near(c, "the disorder", c->epsilon[TESTED][i], c->epsilon[REFERENCE][i], 0));
   }
   lc_fields fields;
-  if (!lc_fields_create(&fields, system, trial->window)) return LC_OUT_OF_MEMORY(c->error);
+  lc_window window = trial->window;
+  window.hi[LC_COLUMN] -= slot * trial->narrowing;
+  if (!lc_fields_create(&fields, system, window)) return LC_OUT_OF_MEMORY(c->error);
   randomize(trial, slot, &fields);
   // The first slot's window grows, and the others keep theirs.
   lc_track track = lc_initial_track(system, slot == 0 ? 1e-6 : 1e6, c->epsilon[REFERENCE], &fields);

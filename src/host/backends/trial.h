@@ -8,6 +8,7 @@
 typedef struct {
   lc_problem problem;
   lc_window window;  // to start from; it grows if the problem lets it
+  int narrowing;     // each further slot's window has so many columns fewer
   double disorder;   // the width of epsilon's range
   double amplitude;  // of q and p
   int realizations;

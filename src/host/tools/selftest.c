@@ -1,4 +1,3 @@
-#include <limits.h>
 #include <stdio.h>
 
 #include "host/backends/backend.h"
@@ -14,13 +13,14 @@ typedef struct {
   int device;
 } target;
 
-// Fixed lattices, which a growing window does not try: rings, and several slots at once.
+// For what the trials of the kernels leave out: several slots at once, every polynomial, every kind
+// of power, and rings and tori with an odd side.
 static const struct {
   lc_extent size;
   bool periodic;
-} lattices[] = {{{1, {37}}, false},      {{1, {5001}}, false},   {{1, {130}}, true},
-                {{2, {9, 12}}, false},   {{2, {70, 75}}, false}, {{2, {6, 66}}, true},
-                {{3, {3, 5, 7}}, false}, {{3, {4, 2, 18}}, true}};
+} lattices[] = {{{1, {37}}, false},    {{1, {131}}, false}, {{1, {35}}, true},
+                {{2, {9, 12}}, false}, {{2, {5, 6}}, true}, {{3, {3, 5, 7}}, false},
+                {{3, {3, 2, 5}}, true}};
 // Each kind of power that has code of its own.
 static const double sigmas[] = {2, 3.3, 4, 1, 5};
 // The polynomial that a stage takes depends on its angle; the last is past them all.
@@ -44,14 +44,18 @@ static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_erro
 }
 
 // Those that come before a run on a GPU, for lattices of any size.
-static lc_status test_growing_windows(target on, lc_split split, int *count, lc_error *error) {
-  for (int variant = 0; variant < 4 * LC_AXES; variant++) {
-    lc_system any = {.dimensions = 1 + variant / 4,
-                     .size = {INT_MAX, INT_MAX, INT_MAX},
+static lc_status test_kernels(target on, lc_split split, int *count, lc_error *error) {
+  for (int variant = 0; variant < 8 * LC_AXES; variant++) {
+    lc_system any = {.dimensions = 1 + variant / 8,
                      .vectors = variant % 2,
-                     .power = lc_power_of(sigmas[variant / 2 % 2])};
+                     .power = lc_power_of(sigmas[variant / 2 % 2]),
+                     .periodic = variant / 4 % 2};
+    // Neither sigma nor the vectors change how a lattice is cut into tiles.
+    int side = variant % 4 == 1 ? 1 << 20 : any.dimensions == 1 ? 1000 : 10;
+    for (int axis = 0; axis < LC_AXES; axis++) any.size[axis] = side;
     lc_trial trial;
-    for (int index = 0; lc_trial_of_kernel(&any, split, index, &trial); index++)
+    if (!on.engine) LC_TRY(lc_gpu_check(&any, split, on.device, count, error));
+    for (int index = 0; on.engine && lc_trial_of_kernel(&any, split, index, &trial); index++)
       LC_TRY(run_trial(on, &trial, count, error));
   }
   return LC_OK;
@@ -60,17 +64,15 @@ static lc_status test_growing_windows(target on, lc_split split, int *count, lc_
 static lc_status test_lattice(target on, const char *scheme, int index, int *count,
                               lc_error *error) {
   lc_trial ordinary = lc_trial_of(scheme, lattices[index].size, lattices[index].periodic, 1);
-  bool small = lc_lattice_sites(&ordinary.problem.system) < 120;
+  if (!lc_scheme_fits(lc_scheme_find(scheme), &ordinary.problem.system)) return LC_OK;
   for (int variant = 0; variant < 2 * LC_COUNT(disorders); variant++) {
-    if (!small && variant / 2 != LC_COUNT(disorders) - 1 - variant % 2) continue;
     lc_trial trial = ordinary;
     trial.problem.system.vectors = variant % 2;
     trial.disorder = disorders[variant / 2];
     trial.amplitude = fmin(2, trial.disorder);
-    trial.realizations = small ? 2 : 1;
     LC_TRY(run_trial(on, &trial, count, error));
   }
-  for (int k = 1; small && k < LC_COUNT(sigmas); k++) {
+  for (int k = 1; k < LC_COUNT(sigmas); k++) {
     lc_trial trial = ordinary;
     trial.problem.system.power = lc_power_of(sigmas[k]);
     trial.realizations = 1;
@@ -88,7 +90,7 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
   int count = 0;
   for (lc_split split = 0; split <= LC_SPLIT_MATRIX; split++) {
     lc_error why;
-    lc_status status = test_growing_windows(on, split, &count, &why);
+    lc_status status = test_kernels(on, split, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
       if (split != LC_SPLIT_MATRIX || suits_matrices(lattices[index].size))
         status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);

@@ -15,43 +15,72 @@ LC_DEVICE void *shared_memory() {
   extern __shared__ double2 dynamic_shared[];
   return dynamic_shared;
 }
+// The value that another lane of the warp has. All lanes must call this.
+template <class Value>
+LC_DEVICE Value from_lane(Value value, int lane) {
+  int words[sizeof(Value) / sizeof(int)];
+  memcpy(words, &value, sizeof value);
+  LC_UNROLL
+  for (int &word : words) word = __shfl_sync(0xffffffffU, word, lane);
+  memcpy(&value, words, sizeof value);
+  return value;
+}
 // What lies beyond a tile never reaches its core, so any value will do.
 #define LC_BEYOND_TILE 0.0
 // Marks a way through a stepping kernel. The emulator lists each compiled instance of such a mark,
-// and a test fails if `selftest` never passes one.
+// and a test fails if `selftest` never passes one. bench/gpu_model.py counts the warps that do.
 #define LC_STEPPING_PATH()
+// Comes before an access to global memory, or a lane's place in one that it sits out. The emulator
+// counts those. The compiler is told where they go, which it cannot see for a pointer in shared
+// memory.
+#define LC_NOTE_ACCESS(address, happens) __builtin_assume(__isGlobal(address))
 #endif
 
-constexpr unsigned kAllLanes = 0xffffffffU;
 constexpr int kWarps = LC_BLOCK_THREADS / LC_WARP_THREADS;
 
 LC_DEVICE int thread_index() { return static_cast<int>(threadIdx.x); }
+LC_DEVICE int block_threads() { return static_cast<int>(blockDim.x); }
+LC_DEVICE int lane_index() { return static_cast<int>(threadIdx.x % LC_WARP_THREADS); }
+LC_DEVICE int warp_index() { return static_cast<int>(threadIdx.x / LC_WARP_THREADS); }
+
+template <class Part>
+LC_DEVICE Part *shared_part(size_t bytes_before) {
+  return reinterpret_cast<Part *>(static_cast<char *>(shared_memory()) + bytes_before);
+}
+
+// A kernel must ask for more shared memory than the usual 48 KiB.
+template <class Kernel, class... Arguments>
+static cudaError_t launch_with_shared(Kernel kernel, dim3 grid, int threads, size_t shared_bytes,
+                                      cudaStream_t stream, const lc_device_batch &batch,
+                                      const Arguments &...arguments) {
+  if (shared_bytes > 48 << 10) {
+    cudaError_t code =
+        cudaFuncSetAttribute(reinterpret_cast<const void *>(kernel),
+                             cudaFuncAttributeMaxDynamicSharedMemorySize, batch.shared_bytes);
+    if (code != cudaSuccess) return code;
+  }
+  LC_LAUNCH(kernel, grid, dim3(threads), shared_bytes, stream, batch, arguments...);
+  return cudaGetLastError();
+}
+
+template <class Value>
+LC_DEVICE Value load_if(bool wanted, const Value *from) {
+  LC_NOTE_ACCESS(from, wanted);
+  return wanted ? *from : Value{};
+}
+
+template <class Value>
+LC_DEVICE void store_if(bool wanted, Value *to, Value value) {
+  LC_NOTE_ACCESS(to, wanted);
+  if (wanted) *to = value;
+}
 
 LC_DEVICE bool is_selected(const lc_selection &slots, const lc_track &track) {
   return track.step == slots.step && (slots.even_if_flagged || track.status == LC_SOUND);
 }
 
-// The part of a window that is its tile number `tile`.
-LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
-  lc_window part;
-  LC_UNROLL
-  for (int axis = LC_COLUMN; axis >= 0; axis--) {
-    int along = lc_tiles_along(window, axis, side);
-    part.lo[axis] = window.lo[axis] + tile % along * side;
-    part.hi[axis] = min(part.lo[axis] + side, window.hi[axis]);
-    tile /= along;
-  }
-  return part;
-}
-
-// Calls visit(position) for this thread's share of a part's sites, among the threads of its block.
-template <class Visit>
-LC_DEVICE void for_each_site(const lc_window &part, Visit visit) {
-  for (size_t i = threadIdx.x; i < lc_window_sites(part); i += blockDim.x)
-    visit(lc_window_position(part, i));
-}
-
-// The same, among the threads of all the blocks in the grid's first dimension.
+// Calls visit(position) for this thread's share of a window's sites, among the threads of all the
+// blocks in the grid's first dimension.
 template <class Visit>
 LC_DEVICE void for_each_site_in_grid(const lc_window &window, Visit visit) {
   size_t threads = static_cast<size_t>(gridDim.x) * blockDim.x;
@@ -65,9 +94,11 @@ static inline dim3 grid_for(size_t threads, const lc_selection &slots) {
   return dim3((threads + LC_BLOCK_THREADS - 1) / LC_BLOCK_THREADS, slots.count);
 }
 
-static inline dim3 sum_grid(const lc_device_batch &batch, const lc_selection &slots,
-                            lc_window largest) {
-  return dim3(lc_tiles(largest, lc_sum_tile_side(batch.system.dimensions)), slots.count);
+// For a kernel that sums with a thread for each site: small windows need no more than these.
+static inline dim3 summing_threads(lc_window largest) {
+  size_t sites = lc_window_sites(largest);
+  return dim3(sites < LC_BLOCK_THREADS ? lc_round_up(static_cast<int>(sites), LC_WARP_THREADS)
+                                       : static_cast<int>(LC_BLOCK_THREADS));
 }
 
 LC_DEVICE lc_partial *partials_of(const lc_device_batch &batch, int slot) {
@@ -76,74 +107,41 @@ LC_DEVICE lc_partial *partials_of(const lc_device_batch &batch, int slot) {
 
 // One slot's arrays.
 struct Sites {
-  const double *epsilon;
-  double *fields;
-  size_t count;
-  int rows, columns;
+  double *epsilon, *fields;
+  size_t length;
+  int rows, pitch;
 
   __device__ __forceinline__ size_t index(lc_position site) const {
-    return (static_cast<size_t>(site.at[LC_PLANE]) * rows + site.at[LC_ROW]) * columns +
+    return (static_cast<size_t>(site.at[LC_PLANE]) * rows + site.at[LC_ROW]) * pitch +
            site.at[LC_COLUMN];
   }
-  __device__ __forceinline__ lc_site get(int field, size_t i) const {
-    return {fields[2 * count * field + i], fields[2 * count * field + count + i]};
+  // The q (part 0) or p (part 1) of the orbit (field 0) or the deviation vector.
+  __device__ __forceinline__ double *array(int field, int part) const {
+    return fields + (2 * field + part) * length;
+  }
+  __device__ __forceinline__ lc_site get(int field, size_t i, bool wanted = true) const {
+    return {load_if<double>(wanted, array(field, 0) + i),
+            load_if<double>(wanted, array(field, 1) + i)};
   }
   __device__ __forceinline__ void put(int field, size_t i, lc_site site) const {
-    fields[2 * count * field + i] = site.q;
-    fields[2 * count * field + count + i] = site.p;
+    array(field, 0)[i] = site.q;
+    array(field, 1)[i] = site.p;
   }
 };
 
 LC_DEVICE Sites sites_of(const lc_device_batch &batch, int slot, int copy) {
-  size_t count = lc_lattice_sites(&batch.system);
+  size_t length = lc_array_length(&batch);
   double *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
-  return {batch.epsilon + count * slot, fields + count * slot * lc_field_count(&batch.system),
-          count, batch.system.size[LC_ROW], batch.system.size[LC_COLUMN]};
+  return {batch.epsilon + length * slot, fields + length * slot * lc_field_count(&batch.system),
+          length, batch.system.size[LC_ROW], batch.pitch};
 }
 
-// The site beside another, of the orbit (field 0) or the deviation vector; zero beyond a wall.
-LC_DEVICE lc_site neighbour_of(const lc_system &system, const Sites &sites, int field,
-                               lc_position site, int axis, int side) {
-  lc_position next = lc_neighbour(&system, site, axis, side);
-  bool exists = axis >= lc_first_axis(&system) && lc_window_holds(lc_whole_lattice(&system), next);
-  return exists ? sites.get(field, sites.index(next)) : lc_site_zero();
-}
-
-LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const Sites &sites, int field,
-                                            lc_position site) {
-  size_t i = sites.index(site);
-  lc_neighbourhood around = {
-      sites.epsilon[i], sites.get(0, i), system.vectors ? sites.get(1, i) : lc_site_zero(), {}};
-  LC_UNROLL
-  for (int k = 0; k < 2 * LC_AXES; k++)
-    around.neighbour[k] = neighbour_of(system, sites, field, site, LC_COLUMN - k / 2, k % 2);
-  return around;
-}
-
-// Combines the values of all threads as a binary tree over their indices; thread 0 gets the result.
-// Missing threads count as zeros, which change no sum, so the block's size does not matter. The
-// caller must pass a barrier before `per_warp` is used again.
+// Combines the values of a warp's lanes as a binary tree. Every lane gets the result.
 template <class Value, class Combine>
-LC_DEVICE Value reduce_block(Value value, Value *per_warp, Combine combine) {
-  constexpr int kWords = sizeof(Value) / sizeof(double);
-  auto across_lanes = [&](int lanes) {
-    for (int distance = 1; distance < lanes; distance *= 2) {
-      double words[kWords];
-      memcpy(words, &value, sizeof value);
-      LC_UNROLL
-      for (int k = 0; k < kWords; k++) words[k] = __shfl_xor_sync(kAllLanes, words[k], distance);
-      Value other;
-      memcpy(&other, words, sizeof other);
-      value = combine(value, other);
-    }
-  };
-  across_lanes(LC_WARP_THREADS);
-  if (thread_index() % LC_WARP_THREADS == 0) per_warp[thread_index() / LC_WARP_THREADS] = value;
-  __syncthreads();
-  if (thread_index() < LC_WARP_THREADS) {
-    value = threadIdx.x < blockDim.x / LC_WARP_THREADS ? per_warp[threadIdx.x] : Value{};
-    across_lanes(kWarps);
-  }
+LC_DEVICE Value reduce_warp(Value value, Combine combine) {
+  LC_NO_UNROLL
+  for (int distance = 1; distance < LC_WARP_THREADS; distance *= 2)
+    value = combine(value, from_lane(value, lane_index() ^ distance));
   return value;
 }
 

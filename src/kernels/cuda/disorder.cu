@@ -5,9 +5,9 @@ namespace {
 
 __global__ void draw_disorder(const __grid_constant__ lc_device_batch batch, int slot,
                               lc_disorder disorder) {
-  double *epsilon = batch.epsilon + lc_lattice_sites(&batch.system) * slot;
+  Sites sites = sites_of(batch, slot, 0);
   for_each_site_in_grid(lc_whole_lattice(&batch.system), [&](lc_position site) {
-    epsilon[lc_lattice_index(&batch.system, site)] =
+    sites.epsilon[sites.index(site)] =
         curand_disorder(disorder, lc_site_counter(&batch.system, site));
   });
 }

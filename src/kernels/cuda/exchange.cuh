@@ -1,79 +1,131 @@
-// How patches hand their edges to their neighbours: through shared memory along a chain and between
-// the rows of patches in 2D, and by warp shuffles along those rows.
+// How the patches of a chain hand their end sites to their neighbours, through shared memory.
 #ifndef LC_EXCHANGE_CUH
 #define LC_EXCHANGE_CUH
 
 #include "kernels/cuda/patch.cuh"
 
-// Rounds use two sets of boxes in turn. A thread can only write into a set again after the next
-// round's barrier, which every reader of that set has reached; so one barrier a round is enough.
+// The boxes of eight threads, interleaved so that a warp's accesses meet no bank twice. Rounds use
+// the two sets in turn. A thread can only write into a set again after the next round's barrier,
+// which every reader of that set has reached; so one barrier a round is enough.
 struct Mailboxes {
-  static constexpr int kMargin = kPatchesPerRow, kPlaces = LC_BLOCK_THREADS + 2 * kMargin;
-  struct Set {
-    double2 low[2][kPlaces], high[2][kPlaces];
-  } set[2];
+  double2 of[2][2][2][8];  // set, side, field, thread
 };
+static_assert(sizeof(Mailboxes) == 8 * LC_MAILBOX_BYTES);
 
-template <int Dimensions>
+// Boxes that no thread writes to: one with the zeros beyond a wall, and one for a tile's edge.
+enum { kWallBox, kTileEdgeBox };
+
+LC_DEVICE void fill_unowned(Mailboxes &boxes) {
+  double value = thread_index() / 8 == kWallBox ? 0 : LC_BEYOND_TILE;
+  int k = thread_index() % 8;
+  if (thread_index() < 16) boxes.of[k / 4][k / 2 % 2][k % 2][thread_index() / 8] = {value, value};
+}
+
+template <class P>
 class Exchange {
  public:
-  // `beyond` is what the block's outermost patches receive. The first round's barrier comes before
-  // any box is read.
-  __device__ __forceinline__ Exchange(Mailboxes *boxes, double beyond)
-      : boxes_(boxes), beyond_(beyond) {
-    LC_UNROLL
-    for (int k = 0; k < 4; k++) {
-      Mailboxes::Set &set = boxes->set[k / 2];
-      if (Dimensions == 1 && thread_index() == 0)
-        set.low[k % 2][kSilent] = set.high[k % 2][kSilent] = {0, 0};
-      if (thread_index() < kDistance) set.high[k % 2][place() - kDistance] = {beyond, beyond};
-      if (threadIdx.x + kDistance >= blockDim.x)
-        set.low[k % 2][place() + kDistance] = {beyond, beyond};
-    }
+  // A patch outside the window receives zeros, and so stays zero with no branch.
+  __device__ __forceinline__ Exchange(const P &patch, int extent, Mailboxes *boxes,
+                                      Mailboxes *unowned) {
+    auto box_of = [&](int thread) { return &boxes[thread / 8].of[0][0][0][thread % 8]; };
+    auto beside = [&](bool window_ends, int thread, int across_ring) {
+      if (!patch.is_live() || (window_ends && !patch.closes))
+        return &unowned->of[0][0][0][kWallBox];
+      if (window_ends) return box_of(across_ring);
+      bool in_block = thread >= 0 && thread < block_threads();
+      return in_block ? box_of(thread) : &unowned->of[0][0][0][kTileEdgeBox];
+    };
+    own_ = box_of(thread_index());
+    before_ = beside(patch.starts, thread_index() - 1, (extent - 1) / P::kSites);
+    after_ = beside(patch.ends(), thread_index() + 1, 0);
   }
 
-  // A chain's patch outside the window receives zeros, and so stays zero with no branch.
-  __device__ __forceinline__ void listen(bool live) {
-    before_ = live || Dimensions == 2 ? place() - kDistance : kSilent;
-    after_ = live || Dimensions == 2 ? place() + kDistance : kSilent;
-  }
-
-  // Replaces `low` and `high`, the values on the patch's own two edges, by those that face them.
+  // Replaces `low` and `high`, the values at the patch's own two ends, by those that face them.
   template <int Count>
-  __device__ __forceinline__ void through_memory(double (&low)[Count], double (&high)[Count]) {
-    Mailboxes::Set &set = boxes_->set[turn_ ^= 1];
+  __device__ __forceinline__ void swap(double2 (&low)[Count], double2 (&high)[Count]) {
+    set_ ^= kSetStride;
     LC_UNROLL
-    for (int k = 0; k < Count; k += 2) {
-      set.low[k / 2][place()] = {low[k], low[(k + 1) % Count]};
-      set.high[k / 2][place()] = {high[k], high[(k + 1) % Count]};
+    for (int k = 0; k < Count; k++) {
+      own_[set_ + k * kFieldStride] = low[k];
+      own_[set_ + kSideStride + k * kFieldStride] = high[k];
     }
     __syncthreads();
     LC_UNROLL
-    for (int k = 0; k < Count; k += 2) {
-      double2 before = set.high[k / 2][before_];
-      double2 after = set.low[k / 2][after_];
-      low[(k + 1) % Count] = before.y;
-      high[(k + 1) % Count] = after.y;
-      low[k] = before.x;
-      high[k] = after.x;
+    for (int k = 0; k < Count; k++) {
+      low[k] = before_[set_ + kSideStride + k * kFieldStride];
+      high[k] = after_[set_ + k * kFieldStride];
     }
   }
 
-  __device__ __forceinline__ void along_row(double &low, double &high) const {
-    double before = __shfl_up_sync(kAllLanes, high, 1, kPatchesPerRow);
-    double after = __shfl_down_sync(kAllLanes, low, 1, kPatchesPerRow);
-    low = thread_index() % kPatchesPerRow == 0 ? beyond_ : before;
-    high = thread_index() % kPatchesPerRow == kPatchesPerRow - 1 ? beyond_ : after;
-  }
-
  private:
-  static constexpr int kDistance = Dimensions == 1 ? 1 : kPatchesPerRow;
-  static constexpr int kSilent = 0;
-  LC_DEVICE int place() { return thread_index() + Mailboxes::kMargin; }
-
-  Mailboxes *boxes_;
-  double beyond_;
-  int turn_ = 0, before_ = 0, after_ = 0;
+  static constexpr int kFieldStride = 8, kSideStride = 16, kSetStride = 32;
+  double2 *own_;
+  const double2 *before_, *after_;
+  int set_ = 0;
 };
+
+// A ring may close in the middle of a patch. That patch sends its last true site ...
+template <class P>
+LC_DEVICE void rare_find_last_sites(const P &patch, lc_site (&last)[P::kFields]) {
+  LC_STEPPING_PATH();
+  LC_UNROLL
+  for (int i = 0; i < P::kFields * P::kSites; i++) {
+    lc_site &found = last[i / P::kSites];
+    found = either(i % P::kSites < patch.end, patch.site[i / P::kSites][i % P::kSites], found);
+  }
+}
+
+// ... and keeps what it receives in the place after that, for one map.
+template <class P>
+LC_DEVICE void rare_put_beyond_end(P &patch, lc_site (&after)[P::kFields]) {
+  LC_UNROLL
+  for (int f = 0; f < P::kFields; f++) {
+    LC_UNROLL
+    for (int k = 1; k < P::kSites; k++)
+      patch.site[f][k] = either(k == patch.end, after[f], patch.site[f][k]);
+    after[f] = lc_site_zero();
+  }
+}
+
+// What a map needs of a neighbour.
+enum class Needs { kQ, kP, kBoth };
+
+// The sites before and after a patch. Only the coordinates that are needed are right.
+template <Needs Needed, class P>
+LC_DEVICE void find_neighbours(P &patch, Exchange<P> &exchange, lc_site (&before)[P::kFields],
+                               lc_site (&after)[P::kFields]) {
+  constexpr int kLast = P::kFields - 1, kCount = Needed == Needs::kBoth ? P::kFields : 1;
+  const bool closes_within = patch.closes && patch.is_ragged();
+  LC_UNROLL
+  for (int f = 0; f < P::kFields; f++) {
+    before[f] = patch.site[f][0];
+    after[f] = patch.site[f][P::kSites - 1];
+  }
+  if (closes_within) rare_find_last_sites(patch, after);
+  auto packed = [](const lc_site(&sites)[P::kFields], int k) -> double2 {
+    if (Needed == Needs::kBoth) return {sites[k].q, sites[k].p};
+    if (Needed == Needs::kQ) return {sites[0].q, sites[kLast].q};
+    return {sites[0].p, sites[kLast].p};
+  };
+  auto unpacked = [](const double2(&boxes)[kCount], int field) -> lc_site {
+    if (Needed == Needs::kBoth) return {boxes[field % kCount].x, boxes[field % kCount].y};
+    double value = field == 0 ? boxes[0].x : boxes[0].y;
+    return {value, value};
+  };
+  double2 low[kCount];
+  double2 high[kCount];
+  LC_UNROLL
+  for (int k = 0; k < kCount; k++) {
+    low[k] = packed(before, k);
+    high[k] = packed(after, k);
+  }
+  exchange.swap(low, high);
+  LC_UNROLL
+  for (int f = 0; f < P::kFields; f++) {
+    before[f] = unpacked(low, f);
+    after[f] = unpacked(high, f);
+  }
+  if (closes_within) rare_put_beyond_end(patch, after);
+}
 
 #endif

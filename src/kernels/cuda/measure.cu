@@ -9,6 +9,44 @@ struct JoinSums {
   }
 };
 
+// The part of a window that is its tile number `tile`.
+LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
+  lc_window part;
+  LC_UNROLL
+  for (int axis = LC_COLUMN; axis >= 0; axis--) {
+    int along = lc_divide_up(lc_window_extent(window, axis), side);
+    part.lo[axis] = window.lo[axis] + tile % along * side;
+    part.hi[axis] = min(part.lo[axis] + side, window.hi[axis]);
+    tile /= along;
+  }
+  return part;
+}
+
+LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const Sites &sites,
+                                            lc_position site) {
+  size_t i = sites.index(site);
+  lc_neighbourhood around = {
+      sites.epsilon[i], sites.get(0, i), system.vectors ? sites.get(1, i) : lc_site_zero(), {}};
+  LC_UNROLL
+  for (int k = 0; k < 2 * LC_AXES; k++) {
+    lc_position next = lc_neighbour(&system, site, LC_COLUMN - k / 2, k % 2);
+    if (k < 2 * system.dimensions && lc_window_holds(lc_whole_lattice(&system), next))
+      around.neighbour[k] = sites.get(0, sites.index(next));
+  }
+  return around;
+}
+
+// Thread 0 gets the result. Missing threads count as zeros, which change no sum.
+LC_DEVICE lc_sums sum_over_block(lc_sums sums) {
+  auto *per_warp = shared_part<lc_sums>(0);
+  sums = reduce_warp(sums, JoinSums{});
+  if (lane_index() == 0) per_warp[warp_index()] = sums;
+  __syncthreads();
+  if (warp_index() > 0) return sums;
+  bool has_warp = thread_index() * LC_WARP_THREADS < block_threads();
+  return reduce_warp(has_warp ? per_warp[thread_index()] : lc_sums{}, JoinSums{});
+}
+
 __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     sum_tiles(const __grid_constant__ lc_device_batch batch, lc_selection slots, int copy,
               bool centered) {
@@ -18,15 +56,16 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   lc_origins origins = centered ? batch.notes[slot].origins : lc_origins{};
   // The host knows the windows when it measures, so every tile has a block of its own.
   const lc_window &window = batch.track[slot].window;
-  int side = lc_sum_tile_side(batch.system.dimensions);
   int tile = static_cast<int>(blockIdx.x);
-  if (tile >= lc_tiles(window, side)) return;
+  if (tile >= lc_sum_tiles(&batch.system, window)) return;
+  lc_window part = tile_of(window, tile, lc_sum_tile_side(batch.system.dimensions));
   lc_sums sums = {};
-  for_each_site(tile_of(window, tile, side), [&](lc_position position) {
-    lc_neighbourhood site = neighbourhood_of(batch.system, sites, 0, position);
+  for (size_t i = threadIdx.x; i < lc_window_sites(part); i += blockDim.x) {
+    lc_position position = lc_window_position(part, i);
+    lc_neighbourhood site = neighbourhood_of(batch.system, sites, position);
     lc_sums_add(&sums, &batch.system, &origins, position, &site);
-  });
-  sums = reduce_block(sums, static_cast<lc_sums *>(shared_memory()), JoinSums{});
+  }
+  sums = sum_over_block(sums);
   if (thread_index() == 0) partials_of(batch, slot)[tile].sums = sums;
 }
 
@@ -39,8 +78,7 @@ __global__ void add_tiles(const __grid_constant__ lc_device_batch batch, lc_sele
   sample.status = track.status;
   if (is_selected(slots, track)) {
     lc_sums sums = {};
-    for (int tile = 0; tile < lc_tiles(track.window, lc_sum_tile_side(batch.system.dimensions));
-         tile++) {
+    for (int tile = 0; tile < lc_sum_tiles(&batch.system, track.window); tile++) {
       sums = lc_sums_join(sums, partials_of(batch, slot)[tile].sums);
     }
     lc_origins &origins = batch.notes[slot].origins;
@@ -55,8 +93,9 @@ __global__ void add_tiles(const __grid_constant__ lc_device_batch batch, lc_sele
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream) {
   for (int round = 0; round < 2; round++) {
-    LC_LAUNCH(sum_tiles, sum_grid(*batch, slots, largest), dim3(LC_BLOCK_THREADS),
-              kWarps * sizeof(lc_sums), stream, *batch, slots, copy, round == 1);
+    LC_LAUNCH(sum_tiles, dim3(lc_sum_tiles(&batch->system, largest), slots.count),
+              summing_threads(largest), kWarps * sizeof(lc_sums), stream, *batch, slots, copy,
+              round == 1);
     LC_LAUNCH(add_tiles, dim3(slots.count), dim3(1), 0, stream, *batch, slots, round == 1);
   }
   return cudaGetLastError();

@@ -1,9 +1,22 @@
 // Maps with a thread for each site, and a launch for each map: the shears of the three-part split
 // and of DKG, and the on-site map by itself. A shear changes one coordinate by the other, so it can
 // work in place.
-#include "kernels/cuda/turn.cuh"
+#include "kernels/cuda/device.cuh"
 
 namespace {
+
+// These kernels wait for memory, so the way that is right for any angle and any sigma costs
+// nothing.
+LC_DEVICE void turn_site(const lc_power &power, const lc_stage &stage, double epsilon, lc_site &x,
+                         lc_site &d) {
+  double n = lc_site_dot(x, x);
+  double boost = lc_boost(&power, n);
+  double frequency = lc_ddnls_frequency(epsilon, n, boost, stage.strength);
+  lc_turn turn = lc_turn_any(frequency * stage.turns, stage.gain);
+  lc_site turned = lc_rotate(x, turn);
+  d = lc_rotate_tangent(d, x, turned, turn, boost, stage.twist);
+  x = turned;
+}
 
 template <bool Turns>
 __global__ void move_sites(const __grid_constant__ lc_device_batch batch, lc_stage stage,
@@ -12,13 +25,13 @@ __global__ void move_sites(const __grid_constant__ lc_device_batch batch, lc_sta
   if (!is_selected(slots, batch.track[slot])) return;
   Sites target = sites_of(batch, slot, to_copy);
   Sites source = target;
-  source.fields = const_cast<double *>(from) + target.count * slot * lc_field_count(&batch.system);
+  source.fields = const_cast<double *>(from) + target.length * slot * lc_field_count(&batch.system);
   for_each_site_in_grid(batch.track[slot].window, [&](lc_position site) {
     LC_STEPPING_PATH();
     size_t i = target.index(site);
     lc_site x = source.get(0, i);
     lc_site d = batch.system.vectors ? source.get(1, i) : lc_site_zero();
-    if (Turns) turn_site(batch.system.power, stage, target.epsilon[i], x, &d);
+    if (Turns) turn_site(batch.system.power, stage, target.epsilon[i], x, d);
     target.put(0, i, x);
     if (batch.system.vectors) target.put(1, i, d);
   });
@@ -28,7 +41,7 @@ __global__ void move_sites(const __grid_constant__ lc_device_batch batch, lc_sta
 // other part, which other threads are changing.
 LC_DEVICE double sum_around(const lc_system &system, const Sites &sites, int field, int part,
                             lc_position site) {
-  const double *values = sites.fields + (2 * field + part) * sites.count;
+  const double *values = sites.array(field, part);
   double sum = 0;
   LC_UNROLL
   for (int k = 2 * LC_AXES - 1; k >= 0; k--) {
@@ -53,8 +66,8 @@ __global__ void shear_sites(const __grid_constant__ lc_device_batch batch, doubl
     double q = sites.fields[i];
     double boost = Kind == LC_MAP_KICK ? lc_boost(&system.power, q * q) : 1;
     for (int field = 0; field <= system.vectors; field++) {
-      double *moved = sites.fields + (2 * field + kMoved) * sites.count + i;
-      double other = sites.fields[(2 * field + 1 - kMoved) * sites.count + i];
+      double *moved = sites.array(field, kMoved) + i;
+      double other = sites.array(field, 1 - kMoved)[i];
       double rate =
           Kind == LC_MAP_DRIFT ? other : sum_around(system, sites, field, 1 - kMoved, site);
       if (Kind == LC_MAP_KICK) {

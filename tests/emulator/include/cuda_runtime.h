@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
+#include <string>
+#include <tuple>
 
 #include "cuda_runtime_api.h"
 
@@ -15,7 +17,8 @@
 #define __global__
 #define __grid_constant__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __noinline__
+#define __launch_bounds__(...)
 
 struct dim3 {
   unsigned x, y, z;
@@ -30,6 +33,7 @@ struct uint4 {
   unsigned x, y, z, w;
 };
 
+using std::max;
 using std::min;
 
 // One thread runs at a time, in the whole process.
@@ -37,52 +41,69 @@ extern dim3 threadIdx, blockIdx, blockDim, gridDim;
 void *shared_memory();
 
 namespace emulator {
-void Launch(dim3 grid, dim3 block, size_t shared_bytes, size_t parameter_bytes, cudaStream_t stream,
-            const std::function<void()> &thread);
+struct LaunchRequest {
+  const char *name;
+  const void *kernel;
+  dim3 grid, block;
+  size_t shared_bytes, parameter_bytes;
+  std::string last_argument;  // its bytes
+};
+void Launch(const LaunchRequest &request, cudaStream_t stream, const std::function<void()> &thread);
 void Barrier(int line);
-double Shuffle(unsigned mask, double value, int source_lane);
-inline int Lane() { return static_cast<int>(threadIdx.x % 32); }
+void Shuffle(const void *sent, void *received, size_t bytes, int source_lane, int line);
 
 // The arguments are copied at the launch, and the kernel runs later.
 template <class... Parameters, class... Arguments>
-void LaunchKernel(void (*kernel)(Parameters...), dim3 grid, dim3 block, size_t shared_bytes,
-                  cudaStream_t stream, const Arguments &...arguments) {
-  Launch(grid, block, shared_bytes, (sizeof(Parameters) + ...), stream,
-         [=] { kernel(arguments...); });
+void LaunchKernel(const char *name, void (*kernel)(Parameters...), dim3 grid, dim3 block,
+                  size_t shared_bytes, cudaStream_t stream, const Arguments &...arguments) {
+  const auto &last = std::get<sizeof...(Arguments) - 1>(std::tie(arguments...));
+  Launch(
+      {name, reinterpret_cast<const void *>(kernel), grid, block, shared_bytes,
+       (sizeof(Parameters) + ...), std::string(reinterpret_cast<const char *>(&last), sizeof last)},
+      stream, [=] { kernel(arguments...); });
 }
 
 // Each compiled instance of LC_STEPPING_PATH is listed when the program starts.
-bool *RegisterPath(const char *file, const char *name);
+struct Path {
+  const char *file, *name;
+  bool taken;
+};
+Path *RegisterPath(const char *file, const char *name);
 template <class Place>
 const char *PathName() {
   return __PRETTY_FUNCTION__;
 }
 template <class Place>
-inline bool *const path_taken = RegisterPath(__BASE_FILE__, PathName<Place>());
+inline Path *const path_of = RegisterPath(__BASE_FILE__, PathName<Place>());
+
+// See trace.h.
+extern bool tracing;
+void TracePath(const Path *path);
+void TraceAccess(const void *address, size_t bytes, bool stores);
+template <class Value>
+void NoteAccess(Value *address, bool happens) {
+  if (tracing) TraceAccess(address, happens ? sizeof(Value) : 0, !std::is_const_v<Value>);
+}
 }  // namespace emulator
 
-#define LC_STEPPING_PATH()              \
-  do {                                  \
-    struct Here {};                     \
-    *emulator::path_taken<Here> = true; \
+#define LC_STEPPING_PATH()                                               \
+  do {                                                                   \
+    struct Here {};                                                      \
+    emulator::path_of<Here>->taken = true;                               \
+    if (emulator::tracing) emulator::TracePath(emulator::path_of<Here>); \
   } while (0)
-#define LC_LAUNCH emulator::LaunchKernel
+#define LC_NOTE_ACCESS emulator::NoteAccess
+#define LC_LAUNCH(kernel, ...) emulator::LaunchKernel(#kernel, kernel, __VA_ARGS__)
 // A halo that is too short then shows, however weakly its edge is coupled to the core.
-#define LC_BEYOND_TILE NAN
+#define LC_BEYOND_TILE (emulator::tracing ? 0 : NAN)
 #define __syncthreads() emulator::Barrier(__LINE__)
+#define __syncwarp() emulator::Shuffle(nullptr, nullptr, 0, 0, __LINE__)
 
-inline double __shfl_xor_sync(unsigned mask, double value, int distance) {
-  return emulator::Shuffle(mask, value, emulator::Lane() ^ distance);
-}
-
-inline double __shfl_up_sync(unsigned mask, double value, int distance, int width) {
-  int lane = emulator::Lane();
-  return emulator::Shuffle(mask, value, lane % width >= distance ? lane - distance : lane);
-}
-
-inline double __shfl_down_sync(unsigned mask, double value, int distance, int width) {
-  int lane = emulator::Lane();
-  return emulator::Shuffle(mask, value, lane % width + distance < width ? lane + distance : lane);
+template <class Value>
+Value from_lane(Value value, int lane) {
+  Value received;
+  emulator::Shuffle(&value, &received, sizeof value, lane, 0);
+  return received;
 }
 
 inline int __double2hiint(double value) {

@@ -1,14 +1,25 @@
-// Which kernels take a batch forward. All give the same bits, so this is only about speed.
-#include "host/backends/cuda/cuda_batch.h"
+// Takes a batch forward. All shapes give the same bits, so the choices here are only about speed.
+#include <stdlib.h>
 
-// After so many checks in tiles the host looks at the windows again, to size the grid.
-enum { CHECKS_PER_LOOK = 64, SCHEDULERS = 4 };
+#include "host/backends/cuda/launch_plan.h"
+#include "host/support/machine.h"
+
+// After so many checks between passes the host looks at the windows again, to plan anew.
+enum { CHECKS_PER_LOOK = 64 };
+// Chains that share places take so many turns each, if every turn then has two checks or more.
+enum { MOST_TURNS = 32 };
+// Work of a few milliseconds or more can be timed from the host.
+static const double cycles_worth_timing = 4e6;
 
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target) {
   lc_laggards behind = {.step = target, .largest = {{0, 0, 0}, {1, 1, 1}}};
+  int64_t furthest = 0;
   for (const lc_track *track = batch->tracks; track < batch->tracks + used; track++) {
-    if (track->status != LC_SOUND || track->step >= target) continue;
+    if (track->status != LC_SOUND) continue;
+    if (track->step > furthest) furthest = track->step;
+    if (track->step >= target) continue;
     behind.count++;
+    behind.sites += (double)lc_window_sites(track->window);
     behind.start = track->start;
     if (track->step < behind.step) behind.step = track->step;
     for (int axis = 0; axis < LC_AXES; axis++) {
@@ -16,91 +27,64 @@ lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t targe
       if (extent > behind.largest.hi[axis]) behind.largest.hi[axis] = extent;
     }
   }
+  behind.together = furthest == behind.step;
   return behind;
 }
 
-static int divide_up(int a, int b) { return (a + b - 1) / b; }
-
-// Short runs spread a realization over more of a multiprocessor; long ones exchange less often.
-static double relative_time(const lc_cuda_batch *batch, lc_resident_shape shape, int occupancy,
-                            int slots) {
-  int together = divide_up(slots, batch->multiprocessors);
-  if (together > occupancy) together = occupancy;
-  int rounds = divide_up(slots, batch->multiprocessors * together);
-  return rounds * divide_up(together * shape.threads / LC_WARP_THREADS, SCHEDULERS) *
-         (shape.run + 1.0);
+static int narrowest_first(const void *left, const void *right) {
+  const lc_chain_width *a = left;
+  const lc_chain_width *b = right;
+  return a->width != b->width ? a->width - b->width : a->slot - b->slot;
 }
 
-// The shape has no threads if no resident kernel holds the windows.
-static lc_status choose_shape(const lc_cuda_batch *batch, lc_laggards behind,
-                              lc_resident_shape *best, lc_error *error) {
-  const lc_system *system = &batch->on_device.system;
-  double least = INFINITY;
-  *best = (lc_resident_shape){0, 0};
-  // Runs of 16 fill the register file, so they are only for windows that need them.
-  if (system->periodic || batch->matrices || lc_goes_map_by_map(system)) return LC_OK;
-  for (int run = 4; run <= (system->dimensions == 2 ? 4 : best->threads ? 8 : 16); run *= 2) {
-    if (system->power.kind != LC_SIGMA_TWO && run != LC_ANY_SIGMA_RUN) continue;
-    lc_resident_shape shape = {run, LC_WARP_THREADS};
-    while (shape.threads <= LC_BLOCK_THREADS &&
-           !lc_resident_holds(shape, system->dimensions, behind.largest)) {
-      shape.threads += LC_WARP_THREADS;
-    }
-    int occupancy = 0;
-    if (shape.threads <= LC_BLOCK_THREADS)
-      LC_CUDA(lc_resident_occupancy(&batch->on_device, shape, &occupancy), error);
-    if (occupancy == 0 || relative_time(batch, shape, occupancy, behind.count) >= least) continue;
-    least = relative_time(batch, shape, occupancy, behind.count);
-    *best = shape;
+static lc_status sort_chains(lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
+  size_t count = 0;
+  for (int slot = 0; slot < used; slot++) {
+    const lc_track *track = &batch->tracks[slot];
+    if (track->status == LC_SOUND && track->step < to)
+      batch->widths[count++] = (lc_chain_width){lc_window_extent(track->window, LC_COLUMN), slot};
   }
+  qsort(batch->widths, count, sizeof *batch->widths, narrowest_first);
+  for (size_t i = 0; i < count; i++) batch->by_width[i] = batch->widths[i].slot;
+  LC_CUDA(cudaMemcpyAsync(batch->on_device.by_width, batch->by_width, count * sizeof(int),
+                          cudaMemcpyHostToDevice, batch->work),
+          error);
   return LC_OK;
 }
 
-static lc_status launch_maps(const lc_cuda_batch *batch, lc_leg leg, int repeats,
-                             lc_selection slots, int copy, lc_window largest, lc_error *error) {
-  const lc_device_batch *d = &batch->on_device;
-  const lc_device_program *program = &batch->program[leg];
-  bool bonds = d->split == LC_SPLIT_BOND;
-  int total = repeats * program->count;
-  if (bonds)
-    LC_CUDA(lc_launch_first_bonds(d, &program->of[0].stage, slots, copy, largest, batch->work),
-            error);
-  for (int n = 0; n < total; n++) {
-    const lc_stage *stage = &program->of[n % program->count].stage;
-    const lc_stage *next = n + 1 < total ? &program->of[(n + 1) % program->count].stage : NULL;
-    LC_CUDA(bonds ? lc_launch_bond_stage(d, stage, next, slots, copy, largest, batch->work)
-                  : lc_launch_shear_stage(d, stage, slots, copy, largest, batch->work),
+static lc_launch_plan plan_launches(const lc_cuda_batch *batch, int shape, lc_pass_work work) {
+  if (batch->family == LC_IN_PATCHES) return lc_plan_chains(batch, shape, work);
+  lc_pass_plan passes = lc_plan_passes(batch, shape, work);
+  return (lc_launch_plan){.cycles = passes.cycles, .in_passes = work.count, .passes = passes};
+}
+
+// With more chains than places, each launch takes the next chains in a ring through a part of the
+// steps. So only the very last launch leaves places empty, and not for long.
+static lc_status launch_group(const lc_cuda_batch *batch, const lc_chain_group *group,
+                              int64_t steps, int64_t to, lc_error *error) {
+  int64_t turns = steps / (2 * batch->on_device.system.cadence);
+  if (turns > MOST_TURNS) turns = MOST_TURNS;
+  if (turns < 1 || group->count % group->places == 0) turns = 1;
+  for (int done = 0, all = (int)turns * group->count; done < all; done += group->places) {
+    int blocks = all - done < group->places ? all - done : group->places;
+    lc_chain_turn turn = {
+        group->first, group->count, done, blocks, (steps + turns - 1) / turns, to};
+    LC_CUDA(lc_launch_resident_chains(&batch->on_device, batch->program[LC_CYCLE], group->shape,
+                                      turn, batch->work),
             error);
   }
   return LC_OK;
 }
 
-// An even number of passes leaves the state in copy 0; the last may have no stages.
-static lc_status launch_passes(const lc_cuda_batch *batch, lc_leg leg, int repeats,
-                               lc_selection slots, lc_window largest, lc_error *error) {
-  const lc_device_program *program = &batch->program[leg];
-  if (batch->matrices) return lc_cuda_matrices_apply(batch, leg, repeats, slots, 0, error);
-  if (lc_goes_map_by_map(&batch->on_device.system))
-    return launch_maps(batch, leg, repeats, slots, 0, largest, error);
-  int most = lc_stages_per_pass(batch->on_device.system.dimensions);
-  int total = repeats * program->count;
-  for (int done = 0, copy = 0; done < total || copy != 0; copy = 1 - copy) {
-    lc_pass pass = {copy, 1 - copy, done % program->count,
-                    total - done < most ? total - done : most};
-    LC_CUDA(lc_launch_pass(&batch->on_device, program, slots, pass, largest, batch->work), error);
-    done += pass.stages;
-  }
-  return LC_OK;
-}
-
-// Slots that a resident kernel took further join in when their step comes, which is a check's.
-static lc_status launch_tiles(const lc_cuda_batch *batch, int used, lc_laggards behind, int64_t to,
-                              lc_error *error) {
+// Slots that are further on join in when their step comes.
+static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
+                                       int used, lc_laggards behind, int64_t to, lc_error *error) {
   lc_selection slots = {0, used, behind.step, false};
   for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
     int64_t next_check = lc_next_check(slots.step, behind.start, &batch->on_device.system);
     int64_t stop = next_check < to ? next_check : to;
-    LC_TRY(launch_passes(batch, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest, error));
+    LC_TRY(lc_launch_passes(batch, plan, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest,
+                            error));
     LC_CUDA(lc_launch_arrival(&batch->on_device, slots, stop, stop == next_check, behind.largest,
                               batch->work),
             error);
@@ -109,50 +93,75 @@ static lc_status launch_tiles(const lc_cuda_batch *batch, int used, lc_laggards 
   return LC_OK;
 }
 
+static lc_status launch_and_wait(lc_cuda_batch *batch, const lc_launch_plan *plan, int used,
+                                 lc_laggards behind, int64_t to, lc_error *error) {
+  for (int i = 0; i < plan->group_count; i++)
+    LC_TRY(launch_group(batch, &plan->group[i], to - behind.step, to, error));
+  if (plan->in_passes > 0 || isinf(plan->cycles))
+    LC_TRY(launch_checked_passes(batch, &plan->passes, used, behind, to, error));
+  LC_CUDA(cudaMemcpyAsync(batch->tracks, batch->on_device.track, (size_t)used * sizeof(lc_track),
+                          cudaMemcpyDeviceToHost, batch->work),
+          error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
+  return LC_OK;
+}
+
+lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
+  const lc_system *system = &batch->on_device.system;
+  const int step_stages = batch->program[LC_CYCLE].count;
+  lc_laggards behind = lc_cuda_laggards(batch, used, to);
+  int64_t check = lc_next_check(behind.step, behind.start, system);
+  int period = (int)(lc_next_check(check, behind.start, system) - check);
+  lc_pass_work work = {LC_CYCLE, behind.count, period * step_stages, behind.largest};
+  if (batch->family == LC_IN_PATCHES) LC_TRY(sort_chains(batch, used, to, error));
+
+  double cycles[LC_GPU_SHAPES];
+  double least = INFINITY;
+  for (int shape = 0; shape < LC_GPU_SHAPES; shape++) {
+    cycles[shape] = plan_launches(batch, shape, work).cycles;
+    least = fmin(least, cycles[shape]);
+  }
+  bool forced = batch->forced_shape >= 0 && isfinite(cycles[batch->forced_shape]);
+  double steps = fmin((double)(to - behind.step), (double)CHECKS_PER_LOOK * period);
+  bool timed = !forced && behind.together && period == system->cadence &&
+               least * steps * step_stages > cycles_worth_timing;
+  int shape =
+      forced ? batch->forced_shape : lc_tuner_choose(&batch->tuner, cycles, behind.sites, timed);
+  lc_launch_plan plan = plan_launches(batch, shape, work);
+  // All must go equally far for a timing, and passes stop at the next look.
+  int64_t next_look = check + (int64_t)(CHECKS_PER_LOOK - 1) * period;
+  if (plan.in_passes > 0 && period == system->cadence && next_look < to) to = next_look;
+
+  if (timed) LC_CUDA(lc_cuda_wait(batch, batch->work), error);
+  double start = lc_clock_seconds();
+  LC_TRY(launch_and_wait(batch, &plan, used, behind, to, error));
+  double predicted = plan.cycles * (double)(to - behind.step) * step_stages / batch->card.clock;
+  if (timed && lc_cuda_laggards(batch, used, to).count == 0)
+    lc_tuner_record(&batch->tuner, shape, (lc_clock_seconds() - start) / predicted);
+  return LC_OK;
+}
+
+static lc_status launch_leg(const lc_cuda_batch *batch, lc_leg leg, lc_selection slots,
+                            lc_window largest, lc_error *error) {
+  lc_pass_work work = {leg, slots.count, batch->program[leg].count, largest};
+  lc_pass_plan plan = lc_plan_passes(batch, -1, work);
+  return lc_launch_passes(batch, &plan, leg, 1, slots, largest, error);
+}
+
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   LC_CUDA(cudaSetDevice(batch->device), error);
   lc_laggards behind = lc_cuda_laggards(batch, used, to);
-  if (behind.count > 0 && from == behind.start) {
-    LC_TRY(launch_passes(batch, LC_ENTER, 1, (lc_selection){0, used, from, false}, behind.largest,
-                         error));
-  }
-  for (; behind.count > 0; behind = lc_cuda_laggards(batch, used, to)) {
-    lc_resident_shape shape;
-    LC_TRY(choose_shape(batch, behind, &shape, error));
-    if (shape.threads > 0) {
-      LC_CUDA(lc_launch_resident(&batch->on_device, &batch->program[LC_CYCLE], shape, used, to,
-                                 batch->work),
-              error);
-    } else {
-      LC_TRY(launch_tiles(batch, used, behind, to, error));
-    }
-    LC_CUDA(cudaMemcpyAsync(batch->tracks, batch->on_device.track, (size_t)used * sizeof(lc_track),
-                            cudaMemcpyDeviceToHost, batch->work),
-            error);
-    LC_CUDA(lc_cuda_wait(batch, batch->work), error);
-  }
+  if (behind.count > 0 && from == behind.start)
+    LC_TRY(
+        launch_leg(batch, LC_ENTER, (lc_selection){0, used, from, false}, behind.largest, error));
+  while (lc_cuda_laggards(batch, used, to).count > 0)
+    LC_TRY(lc_cuda_catch_up(batch, used, to, error));
   return LC_OK;
 }
 
 lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
                         lc_window largest, int *copy, lc_error *error) {
-  const lc_device_program *program = &batch->program[LC_LEAVE];
   *copy = slots.step > start;
-  if (*copy && batch->matrices) return lc_cuda_matrices_apply(batch, LC_LEAVE, 1, slots, 1, error);
-  if (!*copy) return LC_OK;
-  const lc_device_batch *d = &batch->on_device;
-  if (lc_goes_map_by_map(&d->system)) {
-    LC_CUDA(lc_launch_onsite(d, NULL, slots, d->copy[0], 1, largest, batch->work), error);
-    return launch_maps(batch, LC_LEAVE, 1, slots, 1, largest, error);
-  }
-  int most = lc_stages_per_pass(batch->on_device.system.dimensions);
-  // The passes take turns between the copies 1 and 2, so that the last one fills copy 1.
-  for (int done = 0, from = 0; done < program->count; done += most) {
-    int left = program->count - done;
-    lc_pass pass = {from, 2 - divide_up(left, most) % 2, done, left < most ? left : most};
-    LC_CUDA(lc_launch_pass(&batch->on_device, program, slots, pass, largest, batch->work), error);
-    from = pass.to_copy;
-  }
-  return LC_OK;
+  return *copy ? launch_leg(batch, LC_LEAVE, slots, largest, error) : LC_OK;
 }

@@ -5,37 +5,38 @@
 
 #include "host/support/number.h"
 
-// More than this fills any card, and only makes each checkpoint longer.
-enum { SLOTS_PER_MULTIPROCESSOR = 16, MOST_SLOTS = 65535 };
+// More than this fills any card, and only makes each checkpoint longer. Small lattices need more
+// slots to have enough sites.
+enum { SLOTS_PER_MULTIPROCESSOR = 16, SITES_PER_MULTIPROCESSOR = 4096, MOST_SLOTS = 65535 };
 
-static size_t field_bytes(const lc_system *system) {
-  return lc_lattice_sites(system) * (size_t)lc_field_count(system) * sizeof(double);
+static size_t array_bytes(const lc_cuda_batch *batch) {
+  return lc_array_length(&batch->on_device) * sizeof(double);
+}
+
+static size_t field_bytes(const lc_cuda_batch *batch) {
+  return array_bytes(batch) * (size_t)lc_field_count(&batch->on_device.system);
 }
 
 static double *slot_epsilon(const lc_cuda_batch *batch, int slot) {
-  return batch->on_device.epsilon + (size_t)slot * lc_lattice_sites(&batch->on_device.system);
+  return batch->on_device.epsilon + (size_t)slot * lc_array_length(&batch->on_device);
 }
 
 static double *slot_fields(const lc_cuda_batch *batch, int copy, int slot) {
-  return batch->on_device.copy[copy] +
-         (size_t)slot * field_bytes(&batch->on_device.system) / sizeof(double);
+  return batch->on_device.copy[copy] + (size_t)slot * field_bytes(batch) / sizeof(double);
 }
 
-static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
-                             const lc_fields *fields, enum cudaMemcpyKind direction,
-                             lc_error *error) {
-  const lc_system *system = &batch->on_device.system;
-  lc_window window = fields->window;
+// Between an array on the device and a dense one on the host that covers `window`.
+static lc_status copy_array(const lc_cuda_batch *batch, double *on_device, double *on_host,
+                            lc_window window, enum cudaMemcpyKind direction, lc_error *error) {
+  lc_window padded = lc_whole_lattice(&batch->on_device.system);
+  padded.hi[LC_COLUMN] = batch->on_device.pitch;
   size_t width = (size_t)lc_window_extent(window, LC_COLUMN) * sizeof(double);
   size_t rows = (size_t)lc_window_extent(window, LC_ROW);
-  size_t pitch = (size_t)system->size[LC_COLUMN] * sizeof(double);
-  int planes = lc_window_extent(window, LC_PLANE);
-  for (int n = 0; n < fields->count * planes; n++) {
-    lc_position corner = lc_shifted(lc_window_corner(window), LC_PLANE, n % planes);
-    double *host = lc_field(fields, n / planes) + lc_window_index(window, corner);
-    double *device = slot_fields(batch, copy, slot) +
-                     (size_t)(n / planes) * lc_lattice_sites(system) +
-                     lc_lattice_index(system, corner);
+  size_t pitch = (size_t)batch->on_device.pitch * sizeof(double);
+  for (int plane = 0; plane < lc_window_extent(window, LC_PLANE); plane++) {
+    lc_position corner = lc_shifted(lc_window_corner(window), LC_PLANE, plane);
+    double *host = on_host + lc_window_index(window, corner);
+    double *device = on_device + lc_window_index(padded, corner);
     bool up = direction == cudaMemcpyHostToDevice;
     double *to = up ? device : host;
     const double *from = up ? host : device;
@@ -48,17 +49,27 @@ static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
   return LC_OK;
 }
 
+static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
+                             const lc_fields *fields, enum cudaMemcpyKind direction,
+                             lc_error *error) {
+  for (int k = 0; k < fields->count; k++) {
+    double *array = slot_fields(batch, copy, slot) + (size_t)k * lc_array_length(&batch->on_device);
+    LC_TRY(copy_array(batch, array, lc_field(fields, k), fields->window, direction, error));
+  }
+  return LC_OK;
+}
+
 static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
                       lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
   size_t sites = lc_lattice_sites(&batch->on_device.system);
   size_t blocks = (sites + LC_BLOCK_THREADS - 1) / LC_BLOCK_THREADS;
-  if (blocks > 8 * (size_t)batch->multiprocessors) blocks = 8 * (size_t)batch->multiprocessors;
+  size_t most = 8 * (size_t)batch->card.multiprocessors;
+  if (blocks > most) blocks = most;
   LC_CUDA(cudaSetDevice(batch->device), error);
   LC_CUDA(lc_launch_disorder(&batch->on_device, slot, disorder, (int)blocks, batch->work), error);
-  LC_CUDA(cudaMemcpyAsync(epsilon, slot_epsilon(batch, slot), sites * sizeof *epsilon,
-                          cudaMemcpyDeviceToHost, batch->work),
-          error);
+  LC_TRY(copy_array(batch, slot_epsilon(batch, slot), epsilon,
+                    lc_whole_lattice(&batch->on_device.system), cudaMemcpyDeviceToHost, error));
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
@@ -70,13 +81,13 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
   batch->tracks[slot] = *track;
   LC_CUDA(cudaSetDevice(batch->device), error);
   for (int copy = 0; copy < 2; copy++) {
-    LC_CUDA(cudaMemsetAsync(slot_fields(batch, copy, slot), 0, field_bytes(system), batch->work),
+    LC_CUDA(cudaMemsetAsync(slot_fields(batch, copy, slot), 0, field_bytes(batch), batch->work),
             error);
   }
-  LC_CUDA(cudaMemcpyAsync(slot_epsilon(batch, slot), epsilon,
-                          lc_lattice_sites(system) * sizeof *epsilon, cudaMemcpyHostToDevice,
-                          batch->work),
-          error);
+  // The rows' padding is read along with their last sites.
+  LC_CUDA(cudaMemsetAsync(slot_epsilon(batch, slot), 0, array_bytes(batch), batch->work), error);
+  LC_TRY(copy_array(batch, slot_epsilon(batch, slot), (double *)epsilon, lc_whole_lattice(system),
+                    cudaMemcpyHostToDevice, error));
   LC_CUDA(cudaMemcpyAsync(&batch->on_device.track[slot], &batch->tracks[slot], sizeof *track,
                           cudaMemcpyHostToDevice, batch->work),
           error);
@@ -96,6 +107,11 @@ static lc_status fetch(const lc_cuda_batch *batch, int slot, bool synchronized,
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   LC_TRY(copy_fields(batch, copy, slot, fields, cudaMemcpyDeviceToHost, error));
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
+  // The sign of a zero is the one thing that a kernel's shape can change, and adding 0 clears it.
+  for (int k = 0; k < fields->count && track->step > track->start; k++) {
+    double *values = lc_field(fields, k);
+    for (size_t i = 0; i < lc_window_sites(fields->window); i++) values[i] += 0.0;
+  }
   return LC_OK;
 }
 
@@ -151,11 +167,13 @@ static void destroy(lc_batch *base) {
     (void)cudaEventDestroy(batch->awaited);
   }
   lc_cuda_matrices_free(batch->matrices);
-  void *const arrays[] = {d->epsilon, d->copy[0], d->copy[1],  d->copy[2],
-                          d->track,   d->notes,   d->partials, d->samples};
+  void *const arrays[] = {d->epsilon, d->copy[0],  d->copy[1], d->copy[2],  d->track,
+                          d->notes,   d->partials, d->samples, d->by_width, batch->choices};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
   (void)cudaFreeHost(batch->tracks);
   (void)cudaFreeHost(batch->samples);
+  (void)cudaFreeHost(batch->by_width);
+  free(batch->widths);
   if (batch->measured) (void)cudaEventDestroy(batch->measured);
   if (batch->work) (void)cudaStreamDestroy(batch->work);
   if (batch->copies) (void)cudaStreamDestroy(batch->copies);
@@ -164,12 +182,8 @@ static void destroy(lc_batch *base) {
 }
 
 static int copies_needed(const lc_cuda_batch *batch) {
-  const lc_device_batch *d = &batch->on_device;
-  bool leaves_at_once =
-      d->split != LC_SPLIT_MATRIX &&
-      (lc_goes_map_by_map(&d->system) ||
-       batch->program[LC_LEAVE].count <= lc_stages_per_pass(d->system.dimensions));
-  return leaves_at_once ? 2 : 3;
+  bool leaves_at_once = batch->family != LC_BY_MATRICES && batch->program[LC_LEAVE].count <= 1;
+  return leaves_at_once || batch->family == LC_MAP_BY_MAP ? 2 : 3;
 }
 
 static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slots,
@@ -179,8 +193,8 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
   size_t total = 0;
   LC_CUDA(cudaMemGetInfo(&available, &total), error);
   size_t copies = (size_t)copies_needed(batch);
-  size_t each = copies * field_bytes(system) + lc_lattice_sites(system) * sizeof(double) +
-                sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
+  size_t each = copies * field_bytes(batch) + array_bytes(batch) + sizeof(int) + sizeof(lc_track) +
+                sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
   // A tenth stays free for the driver, which loads kernels when they are first used.
   int64_t fitting = (int64_t)(available / 10 * 9 / each);
@@ -190,7 +204,9 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
                    "lattice.size, or use --backend cpu",
                    lc_format_bytes((double)each).text, lc_format_bytes((double)available).text);
   }
-  int64_t most = most_slots ? most_slots : SLOTS_PER_MULTIPROCESSOR * batch->multiprocessors;
+  int64_t filling = (int64_t)(SITES_PER_MULTIPROCESSOR / lc_lattice_sites(system));
+  if (filling < SLOTS_PER_MULTIPROCESSOR) filling = SLOTS_PER_MULTIPROCESSOR;
+  int64_t most = most_slots ? most_slots : filling * batch->card.multiprocessors;
   if (most > MOST_SLOTS) most = MOST_SLOTS;
   batch->base.slots = lc_even_waves(wanted, fitting < most ? fitting : most);
   return LC_OK;
@@ -199,10 +215,9 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
 static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   lc_device_batch *d = &batch->on_device;
   size_t slots = (size_t)batch->base.slots;
-  LC_CUDA(cudaMalloc((void **)&d->epsilon, slots * lc_lattice_sites(&d->system) * sizeof(double)),
-          error);
+  LC_CUDA(cudaMalloc((void **)&d->epsilon, slots * array_bytes(batch)), error);
   for (int copy = 0; copy < copies_needed(batch); copy++)
-    LC_CUDA(cudaMalloc((void **)&d->copy[copy], slots * field_bytes(&d->system)), error);
+    LC_CUDA(cudaMalloc((void **)&d->copy[copy], slots * field_bytes(batch)), error);
   LC_CUDA(cudaMalloc((void **)&d->track, slots * sizeof *d->track), error);
   LC_CUDA(cudaMalloc((void **)&d->notes, slots * sizeof *d->notes), error);
   LC_CUDA(
@@ -211,6 +226,13 @@ static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   LC_CUDA(cudaMalloc((void **)&d->samples, slots * sizeof *d->samples), error);
   LC_CUDA(cudaMallocHost((void **)&batch->tracks, slots * sizeof *batch->tracks), error);
   LC_CUDA(cudaMallocHost((void **)&batch->samples, slots * sizeof *batch->samples), error);
+  LC_CUDA(cudaMalloc((void **)&d->by_width, slots * sizeof *d->by_width), error);
+  LC_CUDA(cudaMallocHost((void **)&batch->by_width, slots * sizeof *batch->by_width), error);
+  batch->widths = calloc(slots, sizeof *batch->widths);
+  return batch->widths ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+static lc_status create_streams(lc_cuda_batch *batch, lc_error *error) {
   LC_CUDA(cudaStreamCreateWithFlags(&batch->work, cudaStreamNonBlocking), error);
   LC_CUDA(cudaStreamCreateWithFlags(&batch->copies, cudaStreamNonBlocking), error);
   LC_CUDA(cudaEventCreateWithFlags(&batch->measured, cudaEventDisableTiming), error);
@@ -219,16 +241,16 @@ static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   return LC_OK;
 }
 
-static void build_program(const lc_problem *problem, lc_leg leg, lc_device_program *program) {
-  lc_stage_list stages;
-  lc_stages_build(problem, leg, &stages);
-  program->count = stages.count;
-  program->coupling = problem->system.coupling;
-  program->power = problem->system.power;
-  for (int i = 0; i < stages.count; i++) {
-    program->of[i].stage = stages.stage[i];
-    program->of[i].polynomial = lc_stage_polynomial(&stages.stage[i], LC_TRIG_MAX_DEGREE);
+static lc_status read_forced_shape(lc_cuda_batch *batch, lc_error *error) {
+  const char *text = getenv("LATCHAOS_GPU_SHAPE");
+  batch->forced_shape = -1;
+  if (!text || !*text) return LC_OK;
+  if (text[0] < '0' || text[0] >= '0' + LC_GPU_SHAPES || text[1]) {
+    return LC_FAIL(error, LC_BAD_INPUT, "LATCHAOS_GPU_SHAPE: found '%.40s'; allowed are 0 to %d",
+                   text, LC_GPU_SHAPES - 1);
   }
+  batch->forced_shape = text[0] - '0';
+  return LC_OK;
 }
 
 lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
@@ -251,14 +273,19 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
   batch->base = (lc_batch){.ops = &ops, .backend = "cuda"};
   (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s", info.name);
   batch->device = device;
-  batch->multiprocessors = info.multiprocessors;
+  batch->card = info;
+  batch->family = lc_family_of(system, problem->split);
   batch->on_device =
       (lc_device_batch){.system = *system,
                         .split = problem->split,
-                        .partials_per_slot = lc_tiles(lc_whole_lattice(system),
-                                                      lc_sum_tile_side(system->dimensions))};
-  for (lc_leg leg = 0; leg < LC_LEGS; leg++) build_program(problem, leg, &batch->program[leg]);
-  lc_status status = count_slots(batch, wanted, most_slots, error);
+                        .pitch = lc_pitch(system, problem->split),
+                        .shared_bytes = info.block_shared_bytes,
+                        .partials_per_slot = lc_sum_tiles(system, lc_whole_lattice(system))};
+  lc_cuda_programs_build(batch, problem);
+  lc_status status = read_forced_shape(batch, error);
+  if (status == LC_OK) status = count_slots(batch, wanted, most_slots, error);
+  if (status == LC_OK) status = create_streams(batch, error);
+  if (status == LC_OK) status = lc_cuda_programs_upload(batch, error);
   if (status == LC_OK) status = allocate(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
     status = lc_cuda_matrices_create(batch, error);

@@ -2,22 +2,38 @@
 #ifndef LC_CUDA_BATCH_H
 #define LC_CUDA_BATCH_H
 
-#include "host/backends/cuda/gpu.h"
+#include "host/backends/cuda/tuner.h"
 #include "host/support/error.h"
 #include "kernels/cuda/launchers.h"
 
 typedef struct {
+  int width, slot;
+} lc_chain_width;
+
+typedef struct {
   lc_batch base;
-  int device, multiprocessors;
+  int device;
+  lc_gpu_info card;
   lc_device_batch on_device;
+  lc_kernel_family family;
+  lc_stage_list stages[LC_LEGS];
   lc_device_program program[LC_LEGS];
+  lc_device_stage *choices;  // on the device, for all the programs
   cudaStream_t work, copies;
   cudaEvent_t measured, awaited;
   // In pinned memory. The tracks are as the last advance or write left them.
   lc_track *tracks;
   lc_sample *samples;
+  int *by_width;
+  lc_chain_width *widths;  // of the chains that are behind, the narrowest first
+  lc_tuner tuner;
+  int forced_shape;                   // or -1
   struct lc_cuda_matrices *matrices;  // for LC_SPLIT_MATRIX
 } lc_cuda_batch;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 // Names the cause of a CUDA error, and the remedy.
 lc_status lc_cuda_explain(cudaError_t code, lc_error *error);
@@ -42,10 +58,18 @@ typedef struct {
   int64_t step;       // of the last of them
   int64_t start;      // of their tracks, which is the same for all
   lc_window largest;  // the greatest extent on each axis
+  double sites;       // in all their windows
+  bool together;      // no sound slot is ahead of them, or of another
 } lc_laggards;
+
+// Fills in the stages of each leg and their counts; and puts them on the device.
+void lc_cuda_programs_build(lc_cuda_batch *batch, const lc_problem *problem);
+lc_status lc_cuda_programs_upload(lc_cuda_batch *batch, lc_error *error);
 
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
+// What lc_cuda_advance repeats: launches some of the work that is left, and waits for it.
+lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error *error);
 // Synchronizes the selected states into copy 1, unless they are at their start. Gives the copy to
 // read.
 lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
@@ -56,5 +80,9 @@ lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error);
 void lc_cuda_matrices_free(struct lc_cuda_matrices *matrices);
 lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                                  lc_selection slots, int to_copy, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

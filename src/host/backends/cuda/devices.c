@@ -4,8 +4,8 @@
 
 #include "host/backends/cuda/cuda_batch.h"
 
-// Our kernels have more than 4 KiB of parameters, which drivers take from CUDA 12.1 (R530) on.
-// Beyond that, a build runs on any driver of its toolkit's major version.
+// We support drivers from CUDA 12.1 (R530) on. Beyond that, a build runs on any driver of its
+// toolkit's major version.
 static int oldest_driver(void) {
   int runtime = CUDART_VERSION;
   (void)cudaRuntimeGetVersion(&runtime);
@@ -103,6 +103,31 @@ lc_status lc_gpu_count(int *count, lc_error *error) {
   return found > 0 ? LC_OK : lc_cuda_explain(cudaErrorNoDevice, error);
 }
 
+static lc_status describe_speed(int device, lc_gpu_info *info, lc_error *error) {
+  int kilohertz = 0;
+  int memory_kilohertz = 0;
+  int bus_bits = 0;
+  int fp32_over_fp64 = 0;
+  const struct {
+    int *value;
+    enum cudaDeviceAttr attribute;
+  } wanted[] = {{&kilohertz, cudaDevAttrClockRate},
+                {&memory_kilohertz, cudaDevAttrMemoryClockRate},
+                {&bus_bits, cudaDevAttrGlobalMemoryBusWidth},
+                {&fp32_over_fp64, cudaDevAttrSingleToDoublePrecisionPerfRatio},
+                {&info->shared_bytes, cudaDevAttrMaxSharedMemoryPerMultiprocessor},
+                {&info->block_shared_bytes, cudaDevAttrMaxSharedMemoryPerBlockOptin}};
+  for (int i = 0; i < LC_COUNT(wanted); i++)
+    LC_CUDA(cudaDeviceGetAttribute(wanted[i].value, wanted[i].attribute, device), error);
+  double fp32_lanes = 10 * info->major + info->minor <= 80 ? 64 : 128;
+  info->fp64_lanes = fp32_lanes / fmax(2, fp32_over_fp64);
+  // Virtual and integrated cards may give 0 for these, and are then taken for ordinary ones.
+  info->clock = kilohertz > 0 ? 1e3 * kilohertz : 1.5e9;
+  info->bytes_per_second = 2e3 * memory_kilohertz * bus_bits / 8;  // two transfers a cycle
+  if (info->bytes_per_second <= 0) info->bytes_per_second = 5 * info->clock * info->multiprocessors;
+  return LC_OK;
+}
+
 lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error) {
   int count = 0;
   LC_TRY(lc_gpu_count(&count, error));
@@ -113,7 +138,7 @@ lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error) {
   }
   struct cudaDeviceProp properties;
   LC_CUDA(cudaGetDeviceProperties(&properties, device), error);
-  // Large kernel parameters need sm_70, and CUDA 13 has dropped all before sm_75.
+  // The kernels' constant parameters need sm_70, and CUDA 13 has dropped all before sm_75.
   int oldest_card = oldest_driver() < 13000 ? 70 : 75;
   *info = (lc_gpu_info){.major = properties.major,
                         .minor = properties.minor,
@@ -122,5 +147,5 @@ lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error) {
                         .too_old = 10 * properties.major + properties.minor < oldest_card};
   memcpy(&info->id, &properties.uuid, sizeof info->id);
   (void)snprintf(info->name, sizeof info->name, "%s", properties.name);
-  return LC_OK;
+  return describe_speed(device, info, error);
 }

@@ -14,9 +14,20 @@ typedef struct {
   char name[256];
   int major, minor, multiprocessors;
   double memory_bytes;
+  double clock;                          // of the multiprocessors, in Hz
+  double fp64_lanes;                     // FP64 operations of one multiprocessor in a clock cycle
+  double bytes_per_second;               // of global memory
+  int shared_bytes, block_shared_bytes;  // of a multiprocessor, and the most for one block
   lc_gpu_id id;
   bool too_old;  // for our kernels, as a card that only drives the display may be
 } lc_gpu_info;
+
+// A problem's kernels can be launched in up to so many shapes, which all give the same bits.
+enum { LC_GPU_SHAPES = 7 };
+
+static inline double lc_gpu_peak(const lc_gpu_info *card) {
+  return card->multiprocessors * card->fp64_lanes * card->clock;
+}
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,6 +40,14 @@ lc_status lc_gpu_describe(int device, lc_gpu_info *info, lc_error *error);
 lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
                               lc_batch **batch, lc_error *error);
 
+// Makes such a batch take one shape wherever that is possible, in place of the fastest. Returns
+// false if the batch has no such shape. The variable LATCHAOS_GPU_SHAPE does the same for every
+// batch.
+bool lc_gpu_force_shape(lc_batch *batch, int shape);
+
+// Tries each kernel and shape that a system can come to use, and adds to the count of trials.
+lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int *trials,
+                       lc_error *error);
 // The devices that are not too old, taken in a ring. Device 0 if there is none, so that opening it
 // says what is wrong.
 int lc_gpu_nth_usable(int n);

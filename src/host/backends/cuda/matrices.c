@@ -28,13 +28,8 @@ static size_t slot_values(const lc_system *system) {
 lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   struct lc_cuda_matrices *m = batch->matrices = calloc(1, sizeof *m);
-  lc_stage_list stages[LC_LEGS];
-  for (int leg = 0; leg < LC_LEGS; leg++) {
-    stages[leg].count = batch->program[leg].count;
-    for (int i = 0; i < stages[leg].count; i++)
-      stages[leg].stage[i] = batch->program[leg].of[i].stage;
-  }
-  if (!m || !lc_propagators_create(system, stages, &m->propagators)) return LC_OUT_OF_MEMORY(error);
+  if (!m || !lc_propagators_create(system, batch->stages, &m->propagators))
+    return LC_OUT_OF_MEMORY(error);
   LC_TRY(lc_cublas_load(&m->cublas, error));
   LC_TRY(checked(m->cublas.create(&m->handle), error));
   LC_TRY(checked(m->cublas.set_stream(m->handle, batch->work), error));
@@ -79,9 +74,9 @@ lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int rep
                                  lc_selection slots, int to_copy, lc_error *error) {
   const struct lc_cuda_matrices *m = batch->matrices;
   const lc_device_batch *d = &batch->on_device;
-  const lc_device_program *program = &batch->program[leg];
+  const lc_stage_list *program = &batch->stages[leg];
   for (int n = 0; n < repeats * program->count; n++) {
-    const lc_stage *stage = &program->of[n % program->count].stage;
+    const lc_stage *stage = &program->stage[n % program->count];
     const double *from = d->copy[n == 0 ? 0 : to_copy];
     for (int axis = lc_first_axis(&d->system); stage->hop[0] != 0 && axis < LC_AXES; axis++) {
       double *to = from == d->copy[2] ? d->copy[1] : d->copy[2];

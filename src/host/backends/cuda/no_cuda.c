@@ -23,3 +23,8 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
   (void)problem, (void)device, (void)wanted, (void)most_slots, (void)batch;
   return absent(error);
 }
+
+bool lc_gpu_force_shape(lc_batch *batch, int shape) {
+  (void)batch, (void)shape;
+  return false;
+}

@@ -1,0 +1,153 @@
+// A cell is two sites along each axis: a pair, a square or a cube. Every bond of the lattice lies
+// either in an even cell, which starts on even sites, or in an odd one. So a stage of any split is
+// three steps that each act on one cell alone: open the even cells, move the odd ones, and close
+// the even ones, which includes the on-site map. Between them the sites change threads.
+#ifndef LC_CELL_CUH
+#define LC_CELL_CUH
+
+#include "kernels/cuda/onsite.cuh"
+
+// Bit b of a corner's number is its place along the axis LC_COLUMN - b. Arrays with an entry for
+// each dimension have that order too.
+template <int Dimensions, int Fields, bool AnySigma>
+struct Cell : HeldSites<1 << Dimensions, Fields, AnySigma> {
+  static constexpr int kDimensions = Dimensions, kCorners = 1 << Dimensions, kTop = kCorners - 1;
+};
+
+// Which of a cell's sites are inside the window.
+template <int Dimensions>
+struct Walls {
+  bool inside[Dimensions][2];
+
+  // Along each axis, the window has `extent` sites and the cell starts `first` sites into it.
+  __device__ __forceinline__ Walls(const int (&first)[Dimensions],
+                                   const int (&extent)[Dimensions]) {
+    LC_UNROLL
+    for (int k = 0; k < 2 * Dimensions; k++)
+      inside[k / 2][k % 2] =
+          static_cast<unsigned>(first[k / 2] + k % 2) < static_cast<unsigned>(extent[k / 2]);
+  }
+
+  __device__ __forceinline__ bool holds(int corner) const {
+    bool holds = true;
+    LC_UNROLL
+    for (int b = 0; b < Dimensions; b++) holds &= inside[b][corner >> b & 1];
+    return holds;
+  }
+  __device__ __forceinline__ bool cut() const { return !holds(0) || !holds((1 << Dimensions) - 1); }
+  __device__ __forceinline__ bool hold_any() const {
+    bool any = true;
+    LC_UNROLL
+    for (int b = 0; b < Dimensions; b++) any &= inside[b][0] | inside[b][1];
+    return any;
+  }
+};
+
+// A wall across axis B leaves one side of the cell outside. Those sites may hold anything, and
+// become zero. A bond then leaves their partners as they are, so these are scaled by its 1 / cos h
+// here.
+template <int B, int Outside, bool Scales, class C>
+LC_DEVICE void mend_at_wall(C &cell, double lone) {
+  LC_STEPPING_PATH();
+  LC_UNROLL
+  for (int k = 0; k < C::kFields * C::kCorners; k++) {
+    lc_site &x = cell.site[k / C::kCorners][k % C::kCorners];
+    bool outside = (k % C::kCorners >> B & 1) == Outside;
+    x = outside ? lc_site_zero() : Scales ? lc_site_scale(x, lone) : x;
+  }
+}
+
+// Windows start on even sites, so only an odd cell can stick out below one.
+template <bool Odd, bool Scales, int B = 0, class C>
+LC_DEVICE void mend_at_walls(C &cell, const Walls<C::kDimensions> &walls, double lone = 1) {
+  if constexpr (Odd) {
+    if (!walls.inside[B][0]) mend_at_wall<B, 0, Scales>(cell, lone);
+  }
+  if (!walls.inside[B][1]) mend_at_wall<B, 1, Scales>(cell, lone);
+  if constexpr (B + 1 < C::kDimensions) mend_at_walls<Odd, Scales, B + 1>(cell, walls, lone);
+}
+
+template <int Hop, class C>
+LC_DEVICE void bond_cell(C &cell, const Walls<C::kDimensions> &walls, const lc_stage &stage) {
+  const double tan_h = stage.hop[Hop];
+  if (walls.cut()) mend_at_walls<Hop == 1, true>(cell, walls, stage.lone[Hop]);
+  LC_UNROLL
+  for (int f = 0; f < C::kFields; f++) {
+    LC_UNROLL
+    for (int k = 0; k < C::kDimensions * C::kCorners; k++) {
+      int b = k / C::kCorners;
+      int corner = k % C::kCorners;
+      if ((corner >> b & 1) == 0)
+        lc_bond_both(&cell.site[f][corner], &cell.site[f][corner | 1 << b], tan_h);
+    }
+  }
+}
+
+// The sum of q or p over a site's neighbours within the cell.
+template <bool OfQ, class C>
+LC_DEVICE double sum_around(const C &cell, int field, int corner) {
+  auto of = [&](int b) {
+    const lc_site &x = cell.site[field][corner ^ 1 << b];
+    return OfQ ? x.q : x.p;
+  };
+  double sum = of(0);
+  LC_UNROLL
+  for (int b = 1; b < C::kDimensions; b++) sum += of(b);
+  return sum;
+}
+
+// A shear's even and odd bonds commute, so doing one after the other is exact.
+template <bool Odd, bool MovesQ, class C>
+LC_DEVICE void shear_cell(C &cell, const Walls<C::kDimensions> &walls, double h) {
+  if (walls.cut()) mend_at_walls<Odd, false>(cell, walls);
+  LC_UNROLL
+  for (int k = 0; k < C::kFields * C::kCorners; k++) {
+    lc_site &x = cell.site[k / C::kCorners][k % C::kCorners];
+    double &moved = MovesQ ? x.q : x.p;
+    moved = lc_shear(moved, sum_around<!MovesQ>(cell, k / C::kCorners, k % C::kCorners), h);
+  }
+}
+
+// The three steps. For the three-part split a stage here has only the hops B and C, and the host
+// makes two of these out of each of its own. One that lacks the on-site map has the time 0.
+template <lc_split Split, class C>
+LC_DEVICE void open_even(C &cell, const Walls<C::kDimensions> &walls, const lc_stage &stage) {
+  if constexpr (Split == LC_SPLIT_BOND) bond_cell<0>(cell, walls, stage);
+  if constexpr (Split == LC_SPLIT_THREE_PART) shear_cell<false, true>(cell, walls, stage.hop[0]);
+}
+
+template <lc_split Split, class C>
+LC_DEVICE void move_odd(C &cell, const Walls<C::kDimensions> &walls, const lc_system &system,
+                        const lc_stage &stage) {
+  if constexpr (Split == LC_SPLIT_BOND) {
+    bond_cell<1>(cell, walls, stage);
+  } else if constexpr (Split == LC_SPLIT_THREE_PART) {
+    shear_cell<true, true>(cell, walls, stage.hop[0]);
+    shear_cell<true, false>(cell, walls, stage.hop[1]);
+  } else {
+    shear_cell<true, false>(cell, walls, stage.hop[0] * system.coupling);
+  }
+}
+
+template <lc_split Split, class C>
+LC_DEVICE void close_even(C &cell, const Walls<C::kDimensions> &walls, const lc_system &system,
+                          const lc_device_stage &chosen) {
+  const lc_stage &stage = chosen.stage;
+  if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
+    if (walls.cut()) mend_at_walls<false, false>(cell, walls);
+    LC_UNROLL
+    for (int corner = 0; corner < C::kCorners; corner++) {
+      double around[C::kFields];
+      LC_UNROLL
+      for (int f = 0; f < C::kFields; f++) around[f] = sum_around<true>(cell, f, corner);
+      kick_site(cell, corner, around, system, C::kDimensions, stage.hop[0]);
+    }
+    drift_sites(cell, stage.time);
+  } else {
+    if constexpr (Split == LC_SPLIT_BOND) bond_cell<2>(cell, walls, stage);
+    if constexpr (Split == LC_SPLIT_THREE_PART) shear_cell<false, false>(cell, walls, stage.hop[1]);
+    if (Split == LC_SPLIT_BOND || stage.time != 0) turn_sites(cell, system.power, chosen);
+  }
+}
+
+#endif
