@@ -12,7 +12,7 @@ TEST_F(Command, GpuTroubleIsNamedAndOnlyAutoFallsBack) {
       {"DEVICES=0", "no CUDA device"},
       {"FAIL=image", "CMAKE_CUDA_ARCHITECTURES"},
       {"FAIL=allocation", "out of memory"},
-      {"MEMORY=8000", "one realization needs"},
+      {"MEMORY=4000", "one realization needs"},
       {"FAULT_AT_LAUNCH=2", "failed its check"},
       {"DRIVER=12000 LATCHAOS_EMULATE_RUNTIME=12080", "needs 12.1 (driver R530)"},
       {"OLD_DEVICES=1", "it is sm_61"},
@@ -73,8 +73,8 @@ TEST_F(Command, EveryKernelCardAndWaveGivesTheSameBits) {
                       " --backend cuda ";
     Succeed(run + "-o usual.h5");
     for (const std::string &line :
-         {"LATCHAOS_EMULATE_RESIDENT_THREADS=0" + run, "LATCHAOS_EMULATE_RESIDENT_THREADS=32" + run,
-          "LATCHAOS_EMULATE_MULTIPROCESSORS=1" + run,
+         {"LATCHAOS_GPU_SHAPE=2" + run, "LATCHAOS_GPU_SHAPE=5" + run,
+          "LATCHAOS_EMULATE_CARD=T4" + run, "LATCHAOS_EMULATE_MULTIPROCESSORS=1" + run,
           "LATCHAOS_EMULATE_DEVICES=2" + run + "--device 1,0",
           "LATCHAOS_EMULATE_DEVICES=7" + run + "--device 0,1,2,3,4,5,6",
           "LATCHAOS_EMULATE_MEMORY=" +
@@ -85,18 +85,37 @@ TEST_F(Command, EveryKernelCardAndWaveGivesTheSameBits) {
   }
 }
 
+TEST_F(Command, AShapeThatDoesNotExistIsRefused) {
+  Finished refused = Shell("LATCHAOS_GPU_SHAPE=7" + std::string(kRun));
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("allowed are 0 to 6"));
+}
+
+TEST_F(Command, AutoSaysWhyItTakesTheGpuOrNot) {
+  std::string one = kRun + std::string("--set ensemble.realizations=1 ");
+  EXPECT_THAT(Shell(one).err, testing::AllOf(HasSubstr("back end: cpu"), HasSubstr("one chain")));
+  EXPECT_THAT(Shell(one + "--device 0").err, HasSubstr("back end: cuda"));
+  EXPECT_THAT(Shell(kRun).err,
+              testing::AllOf(HasSubstr("back end: cuda"), HasSubstr("times as fast")));
+  EXPECT_THAT(Shell("LATCHAOS_EMULATE_CARD=T4" + std::string(kRun)).err,
+              testing::AllOf(HasSubstr("back end: cpu"), HasSubstr("the T4 should be about 0.")));
+  // The one realization that this shard has does not part it from the other shards.
+  EXPECT_THAT(Shell(kRun + std::string("--shard 2/3")).err, HasSubstr("back end: cuda"));
+}
+
 TEST_F(Command, SmallWindowsCostLessOnTheGpu) {
   for (const char *size : {"2000", "[150, 150]"}) {
-    auto work = [&](const char *grow) {
-      Overrides settings = {{"lattice.size", size},
-                            {"lattice.grow", grow},
-                            {"model.W", "15"},
-                            {"integrator.dt", "0.05"},
-                            {"time.end", size[0] == '[' ? "0.5" : "10"},
-                            {"output.samples_per_decade", "1"},
-                            {"ensemble.realizations", "2"}};
+    auto barriers = [&](const char *grow, const char *end) {
+      Overrides settings = {
+          {"lattice.size", size},        {"lattice.grow", grow}, {"model.W", "15"},
+          {"integrator.dt", "0.05"},     {"time.end", end},      {"output.samples_per_decade", "1"},
+          {"ensemble.realizations", "2"}};
       return std::stod(Succeed(std::string("LATCHAOS_EMULATE_TALLY=1") + kRun + "--backend cuda" +
                                AsArguments(settings)));
+    };
+    // Less those of the check before the run.
+    auto work = [&](const char *grow) {
+      return barriers(grow, size[0] == '[' ? "0.5" : "10") - barriers(grow, "0.05");
     };
     EXPECT_LT(4 * work("true"), work("false")) << size;
   }

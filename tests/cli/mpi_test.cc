@@ -87,7 +87,8 @@ TEST_F(Mpi, TheErrorOfAnyRankIsReportedOnce) {
 TEST_F(Mpi, BadlyPlacedRanksAreReported) {
   auto said_with = [&](const std::string &setting) {
     return Succeed(On(2) + "sh -c 'LATCHAOS_EMULATE_" + setting +
-                   " latchaos-emulated run small.yaml --force --quiet --set time.end=1' 2>&1");
+                   " latchaos-emulated run small.yaml --force --quiet --set time.end=1 "
+                   "--set ensemble.realizations=4' 2>&1");
   };
   EXPECT_THAT(said_with("DEVICES=$((1 - OMPI_COMM_WORLD_RANK))"),
               testing::ContainsRegex("warning: rank 1 on .* has no GPU.*no CUDA device"));

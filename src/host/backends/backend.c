@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "host/backends/cuda/gpu.h"
+#include "host/backends/gpu_choice.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 
@@ -31,7 +31,8 @@ static lc_status find_kind(const char *name, lc_backend_kind *kind, lc_error *er
 }
 
 lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, lc_error *error) {
-  *backend = (lc_backend){.options = options, .threads = options->threads};
+  *backend = (lc_backend){
+      .options = options, .threads = options->threads, .device_named = options->device_count > 0};
   LC_TRY(find_kind(options->backend, &backend->kind, error));
   LC_TRY(lc_engine_find(options->isa ? options->isa : getenv("LATCHAOS_ISA"), &backend->engine,
                         error));
@@ -62,28 +63,45 @@ int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, 
   return lc_even_waves(wanted, most);
 }
 
+// Leaves the batch NULL if the CPU is the better choice. `why` gets the reason either way.
+static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
+                          lc_batch **batch, lc_error *why) {
+  const lc_run_options *options = backend->options;
+  if (problem->system.adaptive)
+    return LC_FAIL(why, LC_FAILED, "the adaptive solvers run on the CPU only");
+  lc_gpu_choice choice = {true, "a GPU was asked for"};
+  lc_gpu_info card;
+  LC_TRY(lc_gpu_describe(options->device_count ? options->devices[0] : lc_gpu_nth_usable(0), &card,
+                         why));
+  if (backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card.too_old) {
+    choice = lc_gpu_choose(&card, backend->engine->name, backend->threads, problem,
+                           backend->realizations ? backend->realizations : wanted);
+  }
+  if (choice.takes_gpu) LC_TRY(lc_gpu_open(options, problem, wanted, batch, why));
+  (void)snprintf(why->message, sizeof why->message, "%s", choice.reason);
+  return LC_OK;
+}
+
 lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
                           lc_batch **batch, lc_error *error) {
   const lc_run_options *options = backend->options;
-  lc_error no_gpu = {""};
+  lc_error why = {""};
   *batch = NULL;
   if (backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA) {
-    lc_status status = problem->system.adaptive
-                           ? LC_FAIL(&no_gpu, LC_FAILED, "the adaptive solvers run on the CPU only")
-                           : lc_gpu_open(options, problem, wanted, batch, &no_gpu);
-    if (status == LC_BAD_INPUT) return LC_FAIL(error, status, "%s", no_gpu.message);
+    lc_status status = open_gpu(backend, problem, wanted, batch, &why);
+    if (status == LC_BAD_INPUT) return LC_FAIL(error, status, "%s", why.message);
     if (status != LC_OK && backend->kind == LC_BACKEND_CUDA) {
-      return LC_FAIL(error, status, "--backend cuda: %s", no_gpu.message);
+      return LC_FAIL(error, status, "--backend cuda: %s", why.message);
     }
   }
+  const char *link = backend->kind != LC_BACKEND_AUTO ? ""
+                     : *batch                         ? ", since "
+                                                      : "; no GPU is used: ";
   if (!*batch) {
     int slots = lc_backend_host_slots(backend, problem, wanted);
     LC_TRY(lc_host_batch_create(problem, backend->engine, slots, backend->threads, batch, error));
   }
-  const char *why = *no_gpu.message ? "; no GPU is used: " : "";
-  if (backend->kind == LC_BACKEND_AUTO && !*why)
-    why = ", since a GPU is present and passed its check";
-  lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend, (*batch)->hardware, why,
-            no_gpu.message);
+  lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend, (*batch)->hardware, link,
+            *link ? why.message : "");
   return LC_OK;
 }

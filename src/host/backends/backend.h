@@ -21,6 +21,11 @@ typedef struct {
   // For a simulation, which cannot go in waves, and keeps so many bytes of its own on the host.
   bool wants_all_resident;
   double spare_bytes;
+  // `auto` takes a GPU that the user has named. Else it judges by this many realizations, or if
+  // that is 0, by those that are wanted. A run gives its whole number, so a resume gets the same
+  // answer.
+  bool device_named;
+  int64_t realizations;
 } lc_backend;
 
 #ifdef __cplusplus

@@ -103,11 +103,15 @@ static lc_status settle(lc_runner *run, const lc_config *config, const lc_backen
   return LC_OK;
 }
 
-static lc_status prepare(lc_runner *run, const lc_backend *backend, const lc_result *earlier) {
+static lc_status prepare(lc_runner *run, const lc_backend *chosen, const lc_result *earlier) {
+  // The same for every shard, so that all get the same back end.
+  int shards = run->options->shards ? run->options->shards : 1;
+  lc_backend backend = *chosen;
+  backend.realizations = ((int64_t)run->plan.settings.realizations + shards - 1) / shards;
   int64_t wanted = run->layout.members - run->members_done;
   const lc_problem *problem = &run->plan.problem;
-  LC_TRY(run->options->mpi ? lc_ranks_open(backend, problem, wanted, &run->batch, run->error)
-                           : lc_backend_open(backend, problem, wanted, &run->batch, run->error));
+  LC_TRY(run->options->mpi ? lc_ranks_open(&backend, problem, wanted, &run->batch, run->error)
+                           : lc_backend_open(&backend, problem, wanted, &run->batch, run->error));
   lc_provenance provenance = {run->batch->backend, run->batch->hardware, run->plan.source.checksum,
                               &run->setup};
   LC_TRY(lc_output_create(&run->output, &run->layout, &provenance, run->error));

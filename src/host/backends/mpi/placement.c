@@ -27,13 +27,15 @@ static void keep_notice(void *report, bool warning, const char *text) {
 
 // The ranks of one node take its GPUs in turn.
 static lc_status open_own(const lc_run_options *given, const lc_problem *problem, int64_t wanted,
-                          lc_batch **own, rank_report *report, lc_error *why) {
+                          int64_t realizations, lc_batch **own, rank_report *report,
+                          lc_error *why) {
   lc_world world = lc_world_now();
   lc_run_options options = *given;
   options.on_notice = keep_notice;
   options.user = report;
   lc_backend backend;
   LC_TRY(lc_backend_choose(&options, &backend, why));
+  backend.realizations = realizations;
   int device = 0;
   if (options.device_count > 0) {
     device = options.devices[world.place % options.device_count];
@@ -92,11 +94,13 @@ static void tell_of_binding(const lc_run_options *options, const rank_report *al
 }
 
 lc_status lc_place_rank(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
-                        lc_batch **own, const char **backend_name, lc_error *why) {
+                        int64_t realizations, lc_batch **own, const char **backend_name,
+                        lc_error *why) {
   lc_world world = lc_world_now();
   rank_report *all = calloc(world.rank == 0 ? (size_t)world.ranks : 1, sizeof *all);
   lc_status status = lc_agree(
-      all ? open_own(options, problem, wanted, own, all, why) : LC_OUT_OF_MEMORY(why), why);
+      all ? open_own(options, problem, wanted, realizations, own, all, why) : LC_OUT_OF_MEMORY(why),
+      why);
   if (status == LC_OK && all) {
     lc_gather(all, sizeof *all);
     *backend_name = (*own)->backend;

@@ -17,7 +17,7 @@ typedef struct {
   order_kind kind;
   int slot, used;
   bool synchronized;
-  int64_t from, to, wanted;
+  int64_t from, to, wanted, realizations;
   lc_disorder disorder;
   lc_track track;
   lc_status status;
@@ -44,10 +44,11 @@ static lc_status move_fields(const member *m, lc_fields *fields, lc_window windo
   return LC_OK;
 }
 
-static lc_status obey_open(member *m, int64_t wanted, lc_error *why) {
+static lc_status obey_open(member *m, const order *o, lc_error *why) {
   lc_broadcast(&m->problem, sizeof m->problem, 0);
-  LC_TRY(lc_place_rank(m->options, &m->problem, (wanted + m->ranks - 1) / m->ranks, &m->own,
-                       &m->base.backend, why));
+  LC_TRY(lc_place_rank(m->options, &m->problem, (o->wanted + m->ranks - 1) / m->ranks,
+                       (o->realizations + m->ranks - 1) / m->ranks, &m->own, &m->base.backend,
+                       why));
   m->base.slots = (int)lc_least(m->own->slots) * m->ranks;
   (void)snprintf(m->base.hardware, sizeof m->base.hardware, "%d ranks, the first with %.200s",
                  m->ranks, m->own->hardware);
@@ -195,8 +196,9 @@ lc_status lc_ranks_open(const lc_backend *backend, const lc_problem *problem, in
   m->problem = *problem;
   *batch = &m->base;
   lc_error why = {""};
-  lc_broadcast(&(order){OPEN, .wanted = wanted}, sizeof(order), 0);
-  lc_status status = obey_open(m, wanted, &why);
+  order open = {OPEN, .wanted = wanted, .realizations = backend->realizations};
+  lc_broadcast(&open, sizeof open, 0);
+  lc_status status = obey_open(m, &open, &why);
   return status == LC_OK ? LC_OK : LC_FAIL(error, status, "%s", why.message);
 }
 
@@ -208,7 +210,7 @@ lc_status lc_ranks_serve(const lc_run_options *options, lc_error *error) {
     lc_error why = {""};
     lc_fields fields = {0};
     if (o.kind == OPEN) {
-      (void)obey_open(&m, o.wanted, &why);
+      (void)obey_open(&m, &o, &why);
     } else if (m.own) {
       (void)(o.kind <= READ ? obey_for_slot(&m, &o, m.epsilon, &fields, &why)
                             : obey_for_all(&m, &o, &why));
