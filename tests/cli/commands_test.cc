@@ -84,6 +84,28 @@ TEST_F(Command, BenchKeepsItsMethodsApartAndMarksWhatItExtrapolates) {
               1024 * 1e6 / 0.115, 1e4);
 }
 
+TEST_F(Command, BenchGivesACardsShareOfPeakAndWritesAReport) {
+  std::string bench = "latchaos-emulated bench --backend cuda --seconds 0.01 --quiet --report ";
+  Write("kept.json", "mine");
+  for (const char *path : {"kept.json", "no/folder.json"}) {
+    Finished refused = Shell(bench + path);
+    EXPECT_EQ(refused.status, 2);
+    EXPECT_THAT(refused.err, HasSubstr(path));
+  }
+  EXPECT_EQ(ReadFile(Path("kept.json")), "mine");
+  // With room for few realizations, the rows of 256 go in waves, and only the first wave is timed.
+  EXPECT_THAT(Succeed("LATCHAOS_EMULATE_MEMORY=9000000 " + bench + "report.json"),
+              HasSubstr("of peak"));
+  Json report(ReadFile(Path("report.json")));
+  EXPECT_EQ(report.Text("/version"), lc_version());
+  // s11ABC6 has 11 stages, each with 29 operations and a polynomial of a degree from 7 to 14.
+  double operations = report.Real("/bench/rows/0/share_of_peak") *
+                      report.Real("/machine/devices/0/fp64_operations_per_second") /
+                      report.Real("/bench/rows/0/site_steps_per_second");
+  EXPECT_THAT(operations, testing::AllOf(testing::Ge(11 * 36), testing::Le(11 * 43)));
+  EXPECT_NEAR(operations, std::round(operations), 1e-6);
+}
+
 TEST_F(Command, InitialPathStartsFromTheConfiguration) {
   Succeed("mkdir case && echo 0 1 0 >case/state.txt");
   Write("case/one.yaml",

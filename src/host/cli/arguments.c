@@ -88,6 +88,7 @@ static const struct option options[] = {{"output", required_argument, NULL, 'o'}
                                         {"when-finished", no_argument, NULL, 'W'},
                                         {"seconds", required_argument, NULL, 'e'},
                                         {"kind", required_argument, NULL, 'K'},
+                                        {"report", required_argument, NULL, 'R'},
                                         {NULL, 0, NULL, 0}};
 
 // Returns what is allowed if the value is not, and else NULL.
@@ -125,6 +126,9 @@ static const char *take(int code, const char *value, arguments *a) {
       return read_positive(value, &a->analysis.to) ? NULL : "a time above 0";
     case 'e':
       return read_positive(value, &a->bench.seconds) ? NULL : "a number above 0";
+    case 'R':
+      a->report = value;
+      return *value ? NULL : "the path of a file";
     case 'K':
       return NULL;  // checked where it is drawn
     case 'p':

@@ -17,6 +17,7 @@ typedef struct {
   int64_t realization;
   bool help, quiet, json, csv, no_mpi, when_finished;
   lc_bench_options bench;
+  const char *report;  // the file of bench --report
 } arguments;
 
 typedef struct {

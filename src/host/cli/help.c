@@ -69,13 +69,14 @@ const command commands[] = {
     {"selftest", command_selftest, 0, 0, " backend device isa ", "[options]",
      "check every fast kernel on this machine against plain loops", BACKEND_HELP},
     {"bench", command_bench, 0, 0,
-     " backend device isa threads full all-schemes seconds json csv quiet ", "[options]",
+     " backend device isa threads full all-schemes seconds json csv report quiet ", "[options]",
      "time the thesis's four cases on this machine",
      BACKEND_HELP THREADS_HELP
      "  --seconds N         about how long to spend on timing; by default 45\n"
      "  --full              run to the real end times; on a CPU that takes days\n"
      "  --all-schemes       add every scheme of the thesis's tables\n"
      "  --json, --csv       print the table in that form\n"
+     "  --report FILE       also write the table and the hardware's description, to send to us\n"
      "  --quiet             print no progress\n"},
     {0}};
 

@@ -1,7 +1,10 @@
 #include "latchaos/bench.h"
 
+#include <string.h>
+
 #include "host/backends/backend.h"
 #include "host/backends/cuda/gpu.h"
+#include "host/backends/operations.h"
 #include "host/simulation/probe.h"
 #include "host/support/error.h"
 #include "host/support/json.h"
@@ -29,8 +32,32 @@ typedef struct {
   double site_steps;  // of one realization's whole run, from the first row, which gets furthest
 } entry;
 
-static void add_row(const bench *b, const entry *e, const lc_batch *batch, int realizations,
-                    const lc_timing *timing, double seconds, bool extrapolated) {
+// The share of the cards' FP64 peak that went into the formulas' own operations. NaN on the CPU.
+static lc_status find_share(const bench *b, const entry *e, lc_batch *batch,
+                            const lc_timing *timing, double *share) {
+  const lc_run_options *options = b->options;
+  *share = NAN;
+  if (strcmp(batch->backend, "cuda") != 0) return LC_OK;
+  double peak = 0;
+  for (int i = 0; i == 0 || i < options->device_count; i++) {
+    lc_gpu_info card;
+    LC_TRY(lc_gpu_describe(options->device_count ? options->devices[i] : lc_gpu_nth_usable(0),
+                           &card, b->error));
+    peak += lc_gpu_peak(&card);
+  }
+  lc_fields fields;
+  lc_track track;
+  LC_TRY(batch->ops->read(batch, 0, false, &fields, &track, b->error));
+  lc_fields_free(&fields);
+  *share = timing->site_steps * lc_step_operations(&e->plan.problem, track.frequency) /
+           (timing->seconds * peak);
+  return LC_OK;
+}
+
+static lc_status add_row(const bench *b, const entry *e, lc_batch *batch, int realizations,
+                         const lc_timing *timing, double seconds, bool extrapolated) {
+  double share = NAN;
+  LC_TRY(find_share(b, e, batch, timing, &share));
   const lc_settings *settings = &e->plan.settings;
   double thesis_seconds = e->thesis->seconds[e->index] * realizations;
   lc_json row = lc_json_object(b->rows, NULL);
@@ -52,6 +79,8 @@ static void add_row(const bench *b, const entry *e, const lc_batch *batch, int r
   lc_json_real(row, "thesis_energy_error", e->thesis->energy_error);
   lc_json_real(row, "thesis_seconds", thesis_seconds);
   lc_json_real(row, "speedup", e->thesis->comparable ? thesis_seconds / seconds : NAN);
+  lc_json_real(row, "share_of_peak", share);
+  return LC_OK;
 }
 
 static lc_status time_waves(const bench *b, entry *e, lc_batch *batch, int realizations) {
@@ -68,8 +97,7 @@ static lc_status time_waves(const bench *b, entry *e, lc_batch *batch, int reali
   bool whole = timing.steps == e->plan.schedule.steps;
   seconds = whole ? seconds * realizations / done
                   : e->site_steps * realizations * timing.seconds / timing.site_steps;
-  add_row(b, e, batch, realizations, &timing, seconds, !whole || done < realizations);
-  return LC_OK;
+  return add_row(b, e, batch, realizations, &timing, seconds, !whole || done < realizations);
 }
 
 static lc_status time_entry(const bench *b, entry *e) {
