@@ -1,13 +1,20 @@
 add_executable(latchaos-rate rate.c)
 target_link_libraries(latchaos-rate PRIVATE lc_dependencies lc_static)
 
+add_executable(latchaos-launches launches.cc)
+target_include_directories(latchaos-launches SYSTEM BEFORE PRIVATE ../tests/emulator/include)
+target_include_directories(latchaos-launches PRIVATE ../tests)
+target_link_libraries(latchaos-launches PRIVATE lc_dependencies lc_emulated)
+
 # Built with the flags of the kernels that it is compared with, once for each instruction set.
 enable_language(CXX)
 find_package(Boost REQUIRED)
+add_custom_target(odeint)
 function(add_odeint isa)
-  add_executable(latchaos-odeint-${isa} odeint.cc ../src/host/support/machine.c)
+  add_executable(latchaos-odeint-${isa} EXCLUDE_FROM_ALL odeint.cc ../src/host/support/machine.c)
   target_link_libraries(latchaos-odeint-${isa} PRIVATE lc_flags Boost::boost)
   target_compile_options(latchaos-odeint-${isa} PRIVATE ${ARGN})
+  add_dependencies(odeint latchaos-odeint-${isa})
 endfunction()
 add_odeint(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

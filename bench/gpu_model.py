@@ -1,0 +1,190 @@
+#!/usr/bin/env python3
+"""What the GPU kernels would do on an A100 and an H100. Nothing here is measured on a GPU.
+
+The real host code plans its launches for each card, and the real kernels run them on the emulator,
+which counts their warps and their sectors. That gives the counted figures. The modelled ones add
+the counts of the real machine code, and the assumptions of gpu_time.py. It fails on any miss.
+With --all it also shows small sheets and single large lattices.
+"""
+
+import dataclasses
+import functools
+import math
+import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+import gpu_model_check
+from gpu_time import A100, H100, Card, launch_cycles, share_of_peak
+from gpu_trace import MACHINE_CODE, WARP, Window, listings, trace
+from harness import Settings, config_of
+from machine_code import uses_local_memory
+
+SLOW_BARRIER = 900  # with this, the model gives about what the cycle simulation did
+LEAST_SECTOR_USE = 0.90
+
+
+@dataclass
+class Ensemble:
+    name: str
+    dimensions: int
+    case: str  # its model, and so its scheme and step
+    realizations: int
+    sides: list[int]  # of the windows; the last is the lattice's
+    least_share: dict[Card, float]  # of each card's peak
+    least_useful: float = 0
+    most_bytes: float = math.inf
+
+
+CHAIN, SHEET, BLOCK = "thesis/S2-1d", "thesis/S3-2d", "weak-3d"
+# Windows have multiples of 16 sites on a chain and of 4 on a side, until they fill the lattice.
+WIDTHS, SIDES = [*range(256, 5000, 304), 5000], [*range(100, 451, 44), 451]
+TARGETS = [
+    Ensemble("50 sheets", 2, SHEET, 50, SIDES, {A100: 0.55, H100: 0.40}, 0.75, 20),
+    Ensemble("24 blocks", 3, BLOCK, 24, [24, 44, 64, 88, 108, 128], {A100: 0.30, H100: 0}, 0, 60),
+    Ensemble("216 chains", 1, CHAIN, 216, WIDTHS, {A100: 0.70, H100: 0}, 0.80),
+    # One more than two for each multiprocessor is about the worst number.
+    Ensemble("217 chains", 1, CHAIN, 217, WIDTHS, {A100: 0.70}, 0.80),
+]
+OTHERS = [
+    Ensemble("1000 chains", 1, CHAIN, 1000, WIDTHS, {A100: 0}),
+    Ensemble("50 small sheets", 2, SHEET, 50, [60, 80], {A100: 0}),
+    Ensemble("one sheet", 2, SHEET, 1, [1500], {A100: 0}),
+    Ensemble("one block", 3, BLOCK, 1, [128], {A100: 0}),
+]
+
+
+@functools.cache
+def automatic_method(case: str) -> Settings:
+    chosen = config_of(case, {"integrator.scheme": "auto", "integrator.dt": "auto"})["integrator"]
+    return {"integrator.scheme": chosen["scheme"], "integrator.dt": chosen["dt"]}
+
+
+def windows_of(ensemble: Ensemble, card: Card) -> list[Window]:
+    lattice: Settings = {"lattice.size": [ensemble.sides[-1]] * ensemble.dimensions}
+    work = ensemble.case, ensemble.realizations, ensemble.sides
+    return trace(card.name, card.architecture, *work, automatic_method(ensemble.case) | lattice)
+
+
+def useful_share(window: Window, card: Card) -> float:
+    """Every multiprocessor is charged for as many site-stages as the busiest has lanes for."""
+    executed = 0.0
+    for launch in window.launches:
+        warps = max(block.runs_of("close_cell", "patch_stage") for block in launch.traced)
+        blocks = math.ceil(launch.blocks / card.multiprocessors) * card.multiprocessors
+        executed += launch.times * blocks * warps * WARP * launch.sites_of_thread
+    if executed < window.site_stages:
+        raise ValueError(f"the trace of side {window.side} has less work than is needed")
+    return window.site_stages / executed
+
+
+def rate(window: Window, card: Card) -> float:
+    """Useful site-stages in a clock cycle."""
+    cycles = sum(launch.times * launch_cycles(card, launch) for launch in window.launches)
+    return window.site_stages / cycles
+
+
+def mean_over_sides(sides: list[int], values: list[float]) -> float:
+    """By the trapezoid rule, which is the mean over all the sides between those traced."""
+    return float(np.trapezoid(values, sides)) / (sides[-1] - sides[0]) if sides[1:] else values[0]
+
+
+def verdict(what: str, shown: str, target: str, met: bool) -> bool:
+    print(f"  {what:<62}{shown:>7}   {target}{'' if met else '   MISSED'}", flush=True)
+    return met
+
+
+def at_least(what: str, share: float, least: float) -> bool:
+    return verdict(what, f"{share:.1%}", f">= {least:.0%}" if least else "", share >= least)
+
+
+def judge(ensemble: Ensemble, card: Card, windows: list[Window]) -> bool:
+    needed = 17 + windows[0].degree + 12 * ensemble.dimensions  # operations in a site-stage
+    slow = dataclasses.replace(card, barrier=SLOW_BARRIER)
+    useful = [useful_share(w, card) for w in windows]
+    sectors = [w.total("used") / w.total("touched") for w in windows]
+    moved = [w.total("touched") / w.site_stages for w in windows]
+    rates, slow_rates = ([rate(w, which) for w in windows] for which in (card, slow))
+    shares = [share_of_peak(card, needed * one, 1) for one in rates]
+    slow_share = share_of_peak(card, needed * mean_over_sides(ensemble.sides, slow_rates), 1)
+
+    method = ", ".join(map(str, automatic_method(ensemble.case).values()))
+    print(f"\n{card.name}, {ensemble.name} ({method}; mean degree {windows[0].degree:.1f})")
+    print(f"  {'side':<10}" + "".join(f"{side:5}" for side in ensemble.sides))
+    for name, row in ("useful", useful), ("sectors", sectors), ("of peak", shares):
+        print(f"  {name:<10}" + "".join(f"{value:5.0%}" for value in row))
+    print(f"  {'bytes':<10}" + "".join(f"{value:5.0f}" for value in moved))
+    mean = functools.partial(mean_over_sides, ensemble.sides)
+    most = ensemble.most_bytes
+    per_second = f"{mean(rates) * card.clock:.1e} site-stages/s"
+    met = [
+        at_least("counted: useful work, the mean", mean(useful), ensemble.least_useful),
+        at_least("counted: bytes used of those touched, the least", min(sectors), LEAST_SECTOR_USE),
+        verdict(
+            "counted: bytes for a useful site-stage, the most",
+            f"{max(moved):.1f}",
+            f"<= {most}" if most < math.inf else "",
+            max(moved) <= most,
+        ),
+        at_least(
+            f"modelled: share of FP64 peak ({per_second})", mean(shares), ensemble.least_share[card]
+        ),
+        at_least(f"modelled: the same, if a barrier cost {SLOW_BARRIER} cycles", slow_share, 0),
+    ]
+    return all(met)
+
+
+def judge_the_model() -> bool:
+    print("The model on the first release's kernels, against independent estimates (good to 25%)")
+    met = [
+        verdict(
+            what, f"{share:.0%}", f"{low:.0%} to {high:.0%}", 0.75 * low <= share <= 1.25 * high
+        )
+        for what, share, (low, high) in gpu_model_check.comparisons()
+    ]
+    for barrier in A100.barrier, SLOW_BARRIER:
+        pairs = gpu_model_check.against_simulation(barrier)
+        print(
+            f"  one multiprocessor with a barrier of {barrier} cycles (and as simulated):\n   ",
+            "; ".join(f"{what}: {ours:.0%} ({theirs:.0%})" for what, ours, theirs in pairs),
+        )
+    return all(met)
+
+
+def spilling_kernels(file: str, architecture: int) -> dict[str, bool]:
+    # The model reads the lines of two files for two cards, and one listing serves both purposes.
+    with_lines = file != "small_lattices" and architecture in (A100.architecture, H100.architecture)
+    found = listings(file, architecture, with_lines)
+    return {f"sm_{architecture} {name}": uses_local_memory(text) for name, text in found.items()}
+
+
+def judge_spills(pool: ThreadPoolExecutor) -> bool:
+    cubins = MACHINE_CODE.glob("*sm_*.cubin")
+    built = sorted({int(re.findall(r"sm_(\d+)", path.name)[0]) for path in cubins})
+    if not {A100.architecture, H100.architecture} <= set(built):
+        sys.exit(f"{MACHINE_CODE} lacks sm_80 or sm_90; build with the default architectures")
+    files = "chains", "stream", "small_lattices"
+    jobs = [pool.submit(spilling_kernels, file, one) for file in files for one in built]
+    kernels = {name: spills for job in jobs for name, spills in job.result().items()}
+    spilling = [name for name, spills in kernels.items() if spills]
+    print(f"\n{len(kernels)} stepping kernels for the architectures {built}", *spilling, sep="\n  ")
+    return verdict("counted: those that use local memory", str(len(spilling)), "0", not spilling)
+
+
+def main() -> int:
+    ensembles = TARGETS + (OTHERS if "--all" in sys.argv else [])
+    jobs = [(ensemble, card) for ensemble in ensembles for card in ensemble.least_share]
+    with ThreadPoolExecutor(2) as pool:
+        met = [judge_the_model(), judge_spills(pool)]
+        list(pool.map(automatic_method, (BLOCK, SHEET, CHAIN)))
+        traces = [pool.submit(windows_of, *job) for job in jobs]
+        met += [judge(*job, windows.result()) for job, windows in zip(jobs, traces, strict=True)]
+    print("\nAll targets are met." if all(met) else "\nSome targets are missed.")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
