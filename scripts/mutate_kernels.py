@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Show that the emulated tests have teeth: break a copy of the CUDA kernels, one way at a time.
 
-Each barrier is removed, and each halo shortened by one site. The back-end suite must then fail in
-at least one order of the threads. One build holds all the mutants, and MUTANT picks one.
+Each barrier is removed, and each halo shortened. The tests of the kernels must then fail in at
+least one order of the threads. One build holds all the mutants, and MUTANT picks one.
 """
 
 import os
@@ -15,7 +15,43 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-HALO = r"(return lc_stages_per_pass\(dimensions\) \*[^;]*);"
+TESTS = "Shapes.*:FastBackend.MatchesReferenceWhileTheWindowGrows/cuda"
+# What is shortened, its file, and the text that is changed. {} is 1 in the mutant, and else 0.
+HALOS = [
+    ("a DKG chain's halo", "shapes.h", "LC_SPLIT_DRIFT_KICK ? 1", " - {}"),
+    ("a bond chain's halo", "shapes.h", "LC_SPLIT_BOND ? 2", " - {}"),
+    ("a three-part chain's halo", "shapes.h", " : 3", " - {}"),
+    ("the low halo of a tile", "shapes.h", "n > 0 ? origin + tiles.halo", " - {}"),
+    ("the high halo of a tile", "shapes.h", "origin + tiles.size - tiles.halo", " + {}"),
+    ("the halo across a stream", "shapes.h", "lc_tile_axis(cells, size, shape->stages", " - {}"),
+    (
+        "the spare site at a wall",
+        "shapes.h",
+        "sites / 2 + !periodic",
+        " - ({} && !periodic && sites % 2 == 0)",
+    ),
+    (
+        "the layers before a piece",
+        "stream_pieces.cuh",
+        "min(pass.stages",
+        " - ({} && pass.stages > 0)",
+    ),
+    ("the layers before a torus", "stream_pieces.cuh", "system.periodic ? pass.stages", " - {}"),
+    ("the layers that matter, below", "stream_pieces.cuh", "core_lo[kAlong] - stages", " + {}"),
+    (
+        "the layers that matter, above",
+        "stream_pieces.cuh",
+        "core_hi[kAlong] + stages + odd",
+        " - {}",
+    ),
+    (
+        "the bands after a piece",
+        "stream.cu",
+        "piece_.layer() + pass_.stages * piece_.lag()",
+        " - {} * piece_.lag()",
+    ),
+    ("the ring", "stream_pieces.cuh", "block_threads() + pass.stages * piece.lag()", " - {}"),
+]
 SWITCH = """#include <stdlib.h>
 static inline int mutant(void) {
   static int chosen = -2;
@@ -30,26 +66,27 @@ def plant_mutants(folder: Path) -> list[str]:
     for path in sorted(folder.glob("*.cu*")):
         lines = path.read_text().splitlines(keepends=True)
         for index, line in enumerate(lines):
-            if "__syncthreads();" in line:
+            if re.search(r"__sync(threads|warp)\(\);", line):
                 lines[index] = line.replace("__sync", f"if (mutant() != {len(names)}) __sync")
                 names.append(f"no barrier at {path.name}:{index + 1}")
         path.write_text("".join(lines))
-    shortening = ""
-    for split in "THREE_PART", "BOND", "DRIFT_KICK":
-        for dimensions in 1, 2:
-            where = f"split == LC_SPLIT_{split} && dimensions == {dimensions}"
-            shortening += f" - (mutant() == {len(names)} && {where})"
-            names.append(f"short halo of {split} in {dimensions}D")
-    header = folder / "launchers.h"
-    text = re.sub(HALO, rf"\1{shortening};", header.read_text())
-    header.write_text(text.replace("enum {", SWITCH + "enum {", 1))
+    for what, file, text, change in HALOS:
+        source = (folder / file).read_text()
+        if source.count(text) != 1:
+            sys.exit(f"{file} has '{text}' {source.count(text)} times; bring HALOS up to date")
+        (folder / file).write_text(
+            source.replace(text, text + change.format(f"(mutant() == {len(names)})"))
+        )
+        names.append(f"too little of {what}")
+    header = folder / "device_batch.h"
+    header.write_text(header.read_text().replace("#include", SWITCH + "#include", 1))
     return names
 
 
 def failing_order(tests: Path, mutant: int) -> str | None:
     for order in "shuffled", "reverse", "forward":
         environment = os.environ | {"MUTANT": str(mutant), "LATCHAOS_EMULATE_ORDER": order}
-        command = [str(tests), "--gtest_filter=Fast*/cuda", "--gtest_fail_fast"]
+        command = [str(tests), f"--gtest_filter={TESTS}", "--gtest_fail_fast"]
         try:
             if subprocess.run(
                 command, env=environment, capture_output=True, timeout=300
