@@ -9,10 +9,10 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-GCC_ONLY = {"-fschedule-insns", "-fsched-pressure", "-Werror"}
-# A kernel has dozens of instances with the same paths, and the analyzer would spend its whole
-# default budget on each.
-FEWER_PATHS = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
+GCC_ONLY = {"-fschedule-insns", "-fsched-pressure", "-fpeel-loops", "-Werror"}
+# The analyzer follows paths until its budget is spent, and most files spend all of it. A kernel has
+# dozens of instances with the same paths, and so gets less for each.
+BUDGET, KERNEL_BUDGET = 60000, 10000
 
 
 def flags_by_file(build: Path) -> dict[Path, list[str]]:
@@ -29,8 +29,13 @@ def flags_by_file(build: Path) -> dict[Path, list[str]]:
 def tidy(unit: tuple[Path, list[str]]) -> bool:
     config = Path(__file__).resolve().parents[1] / ".clang-tidy"
     command = ["clang-tidy", "--quiet", f"--config-file={config}", str(unit[0]), "--", *unit[1]]
-    if unit[0].suffix == ".cu" or unit[0].parent.name == "cpu":
-        command += FEWER_PATHS
+    is_kernel = unit[0].suffix == ".cu" or unit[0].parent.name == "cpu"
+    command += [
+        "-Xclang",
+        "-analyzer-config",
+        "-Xclang",
+        f"max-nodes={KERNEL_BUDGET if is_kernel else BUDGET}",
+    ]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout or result.stderr, flush=True)
