@@ -19,7 +19,7 @@ import numpy as np
 
 import gpu_model_check
 from gpu_time import A100, H100, Card, launch_cycles, share_of_peak
-from gpu_trace import MACHINE_CODE, WARP, Window, listings, trace
+from gpu_trace import MACHINE_CODE, WARP, Window, listings, operations, trace
 from harness import Settings, config_of
 from machine_code import uses_local_memory
 
@@ -102,7 +102,7 @@ def at_least(what: str, share: float, least: float) -> bool:
 
 
 def judge(ensemble: Ensemble, card: Card, windows: list[Window]) -> bool:
-    needed = 17 + windows[0].degree + 12 * ensemble.dimensions  # operations in a site-stage
+    needed = operations(ensemble.dimensions, windows[0].degree)
     slow = dataclasses.replace(card, barrier=SLOW_BARRIER)
     useful = [useful_share(w, card) for w in windows]
     sectors = [w.total("used") / w.total("touched") for w in windows]

@@ -88,6 +88,11 @@ class Window:
         return sum(launch.times * launch.total(member) for launch in self.launches)
 
 
+def operations(dimensions: int, degree: float) -> float:
+    """Those of the formulas, in one site-stage."""
+    return 17 + degree + 12 * dimensions
+
+
 @functools.cache
 def listings(file: str, architecture: int, with_lines: bool) -> dict[str, str]:
     (cubin,) = MACHINE_CODE.glob(f"{file}.*sm_{architecture}.cubin")
@@ -107,7 +112,13 @@ def code_of(kernel: str, size: int, architecture: int, degree: float) -> dict[st
     # A wall's code is there for each side that can be outside, in each of a cell's three steps.
     weights = {"higher_terms": (degree - 8) / 2, "mend_at_wall": 1 / (4 * size)}
     instructions = instructions_of(kernel, size, architecture)
-    return dict(counts_by_function(instructions, MARKED[kernel], weights))
+    counts = dict(counts_by_function(instructions, MARKED[kernel], weights))
+    sites, dimensions = (size, 1) if kernel == "Patch" else (1 << size, size)
+    in_a_stage = "patch_stage", "turn_patch", "open_cell", "move_cell", "close_cell"
+    found = sum(code.fp64 for function, code in counts.items() if function in in_a_stage)
+    if found < 0.999 * sites * operations(dimensions, degree):
+        raise ValueError(f"{kernel} {size} has {found} FP64 instructions, too few for its formulas")
+    return counts
 
 
 def function_in(path: str) -> str:

@@ -103,7 +103,7 @@ def usual_instructions(listing: str, source: Path) -> list[Instruction]:
     left_out = [one.is_in("rare_") for one in instructions]
     for start, one in enumerate(instructions, 1):
         skipped = wide[start : labels.get(one.target, start)]
-        if 2 * sum(skipped) > len(skipped):
+        if skipped.count(False) < min(skipped.count(True), 32):
             left_out[start : start + len(skipped)] = [True] * len(skipped)
     return [one for one, out in zip(instructions, left_out, strict=True) if not out]
 
