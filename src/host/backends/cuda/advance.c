@@ -115,10 +115,12 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
   lc_pass_work work = {LC_CYCLE, behind.count, period * step_stages, behind.largest};
   if (batch->family == LC_IN_PATCHES) LC_TRY(sort_chains(batch, used, to, error));
 
+  lc_launch_plan plans[LC_GPU_SHAPES];
   double cycles[LC_GPU_SHAPES];
   double least = INFINITY;
   for (int shape = 0; shape < LC_GPU_SHAPES; shape++) {
-    cycles[shape] = plan_launches(batch, shape, work).cycles;
+    plans[shape] = plan_launches(batch, shape, work);
+    cycles[shape] = plans[shape].cycles;
     least = fmin(least, cycles[shape]);
   }
   bool forced = batch->forced_shape >= 0 && isfinite(cycles[batch->forced_shape]);
@@ -127,15 +129,15 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
                least * steps * step_stages > cycles_worth_timing;
   int shape =
       forced ? batch->forced_shape : lc_tuner_choose(&batch->tuner, cycles, behind.sites, timed);
-  lc_launch_plan plan = plan_launches(batch, shape, work);
+  const lc_launch_plan *plan = &plans[shape];
   // All must go equally far for a timing, and passes stop at the next look.
   int64_t next_look = check + (int64_t)(CHECKS_PER_LOOK - 1) * period;
-  if (plan.in_passes > 0 && period == system->cadence && next_look < to) to = next_look;
+  if (plan->in_passes > 0 && period == system->cadence && next_look < to) to = next_look;
 
   if (timed) LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   double start = lc_clock_seconds();
-  LC_TRY(launch_and_wait(batch, &plan, used, behind, to, error));
-  double predicted = plan.cycles * (double)(to - behind.step) * step_stages / batch->card.clock;
+  LC_TRY(launch_and_wait(batch, plan, used, behind, to, error));
+  double predicted = plan->cycles * (double)(to - behind.step) * step_stages / batch->card.clock;
   if (timed && lc_cuda_laggards(batch, used, to).count == 0)
     lc_tuner_record(&batch->tuner, shape, (lc_clock_seconds() - start) / predicted);
   return LC_OK;
