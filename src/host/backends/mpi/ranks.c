@@ -86,7 +86,7 @@ static lc_status obey_for_all(member *m, const order *o, lc_error *why) {
   int used = lc_share_of(o->used, m->rank, m->ranks);
   if (o->kind == ADVANCE) {
     LC_TRY(lc_agree(ops->advance(m->own, used, o->from, o->to, why), why));
-    bool stop = m->rank > 0 && m->options->should_stop && m->options->should_stop(m->options->user);
+    bool stop = m->rank > 0 && lc_is_asked_to_stop(m->options);
     m->base.asked_to_stop = lc_least(!stop) == 0;
     return LC_OK;
   }
