@@ -71,8 +71,7 @@ static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, 
     return LC_FAIL(why, LC_FAILED, "the adaptive solvers run on the CPU only");
   lc_gpu_choice choice = {true, "a GPU was asked for"};
   lc_gpu_info card;
-  LC_TRY(lc_gpu_describe(options->device_count ? options->devices[0] : lc_gpu_nth_usable(0), &card,
-                         why));
+  LC_TRY(lc_gpu_describe(lc_gpu_chosen(options, 0), &card, why));
   if (backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card.too_old) {
     choice = lc_gpu_choose(&card, backend->engine->name, backend->threads, problem,
                            backend->realizations ? backend->realizations : wanted);

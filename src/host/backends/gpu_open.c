@@ -18,6 +18,10 @@ int lc_gpu_nth_usable(int n) {
   return 0;
 }
 
+int lc_gpu_chosen(const lc_run_options *options, int n) {
+  return options->device_count > 0 ? options->devices[n] : lc_gpu_nth_usable(0);
+}
+
 static lc_status try_shape(const lc_trial *trial, int shape, int device, int *trials,
                            lc_error *error) {
   lc_batch *batch = NULL;
@@ -54,7 +58,7 @@ lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, 
   lc_batch **parts = calloc((size_t)count, sizeof(lc_batch *));
   lc_status status = parts ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int i = 0; i < count && status == LC_OK; i++) {
-    int device = options->device_count > 0 ? options->devices[i] : lc_gpu_nth_usable(0);
+    int device = lc_gpu_chosen(options, i);
     int trials = 0;
     status = lc_gpu_check(&problem->system, problem->split, device, &trials, error);
     if (status == LC_OK)

@@ -41,8 +41,7 @@ static lc_status find_share(const bench *b, const entry *e, lc_batch *batch,
   double peak = 0;
   for (int i = 0; i == 0 || i < options->device_count; i++) {
     lc_gpu_info card;
-    LC_TRY(lc_gpu_describe(options->device_count ? options->devices[i] : lc_gpu_nth_usable(0),
-                           &card, b->error));
+    LC_TRY(lc_gpu_describe(lc_gpu_chosen(options, i), &card, b->error));
     peak += lc_gpu_peak(&card);
   }
   lc_fields fields;

@@ -51,6 +51,8 @@ lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int 
 // The devices that are not too old, taken in a ring. Device 0 if there is none, so that opening it
 // says what is wrong.
 int lc_gpu_nth_usable(int n);
+// The n-th of the devices that the options name, or the first usable one if they name none.
+int lc_gpu_chosen(const lc_run_options *options, int n);
 // A batch on the options' devices, each of which has passed a brief check of its kernels.
 lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
                       lc_batch **batch, lc_error *error);
