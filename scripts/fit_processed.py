@@ -1,7 +1,7 @@
 """Fit the weights of a processed bond scheme, and print them as C for host/schemes/processed.c.
 
-    .venv/bin/python scripts/fit_processed.py --order 6 --dimensions 3 --start sheet
-    .venv/bin/python scripts/fit_processed.py --order 6 --dimensions 3 --start block --iterations 0
+    .venv/bin/python scripts/fit_processed.py --order 6 --stages 8 --dimensions 3 --start sheet6
+    .venv/bin/python scripts/fit_processed.py --order 4 --stages 4 --dimensions 1 --seed 2
 
 A step and its processor are each a row of first-order maps (on-site, even bonds, odd bonds) and
 their adjoints, in turn, with one weight for each. The weights must meet the order conditions, and
@@ -25,10 +25,8 @@ from scipy.optimize import least_squares
 Array = NDArray[Any]
 SOURCE = Path(__file__).resolve().parents[1] / "src/host/schemes/processed.c"
 SHAPES = ["chain", "sheet", "block"]
-# By order: the free weights of the step, which is a palindrome, and those of the processor.
-SIZES = {4: (5, 40), 6: (8, 44)}
-# The step that is fitted for, as a share of the longest that `auto` allows.
-STEP_SHARE = {4: 0.7, 6: 0.9}
+# By order: the processor's weights. A step is a palindrome, with a free weight for each stage.
+PROCESSOR_WEIGHTS = {2: 40, 4: 40, 6: 44}
 # By dimension: the lattices' side, and the ranges of W and of beta times the norm per site.
 TRAINING = {1: (16, (2, 5), (0, 2)), 2: (6, (8, 16), (0, 4)), 3: (4, (10, 30), (0, 6))}
 STEPS = 8
@@ -44,9 +42,9 @@ class OrderConditions:
     inverse of the map for -h.
     """
 
-    def __init__(self, order: int) -> None:
+    def __init__(self, order: int, stages: int) -> None:
         self.order = order
-        self.free = SIZES[order][0]
+        self.free = stages
         words = [
             word
             for length in range(order + 1)
@@ -92,9 +90,9 @@ class OrderConditions:
         return weights
 
 
-def list_maps(order: int) -> tuple[list[int], Array]:
+def list_maps(order: int, free: int) -> tuple[list[int], Array]:
     """The parts of processor, steps and inverse processor, and each one's time by the weights."""
-    free, count = SIZES[order]
+    count = PROCESSOR_WEIGHTS[order]
     unit = np.eye(free + count)
 
     def in_turn(weights: list[Array]) -> list[tuple[int, Array]]:
@@ -112,7 +110,8 @@ def list_maps(order: int) -> tuple[list[int], Array]:
 class Lattices:
     """Random periodic DDNLS lattices. The last axis of each array counts them, and beta is 1."""
 
-    def __init__(self, order: int, dimensions: int, count: int, seed: int) -> None:
+    def __init__(self, options: argparse.Namespace, seed: int) -> None:
+        dimensions, count = options.dimensions, options.lattices
         side, disorders, densities = TRAINING[dimensions]
         random = np.random.default_rng(seed)
         shape = (*[side] * dimensions, count)
@@ -124,11 +123,11 @@ class Lattices:
         self.psi = amplitude * np.exp(2j * np.pi * random.random(shape))
         highest = np.max(self.epsilon + amplitude**2, self.axes)
         band_width = highest - np.min(self.epsilon, self.axes) + 4 * dimensions
-        self.dt = STEP_SHARE[order] * np.pi / band_width
+        self.dt = options.step_share * np.pi / band_width
         self.norm = np.sum(amplitude**2, self.axes)
         sites = np.arange(side)
         self.partner = {EVEN_BONDS: sites ^ 1, ODD_BONDS: ((sites - 1) ^ 1) + 1}
-        self.parts, self.times = list_maps(order)
+        self.parts, self.times = list_maps(options.order, options.stages)
 
     def _partners(self, part: int, psi: Array, axis: int) -> Array:
         return np.take(psi, self.partner[part], axis, mode="wrap")
@@ -213,12 +212,12 @@ def fit(weights: Array, conditions: OrderConditions, lattices: Lattices, iterati
 def starting_weights(start: str, conditions: OrderConditions, seed: int) -> Array:
     if start != "random":
         lists = re.findall(
-            rf"{start}{conditions.order}_\w+\[\] = {{(.*?)}}", SOURCE.read_text(), re.S
+            rf"{start}_(?:step|processor)\[\] = {{(.*?)}}", SOURCE.read_text(), re.S
         )
         return np.array([float(weight) for weight in ",".join(lists).split(",")])
     random = np.random.default_rng(seed)
     while True:
-        guess = random.normal(0, 0.15, sum(SIZES[conditions.order]))
+        guess = random.normal(0, 0.15, conditions.free + PROCESSOR_WEIGHTS[conditions.order])
         guess[: conditions.free] += 0.5 / conditions.free
         found = least_squares(conditions.residuals, guess, conditions.jacobian, max_nfev=300).x
         if (
@@ -232,23 +231,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--order", type=int, choices=SIZES, required=True)
+    parser.add_argument("--order", type=int, choices=PROCESSOR_WEIGHTS, required=True)
+    parser.add_argument("--stages", type=int, required=True)
     parser.add_argument("--dimensions", type=int, choices=TRAINING, required=True)
     parser.add_argument(
         "--start",
-        choices=[*SHAPES, "random"],
         default="random",
-        help="weights in use, or random ones; try several seeds of those",
+        help="weights in use, such as chain4, or random ones; try several seeds of those",
+    )
+    parser.add_argument(
+        "--step-share",
+        type=float,
+        default=0.9,
+        help="the step that is fitted for, as a share of the longest that `auto` allows",
     )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--lattices", type=int, default=1024)
     parser.add_argument("--iterations", type=int, default=15)
     options = parser.parse_args()
-    conditions = OrderConditions(options.order)
-    training, unseen = (
-        Lattices(options.order, options.dimensions, options.lattices, 2 * options.seed + k)
-        for k in range(2)
-    )
+    conditions = OrderConditions(options.order, options.stages)
+    training, unseen = (Lattices(options, 2 * options.seed + k) for k in range(2))
     weights = start = starting_weights(options.start, conditions, options.seed)
     if options.iterations:
         weights = fit(start, conditions, training, options.iterations)
