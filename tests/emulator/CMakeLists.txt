@@ -1,18 +1,26 @@
 find_package(Boost 1.65 REQUIRED COMPONENTS context)
 
 file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.cu)
-file(GLOB host_code CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/host/backends/cuda/*.c)
+file(GLOB host_code CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/host/backends/cuda/*.c
+  ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.c)
 list(FILTER host_code EXCLUDE REGEX "/(cublas_load|no_cuda).c$")
 set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "$<IF:$<BOOL:${LATCHAOS_SANITIZE}>,-O1,-O2>;-fpeel-loops;-Wno-array-bounds;-Wno-unknown-pragmas")
 add_library(lc_emulated_gpu OBJECT ${kernels} ${host_code} cards.cc cublas.cc memory.cc paths.cc runtime.cc
   threads.cc trace.cc)
-target_include_directories(lc_emulated_gpu SYSTEM BEFORE PRIVATE include)
-target_include_directories(lc_emulated_gpu PRIVATE ..)
+set(single_sources ${kernels} ${host_code})
+keep_single_gpu_sources(single_sources)
+add_library(lc_emulated_gpu_single OBJECT ${single_sources})
+target_link_libraries(lc_emulated_gpu_single PRIVATE lc_single)
+target_sources(lc_emulated_gpu INTERFACE $<TARGET_OBJECTS:lc_emulated_gpu_single>)
 # The emulator never leaves the machine that built it. Without the instruction, each FMA is a call.
 include(CheckCSourceRuns)
 check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"fma\"); }" LATCHAOS_HOST_HAS_FMA)
-target_compile_options(lc_emulated_gpu PRIVATE $<$<BOOL:${LATCHAOS_HOST_HAS_FMA}>:-mfma>)
-target_link_libraries(lc_emulated_gpu PUBLIC lc_dependencies Boost::context)
+foreach(target lc_emulated_gpu lc_emulated_gpu_single)
+  target_include_directories(${target} SYSTEM BEFORE PRIVATE include)
+  target_include_directories(${target} PRIVATE ..)
+  target_compile_options(${target} PRIVATE $<$<BOOL:${LATCHAOS_HOST_HAS_FMA}>:-mfma>)
+  target_link_libraries(${target} PUBLIC lc_dependencies Boost::context)
+endforeach()
 
 add_latchaos_library(lc_emulated STATIC lc_emulated_gpu)
 add_executable(latchaos-emulated)

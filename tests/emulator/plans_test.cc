@@ -43,7 +43,7 @@ TEST_F(Plans, CardsHaveTheirPublishedPeaks) {
                                                                 {"L4", 0.473e12, 300e9}};
   for (auto [name, flops, bandwidth] : published) {
     lc_gpu_info card = CardCalled(name);
-    EXPECT_NEAR(2 * lc_gpu_peak(&card) / flops, 1, 0.01) << name;
+    EXPECT_NEAR(2 * lc_gpu_peak(&card, LC_DOUBLE) / flops, 1, 0.01) << name;
     EXPECT_NEAR(card.bytes_per_second / bandwidth, 1, 0.01) << name;
   }
 }
@@ -82,8 +82,9 @@ TEST_F(Plans, EveryCardHasAPlanForEveryLatticeThatFillsIt) {
           lc_plan_passes(&batch, -1, {LC_CYCLE, count, 35, lc_whole_lattice(&system)});
       ASSERT_TRUE(std::isfinite(plan.cycles)) << card << " " << size.of[0];
       EXPECT_GE(plan.stream.blocks, 0.75 * batch.card.multiprocessors) << card << " " << size.of[0];
-      EXPECT_LE(lc_stream_shared_bytes(&system, &plan.stream, batch.program[LC_CYCLE].count),
-                batch.card.block_shared_bytes);
+      EXPECT_LE(
+          lc_stream_shared_bytes(&batch.on_device, &plan.stream, batch.program[LC_CYCLE].count),
+          batch.card.block_shared_bytes);
     }
   }
 }

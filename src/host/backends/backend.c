@@ -9,7 +9,7 @@
 #include "host/support/error.h"
 #include "host/support/limits.h"
 
-enum { MOST_THREADS = 4096, SLOTS_PER_THREAD = 16 };
+enum { MOST_THREADS = 4096, SLOTS_PER_THREAD = 16, BUNDLES_PER_THREAD = 8 };
 
 void lc_notify(const lc_run_options *options, bool warning, const char *format, ...) {
   if (!options->on_notice) return;
@@ -51,8 +51,9 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
 }
 
 int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted) {
-  int most =
-      backend->options->batch ? backend->options->batch : SLOTS_PER_THREAD * backend->threads;
+  int lanes = lc_host_lanes(problem, backend->engine);
+  int most = backend->options->batch;
+  if (!most) most = (lanes > 1 ? BUNDLES_PER_THREAD * lanes : SLOTS_PER_THREAD) * backend->threads;
   double limit = lc_memory_limit() - backend->spare_bytes;
   // More slots than threads only even out the load, which is not worth much memory.
   while (most > 1 &&
@@ -60,7 +61,10 @@ int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, 
              limit * (most > backend->threads && !backend->wants_all_resident ? 0.25 : 0.8)) {
     most -= 1 + most / 64;
   }
-  return lc_even_waves(wanted, most);
+  if (most < lanes) return lc_even_waves(wanted, most);
+  // Only the last wave should have a bundle that is not full.
+  int slots = lanes * lc_even_waves((wanted + lanes - 1) / lanes, most / lanes);
+  return wanted > 0 && wanted < slots ? (int)wanted : slots;
 }
 
 // Leaves the batch NULL if the CPU is the better choice. `why` gets the reason either way.
@@ -77,6 +81,13 @@ static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, 
                            backend->realizations ? backend->realizations : wanted);
   }
   if (choice.takes_gpu) LC_TRY(lc_gpu_open(options, problem, wanted, batch, why));
+  if (problem->system.precision == LC_DOUBLE && lc_gpu_is_weak_in_double(&card) && !card.too_old) {
+    lc_notify(
+        options, false,
+        "the %s computes doubles at 1/%.0f of its rate for floats; `integrator.precision: "
+        "single` is many times faster on it, and `latchaos check` predicts its rounding error",
+        card.name, card.lanes[LC_SINGLE] / card.lanes[LC_DOUBLE]);
+  }
   (void)snprintf(why->message, sizeof why->message, "%s", choice.reason);
   return LC_OK;
 }

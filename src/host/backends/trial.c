@@ -11,7 +11,8 @@
 
 enum { TESTED, REFERENCE, SIDES };
 // Rounding errors grow with each map; a misplaced neighbour or a lost halo gives 1e-8 or more.
-static const double tolerance = 2e-11;
+// Floats hide the smallest of such faults, but their kernels have the same source.
+static const double tolerances[LC_PRECISIONS] = {[LC_DOUBLE] = 2e-11, [LC_SINGLE] = 1e-4};
 
 typedef struct {
   const lc_trial *trial;
@@ -82,6 +83,7 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
   *trial = lc_trial_of(lc_trial_scheme(split), sides_for(system, kernels[k].size), system->periodic,
                        system->vectors);
   trial->problem.system.power = system->power;
+  trial->problem.system.precision = system->precision;
   // A large power of a larger amplitude would turn the sites too fast for any two ways to agree.
   if (system->power.sigma > 4) trial->amplitude = 1;
   trial->realizations = 1;
@@ -93,6 +95,7 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
 
 static lc_status expect_near(const comparison *c, const char *what, double found, double expected,
                              double scale) {
+  double tolerance = tolerances[c->trial->problem.system.precision];
   if (fabs(found - expected) <= tolerance * scale || (isnan(found) && isnan(expected)))
     return LC_OK;
   return LC_FAIL(c->error, LC_FAILED, "%s is %.15g, but plain loops give %.15g", what, found,
@@ -226,8 +229,10 @@ static lc_status compare(const comparison *c) {
 
 lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error) {
   comparison c = {.trial = trial, .batch = {batch}, .error = error};
-  lc_status status = lc_host_batch_create(&trial->problem, &lc_engine_reference,
-                                          trial->realizations, 1, &c.batch[REFERENCE], error);
+  lc_problem in_double = trial->problem;
+  in_double.system.precision = LC_DOUBLE;
+  lc_status status = lc_host_batch_create(&in_double, &lc_engine_reference, trial->realizations, 1,
+                                          &c.batch[REFERENCE], error);
   for (int side = 0; side < SIDES && status == LC_OK; side++) {
     c.epsilon[side] = calloc(lc_lattice_sites(&trial->problem.system), sizeof(double));
     c.samples[side] = calloc((size_t)trial->realizations, sizeof(lc_sample));

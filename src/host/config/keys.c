@@ -11,6 +11,7 @@
 static const char *const boundaries[] = {"fixed", "periodic", NULL};
 static const char *const phases[] = {"random", "exact", "uniform", "per-site", NULL};
 static const char *const shapes[] = {"center", "packet", "edges", "everywhere", "none", NULL};
+static const char *const precisions[] = {"double", "single", NULL};
 
 #define KEY(id, name, type, member, fallback, least, most, choices) \
   [LC_KEY_##                                                        \
@@ -38,6 +39,7 @@ const lc_key lc_keys[LC_KEYS] = {
     KEY(SEED, "ensemble.seed", WHOLE, seed, "1", 0, 0x1p64, NULL),
     KEY(SCHEME, "integrator.scheme", SCHEME, scheme, "auto", 0, 0, NULL),
     KEY(DT, "integrator.dt", REAL_OR_AUTO, dt, "auto", 1e-100, 1e10, NULL),
+    KEY(PRECISION, "integrator.precision", CHOICE, precision, "double", 0, 0, precisions),
     KEY(TOLERANCE, "integrator.tolerance", REAL, tolerance, "1e-6", 1e-100, 1e100, NULL),
     KEY(ERROR_LIMIT, "integrator.error_limit", REAL, error_limit, "1e-2", 1e-300, 1e308, NULL),
     KEY(END, "time.end", REAL, end, NULL, 1e-100, 1e100, NULL),

@@ -39,6 +39,7 @@ typedef struct {
   char *initial;
   uint64_t realizations, seed;
   const char *scheme;
+  int precision;
   double dt, tolerance, error_limit;
   double end;
   uint64_t samples_per_decade, snapshots_per_decade, snapshot_realizations;
@@ -67,6 +68,7 @@ typedef enum {
   LC_KEY_SEED,
   LC_KEY_SCHEME,
   LC_KEY_DT,
+  LC_KEY_PRECISION,
   LC_KEY_TOLERANCE,
   LC_KEY_ERROR_LIMIT,
   LC_KEY_END,

@@ -8,6 +8,9 @@
 #include "host/support/error.h"
 #include "kernels/model/models.h"
 
+// Rounding alone brings floats to about this error in a million units of time.
+static const double single_tolerance = 1e-4;
+
 static bool given(const lc_config *config, lc_key_id id) { return config->value[id].given; }
 
 static lc_status require(const lc_config *config, lc_key_id id, const char *example,
@@ -135,12 +138,20 @@ static lc_extent integrated_size(const lc_settings *s) {
   return size;
 }
 
+bool lc_packet_fills_lattice(const lc_settings *s) {
+  bool fills = !s->initial;
+  for (int axis = 0; axis < s->size.count; axis++)
+    fills = fills && s->packet_width.of[axis] == s->size.of[axis];
+  return fills;
+}
+
 lc_system lc_system_of(const lc_settings *s) {
   const lc_model_info *model = &lc_models[s->model];
   lc_system system = {.model = (lc_model)s->model,
+                      .precision = (lc_precision)s->precision,
                       .periodic = s->boundary == LC_PERIODIC,
                       .vectors = s->deviation_shape != LC_SHAPE_NONE,
-                      .grow = s->grow,
+                      .grow = s->grow && !lc_packet_fills_lattice(s),
                       .adaptive = s->scheme && lc_scheme_is_adaptive(lc_scheme_find(s->scheme)),
                       .beta = model->is_complex ? s->beta : 0,
                       .coupling = model->disorder_sets_coupling ? 1 / s->disorder : 0,
@@ -174,6 +185,8 @@ lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settin
   if (needs_end) LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
   LC_TRY(resolve_packet(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
+  if (settings->precision == LC_SINGLE && !given(config, LC_KEY_TOLERANCE))
+    settings->tolerance = single_tolerance;
   lc_settings_follow_scheme(settings);
   return resolve_output(config, settings, error);
 }

@@ -16,6 +16,7 @@ lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *e
 void lc_settings_free(lc_settings *settings);
 
 lc_system lc_system_of(const lc_settings *settings);
+bool lc_packet_fills_lattice(const lc_settings *settings);
 // The energy per unit of norm that the nonlinearity gives a site of a complex model's packet.
 double lc_packet_nonlinear_energy(const lc_settings *settings);
 

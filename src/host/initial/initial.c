@@ -213,3 +213,16 @@ lc_track lc_initial_track(const lc_system *system, double threshold, const doubl
     track.filled_axes |= fills_axis(system, fields, axis) << axis;
   return track;
 }
+
+// A float holds 1e-38 to 3e38. What overflows is flagged, but a rim that underflows would never
+// widen the window.
+lc_status lc_check_range(const lc_system *system, double peak_density, double threshold,
+                         lc_error *error) {
+  bool fits = peak_density >= 1e-24 && peak_density <= 1e24 &&
+              (!system->grow || peak_density * threshold >= 1e-36);
+  if (system->precision == LC_DOUBLE || fits) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "found a peak density of %g, with lattice.threshold %g; single precision allows "
+                 "densities from 1e-24 to 1e24, whose product with the threshold is 1e-36 or more",
+                 peak_density, threshold);
+}

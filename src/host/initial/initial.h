@@ -19,6 +19,9 @@ lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization,
                                    lc_fields *fields, lc_error *error);
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
                           const lc_fields *fields);
+// Refuses a state that the system's precision cannot hold.
+lc_status lc_check_range(const lc_system *system, double peak_density, double threshold,
+                         lc_error *error);
 
 // The smallest box that holds `box` and the sites where `values`, which cover `window`, are not 0.
 lc_window lc_box_around_values(lc_window box, lc_window window, const double *values);

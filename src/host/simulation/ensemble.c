@@ -12,6 +12,9 @@ lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t reali
   if (!recipe.source) LC_TRY(batch->ops->draw(batch, slot, &disorder, epsilon, error));
   LC_TRY(lc_initial_state(&recipe, realization, epsilon, fields, draws, error));
   lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, epsilon, fields);
+  double threshold = recipe.settings->threshold;
+  if (recipe.source)
+    LC_TRY(lc_check_range(recipe.system, track.rim_density / threshold, threshold, error));
   return batch->ops->write(batch, slot, epsilon, fields, &track, error);
 }
 

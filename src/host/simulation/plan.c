@@ -11,6 +11,8 @@
 #include "host/support/limits.h"
 #include "host/support/number.h"
 
+enum { LARGEST_SINGLE_SIGMA = 20 };
+
 lc_recipe lc_plan_recipe(const lc_plan *plan) {
   return (lc_recipe){&plan->settings, &plan->problem.system,
                      plan->settings.initial ? &plan->source : NULL};
@@ -68,15 +70,41 @@ static lc_status check_phases(const lc_config *config, lc_plan *plan, lc_error *
   return status == LC_OK ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
+static lc_status check_single(const lc_config *config, const lc_plan *plan, lc_error *error) {
+  const lc_settings *s = &plan->settings;
+  bool has_scheme = false;
+  for (int i = 0; i < lc_scheme_count; i++)
+    has_scheme = has_scheme || lc_scheme_fits(&lc_schemes[i], &plan->problem.system);
+  if (!has_scheme) {
+    return LC_BAD_KEY(config, LC_KEY_PRECISION, error,
+                      "single is offered for dkg, and for ddnls with the bond schemes, which need "
+                      "even sizes on a periodic lattice; allowed here is double");
+  }
+  if (s->sigma > LARGEST_SINGLE_SIGMA) {
+    return LC_BAD_KEY(config, LC_KEY_SIGMA, error,
+                      "found %g, whose powers leave the range of single precision; allowed is at "
+                      "most %d, or integrator.precision: double",
+                      s->sigma, LARGEST_SINGLE_SIGMA);
+  }
+  lc_error why;
+  if (!s->initial && lc_check_range(&plan->problem.system, s->density, s->threshold, &why) != LC_OK)
+    return LC_BAD_KEY(config, LC_KEY_PRECISION, error, "%s", why.message);
+  return LC_OK;
+}
+
 static lc_status check_integrator(const lc_config *config, const lc_plan *plan, lc_error *error) {
   const lc_settings *settings = &plan->settings;
   const lc_scheme *scheme = settings->scheme ? lc_scheme_find(settings->scheme) : NULL;
+  bool single = settings->precision == LC_SINGLE;
+  if (single) LC_TRY(check_single(config, plan, error));
   const char *misfit = scheme ? lc_scheme_misfit(scheme, &plan->problem.system) : NULL;
   if (misfit) return lc_plan_refuse_scheme(config, plan, misfit, true, error);
-  if (isnan(settings->dt) && settings->tolerance < 1e-13) {
+  double least = single ? 1e-5 : 1e-13;
+  if ((isnan(settings->dt) || (single && !scheme)) && settings->tolerance < least) {
     return LC_BAD_KEY(config, LC_KEY_TOLERANCE, error,
-                      "found %g, which rounding errors alone exceed; dt: auto allows 1e-13 or more",
-                      settings->tolerance);
+                      "found %g, which rounding errors alone exceed; %s allows %g or more%s",
+                      settings->tolerance, single ? "in single precision, auto" : "dt: auto", least,
+                      single ? ", and integrator.precision: double allows less" : "");
   }
   return LC_OK;
 }

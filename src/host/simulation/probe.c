@@ -78,6 +78,7 @@ static lc_system cropped_system(const lc_system *whole) {
     system.periodic = false;
   }
   system.vectors = 0;
+  system.precision = LC_DOUBLE;  // it looks for the scheme's own error
   system.grow = !system.periodic;
   system.error_limit = INFINITY;
   return system;

@@ -64,10 +64,13 @@ static lc_status apply_change(const lc_simulation *s, const change *c, int slot,
   const char *empty = size < 1e-50                                    ? "q and p"
                       : !lc_fields_normalize_deviation(&state->whole) ? "dq and dp"
                                                                       : NULL;
-  if (!empty) return LC_OK;
-  return LC_FAIL(error, LC_BAD_INPUT,
-                 "%s are zero everywhere in realization %d; at least one site must not be", empty,
-                 slot);
+  if (empty) {
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s are zero everywhere in realization %d; at least one site must not be", empty,
+                   slot);
+  }
+  double peak = lc_initial_track(system, 1, state->epsilon, &state->whole).rim_density;
+  return lc_check_range(system, peak, s->plan.settings.threshold, error);
 }
 
 // The present state of a slot, with the change applied unless the realization has stopped.

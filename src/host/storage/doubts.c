@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "host/config/settings.h"
 #include "host/support/error.h"
 #include "host/support/statistics.h"
 
@@ -22,10 +23,7 @@ static bool read_column(review *r, const char *dataset) {
 
 // The first release recorded an edge for these lattices too.
 static bool has_edge(const lc_settings *settings) {
-  bool filled = !settings->initial;
-  for (int axis = 0; axis < settings->size.count; axis++)
-    filled = filled && settings->packet_width.of[axis] == settings->size.of[axis];
-  return settings->boundary != LC_PERIODIC && !filled;
+  return settings->boundary != LC_PERIODIC && !lc_packet_fills_lattice(settings);
 }
 
 static void review_edge(review *r, lc_period period) {

@@ -42,7 +42,7 @@ static lc_status find_share(const bench *b, const entry *e, lc_batch *batch,
   for (int i = 0; i == 0 || i < options->device_count; i++) {
     lc_gpu_info card;
     LC_TRY(lc_gpu_describe(lc_gpu_chosen(options, i), &card, b->error));
-    peak += lc_gpu_peak(&card);
+    peak += lc_gpu_peak(&card, LC_DOUBLE);
   }
   lc_fields fields;
   lc_track track;

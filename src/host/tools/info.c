@@ -54,7 +54,8 @@ lc_status lc_devices_json(char **json, lc_error *error) {
     lc_json_whole(entry, "architecture", (uint64_t)info.major * 10 + (uint64_t)info.minor);
     lc_json_whole(entry, "multiprocessors", (uint64_t)info.multiprocessors);
     lc_json_whole(entry, "memory_bytes", (uint64_t)info.memory_bytes);
-    lc_json_real(entry, "fp64_operations_per_second", lc_gpu_peak(&info));
+    lc_json_real(entry, "fp64_operations_per_second", lc_gpu_peak(&info, LC_DOUBLE));
+    lc_json_real(entry, "fp32_operations_per_second", lc_gpu_peak(&info, LC_SINGLE));
     lc_json_real(entry, "memory_bytes_per_second", info.bytes_per_second);
     lc_json_whole(entry, "shared_memory_bytes", (uint64_t)info.shared_bytes);
   }

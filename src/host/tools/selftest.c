@@ -11,6 +11,7 @@
 typedef struct {
   const lc_engine *engine;
   int device;
+  lc_precision precision;
 } target;
 
 // For what the trials of the kernels leave out: several slots at once, every polynomial, every kind
@@ -18,9 +19,9 @@ typedef struct {
 static const struct {
   lc_extent size;
   bool periodic;
-} lattices[] = {{{1, {37}}, false},    {{1, {131}}, false}, {{1, {35}}, true},
-                {{2, {9, 12}}, false}, {{2, {5, 6}}, true}, {{3, {3, 5, 7}}, false},
-                {{3, {3, 2, 5}}, true}};
+} lattices[] = {{{1, {37}}, false},      {{1, {131}}, false},   {{1, {35}}, true},
+                {{1, {36}}, true},       {{2, {9, 12}}, false}, {{2, {5, 6}}, true},
+                {{3, {3, 5, 7}}, false}, {{3, {3, 2, 5}}, true}};
 // Each kind of power that has code of its own.
 static const double sigmas[] = {2, 3.3, 4, 1, 5};
 // The polynomial that a stage takes depends on its angle; the last is past them all.
@@ -38,15 +39,17 @@ static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_erro
   ++*count;
   if (status == LC_OK) return LC_OK;
   const int *size = problem->system.size;
-  return LC_FAIL(error, status, "%s with sigma = %g on %d x %d x %d sites: %s",
+  return LC_FAIL(error, status, "%s with sigma = %g on %d x %d x %d sites%s: %s",
                  lc_trial_scheme(problem->split), problem->system.power.sigma, size[LC_PLANE],
-                 size[LC_ROW], size[LC_COLUMN], why.message);
+                 size[LC_ROW], size[LC_COLUMN],
+                 on.precision == LC_SINGLE ? ", in single precision" : "", why.message);
 }
 
 // Those that come before a run on a GPU, for lattices of any size.
 static lc_status test_kernels(target on, lc_split split, int *count, lc_error *error) {
   for (int variant = 0; variant < 8 * LC_AXES; variant++) {
-    lc_system any = {.dimensions = 1 + variant / 8,
+    lc_system any = {.precision = on.precision,
+                     .dimensions = 1 + variant / 8,
                      .vectors = variant % 2,
                      .power = lc_power_of(sigmas[variant / 2 % 2]),
                      .periodic = variant / 4 % 2};
@@ -64,6 +67,7 @@ static lc_status test_kernels(target on, lc_split split, int *count, lc_error *e
 static lc_status test_lattice(target on, const char *scheme, int index, int *count,
                               lc_error *error) {
   lc_trial ordinary = lc_trial_of(scheme, lattices[index].size, lattices[index].periodic, 1);
+  ordinary.problem.system.precision = on.precision;
   if (!lc_scheme_fits(lc_scheme_find(scheme), &ordinary.problem.system)) return LC_OK;
   for (int variant = 0; variant < 2 * LC_COUNT(disorders); variant++) {
     lc_trial trial = ordinary;
@@ -88,7 +92,10 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
   (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
                    : snprintf(name, sizeof name, "cuda %d", on.device));
   int count = 0;
-  for (lc_split split = 0; split <= LC_SPLIT_MATRIX; split++) {
+  for (int k = 0; k < LC_PRECISIONS * (LC_SPLIT_MATRIX + 1); k++) {
+    lc_split split = (lc_split)(k / LC_PRECISIONS);
+    on.precision = (lc_precision)(k % LC_PRECISIONS);
+    if (on.precision == LC_SINGLE && !lc_split_has_single(split)) continue;
     lc_error why;
     lc_status status = test_kernels(on, split, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
@@ -118,7 +125,7 @@ static lc_status test_gpus(const lc_backend *backend, lc_error *error) {
     if (info.too_old && !options->device_count && device != lc_gpu_nth_usable(0)) {
       lc_notify(options, false, "cuda %d: skipped: the %s is too old", device, info.name);
     } else {
-      LC_TRY(test_target(options, (target){NULL, device}, error));
+      LC_TRY(test_target(options, (target){.device = device}, error));
     }
   }
   return LC_OK;
@@ -133,7 +140,7 @@ lc_status lc_selftest(const lc_run_options *options, lc_error *error) {
   }
   for (int i = 0; backend.kind != LC_BACKEND_CUDA && lc_engine_at(i); i++) {
     if (options->isa && lc_engine_at(i) != backend.engine) continue;
-    LC_TRY(test_target(options, (target){lc_engine_at(i), 0}, error));
+    LC_TRY(test_target(options, (target){.engine = lc_engine_at(i)}, error));
   }
   return backend.kind == LC_BACKEND_CPU ? LC_OK : test_gpus(&backend, error);
 }

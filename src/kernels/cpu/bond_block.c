@@ -11,7 +11,8 @@ typedef struct {
   bool exists;
   bool at_wall;  // one of its planes or rows is beyond the lattice
   ptrdiff_t start;
-  lc_scalar tangent[LC_AXES], lone, factor;
+  lc_scalar tangent[LC_AXES];
+  lc_factor lone, factor;
 } beam;
 
 LC_INLINE beam beam_at(const lc_packed *packed, const lc_stage *stage, int hop, int plane,
@@ -21,26 +22,29 @@ LC_INLINE beam beam_at(const lc_packed *packed, const lc_stage *stage, int hop, 
   bool plane_cut = plane < 0 || plane + 1 == packed->planes;
   bool row_cut = row < 0 || row + 1 == packed->rows;
   lc_scalar tangent = stage->hop[hop];
-  lc_scalar lone = stage->lone[hop];
+  lc_factor lone = stage->lone[hop];
+  lc_factor factor = lc_factor_or_one(plane_cut || row_cut, lone);
+  if (plane_cut && row_cut) factor = lc_factor_product(lone, lone);
   return (beam){true,
                 plane_cut || row_cut,
                 lc_line_start(packed, plane, row),
                 {plane_cut ? 0 : tangent, row_cut ? 0 : tangent, tangent},
                 lone,
-                (plane_cut ? lone : 1) * (row_cut ? lone : 1)};
+                factor};
 }
 
 LC_INLINE lc_cube_map map_of(const beam *b) {
   return (lc_cube_map){{lc_splat(b->tangent[LC_PLANE]), lc_splat(b->tangent[LC_ROW]),
                         lc_splat(b->tangent[LC_COLUMN])},
-                       lc_splat(b->factor)};
+                       lc_factor_in_all_lanes(b->factor)};
 }
 
 // The same, where the bonds along the rows are whole only in some lanes.
 LC_INLINE lc_cube_map map_in_lanes(const beam *b, lc_mask joined) {
   lc_cube_map map = map_of(b);
   map.tangent[LC_COLUMN] = lc_select(joined, map.tangent[LC_COLUMN], lc_splat(0));
-  map.factor = lc_select(joined, map.factor, map.factor * b->lone);
+  map.factors = lc_factors_by_lane(joined, b->factor,
+                                   b->at_wall ? lc_factor_product(b->factor, b->lone) : b->lone);
   return map;
 }
 
@@ -116,12 +120,12 @@ LC_INLINE void turn_vectors(const lc_sweep *sweep, ptrdiff_t first, ptrdiff_t ro
                                             : lc_cheap_boost(sweep, n);
     u[k] = lc_sweep_frequency(sweep, index, n, boost[k]);
   }
-  lc_find_turns(sweep, LC_WHOLE, u, 2 * rows, turn);
+  uint64_t negated = lc_find_turns(sweep, LC_WHOLE, u, 2 * rows, turn);
   LC_UNROLL
   for (int k = 0; k < 2 * rows; k++) {
     ptrdiff_t index = first + k / 2 * row_stride + k % 2;
     if (sweep->fields == 2) pair[k / 2][1][k % 2] = lc_site_load(&sweep->field[1][index]);
-    lc_turn_vector(sweep, turn[k], boost[k], pair[k / 2], k % 2);
+    lc_turn_vector(sweep, turn, boost, negated, k, pair[k / 2], k % 2);
     LC_UNROLL
     for (int f = 0; f < sweep->fields; f++) sweep->field[f][index] = pair[k / 2][f][k % 2];
   }

@@ -9,7 +9,7 @@
 // is right for its sites inside the wall, and those outside are zero.
 typedef struct {
   lc_real tangent[LC_AXES];
-  lc_real factor;
+  lc_lane_factors factors;
 } lc_cube_map;
 
 // Where a cube's sites lie. The bits of a corner's number are its plane, row and column.
@@ -53,7 +53,7 @@ LC_INLINE void lc_bond_cube(lc_site *first, lc_cube_strides strides, const lc_cu
       const lc_site *site = first + lc_cube_corner(strides, corner);
       value[corner] = lc_load_once(lc_half_has_q(half, corner) ? &site->q : &site->p);
       if (kind == LC_SEAM_CUBE && corner % 2) value[corner] = lc_lanes_rolled_down(value[corner]);
-      if (kind != LC_PLAIN_CUBE) value[corner] *= map->factor;
+      if (kind != LC_PLAIN_CUBE) value[corner] = lc_times_by_lane(value[corner], map->factors);
     }
     lc_bond_half(value, half, map);
     LC_UNROLL

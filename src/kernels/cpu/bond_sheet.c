@@ -11,7 +11,8 @@
 typedef struct {
   const lc_packed *packed;
   int top;
-  double tan_h, lone;
+  lc_scalar tan_h;
+  lc_factor lone;
 } strip;
 
 LC_INLINE bool has_both_rows(strip s) { return s.top >= 0 && s.top + 1 < s.packed->rows; }
@@ -41,13 +42,14 @@ LC_INLINE void scale_sites_at_wall(strip s, int fields) {
   const lc_row_shape *shape = &s.packed->shape;
   int cut = cut_square(s);
   if (cut == shape->span) return;
-  lc_real factor = lc_select(lc_holds_site(shape, shape->wall), lc_splat(1), lc_splat(s.lone));
+  lc_lane_factors factors =
+      lc_factors_by_lane(lc_holds_site(shape, shape->wall), lc_factor_of(1), s.lone);
   ptrdiff_t upper = lc_row_start(s.packed, s.top) + cut;
   ptrdiff_t lower = upper + shape->span;
   for (int f = 0; f < fields; f++) {
     lc_site *x = s.packed->field[f];
-    x[upper] = (lc_site){x[upper].q * factor, x[upper].p * factor};
-    x[lower] = (lc_site){x[lower].q * factor, x[lower].p * factor};
+    x[upper] = lc_site_times_by_lane(x[upper], factors);
+    x[lower] = lc_site_times_by_lane(x[lower], factors);
   }
 }
 
@@ -55,7 +57,7 @@ LC_INLINE void scale_lone_sites(strip s, int fields) {
   scale_sites_at_wall(s, fields);
   for (int f = 0; !has_both_rows(s) && f < fields; f++) {
     lc_site *x = s.packed->field[f] + lc_row_start(s.packed, s.top);
-    for (int i = 0; i < 2 * s.packed->shape.span; i++) x[i] = lc_site_scale(x[i], s.lone);
+    for (int i = 0; i < 2 * s.packed->shape.span; i++) x[i] = lc_site_times(x[i], s.lone);
   }
 }
 
@@ -117,7 +119,7 @@ LC_INLINE strips strips_at(const lc_packed *packed, const lc_task *task, int top
   const lc_stage *next = task->next;
   return (strips){{packed, top + 1, stage->hop[1], stage->lone[1]},
                   {packed, top, stage->hop[2], stage->lone[2]},
-                  {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : 1}};
+                  {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : lc_factor_of(1)}};
 }
 
 // Squares with the same tangents: those before the wall, at it, after it, and at the seam.

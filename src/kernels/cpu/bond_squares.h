@@ -66,10 +66,10 @@ LC_INLINE void close_and_turn_whole(const lc_sweep *sweep, const square_maps *t,
     boost[k] = lc_cheap_boost(sweep, n);
     u[k] = lc_sweep_frequency(sweep, corner(s, k), n, boost[k]);
   }
-  lc_find_turns(sweep, LC_WHOLE, u, 4, turn);
+  uint64_t negated = lc_find_turns(sweep, LC_WHOLE, u, 4, turn);
   if (sweep->fields == 2) close_square(sweep, 1, t, s);
   LC_UNROLL
-  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn[k], boost[k], s->x[k / 2], k % 2);
+  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn, boost, negated, k, s->x[k / 2], k % 2);
 }
 
 LC_INLINE void close_and_turn_part(const lc_sweep *sweep, lc_part part, ptrdiff_t slot,

@@ -8,7 +8,7 @@
 LC_INLINE lc_site lc_bond_if(lc_mask joined, lc_site x, lc_site partner, const lc_stage *stage,
                              int hop) {
   return lc_site_select(joined, lc_bond(x, partner, lc_splat(stage->hop[hop])),
-                        lc_site_scale(x, stage->lone[hop]));
+                        lc_site_times(x, stage->lone[hop]));
 }
 
 // The odd bonds between a row's last vector and its first.

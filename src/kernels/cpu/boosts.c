@@ -5,14 +5,11 @@
 #include "kernels/cpu/packed.h"
 
 #if defined(LC_VECTOR_AVX512)
-#define LOG2 Sleef_log2d8_u35avx512f
-#define EXP2 Sleef_exp2d8_u35avx512f
+#define SLEEF(name) LC_BY_PRECISION(Sleef_##name##d8_u35avx512f, Sleef_##name##f16_u35avx512f)
 #elif defined(LC_VECTOR_AVX2)
-#define LOG2 Sleef_log2d4_u35avx2
-#define EXP2 Sleef_exp2d4_u35avx2
+#define SLEEF(name) LC_BY_PRECISION(Sleef_##name##d4_u35avx2, Sleef_##name##f8_u35avx2)
 #else
-#define LOG2 Sleef_log2d2_u35
-#define EXP2 Sleef_exp2d2_u35
+#define SLEEF(name) LC_BY_PRECISION(Sleef_##name##d2_u35, Sleef_##name##f4_u35)
 #endif
 
 // SLEEF's own pow takes three times as long, to be right to the last bit even where the logarithm
@@ -24,6 +21,7 @@ void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_
     return;
   }
   // In two loops, more of the calls overlap.
-  for (ptrdiff_t i = 0; i < count; i++) boost[i] = LOG2(lc_max(n[i], lc_splat(own.floor)));
-  for (ptrdiff_t i = 0; i < count; i++) boost[i] = EXP2(boost[i] * (own.sigma / 2 - 1));
+  for (ptrdiff_t i = 0; i < count; i++) boost[i] = SLEEF(log2)(lc_at_least_floor(&own, n[i]));
+  for (ptrdiff_t i = 0; i < count; i++)
+    boost[i] = SLEEF(exp2)(boost[i] * (lc_sigma_of(&own) / 2 - 1));
 }

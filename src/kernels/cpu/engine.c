@@ -1,4 +1,4 @@
-#include "kernels/cpu/packed.h"
+#include "kernels/cpu/bundle.h"
 
 // Gives each stage the shortest polynomial that holds up to the expected frequency.
 static void choose_polynomials(lc_program *program, double frequency) {
@@ -48,10 +48,28 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
 static void scale_deviation(void *handle, double factor) {
   lc_packed *packed = handle;
   for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i++) {
-    packed->field[1][i] = lc_site_scale(packed->field[1][i], factor);
+    packed->field[1][i] = lc_site_scale(packed->field[1][i], (lc_scalar)factor);
   }
 }
 
+#ifndef LC_IN_SINGLE
+#define SINGLE_OF(engine) PASTED(engine, _single)
+#define PASTED(a, b) a##b
+extern const lc_engine SINGLE_OF(LC_FOR_ISA(lc_engine));
+#endif
+
 const lc_engine LC_FOR_ISA(lc_engine) = {
-    LC_ISA_NAME,      LC_FUSED_FIELDS - 1, lc_packed_load, lc_packed_store,    apply,
-    lc_packed_survey, scale_deviation,     lc_packed_free, lc_onsite_on_arrays};
+    .name = LC_ISA_NAME,
+    .most_vectors = LC_FUSED_FIELDS - 1,
+    .load = lc_packed_load,
+    .store = lc_packed_store,
+    .apply = apply,
+    .survey = lc_packed_survey,
+    .scale_deviation = scale_deviation,
+    .free = lc_packed_free,
+    .bundles = &lc_bundle_engine,
+#ifndef LC_IN_SINGLE
+    .onsite = lc_onsite_on_arrays,
+    .in_single = &SINGLE_OF(LC_FOR_ISA(lc_engine)),
+#endif
+};

@@ -3,7 +3,6 @@
 #define LC_KICK_H
 
 #include "kernels/cpu/packed.h"
-#include "kernels/model/dkg.h"
 
 enum { LC_KICK_BLOCK = 64 };
 
@@ -30,19 +29,25 @@ LC_INLINE lc_real lc_kick_boost(const lc_kick *c, const lc_site *row, ptrdiff_t 
 // The new p of `x`, which is of the orbit (field 0) or of the deviation vector; q is the orbit's.
 LC_INLINE lc_real lc_kicked(const lc_kick *c, int field, lc_site x, lc_real q, lc_real boost,
                             lc_real stiffness, lc_real around) {
-  lc_scalar sigma = c->sigma == LC_SIGMA_TWO ? 2 : c->sigma == LC_SIGMA_FOUR ? 4 : c->power->sigma;
+  lc_scalar sigma = c->sigma == LC_SIGMA_TWO    ? 2
+                    : c->sigma == LC_SIGMA_FOUR ? 4
+                                                : lc_sigma_of(c->power);
   lc_real force = field == 0
                       ? lc_dkg_force(stiffness, q, boost, around, c->coupling)
                       : lc_dkg_force_tangent(stiffness, q, boost, x.q, around, c->coupling, sigma);
   return lc_shear(x.p, force, c->kick);
 }
 
-#define LC_KICK_CASE(which)                                                                       \
-  if (system->power.kind == (which)) {                                                            \
-    lc_kick c = {                                                                                 \
-        task->stage->hop[0], task->stage->time, system->coupling, which, &system->power, boosts}; \
-    packed->fields == 2 ? sweep_rows(packed, task, from, to, c, 2)                                \
-                        : sweep_rows(packed, task, from, to, c, 1);                               \
+#define LC_KICK_CASE(which)                                         \
+  if (system->power.kind == (which)) {                              \
+    lc_kick c = {task->stage->hop[0],                               \
+                 task->stage->time,                                 \
+                 (lc_scalar)system->coupling,                       \
+                 which,                                             \
+                 &system->power,                                    \
+                 boosts};                                           \
+    packed->fields == 2 ? sweep_rows(packed, task, from, to, c, 2)  \
+                        : sweep_rows(packed, task, from, to, c, 1); \
   }
 
 // Defines `name`: the including file's sweep_rows, compiled for each kind of sigma and number of

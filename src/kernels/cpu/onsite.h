@@ -44,6 +44,7 @@ typedef struct {
   int count;
   lc_turn turn[2];
   lc_real boost[2];
+  uint64_t negated;  // see lc_find_turns
 } lc_visit;
 
 LC_INLINE bool lc_part_hops(lc_part part, int field) {
@@ -54,15 +55,17 @@ LC_INLINE int lc_part_stores(const lc_sweep *sweep, lc_part part) {
   return part == LC_ORBIT_HOPS ? 1 : sweep->fields;
 }
 
-// `count` is at most 4.
-LC_INLINE void lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_real *u, int count,
-                             lc_turn *turn) {
+// `count` is at most 4. Returns a bit for each lane of each vector, which says whether its sites
+// must also be negated. That happens only to floats, at angles too wide for their shears.
+LC_INLINE uint64_t lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_real *u, int count,
+                                 lc_turn *turn) {
   lc_real u_squared[4];
   LC_UNROLL
   for (int k = 0; k < count; k++) u_squared[k] = u[k] * u[k];
   lc_turn_polynomials(u, u_squared, count, sweep->polynomial->terms, sweep->degree, turn);
   lc_real limit = lc_splat(sweep->polynomial->limit_squared);
   lc_real largest = u_squared[0];
+  uint64_t negated = 0;
   LC_UNROLL
   for (int k = 1; k < count; k++) largest = lc_max(largest, u_squared[k]);
   if (__builtin_expect_with_probability(lc_any(lc_less(limit, largest)), 0, 0.9999)) {
@@ -72,11 +75,19 @@ LC_INLINE void lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_real 
     LC_UNROLL
     for (int k = 0; k < count; k++) {
       lc_mask wide = lc_less(limit, u[k] * u[k]);
+#ifdef LC_IN_SINGLE
+      lc_real sign;
+      lc_turn any = lc_turn_any(u[k] * sweep->stage->turns, &sign);
+      negated |= (uint64_t)lc_mask_bits(lc_less(lc_select(wide, sign, lc_splat(1)), lc_splat(0)))
+                 << k * LC_LANES;
+#else
       lc_turn any = lc_turn_any(u[k] * sweep->stage->turns, sweep->stage->gain);
-      turn[k].cos = lc_select(wide, any.cos, turn[k].cos);
+#endif
+      turn[k].companion = lc_select(wide, any.companion, turn[k].companion);
       turn[k].sin = lc_select(wide, any.sin, turn[k].sin);
     }
   }
+  return negated;
 }
 
 // The boost for sigma = 2 or 4.
@@ -103,20 +114,32 @@ LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t
     u[k] = lc_sweep_frequency(sweep, index + k, parked[k], visit.boost[k]);
   }
   if (sweep->sigma == LC_SIGMA_TWO) {
-    lc_find_turns(sweep, LC_REST, parked, count, visit.turn);
+    visit.negated = lc_find_turns(sweep, LC_REST, parked, count, visit.turn);
   } else {
-    lc_find_turns(sweep, LC_WHOLE, u, count, visit.turn);
+    visit.negated = lc_find_turns(sweep, LC_WHOLE, u, count, visit.turn);
   }
   return visit;
 }
 
-LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real boost,
-                              lc_site pair[2][2], int k) {
-  lc_site turned = lc_rotate(pair[0][k], turn);
+// `pair[field][k]` is the n-th of the vectors whose turns were found together.
+LC_INLINE void lc_turn_vector(const lc_sweep *sweep, const lc_turn *turn, const lc_real *boost,
+                              uint64_t negated, int n, lc_site pair[2][2], int k) {
+  lc_site turned = lc_rotate(pair[0][k], turn[n]);
   if (sweep->fields == 2)
     pair[1][k] =
-        lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, boost, sweep->stage->twist);
+        lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn[n], boost[n], sweep->stage->twist);
   pair[0][k] = turned;
+  if (__builtin_expect_with_probability(negated != 0, 0, 0.9999)) {
+    lc_mask mask = lc_mask_of_bits((unsigned)(negated >> n * LC_LANES));
+    LC_UNROLL
+    for (int f = 0; f < sweep->fields; f++)
+      pair[f][k] = lc_site_select(mask, lc_site_scale(pair[f][k], -1), pair[f][k]);
+  }
+  if (__builtin_expect(lc_stage_settles(sweep->stage), 0)) {
+    LC_UNROLL
+    for (int f = 0; f < sweep->fields; f++)
+      pair[f][k] = lc_site_times(pair[f][k], sweep->stage->gain);
+  }
 }
 
 // Applies the part's share of the map to pair[field][0 ... count).
@@ -141,10 +164,11 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
       sweep->parked[visit->slot + k] = sweep->sigma == LC_SIGMA_TWO ? u[k] : n[k];
   }
   if (visit->part == LC_ORBIT_HOPS) return;
-  if (visit->part == LC_WHOLE) lc_find_turns(sweep, LC_WHOLE, u, visit->count, visit->turn);
+  if (visit->part == LC_WHOLE)
+    visit->negated = lc_find_turns(sweep, LC_WHOLE, u, visit->count, visit->turn);
   LC_UNROLL
   for (int k = 0; k < visit->count; k++)
-    lc_turn_vector(sweep, visit->turn[k], visit->boost[k], pair, k);
+    lc_turn_vector(sweep, visit->turn, visit->boost, visit->negated, k, pair, k);
 }
 
 LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
@@ -169,6 +193,19 @@ LC_INLINE void lc_onsite_in_place(const lc_sweep *sweep, lc_part part, ptrdiff_t
     lc_onsite(sweep, &visit, pair);
   } else {
     lc_finish(sweep, &visit, pair);
+  }
+}
+
+// The same on an even number of vectors.
+LC_INLINE void lc_onsite_on_vectors(const lc_sweep *sweep, ptrdiff_t start, int vectors) {
+  for (int i = 0; sweep->sigma != LC_SIGMA_ANY && i < vectors; i += 2)
+    lc_onsite_in_place(sweep, LC_WHOLE, start + i, 0);
+  for (int first = 0; sweep->sigma == LC_SIGMA_ANY && first < vectors; first += LC_BLOCK) {
+    int count = vectors - first < LC_BLOCK ? vectors - first : LC_BLOCK;
+    for (int i = 0; i < count; i += 2)
+      lc_onsite_in_place(sweep, LC_ORBIT_HOPS, start + first + i, i);
+    lc_between_parts(sweep, count);
+    for (int i = 0; i < count; i += 2) lc_onsite_in_place(sweep, LC_REST, start + first + i, i);
   }
 }
 

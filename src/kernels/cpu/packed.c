@@ -4,8 +4,6 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "kernels/model/dkg.h"
-
 // The cache share fits the L2 of every recent server core.
 enum { CACHE_BYTES = 1 << 20, HUGE_PAGE_BYTES = 2 << 20, MOST_STAGES_TOGETHER = 32 };
 // Measured from 64^3 to 160^3: more stages, or other bands, gain nothing.
@@ -17,8 +15,8 @@ static lc_row_shape row_shape(int columns, int multiple, int least) {
   if (shape.span < least) shape.span = least;
   shape.wall = columns % shape.span;
   lc_real lane_index = lc_splat(0);
-  for (int lane = 0; lane < LC_LANES; lane++) lane_index[lane] = lane;
-  shape.end = columns - lane_index * (double)shape.span;
+  for (int lane = 0; lane < LC_LANES; lane++) lane_index[lane] = (lc_scalar)lane;
+  shape.end = (lc_scalar)columns - lane_index * (lc_scalar)shape.span;
   shape.joined_right = lc_holds_site(&shape, shape.span);
   shape.joined_left = lc_less(lc_splat(0), lane_index * shape.end);
   return shape;
@@ -65,13 +63,13 @@ static bool allocate(lc_packed *packed) {
       sweeps_single_rows(packed) ? (size_t)packed->stages_together * LC_SCRATCH_ROWS * span : 0;
   size_t directions = packed->problem->system.periodic ? span : 0;
   lc_real *memory = allocate_zeros(vectors * vector_bytes(packed) + scratch * sizeof(lc_real) +
-                                   directions * sizeof(lc_turn));
+                                   directions * sizeof(lc_direction));
   if (!memory) return false;
   packed->memory = memory;
   packed->scratch = memory + vectors * (1 + 2 * (size_t)packed->fields);
-  packed->directions = (lc_turn *)(packed->scratch + scratch);
+  packed->directions = (lc_direction *)(packed->scratch + scratch);
   for (int vector = 0; vector < (int)directions; vector++) {
-    lc_real column = (packed->columns - LC_GHOSTS + vector) - packed->shape.end;
+    lc_real column = (lc_scalar)(packed->columns - LC_GHOSTS + vector) - packed->shape.end;
     packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
   }
   packed->epsilon = memory + margin;
@@ -94,7 +92,6 @@ static lc_position first_site(const lc_packed *packed, lc_position place) {
 static void pack_row(lc_packed *packed, lc_position place, const double *epsilon,
                      const lc_fields *fields) {
   const lc_system *system = &packed->problem->system;
-  bool kicks = packed->problem->split == LC_SPLIT_DRIFT_KICK;
   int width = lc_window_extent(packed->window, LC_COLUMN);
   epsilon += lc_lattice_index(system, first_site(packed, place));
   size_t start = lc_window_index(packed->window, first_site(packed, place));
@@ -103,11 +100,10 @@ static void pack_row(lc_packed *packed, lc_position place, const double *epsilon
         lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]) + column % packed->shape.span;
     int lane = column / packed->shape.span;
     size_t x = (size_t)lc_wrap(column - packed->ghosts[LC_COLUMN], width);
-    packed->epsilon[vector][lane] =
-        kicks ? lc_dkg_stiffness(epsilon[x], system->dimensions, system->coupling) : epsilon[x];
+    packed->epsilon[vector][lane] = lc_kept_epsilon(packed->problem, epsilon[x]);
     for (int k = 0; k < packed->fields; k++) {
-      packed->field[k][vector].q[lane] = lc_field(fields, 2 * k)[start + x];
-      packed->field[k][vector].p[lane] = lc_field(fields, 2 * k + 1)[start + x];
+      packed->field[k][vector].q[lane] = (lc_scalar)lc_field(fields, 2 * k)[start + x];
+      packed->field[k][vector].p[lane] = (lc_scalar)lc_field(fields, 2 * k + 1)[start + x];
     }
   }
 }

@@ -9,6 +9,7 @@
 #ifndef LC_PACKED_H
 #define LC_PACKED_H
 
+#include "kernels/model/dkg.h"
 #include "kernels/model/engine.h"
 
 // A stage reaches three sites; four keep the parity of the bonds.
@@ -42,17 +43,24 @@ typedef struct {
   ptrdiff_t plane_stride;     // in vectors; in a block, zeros lie between the planes
   // Each array has a margin of zeros before and after it, as deep as a sweep reads.
   void *memory;
-  lc_real *epsilon;  // for DKG, the stiffness
+  lc_real *epsilon;
   lc_site *field[LC_FUSED_FIELDS];
   int fields;
   int stages_together;  // in one pass over the lattice
   lc_real *scratch;
-  lc_turn *directions;  // on a periodic lattice, those of ring.h for each vector of a row
+  lc_direction *directions;  // on a periodic lattice, those of ring.h for each vector of a row
   lc_program cycle;
 } lc_packed;
 
+// In place of epsilon, DKG keeps the stiffness.
+LC_INLINE lc_scalar lc_kept_epsilon(const lc_problem *problem, double epsilon) {
+  const lc_system *system = &problem->system;
+  if (problem->split != LC_SPLIT_DRIFT_KICK) return (lc_scalar)epsilon;
+  return lc_dkg_stiffness((lc_scalar)epsilon, system->dimensions, (lc_scalar)system->coupling);
+}
+
 LC_INLINE lc_mask lc_holds_site(const lc_row_shape *shape, int vector) {
-  return lc_less(lc_splat(vector), shape->end);
+  return lc_less(lc_splat((lc_scalar)vector), shape->end);
 }
 
 LC_INLINE ptrdiff_t lc_row_start(const lc_packed *packed, int row) {
@@ -83,6 +91,10 @@ LC_INLINE lc_site lc_site_select(lc_mask mask, lc_site yes, lc_site no) {
   return (lc_site){lc_select(mask, yes.q, no.q), lc_select(mask, yes.p, no.p)};
 }
 
+LC_INLINE lc_site lc_site_times_by_lane(lc_site x, lc_lane_factors factors) {
+  return (lc_site){lc_times_by_lane(x.q, factors), lc_times_by_lane(x.p, factors)};
+}
+
 // A sweep that sums neighbours lets the first column of padding move. This puts it back to zero.
 LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
   int wall = packed->shape.wall;
@@ -90,16 +102,16 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
   row[wall] = lc_site_select(lc_holds_site(&packed->shape, wall), row[wall], lc_site_zero());
 }
 
-// The kernels are compiled once for each instruction set, under names of their own.
+// The kernels are compiled once for each instruction set and precision, under names of their own.
 #if defined(LC_VECTOR_AVX512)
 #define LC_ISA_NAME "avx512"
-#define LC_FOR_ISA(name) name##_avx512
+#define LC_FOR_ISA(name) LC_FOR_PRECISION(name##_avx512)
 #elif defined(LC_VECTOR_AVX2)
 #define LC_ISA_NAME "avx2"
-#define LC_FOR_ISA(name) name##_avx2
+#define LC_FOR_ISA(name) LC_FOR_PRECISION(name##_avx2)
 #else
 #define LC_ISA_NAME "portable"
-#define LC_FOR_ISA(name) name##_portable
+#define LC_FOR_ISA(name) LC_FOR_PRECISION(name##_portable)
 #endif
 #define lc_packed_load LC_FOR_ISA(lc_packed_load)
 #define lc_packed_store LC_FOR_ISA(lc_packed_store)
@@ -144,7 +156,8 @@ typedef struct {
 // Finishes a stage on the rows [from, to). On a sheet, a pass starts at LC_FIRST_ROW, to begin the
 // hops on row 0. In a block, the rows and planes may lie beyond the lattice on either side.
 typedef void lc_rows_sweep(const lc_packed *packed, const lc_task *task, int from, int to);
-// By the kind of sigma, the polynomial's degree, and the number of fields less one.
+// By the kind of sigma, the polynomial's degree, and the number of fields less one. Where a degree
+// has no entry, the next higher one serves.
 typedef lc_rows_sweep *lc_sweep_table[LC_SIGMA_KINDS][LC_TRIG_MAX_DEGREE + 1][LC_FUSED_FIELDS];
 extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_bond_block_sweeps,
     lc_three_part_chain_sweeps, lc_three_part_sheet_sweeps;

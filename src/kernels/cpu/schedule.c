@@ -4,21 +4,23 @@
 // through the planes of one band at a time. No choice made here changes a result.
 #include "kernels/cpu/packed.h"
 
-// By the number of dimensions less one. A kernel is either a table of variants or a single sweep.
+// By the number of dimensions less one. A kernel is either a table of variants or only one sweep.
 static const struct {
   const lc_sweep_table *table;
-  lc_rows_sweep *single, *begin;
+  lc_rows_sweep *only, *begin;
   int lag;  // how many rows, and planes, a stage reads beyond those that it finishes
 } kernels[][LC_AXES] = {
+#ifndef LC_IN_SINGLE
     [LC_SPLIT_THREE_PART] = {{.table = &lc_three_part_chain_sweeps},
                              {.table = &lc_three_part_sheet_sweeps, .lag = 3},
-                             {.single = lc_three_part_block_sweep, .lag = 4}},
+                             {.only = lc_three_part_block_sweep, .lag = 4}},
+#endif
     [LC_SPLIT_BOND] = {{.table = &lc_bond_chain_sweeps},
                        {.table = &lc_bond_sheet_sweeps, .begin = lc_bond_sheet_begin, .lag = 2},
                        {.table = &lc_bond_block_sweeps, .begin = lc_bond_block_begin, .lag = 2}},
-    [LC_SPLIT_DRIFT_KICK] = {{.single = lc_drift_kick_sweep},
-                             {.single = lc_drift_kick_sweep, .lag = 1},
-                             {.single = lc_drift_kick_block_sweep, .lag = 2}}};
+    [LC_SPLIT_DRIFT_KICK] = {{.only = lc_drift_kick_sweep},
+                             {.only = lc_drift_kick_sweep, .lag = 1},
+                             {.only = lc_drift_kick_block_sweep, .lag = 2}}};
 #define KERNEL_OF(packed) \
   kernels[(packed)->problem->split][(packed)->problem->system.dimensions - 1]
 
@@ -28,8 +30,10 @@ static void sweep(const lc_packed *packed, const lc_program *program, int stage,
   task.polynomial = &program->polynomial[stage];
   const lc_sweep_table *table = KERNEL_OF(packed).table;
   lc_sigma_kind sigma = packed->problem->system.power.kind;
-  (table ? (*table)[sigma][program->degree[stage]][packed->fields - 1] : KERNEL_OF(packed).single)(
-      packed, &task, from, to);
+  lc_rows_sweep *variant = KERNEL_OF(packed).only;
+  for (int degree = program->degree[stage]; !variant; degree++)
+    variant = (*table)[sigma][degree][packed->fields - 1];
+  variant(packed, &task, from, to);
 }
 
 // Some stages in a row, out of the program's ring of them.

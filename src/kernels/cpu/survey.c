@@ -1,8 +1,8 @@
 #include "kernels/cpu/packed.h"
 
-static double lane_sum(lc_real x) {
+static double lane_sum(const lc_wide *x) {
   double sum = 0;
-  for (int lane = 0; lane < LC_LANES; lane++) sum += x[lane];
+  for (int lane = 0; lane < LC_LANES; lane++) sum += (*x)[lane];
   return sum;
 }
 
@@ -17,7 +17,7 @@ static double peak_density(const lc_packed *packed, const lc_site *field, lc_win
   int left = part.lo[LC_COLUMN];
   int right = part.hi[LC_COLUMN];
   int span = packed->shape.span;
-  lc_real lane_start = packed->columns - packed->shape.end;
+  lc_real lane_start = (lc_scalar)packed->columns - packed->shape.end;
   lc_real peak = lc_splat(0);
   int count = right - left < span ? right - left : span;
   for (int n = 0, vector = left % span; n < count;
@@ -28,8 +28,8 @@ static double peak_density(const lc_packed *packed, const lc_site *field, lc_win
         column_peak =
             lc_max(column_peak, lc_site_norm(field[lc_line_start(packed, plane, row) + vector]));
     }
-    lc_real offset = lane_start + (vector - (left + right - 1) * 0.5);
-    lc_mask inside = lc_less(lc_abs(offset), lc_splat((right - left) * 0.5));
+    lc_real offset = lane_start + (lc_scalar)(vector - (left + right - 1) * 0.5);
+    lc_mask inside = lc_less(lc_abs(offset), lc_splat((lc_scalar)(right - left) / 2));
     peak = lc_max(peak, lc_select(inside, column_peak, lc_splat(0)));
   }
   return lane_max(peak);
@@ -53,7 +53,7 @@ static void survey_rim(const lc_packed *packed, lc_survey *survey) {
 
 static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
   const lc_system *system = &packed->problem->system;
-  lc_real sum[2] = {lc_splat(0), lc_splat(0)};
+  lc_real sum[2] = {lc_splat(0), lc_splat(0)};  // only tells whether all is finite
   lc_real frequency[2] = {lc_splat(0), lc_splat(0)};
   // An odd last vector is paired with the margin, which is zero.
   for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i += 2) {
@@ -64,66 +64,70 @@ static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
       frequency[k] = lc_max(frequency[k], lc_frequency_bound(system, packed->epsilon[i + k], x));
     }
   }
-  survey->density = lane_sum(sum[0] + sum[1]) / 2;
+  lc_wide both = LC_WIDENED(sum[0] + sum[1]);
+  survey->density = lane_sum(&both) / 2;
   survey->frequency = lane_max(lc_max(frequency[0], frequency[1]));
 }
 
 static void survey_deviation(const lc_packed *packed, lc_survey *survey) {
+  const lc_wide zero = {0};
   int span = packed->shape.span;
-  lc_real weight = lc_splat(0);
-  lc_real plane_moment = lc_splat(0);
-  lc_real row_moment = lc_splat(0);
-  lc_real column_moment = lc_splat(0);
+  lc_wide weight = zero;
+  lc_wide moment[LC_AXES] = {zero, zero, zero};
   lc_window rows = lc_true_rows(packed);
   LC_FOR_EACH_SITE (place, rows) {
     const lc_site *d =
         packed->field[1] + lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
     // Summing the running sums from the far end counts each vector as often as its index.
-    lc_real running = lc_splat(0);
+    lc_wide running = zero;
     for (int vector = span - 1; vector >= 0; vector--) {
-      column_moment += running;
-      running += lc_site_dot(d[vector], d[vector]);
+      moment[LC_COLUMN] += running;
+      running += LC_WIDENED(lc_site_dot(d[vector], d[vector]));
     }
     weight += running;
-    plane_moment = lc_fma(lc_splat(place.at[LC_PLANE]), running, plane_moment);
-    row_moment = lc_fma(lc_splat(place.at[LC_ROW]), running, row_moment);
+    LC_UNROLL
+    for (int axis = 0; axis < LC_COLUMN; axis++)
+      moment[axis] = LC_WIDE_FMA(zero + (double)place.at[axis], running, moment[axis]);
   }
-  lc_real lane_start = packed->columns - packed->shape.end;
-  survey->weight = lane_sum(weight);
-  survey->moment[LC_PLANE] = lane_sum(plane_moment);
-  survey->moment[LC_ROW] = lane_sum(row_moment);
-  survey->moment[LC_COLUMN] = lane_sum(lc_fma(lane_start, weight, column_moment));
+  lc_wide lane_start = (double)packed->columns - LC_WIDENED(packed->shape.end);
+  moment[LC_COLUMN] = LC_WIDE_FMA(lane_start, weight, moment[LC_COLUMN]);
+  survey->weight = lane_sum(&weight);
+  for (int axis = 0; axis < LC_AXES; axis++) survey->moment[axis] = lane_sum(&moment[axis]);
 }
 
-static void add_direction(lc_turn *sum, lc_turn direction, lc_real weight) {
-  *sum =
-      (lc_turn){lc_fma(direction.cos, weight, sum->cos), lc_fma(direction.sin, weight, sum->sin)};
+typedef struct {
+  lc_wide cos, sin;
+} direction_sum;
+
+LC_INLINE void add_direction(direction_sum *sum, lc_direction direction, const lc_wide *weight) {
+  sum->cos = LC_WIDE_FMA(LC_WIDENED(direction.cos), *weight, sum->cos);
+  sum->sin = LC_WIDE_FMA(LC_WIDENED(direction.sin), *weight, sum->sin);
 }
 
 static void survey_periodic_deviation(const lc_packed *packed, lc_survey *survey) {
   const lc_system *system = &packed->problem->system;
-  lc_real weight = lc_splat(0);
-  lc_turn sum[LC_AXES] = {{weight, weight}, {weight, weight}, {weight, weight}};
+  lc_wide weight = {0};
+  direction_sum sum[LC_AXES] = {{weight, weight}, {weight, weight}, {weight, weight}};
   lc_window rows = lc_true_rows(packed);
   LC_FOR_EACH_SITE (place, rows) {
     const lc_site *d =
         packed->field[1] + lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
-    lc_real in_row = lc_splat(0);
+    lc_wide in_row = {0};
     for (int vector = packed->shape.span - 1; vector >= 0; vector--) {
-      lc_real own = lc_site_dot(d[vector], d[vector]);
+      lc_wide own = LC_WIDENED(lc_site_dot(d[vector], d[vector]));
       in_row += own;
-      add_direction(&sum[LC_COLUMN], packed->directions[vector], own);
+      add_direction(&sum[LC_COLUMN], packed->directions[vector], &own);
     }
     weight += in_row;
     for (int axis = lc_first_axis(system); axis < LC_COLUMN; axis++) {
-      lc_real position = lc_splat(place.at[axis] - LC_GHOSTS);
-      add_direction(&sum[axis], lc_ring_direction(position, system->size[axis]), in_row);
+      lc_real position = lc_splat((lc_scalar)(place.at[axis] - LC_GHOSTS));
+      add_direction(&sum[axis], lc_ring_direction(position, system->size[axis]), &in_row);
     }
   }
-  survey->weight = lane_sum(weight);
+  survey->weight = lane_sum(&weight);
   for (int axis = 0; axis < LC_AXES; axis++) {
-    survey->moment[axis] = lane_sum(sum[axis].sin);
-    survey->cosines[axis] = lane_sum(sum[axis].cos);
+    survey->moment[axis] = lane_sum(&sum[axis].sin);
+    survey->cosines[axis] = lane_sum(&sum[axis].cos);
   }
 }
 

@@ -2,9 +2,9 @@
 // lists the results in a table. A polynomial's unused terms are zero, so the variant of a higher
 // degree gives the same bits, only more slowly.
 //
-//   sigma = 2   every degree
-//   sigma = 4   the even degrees, for the bond split; else it is taken as any other sigma
-//   others      the highest degree
+//   sigma = 2   the degrees of LC_DEGREES_FOR_TWO
+//   sigma = 4   those of LC_DEGREES_FOR_FOUR, for the bond split; else it is taken as any other
+//   sigma others      the highest degree
 #ifndef LC_VARIANTS_H
 #define LC_VARIANTS_H
 
@@ -39,33 +39,36 @@
   LC_DEFINE_VARIANT(sigma, degree, 1) LC_DEFINE_VARIANT(sigma, degree, 2)
 #define LC_BOTH(sigma, degree) \
   { sigma##_##degree##_1, sigma##_##degree##_2 }
-#define LC_LIST_ANY(degree) [degree] = LC_BOTH(ANY, 14),
-_Static_assert(LC_TRIG_MIN_DEGREE == 7 && LC_TRIG_MAX_DEGREE == 14,
-               "the degrees that are spelt out here");
+#define LC_AT_HIGHEST_DEGREE(X) LC_BY_PRECISION(X(14), X(12))
+_Static_assert(LC_TRIG_MAX_DEGREE == LC_AT_HIGHEST_DEGREE(), "the degrees that are spelt out here");
 
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__)
 // Instrumented sweeps compile slowly, so the highest degree serves for all.
-#define LC_DEFINE_TWOS LC_DEFINE_BOTH(TWO, 14)
-#define LC_LIST_TWO(degree) [degree] = LC_BOTH(TWO, 14),
-#define LC_DEFINE_FOURS LC_DEFINE_BOTH(FOUR, 14)
-#define LC_LIST_FOUR(degree) [degree] = LC_BOTH(FOUR, 14),
-#define LC_LIST_FOURS LC_TRIG_FOR_EACH_DEGREE(LC_LIST_FOUR)
+#define LC_DEGREES_FOR_TWO LC_AT_HIGHEST_DEGREE
+#define LC_DEGREES_FOR_FOUR LC_AT_HIGHEST_DEGREE
+#elif defined(LC_IN_SINGLE)
+#define LC_DEGREES_FOR_TWO(X) X(5) X(7) X(9) X(12)
+#define LC_DEGREES_FOR_FOUR(X) X(7) X(12)
 #else
-#define LC_DEFINE_TWO(degree) LC_DEFINE_BOTH(TWO, degree)
-#define LC_DEFINE_TWOS LC_TRIG_FOR_EACH_DEGREE(LC_DEFINE_TWO)
-#define LC_LIST_TWO(degree) [degree] = LC_BOTH(TWO, degree),
-#define LC_DEFINE_FOURS \
-  LC_DEFINE_BOTH(FOUR, 8) LC_DEFINE_BOTH(FOUR, 10) LC_DEFINE_BOTH(FOUR, 12) LC_DEFINE_BOTH(FOUR, 14)
-#define LC_LIST_FOUR(even) [(even)-1] = LC_BOTH(FOUR, even), [even] = LC_BOTH(FOUR, even),
-#define LC_LIST_FOURS LC_LIST_FOUR(8) LC_LIST_FOUR(10) LC_LIST_FOUR(12) LC_LIST_FOUR(14)
+#define LC_DEGREES_FOR_TWO LC_TRIG_FOR_EACH_DEGREE
+#define LC_DEGREES_FOR_FOUR(X) X(8) X(10) X(12) X(14)
 #endif
 
-#define LC_DEFINE_TABLE(table, fours)                                                        \
-  LC_DEFINE_TWOS LC_DEFINE_BOTH(ANY, 14)                                                     \
-      const lc_sweep_table table = {[LC_SIGMA_TWO] = {LC_TRIG_FOR_EACH_DEGREE(LC_LIST_TWO)}, \
-                                    [LC_SIGMA_FOUR] = {fours},                               \
-                                    [LC_SIGMA_ANY] = {LC_TRIG_FOR_EACH_DEGREE(LC_LIST_ANY)}}
-#define LC_DEFINE_SWEEPS(table) LC_DEFINE_TABLE(table, LC_TRIG_FOR_EACH_DEGREE(LC_LIST_ANY))
-#define LC_DEFINE_BOND_SWEEPS(table) LC_DEFINE_FOURS LC_DEFINE_TABLE(table, LC_LIST_FOURS)
+#define LC_DEFINE_TWO(degree) LC_DEFINE_BOTH(TWO, degree)
+#define LC_DEFINE_FOUR(degree) LC_DEFINE_BOTH(FOUR, degree)
+#define LC_DEFINE_ANY(degree) LC_DEFINE_BOTH(ANY, degree)
+#define LC_LIST_TWO(degree) [degree] = LC_BOTH(TWO, degree),
+#define LC_LIST_FOUR(degree) [degree] = LC_BOTH(FOUR, degree),
+#define LC_LIST_ANY(degree) [degree] = LC_BOTH(ANY, degree),
+
+#define LC_DEFINE_TABLE(table, fours)                                               \
+  LC_DEGREES_FOR_TWO(LC_DEFINE_TWO)                                                 \
+  LC_AT_HIGHEST_DEGREE(LC_DEFINE_ANY)                                               \
+  const lc_sweep_table table = {[LC_SIGMA_TWO] = {LC_DEGREES_FOR_TWO(LC_LIST_TWO)}, \
+                                [LC_SIGMA_FOUR] = {fours},                          \
+                                [LC_SIGMA_ANY] = {LC_AT_HIGHEST_DEGREE(LC_LIST_ANY)}}
+#define LC_DEFINE_SWEEPS(table) LC_DEFINE_TABLE(table, LC_AT_HIGHEST_DEGREE(LC_LIST_ANY))
+#define LC_DEFINE_BOND_SWEEPS(table) \
+  LC_DEGREES_FOR_FOUR(LC_DEFINE_FOUR) LC_DEFINE_TABLE(table, LC_DEGREES_FOR_FOUR(LC_LIST_FOUR))
 
 #endif

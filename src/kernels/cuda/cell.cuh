@@ -9,8 +9,8 @@
 
 // Bit b of a corner's number is its place along the axis LC_COLUMN - b. Arrays with an entry for
 // each dimension have that order too.
-template <int Dimensions, int Fields, bool AnySigma>
-struct Cell : HeldSites<1 << Dimensions, Fields, AnySigma> {
+template <int Dimensions, int Fields, bool AnySigma, class Real = lc_scalar>
+struct Cell : HeldSites<1 << Dimensions, Fields, AnySigma, Real> {
   static constexpr int kDimensions = Dimensions, kCorners = 1 << Dimensions, kTop = kCorners - 1;
 };
 
@@ -47,19 +47,19 @@ struct Walls {
 // become zero. A bond then leaves their partners as they are, so these are scaled by its 1 / cos h
 // here.
 template <int B, int Outside, bool Scales, class C>
-LC_DEVICE void mend_at_wall(C &cell, double lone) {
+LC_DEVICE void mend_at_wall(C &cell, lc_factor lone) {
   LC_STEPPING_PATH();
   LC_UNROLL
   for (int k = 0; k < C::kFields * C::kCorners; k++) {
     lc_site &x = cell.site[k / C::kCorners][k % C::kCorners];
     bool outside = (k % C::kCorners >> B & 1) == Outside;
-    x = outside ? lc_site_zero() : Scales ? lc_site_scale(x, lone) : x;
+    x = outside ? lc_site_zero() : Scales ? lc_site_times(x, lone) : x;
   }
 }
 
 // Windows start on even sites, so only an odd cell can stick out below one.
 template <bool Odd, bool Scales, int B = 0, class C>
-LC_DEVICE void mend_at_walls(C &cell, const Walls<C::kDimensions> &walls, double lone = 1) {
+LC_DEVICE void mend_at_walls(C &cell, const Walls<C::kDimensions> &walls, lc_factor lone = {}) {
   if constexpr (Odd) {
     if (!walls.inside[B][0]) mend_at_wall<B, 0, Scales>(cell, lone);
   }
@@ -69,7 +69,7 @@ LC_DEVICE void mend_at_walls(C &cell, const Walls<C::kDimensions> &walls, double
 
 template <int Hop, class C>
 LC_DEVICE void bond_cell(C &cell, const Walls<C::kDimensions> &walls, const lc_stage &stage) {
-  const double tan_h = stage.hop[Hop];
+  const lc_scalar tan_h = stage.hop[Hop];
   if (walls.cut()) mend_at_walls<Hop == 1, true>(cell, walls, stage.lone[Hop]);
   LC_UNROLL
   for (int f = 0; f < C::kFields; f++) {
@@ -85,12 +85,12 @@ LC_DEVICE void bond_cell(C &cell, const Walls<C::kDimensions> &walls, const lc_s
 
 // The sum of q or p over a site's neighbours within the cell.
 template <bool OfQ, class C>
-LC_DEVICE double sum_around(const C &cell, int field, int corner) {
+LC_DEVICE lc_scalar sum_around(const C &cell, int field, int corner) {
   auto of = [&](int b) {
     const lc_site &x = cell.site[field][corner ^ 1 << b];
     return OfQ ? x.q : x.p;
   };
-  double sum = of(0);
+  lc_scalar sum = of(0);
   LC_UNROLL
   for (int b = 1; b < C::kDimensions; b++) sum += of(b);
   return sum;
@@ -98,12 +98,12 @@ LC_DEVICE double sum_around(const C &cell, int field, int corner) {
 
 // A shear's even and odd bonds commute, so doing one after the other is exact.
 template <bool Odd, bool MovesQ, class C>
-LC_DEVICE void shear_cell(C &cell, const Walls<C::kDimensions> &walls, double h) {
+LC_DEVICE void shear_cell(C &cell, const Walls<C::kDimensions> &walls, lc_scalar h) {
   if (walls.cut()) mend_at_walls<Odd, false>(cell, walls);
   LC_UNROLL
   for (int k = 0; k < C::kFields * C::kCorners; k++) {
     lc_site &x = cell.site[k / C::kCorners][k % C::kCorners];
-    double &moved = MovesQ ? x.q : x.p;
+    lc_scalar &moved = MovesQ ? x.q : x.p;
     moved = lc_shear(moved, sum_around<!MovesQ>(cell, k / C::kCorners, k % C::kCorners), h);
   }
 }
@@ -125,7 +125,7 @@ LC_DEVICE void move_odd(C &cell, const Walls<C::kDimensions> &walls, const lc_sy
     shear_cell<true, true>(cell, walls, stage.hop[0]);
     shear_cell<true, false>(cell, walls, stage.hop[1]);
   } else {
-    shear_cell<true, false>(cell, walls, stage.hop[0] * system.coupling);
+    shear_cell<true, false>(cell, walls, stage.hop[0] * coupling_of(system, stage));
   }
 }
 
@@ -137,10 +137,11 @@ LC_DEVICE void close_even(C &cell, const Walls<C::kDimensions> &walls, const lc_
     if (walls.cut()) mend_at_walls<false, false>(cell, walls);
     LC_UNROLL
     for (int corner = 0; corner < C::kCorners; corner++) {
-      double around[C::kFields];
+      lc_scalar around[C::kFields];
       LC_UNROLL
       for (int f = 0; f < C::kFields; f++) around[f] = sum_around<true>(cell, f, corner);
-      kick_site(cell, corner, around, system, C::kDimensions, stage.hop[0]);
+      kick_site(cell, corner, around, system, C::kDimensions, coupling_of(system, stage),
+                stage.hop[0]);
     }
     drift_sites(cell, stage.time);
   } else {

@@ -5,7 +5,7 @@
 #include "kernels/cuda/cell.cuh"
 
 // Calls visit(corner, index, exists) for each pair of an even cell's sites along a row.
-// Neighbouring lanes have neighbouring pairs, and a pair is one aligned access of 16 bytes. The
+// Neighbouring lanes have neighbouring pairs, and a pair is one aligned access. The
 // cell's first site must be inside the window. A pair outside it gets the index of one inside, so
 // that loads need no condition. A pair's second site may be the zero that pads the row.
 template <int Dimensions, class Visit>
@@ -20,15 +20,15 @@ LC_DEVICE void for_each_pair(const Sites &sites, lc_position first, const Walls<
   }
 }
 
-LC_DEVICE double2 load_pair(const double *first) {
-  return load_if(true, reinterpret_cast<const double2 *>(first));
+LC_DEVICE Pair load_pair(const lc_scalar *first) {
+  return load_if(true, reinterpret_cast<const Pair *>(first));
 }
 
 template <class C>
 LC_DEVICE void load_epsilon(C &cell, const Sites &sites, lc_position first,
                             const Walls<C::kDimensions> &walls) {
   for_each_pair(sites, first, walls, [&](int corner, size_t i, bool) {
-    double2 pair = load_pair(sites.epsilon + i);
+    Pair pair = load_pair(sites.epsilon + i);
     cell.epsilon[corner] = pair.x;
     cell.epsilon[corner + 1] = pair.y;
   });
@@ -40,8 +40,8 @@ LC_DEVICE void load_cell(C &cell, const Sites &sites, lc_position first,
   for_each_pair(sites, first, walls, [&](int corner, size_t i, bool) {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
-      double2 q = load_pair(sites.array(f, 0) + i);
-      double2 p = load_pair(sites.array(f, 1) + i);
+      Pair q = load_pair(sites.array(f, 0) + i);
+      Pair p = load_pair(sites.array(f, 1) + i);
       cell.site[f][corner] = {q.x, p.x};
       cell.site[f][corner + 1] = {q.y, p.y};
     }
@@ -51,22 +51,22 @@ LC_DEVICE void load_cell(C &cell, const Sites &sites, lc_position first,
 template <class C>
 LC_DEVICE void store_cell(C &cell, const Sites &sites, lc_position first,
                           const Walls<C::kDimensions> &walls) {
-  if (!walls.inside[0][1]) mend_at_wall<0, 1, false>(cell, 1);  // the site that pads a row
+  if (!walls.inside[0][1]) mend_at_wall<0, 1, false>(cell, {});  // the site that pads a row
   for_each_pair(sites, first, walls, [&](int corner, size_t i, bool exists) {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
       const lc_site *x = cell.site[f] + corner;
-      store_if(exists, reinterpret_cast<double2 *>(sites.array(f, 0) + i), {x[0].q, x[1].q});
-      store_if(exists, reinterpret_cast<double2 *>(sites.array(f, 1) + i), {x[0].p, x[1].p});
+      store_if(exists, reinterpret_cast<Pair *>(sites.array(f, 0) + i), {x[0].q, x[1].q});
+      store_if(exists, reinterpret_cast<Pair *>(sites.array(f, 1) + i), {x[0].p, x[1].p});
     }
   });
 }
 
-// Even cells in shared memory. Eight are interleaved, so that a warp's accesses meet no bank twice.
+// Even cells in shared memory. They are interleaved, so that a warp's accesses meet no bank twice.
 template <class C, bool WithEpsilon>
 class CellShelf {
  public:
-  __device__ __forceinline__ explicit CellShelf(double2 *memory) : memory_(memory) {}
+  __device__ __forceinline__ explicit CellShelf(Pair *memory) : memory_(memory) {}
 
   // `own` is a corner of the thread's cell, and `corner` the same site in the even cell at `place`.
   __device__ __forceinline__ void put(const C &cell, int own, int place, int corner) const {
@@ -77,7 +77,7 @@ class CellShelf {
   __device__ __forceinline__ void get(C &cell, int own, int place, int corner) const {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
-      double2 site = at(place, f * C::kCorners + corner);
+      Pair site = at(place, f * C::kCorners + corner);
       cell.site[f][own] = {site.x, site.y};
     }
   }
@@ -90,7 +90,7 @@ class CellShelf {
   __device__ __forceinline__ void get_epsilon(C &cell, int place) const {
     LC_UNROLL
     for (int k = 0; k < C::kCorners; k += 2) {
-      double2 pair = at(place, kSiteEntries + k / 2);
+      Pair pair = at(place, kSiteEntries + k / 2);
       cell.epsilon[k] = pair.x;
       cell.epsilon[k + 1] = pair.y;
     }
@@ -99,10 +99,11 @@ class CellShelf {
  private:
   static constexpr int kSiteEntries = C::kFields * C::kCorners;
   static constexpr int kEntries = kSiteEntries + (WithEpsilon ? C::kCorners / 2 : 0);
-  __device__ __forceinline__ double2 &at(unsigned place, int entry) const {
-    return (memory_ + (place / 8 * 8 * kEntries + place % 8))[entry * 8];
+  __device__ __forceinline__ Pair &at(unsigned place, int entry) const {
+    return (memory_ + (place / kBankedPairs * kBankedPairs * kEntries +
+                       place % kBankedPairs))[entry * kBankedPairs];
   }
-  double2 *memory_;
+  Pair *memory_;
 };
 
 // The site that a thread's old and new cell share stays in its registers, under another number.

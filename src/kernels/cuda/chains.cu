@@ -81,8 +81,9 @@ LC_DEVICE void do_job(const lc_device_batch &batch, lc_device_program program, H
   auto *chosen = shared_part<lc_device_stage>(LC_CHAIN_HEADER_BYTES);
   void *own = chosen + program.count;
   P patch(job.part);
-  choose_stages(program, batch.track[job.slot].frequency, chosen);
-  patch.load(sites_of(batch, job.slot, job.pass.from_copy), job.part, static_cast<double *>(own));
+  choose_stages(program, batch.track[job.slot], chosen);
+  patch.load(sites_of(batch, job.slot, job.pass.from_copy), job.part,
+             static_cast<lc_scalar *>(own));
   __syncthreads();
   Exchange<P> exchange(patch, job.part.extent, static_cast<Mailboxes *>(own), &header.unowned);
   LC_NO_UNROLL
@@ -91,7 +92,7 @@ LC_DEVICE void do_job(const lc_device_batch &batch, lc_device_program program, H
     index = index + 1 < program.count ? index + 1 : 0;
   }
   __syncthreads();
-  patch.store(sites_of(batch, job.slot, job.pass.to_copy), job.part, static_cast<double *>(own));
+  patch.store(sites_of(batch, job.slot, job.pass.to_copy), job.part, static_cast<lc_scalar *>(own));
 }
 
 template <lc_split Split, class P, int MostThreads>
@@ -116,8 +117,10 @@ __global__ void __launch_bounds__(MostThreads, 1)
   }
 }
 
-// Each run costs compile time, so only the default method has all of them.
+// Each run costs compile time, so only the default method has all of them. Floats have
+// registers to spare, and need fewer.
 constexpr bool is_compiled(int run, lc_split split, int fields) {
+  if (kInSingle && run % 4 != 0) return false;
   if (run > 8) return split == LC_SPLIT_BOND && fields == 2;
   return run != 6 || split != LC_SPLIT_THREE_PART;
 }
@@ -144,25 +147,27 @@ Kernel chain_for(const lc_device_batch &batch, int run) {
 cudaError_t launch(const lc_device_batch &batch, lc_device_program program, lc_chain_shape shape,
                    dim3 grid, const Order &order, cudaStream_t stream) {
   return launch_with_shared(chain_for(batch, shape.run), grid, shape.threads,
-                            lc_chain_shared_bytes(shape, program.count), stream, batch, program,
-                            order);
+                            lc_chain_shared_bytes(&batch, shape, program.count), stream, batch,
+                            program, order);
 }
 
 }  // namespace
 
-bool lc_chain_kernel_exists(const lc_device_batch *batch, int run) {
+bool LC_FOR_PRECISION(lc_chain_kernel_exists)(const lc_device_batch *batch, int run) {
   return chain_for(*batch, run) != nullptr;
 }
 
-cudaError_t lc_launch_resident_chains(const lc_device_batch *batch, lc_device_program program,
-                                      lc_chain_shape shape, lc_chain_turn turn,
-                                      cudaStream_t stream) {
+cudaError_t LC_FOR_PRECISION(lc_launch_resident_chains)(const lc_device_batch *batch,
+                                                        lc_device_program program,
+                                                        lc_chain_shape shape, lc_chain_turn turn,
+                                                        cudaStream_t stream) {
   return launch(*batch, program, shape, dim3(turn.blocks), {turn, 0, {}, {}}, stream);
 }
 
-cudaError_t lc_launch_chain_tiles(const lc_device_batch *batch, lc_device_program program,
-                                  lc_chain_shape shape, lc_selection slots, lc_pass pass,
-                                  lc_window largest, cudaStream_t stream) {
+cudaError_t LC_FOR_PRECISION(lc_launch_chain_tiles)(const lc_device_batch *batch,
+                                                    lc_device_program program, lc_chain_shape shape,
+                                                    lc_selection slots, lc_pass pass,
+                                                    lc_window largest, cudaStream_t stream) {
   lc_tiles_along tiles =
       lc_tile_axis(lc_window_extent(largest, LC_COLUMN), shape.run * shape.threads, shape.halo,
                    batch->system.periodic);

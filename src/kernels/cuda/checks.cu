@@ -74,8 +74,9 @@ void launch_check(const lc_device_batch &batch, lc_selection slots, int64_t to, 
 
 }  // namespace
 
-cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, int64_t to,
-                              bool check, lc_window largest, cudaStream_t stream) {
+cudaError_t LC_FOR_PRECISION(lc_launch_arrival)(const lc_device_batch *batch, lc_selection slots,
+                                                int64_t to, bool check, lc_window largest,
+                                                cudaStream_t stream) {
   const decltype(&launch_check<1>) of_dimensions[] = {launch_check<1>, launch_check<2>,
                                                       launch_check<3>};
   if (check) {

@@ -26,7 +26,7 @@ LC_DEVICE Value from_lane(Value value, int lane) {
   return value;
 }
 // What lies beyond a tile never reaches its core, so any value will do.
-#define LC_BEYOND_TILE 0.0
+#define LC_BEYOND_TILE 0
 // Marks a way through a stepping kernel. The emulator lists each compiled instance of such a mark,
 // and a test fails if `selftest` never passes one. bench/gpu_model.py counts the warps that do.
 #define LC_STEPPING_PATH()
@@ -36,6 +36,9 @@ LC_DEVICE Value from_lane(Value value, int lane) {
 #define LC_NOTE_ACCESS(address, happens) __builtin_assume(__isGlobal(address))
 #endif
 
+using Pair = LC_BY_PRECISION(double2, float2);
+constexpr bool kInSingle = LC_BY_PRECISION(false, true);
+constexpr int kBankedPairs = LC_BANKED_PAIRS(sizeof(lc_scalar));
 constexpr int kWarps = LC_BLOCK_THREADS / LC_WARP_THREADS;
 
 LC_DEVICE int thread_index() { return static_cast<int>(threadIdx.x); }
@@ -105,9 +108,11 @@ LC_DEVICE lc_partial *partials_of(const lc_device_batch &batch, int slot) {
   return batch.partials + static_cast<size_t>(slot) * batch.partials_per_slot;
 }
 
-// One slot's arrays.
-struct Sites {
-  double *epsilon, *fields;
+// One slot's arrays. Only the observables compute in another type than the one that is stored.
+// `Real` keeps the instances of the two precisions apart, here and in the other templates.
+template <class Stored, class Real = lc_scalar>
+struct SitesOf {
+  Stored *epsilon, *fields;
   size_t length;
   int rows, pitch;
 
@@ -116,24 +121,27 @@ struct Sites {
            site.at[LC_COLUMN];
   }
   // The q (part 0) or p (part 1) of the orbit (field 0) or the deviation vector.
-  __device__ __forceinline__ double *array(int field, int part) const {
+  __device__ __forceinline__ Stored *array(int field, int part) const {
     return fields + (2 * field + part) * length;
   }
   __device__ __forceinline__ lc_site get(int field, size_t i, bool wanted = true) const {
-    return {load_if<double>(wanted, array(field, 0) + i),
-            load_if<double>(wanted, array(field, 1) + i)};
+    return {load_if<Stored>(wanted, array(field, 0) + i),
+            load_if<Stored>(wanted, array(field, 1) + i)};
   }
   __device__ __forceinline__ void put(int field, size_t i, lc_site site) const {
     array(field, 0)[i] = site.q;
     array(field, 1)[i] = site.p;
   }
 };
+using Sites = SitesOf<lc_scalar>;
 
-LC_DEVICE Sites sites_of(const lc_device_batch &batch, int slot, int copy) {
+template <class Stored = lc_scalar>
+LC_DEVICE SitesOf<Stored> sites_of(const lc_device_batch &batch, int slot, int copy) {
   size_t length = lc_array_length(&batch);
-  double *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
-  return {batch.epsilon + length * slot, fields + length * slot * lc_field_count(&batch.system),
-          length, batch.system.size[LC_ROW], batch.pitch};
+  void *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
+  return {static_cast<Stored *>(batch.epsilon) + length * slot,
+          static_cast<Stored *>(fields) + length * slot * lc_field_count(&batch.system), length,
+          batch.system.size[LC_ROW], batch.pitch};
 }
 
 // Combines the values of a warp's lanes as a binary tree. Every lane gets the result.

@@ -25,8 +25,9 @@ typedef struct {
   lc_split split;
   int pitch;         // the length of a row in memory; see lc_pitch
   int shared_bytes;  // the most that the card gives one block
-  double *epsilon;
-  double *copy[3];
+  int stage_bytes;   // of an lc_device_stage in the batch's precision
+  void *epsilon;     // doubles or floats, as are the copies
+  void *copy[3];
   lc_track *track;
   lc_slot_notes *notes;
   int *by_width;  // the slots of resident chains, in the order in which they are launched
@@ -35,20 +36,25 @@ typedef struct {
   lc_sample *samples;
 } lc_device_batch;
 
-// Memory moves in sectors of four doubles, so each row starts one. Only cuBLAS needs dense rows.
-LC_INLINE int lc_pitch(const lc_system *system, lc_split split) {
-  int columns = system->size[LC_COLUMN];
-  return split == LC_SPLIT_MATRIX ? columns : (columns + 3) / 4 * 4;
+LC_INLINE int lc_scalar_bytes(const lc_system *system) {
+  return (int)(system->precision == LC_SINGLE ? sizeof(float) : sizeof(double));
 }
 
-// The doubles in one slot's epsilon, or in one of its fields.
+// Memory moves in sectors of 32 bytes, so each row starts one. Only cuBLAS needs dense rows.
+LC_INLINE int lc_pitch(const lc_system *system, lc_split split) {
+  int columns = system->size[LC_COLUMN];
+  int sector = 32 / lc_scalar_bytes(system);
+  return split == LC_SPLIT_MATRIX ? columns : (columns + sector - 1) / sector * sector;
+}
+
+// The numbers in one slot's epsilon, or in one of its fields.
 LC_INLINE size_t lc_array_length(const lc_device_batch *batch) {
   return (size_t)batch->system.size[LC_PLANE] * (size_t)batch->system.size[LC_ROW] *
          (size_t)batch->pitch;
 }
 
-// Each stage comes with the polynomials of the degrees 8, 10, 12 and 14.
-enum { LC_LEAST_DEGREE = 8, LC_DEGREE_CHOICES = 4 };
+// Each stage comes with the polynomials of the four highest even degrees.
+enum { LC_DEGREE_CHOICES = 4, LC_LEAST_DEGREE = LC_TRIG_MAX_DEGREE - 2 * (LC_DEGREE_CHOICES - 1) };
 
 typedef struct __attribute__((aligned(16))) {
   lc_polynomial polynomial;
@@ -56,6 +62,7 @@ typedef struct __attribute__((aligned(16))) {
   int degree;
 } lc_device_stage;
 
+// The host sees only the double form of a stage, and so must not look at the choices for floats.
 typedef struct {
   const lc_device_stage *choices;  // LC_DEGREE_CHOICES for each stage in turn
   int count;
@@ -64,12 +71,12 @@ typedef struct {
 // The shortest polynomial that holds a tenth beyond the frequency in a realization's track.
 // The margin is for what happens until a check finds it anew, since wider angles are slow on a GPU.
 LC_INLINE const lc_device_stage *lc_stage_for(lc_device_program program, int index,
-                                              double frequency) {
+                                              lc_scalar frequency) {
   const lc_device_stage *choices = program.choices + (ptrdiff_t)index * LC_DEGREE_CHOICES;
   int chosen = 0;
   LC_UNROLL
   for (int k = 0; k + 1 < LC_DEGREE_CHOICES; k++)
-    chosen += choices[k].polynomial.limit_squared < 1.21 * frequency * frequency;
+    chosen += choices[k].polynomial.limit_squared < (lc_scalar)1.21 * frequency * frequency;
   return choices + chosen;
 }
 

@@ -4,19 +4,19 @@
 
 #include "kernels/cuda/patch.cuh"
 
-// The boxes of eight threads, interleaved so that a warp's accesses meet no bank twice. Rounds use
+// The boxes of some threads, interleaved so that a warp's accesses meet no bank twice. Rounds use
 // the two sets in turn. A thread can only write into a set again after the next round's barrier,
 // which every reader of that set has reached; so one barrier a round is enough.
 struct Mailboxes {
-  double2 of[2][2][2][8];  // set, side, field, thread
+  Pair of[2][2][2][kBankedPairs];  // set, side, field, thread
 };
-static_assert(sizeof(Mailboxes) == 8 * LC_MAILBOX_BYTES);
+static_assert(sizeof(Mailboxes) == sizeof(lc_scalar) * kBankedPairs * LC_MAILBOX_NUMBERS);
 
 // Boxes that no thread writes to: one with the zeros beyond a wall, and one for a tile's edge.
 enum { kWallBox, kTileEdgeBox };
 
 LC_DEVICE void fill_unowned(Mailboxes &boxes) {
-  double value = thread_index() / 8 == kWallBox ? 0 : LC_BEYOND_TILE;
+  lc_scalar value = thread_index() / 8 == kWallBox ? 0 : LC_BEYOND_TILE;
   int k = thread_index() % 8;
   if (thread_index() < 16) boxes.of[k / 4][k / 2 % 2][k % 2][thread_index() / 8] = {value, value};
 }
@@ -27,7 +27,9 @@ class Exchange {
   // A patch outside the window receives zeros, and so stays zero with no branch.
   __device__ __forceinline__ Exchange(const P &patch, int extent, Mailboxes *boxes,
                                       Mailboxes *unowned) {
-    auto box_of = [&](int thread) { return &boxes[thread / 8].of[0][0][0][thread % 8]; };
+    auto box_of = [&](int thread) {
+      return &boxes[thread / kBankedPairs].of[0][0][0][thread % kBankedPairs];
+    };
     auto beside = [&](bool window_ends, int thread, int across_ring) {
       if (!patch.is_live() || (window_ends && !patch.closes))
         return &unowned->of[0][0][0][kWallBox];
@@ -42,7 +44,7 @@ class Exchange {
 
   // Replaces `low` and `high`, the values at the patch's own two ends, by those that face them.
   template <int Count>
-  __device__ __forceinline__ void swap(double2 (&low)[Count], double2 (&high)[Count]) {
+  __device__ __forceinline__ void swap(Pair (&low)[Count], Pair (&high)[Count]) {
     set_ ^= kSetStride;
     LC_UNROLL
     for (int k = 0; k < Count; k++) {
@@ -58,9 +60,10 @@ class Exchange {
   }
 
  private:
-  static constexpr int kFieldStride = 8, kSideStride = 16, kSetStride = 32;
-  double2 *own_;
-  const double2 *before_, *after_;
+  static constexpr int kFieldStride = kBankedPairs, kSideStride = 2 * kFieldStride,
+                       kSetStride = 2 * kSideStride;
+  Pair *own_;
+  const Pair *before_, *after_;
   int set_ = 0;
 };
 
@@ -102,18 +105,18 @@ LC_DEVICE void find_neighbours(P &patch, Exchange<P> &exchange, lc_site (&before
     after[f] = patch.site[f][P::kSites - 1];
   }
   if (closes_within) rare_find_last_sites(patch, after);
-  auto packed = [](const lc_site(&sites)[P::kFields], int k) -> double2 {
+  auto packed = [](const lc_site(&sites)[P::kFields], int k) -> Pair {
     if (Needed == Needs::kBoth) return {sites[k].q, sites[k].p};
     if (Needed == Needs::kQ) return {sites[0].q, sites[kLast].q};
     return {sites[0].p, sites[kLast].p};
   };
-  auto unpacked = [](const double2(&boxes)[kCount], int field) -> lc_site {
+  auto unpacked = [](const Pair(&boxes)[kCount], int field) -> lc_site {
     if (Needed == Needs::kBoth) return {boxes[field % kCount].x, boxes[field % kCount].y};
-    double value = field == 0 ? boxes[0].x : boxes[0].y;
+    lc_scalar value = field == 0 ? boxes[0].x : boxes[0].y;
     return {value, value};
   };
-  double2 low[kCount];
-  double2 high[kCount];
+  Pair low[kCount];
+  Pair high[kCount];
   LC_UNROLL
   for (int k = 0; k < kCount; k++) {
     low[k] = packed(before, k);

@@ -21,6 +21,11 @@ typedef struct {
 extern "C" {
 #endif
 
+// Writes the choices of a leg's stages, on the host, unless `choices` is NULL. Returns the number
+// of stages.
+int lc_write_program(const lc_problem *problem, lc_leg leg, void *choices);
+int lc_device_stage_bytes(void);
+
 // Whether the kernel with this run is compiled for the batch's split, sigma and vectors.
 bool lc_chain_kernel_exists(const lc_device_batch *batch, int run);
 // Steps and checks. A chain whose window outgrows its block stops there.
@@ -44,23 +49,35 @@ cudaError_t lc_launch_small_lattices(const lc_device_batch *batch, lc_device_pro
                                      cudaStream_t stream);
 
 // One stage of the three-part split or of DKG, map by map, in place on a copy.
-cudaError_t lc_launch_shear_stage(const lc_device_batch *batch, const lc_stage *stage,
-                                  lc_selection slots, int copy, lc_window largest,
+cudaError_t lc_launch_shear_stage(const lc_device_batch *batch, lc_device_program program,
+                                  int stage, lc_selection slots, int copy, lc_window largest,
                                   cudaStream_t stream);
-// The on-site map alone: from fields laid out like a copy, into a copy. With no stage, it only
-// copies.
-cudaError_t lc_launch_onsite(const lc_device_batch *batch, const lc_stage *stage,
-                             lc_selection slots, const double *from, int to_copy, lc_window largest,
+// The on-site map alone: from fields laid out like a copy, into a copy. The stage -1 only copies.
+cudaError_t lc_launch_onsite(const lc_device_batch *batch, lc_device_program program, int stage,
+                             lc_selection slots, const void *from, int to_copy, lc_window largest,
                              cudaStream_t stream);
 
 // Records that the slots have come to the step `to`, and checks them if `check`.
 cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, int64_t to,
                               bool check, lc_window largest, cudaStream_t stream);
+
+// All the above are compiled for each precision. The host calls LC_FOR_BATCH(batch, name)(...).
+#define LC_FOR_EACH_TWIN(X)                                                       \
+  X(lc_write_program)                                                             \
+  X(lc_device_stage_bytes)                                                        \
+  X(lc_chain_kernel_exists) X(lc_launch_resident_chains) X(lc_launch_chain_tiles) \
+      X(lc_launch_stream_plan) X(lc_launch_stream) X(lc_launch_small_lattices)    \
+          X(lc_launch_shear_stage) X(lc_launch_onsite) X(lc_launch_arrival)
+#define LC_DECLARE_TWIN(name) __typeof__(name) name##_single;
+LC_FOR_EACH_TWIN(LC_DECLARE_TWIN)
+#define LC_FOR_BATCH(batch, name) ((batch)->system.precision == LC_SINGLE ? name##_single : (name))
+
 // Fills batch->samples from the synchronized states in `copy`.
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream);
-cudaError_t lc_launch_disorder(const lc_device_batch *batch, int slot, const lc_disorder *disorder,
-                               int blocks, cudaStream_t stream);
+// Draws the whole lattice's epsilon into a dense array of doubles.
+cudaError_t lc_launch_disorder(const lc_system *system, const lc_disorder *disorder,
+                               double *epsilon, int blocks, cudaStream_t stream);
 
 #ifdef __cplusplus
 }

@@ -1,4 +1,5 @@
-// The observables. Each block sums a tile, and one thread then adds the tiles in order.
+// The observables, in double whatever type is stored. Each block sums a tile, and one thread then
+// adds the tiles in order.
 #include "kernels/cuda/device.cuh"
 
 namespace {
@@ -22,7 +23,8 @@ LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
   return part;
 }
 
-LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const Sites &sites,
+template <class Stored>
+LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const SitesOf<Stored> &sites,
                                             lc_position site) {
   size_t i = sites.index(site);
   lc_neighbourhood around = {
@@ -47,12 +49,13 @@ LC_DEVICE lc_sums sum_over_block(lc_sums sums) {
   return reduce_warp(has_warp ? per_warp[thread_index()] : lc_sums{}, JoinSums{});
 }
 
+template <class Stored>
 __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     sum_tiles(const __grid_constant__ lc_device_batch batch, lc_selection slots, int copy,
               bool centered) {
   int slot = slots.first + static_cast<int>(blockIdx.y);
   if (!is_selected(slots, batch.track[slot])) return;
-  Sites sites = sites_of(batch, slot, copy);
+  SitesOf<Stored> sites = sites_of<Stored>(batch, slot, copy);
   lc_origins origins = centered ? batch.notes[slot].origins : lc_origins{};
   // The host knows the windows when it measures, so every tile has a block of its own.
   const lc_window &window = batch.track[slot].window;
@@ -92,8 +95,9 @@ __global__ void add_tiles(const __grid_constant__ lc_device_batch batch, lc_sele
 
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream) {
+  auto sum = batch->system.precision == LC_SINGLE ? sum_tiles<float> : sum_tiles<double>;
   for (int round = 0; round < 2; round++) {
-    LC_LAUNCH(sum_tiles, dim3(lc_sum_tiles(&batch->system, largest), slots.count),
+    LC_LAUNCH(sum, dim3(lc_sum_tiles(&batch->system, largest), slots.count),
               summing_threads(largest), kWarps * sizeof(lc_sums), stream, *batch, slots, copy,
               round == 1);
     LC_LAUNCH(add_tiles, dim3(slots.count), dim3(1), 0, stream, *batch, slots, round == 1);

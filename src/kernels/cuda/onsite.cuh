@@ -7,11 +7,11 @@
 #include "kernels/model/trig.h"
 
 // The sites of one thread. Unless AnySigma, its kernel is for sigma = 2.
-template <int Count, int Fields, bool AnySigma>
+template <int Count, int Fields, bool AnySigma, class Real>
 struct HeldSites {
   static constexpr int kSites = Count, kFields = Fields;
   static constexpr bool kAnySigma = AnySigma;
-  double epsilon[Count];
+  Real epsilon[Count];
   lc_site site[Fields][Count];
 };
 
@@ -22,16 +22,41 @@ LC_DEVICE lc_site either(bool first, lc_site a, lc_site b) {
 }
 
 // A call, since a copy of the logarithm and the exponential for each site would be a lot of code.
-static __device__ __noinline__ double rare_boost(const lc_power &power, double n) {
+static __device__ __noinline__ lc_scalar rare_boost(const lc_power &power, lc_scalar n) {
   return lc_boost(&power, n);
 }
 
 template <class Held>
-LC_DEVICE double boost_of(const lc_power &power, double n) {
+LC_DEVICE lc_scalar boost_of(const lc_power &power, lc_scalar n) {
   if (!Held::kAnySigma || power.kind == LC_SIGMA_TWO) return 1;
   return power.kind == LC_SIGMA_FOUR ? n : rare_boost(power, n);
 }
 
+#ifdef LC_IN_SINGLE
+LC_DEVICE bool is_wide(float u_squared, const lc_polynomial &polynomial) {
+  return u_squared > polynomial.limit_squared;
+}
+
+struct WideTurn {
+  lc_turn turn;
+  float sign;
+};
+
+static __device__ __noinline__ WideTurn rare_wide_turn(float u, const lc_stage &stage) {
+  WideTurn wide;
+  wide.turn = lc_turn_any(u * stage.turns, &wide.sign);
+  return wide;
+}
+
+template <class Held>
+LC_DEVICE lc_turn rare_wide_site(Held &held, int i, float u, const lc_stage &stage) {
+  WideTurn wide = rare_wide_turn(u, stage);
+  LC_UNROLL
+  for (int f = 0; f < Held::kFields; f++)
+    held.site[f][i] = lc_site_scale(held.site[f][i], wide.sign);
+  return wide.turn;
+}
+#else
 // Comparing the high words as integers errs on the safe side, and spares the FP64 units.
 LC_DEVICE bool is_wide(double u_squared, const lc_polynomial &polynomial) {
   return __double2hiint(u_squared) >= __double2hiint(polynomial.limit_squared);
@@ -41,18 +66,25 @@ static __device__ __noinline__ lc_turn rare_wide_turn(double u, const lc_stage &
   return lc_turn_any(u * stage.turns, stage.gain);
 }
 
-template <int Count>
-LC_DEVICE void rare_wide_angles(const double (&u)[Count], lc_turn (&turn)[Count],
+template <class Held>
+LC_DEVICE lc_turn rare_wide_site(Held & /*held*/, int /*i*/, double u, const lc_stage &stage) {
+  return rare_wide_turn(u, stage);
+}
+#endif
+
+template <int First, int Count, class Held>
+LC_DEVICE void rare_wide_angles(Held &held, const lc_scalar (&u)[Count], lc_turn (&turn)[Count],
                                 const lc_device_stage &chosen) {
   LC_UNROLL
   for (int k = 0; k < Count; k++) {
-    if (is_wide(u[k] * u[k], chosen.polynomial)) turn[k] = rare_wide_turn(u[k], chosen.stage);
+    if (is_wide(u[k] * u[k], chosen.polynomial))
+      turn[k] = rare_wide_site(held, First + k, u[k], chosen.stage);
   }
 }
 
 // Two more terms for each degree above the least.
 template <int Count>
-LC_DEVICE void higher_terms(const double (&u_squared)[Count], const lc_device_stage &chosen,
+LC_DEVICE void higher_terms(const lc_scalar (&u_squared)[Count], const lc_device_stage &chosen,
                             lc_turn (&turn)[Count]) {
   LC_NO_UNROLL
   for (int n = chosen.degree - 4; n >= LC_LEAST_DEGREE - 2; n -= 2)
@@ -60,10 +92,10 @@ LC_DEVICE void higher_terms(const double (&u_squared)[Count], const lc_device_st
 }
 
 template <int Count>
-LC_DEVICE bool find_turns(const double (&u)[Count], const lc_device_stage &chosen,
+LC_DEVICE bool find_turns(const lc_scalar (&u)[Count], const lc_device_stage &chosen,
                           lc_turn (&turn)[Count]) {
-  const double *terms = chosen.polynomial.terms;
-  double u_squared[Count];
+  const lc_scalar *terms = chosen.polynomial.terms;
+  lc_scalar u_squared[Count];
   bool any_wide = false;
   LC_UNROLL
   for (int k = 0; k < Count; k++) {
@@ -79,29 +111,41 @@ LC_DEVICE bool find_turns(const double (&u)[Count], const lc_device_stage &chose
   return any_wide;
 }
 
+template <class Held>
+LC_DEVICE void settle_sites(Held &held, lc_factor gain) {
+  LC_UNROLL
+  for (int i = 0; i < Held::kFields * Held::kSites; i++) {
+    lc_site &x = held.site[i / Held::kSites][i % Held::kSites];
+    x = lc_site_times(x, gain);
+  }
+}
+
 // The on-site map of DDNLS, from the site First on. Some sites are in flight at once, as far as the
 // registers allow.
 template <int First = 0, class Held>
 LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_stage &chosen) {
-  constexpr int kMost = Held::kAnySigma ? 2 : Held::kSites == 6 || Held::kSites == 10 ? 3 : 4;
+  constexpr int kMost = kInSingle                                 ? 4
+                        : Held::kAnySigma                         ? 2
+                        : Held::kSites == 6 || Held::kSites == 10 ? 3
+                                                                  : 4;
   constexpr int kLeft = Held::kSites - First;
   constexpr int kGroup = kLeft < kMost ? kLeft : kMost;
   // Has the constants read anew for each group. Keeping them would take 20 registers.
   asm volatile("" ::: "memory");
   lc_site *x = held.site[0] + First;
   lc_site *d = held.site[Held::kFields - 1] + First;
-  double u[kGroup];
-  double boost[kGroup];
+  lc_scalar u[kGroup];
+  lc_scalar boost[kGroup];
   lc_turn turn[kGroup];
   LC_UNROLL
   for (int k = 0; k < kGroup; k++) {
-    double n = lc_site_dot(x[k], x[k]);
+    lc_scalar n = lc_site_dot(x[k], x[k]);
     boost[k] = boost_of<Held>(power, n);
     u[k] = lc_ddnls_frequency(held.epsilon[First + k], n, boost[k], chosen.stage.strength);
   }
   if (__builtin_expect(find_turns(u, chosen, turn), 0)) {
     LC_STEPPING_PATH();
-    rare_wide_angles(u, turn, chosen);
+    rare_wide_angles<First>(held, u, turn, chosen);
   }
   LC_UNROLL
   for (int k = 0; k < kGroup; k++) {
@@ -111,26 +155,33 @@ LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_sta
     x[k] = turned;
   }
   if constexpr (kLeft > kGroup) turn_sites<First + kGroup>(held, power, chosen);
+  if (First == 0 && lc_stage_settles(&chosen.stage)) settle_sites(held, chosen.stage.gain);
+}
+
+// A GPU is slow to convert a double, so a stage for floats has a copy.
+LC_DEVICE lc_scalar coupling_of(const lc_system &system, const lc_stage &stage) {
+  (void)system, (void)stage;
+  return LC_BY_PRECISION(system.coupling, stage.coupling);
 }
 
 // The kick of DKG on one site. `around` has each field's sum of q over some of its neighbours.
 template <class Held>
-LC_DEVICE void kick_site(Held &held, int i, const double (&around)[Held::kFields],
-                         const lc_system &system, int dimensions, double h) {
-  double stiffness = lc_dkg_stiffness(held.epsilon[i], dimensions, system.coupling);
+LC_DEVICE void kick_site(Held &held, int i, const lc_scalar (&around)[Held::kFields],
+                         const lc_system &system, int dimensions, lc_scalar coupling, lc_scalar h) {
+  lc_scalar stiffness = lc_dkg_stiffness(held.epsilon[i], dimensions, coupling);
   lc_site &x = held.site[0][i];
-  double boost = boost_of<Held>(system.power, x.q * x.q);
-  x.p = lc_shear(x.p, lc_dkg_force(stiffness, x.q, boost, around[0], system.coupling), h);
+  lc_scalar boost = boost_of<Held>(system.power, x.q * x.q);
+  x.p = lc_shear(x.p, lc_dkg_force(stiffness, x.q, boost, around[0], coupling), h);
   if constexpr (Held::kFields == 2) {
     lc_site &d = held.site[1][i];
-    double force = lc_dkg_force_tangent(stiffness, x.q, boost, d.q, around[1], system.coupling,
-                                        Held::kAnySigma ? system.power.sigma : 2);
+    lc_scalar force = lc_dkg_force_tangent(stiffness, x.q, boost, d.q, around[1], coupling,
+                                           Held::kAnySigma ? lc_sigma_of(&system.power) : 2);
     d.p = lc_shear(d.p, force, h);
   }
 }
 
 template <class Held>
-LC_DEVICE void drift_sites(Held &held, double h) {
+LC_DEVICE void drift_sites(Held &held, lc_scalar h) {
   LC_UNROLL
   for (int i = 0; i < Held::kFields * Held::kSites; i++) {
     lc_site &x = held.site[i / Held::kSites][i % Held::kSites];
@@ -140,7 +191,9 @@ LC_DEVICE void drift_sites(Held &held, double h) {
 
 // Copies each stage, with the polynomial for a realization's frequency, into shared memory. The
 // caller must pass a barrier before it uses them.
-LC_DEVICE void choose_stages(lc_device_program program, double frequency, lc_device_stage *chosen) {
+LC_DEVICE void choose_stages(lc_device_program program, const lc_track &track,
+                             lc_device_stage *chosen) {
+  const auto frequency = static_cast<lc_scalar>(track.frequency);
   constexpr int kWords = sizeof(lc_device_stage) / sizeof(double2);
   for (int i = thread_index(); i < program.count * kWords; i += block_threads()) {
     const auto *stage =
@@ -159,9 +212,11 @@ static auto kernel_for(const lc_device_batch &batch, Arguments... arguments) {
   };
   if (batch.split == LC_SPLIT_BOND)
     return of_split(Choice<LC_SPLIT_BOND, 1>{}, Choice<LC_SPLIT_BOND, 2>{});
-  if (batch.split == LC_SPLIT_DRIFT_KICK)
-    return of_split(Choice<LC_SPLIT_DRIFT_KICK, 1>{}, Choice<LC_SPLIT_DRIFT_KICK, 2>{});
-  return of_split(Choice<LC_SPLIT_THREE_PART, 1>{}, Choice<LC_SPLIT_THREE_PART, 2>{});
+  if constexpr (!kInSingle) {
+    if (batch.split == LC_SPLIT_THREE_PART)
+      return of_split(Choice<LC_SPLIT_THREE_PART, 1>{}, Choice<LC_SPLIT_THREE_PART, 2>{});
+  }
+  return of_split(Choice<LC_SPLIT_DRIFT_KICK, 1>{}, Choice<LC_SPLIT_DRIFT_KICK, 2>{});
 }
 
 #endif

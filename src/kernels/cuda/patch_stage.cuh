@@ -7,7 +7,7 @@
 
 // The bonds within a patch that start on its sites First, First + 2, ...
 template <int First, class P>
-LC_DEVICE void inner_bonds(P &patch, double tan_h) {
+LC_DEVICE void inner_bonds(P &patch, lc_scalar tan_h) {
   LC_UNROLL
   for (int f = 0; f < P::kFields; f++) {
     LC_UNROLL
@@ -20,14 +20,14 @@ LC_DEVICE void inner_bonds(P &patch, double tan_h) {
 // wall its inner site had a partner of zero, and lacks only the factor 1 / cos h. Its outer site
 // must go back to zero.
 template <int First, class P>
-LC_DEVICE void mend_end(P &patch, double lone) {
+LC_DEVICE void mend_end(P &patch, lc_factor lone) {
   LC_UNROLL
   for (int k = First; k + 1 < P::kSites; k += 2) {
     const bool cut = k == patch.end - 1;
     LC_UNROLL
     for (int f = 0; f < P::kFields; f++) {
       lc_site *x = patch.site[f] + k;
-      x[0] = lc_site_scale(x[0], cut ? lone : 1);
+      x[0] = lc_site_times(x[0], lc_factor_or_one(cut, lone));
       x[1] = either(cut, lc_site_zero(), x[1]);
     }
   }
@@ -35,26 +35,27 @@ LC_DEVICE void mend_end(P &patch, double lone) {
 
 // Only a lattice of odd length ends on an even site.
 template <class P>
-LC_DEVICE void rare_mend_even_bond(P &patch, double lone) {
+LC_DEVICE void rare_mend_even_bond(P &patch, lc_factor lone) {
   LC_STEPPING_PATH();
   mend_end<0>(patch, lone);
 }
 
 template <class P>
-LC_DEVICE void mend_odd_bond(P &patch, double lone) {
+LC_DEVICE void mend_odd_bond(P &patch, lc_factor lone) {
   LC_STEPPING_PATH();
-  mend_end<1>(patch, patch.closes ? 1 : lone);
+  mend_end<1>(patch, lc_factor_or_one(!patch.closes, lone));
 }
 
 // The same where a wall lies between two patches.
 template <class P>
-LC_DEVICE void mend_at_walls(P &patch, double lone) {
+LC_DEVICE void mend_at_walls(P &patch, lc_factor lone) {
   LC_STEPPING_PATH();
   LC_UNROLL
   for (int f = 0; f < P::kFields; f++) {
     lc_site *x = patch.site[f];
-    x[0] = lc_site_scale(x[0], patch.starts ? lone : 1);
-    x[P::kSites - 1] = lc_site_scale(x[P::kSites - 1], patch.end == P::kSites ? lone : 1);
+    x[0] = lc_site_times(x[0], lc_factor_or_one(patch.starts, lone));
+    x[P::kSites - 1] =
+        lc_site_times(x[P::kSites - 1], lc_factor_or_one(patch.end == P::kSites, lone));
   }
 }
 
@@ -98,7 +99,7 @@ LC_DEVICE void shear(P &patch, Exchange<P> &exchange, Move move) {
   find_neighbours<Needed>(patch, exchange, before, after);
   LC_UNROLL
   for (int i = 0; i < P::kSites; i++) {
-    double around[P::kFields];
+    lc_scalar around[P::kFields];
     LC_UNROLL
     for (int f = 0; f < P::kFields; f++) {
       lc_site left = i > 0 ? patch.site[f][(i + P::kSites - 1) % P::kSites] : before[f];
@@ -112,11 +113,11 @@ LC_DEVICE void shear(P &patch, Exchange<P> &exchange, Move move) {
 
 // The hop B of the three-part split needs p and moves q. C does the opposite.
 template <Needs Needed, class P>
-LC_DEVICE void hop(P &patch, Exchange<P> &exchange, double h) {
-  shear<Needed>(patch, exchange, [&](int i, const double(&around)[P::kFields]) {
+LC_DEVICE void hop(P &patch, Exchange<P> &exchange, lc_scalar h) {
+  shear<Needed>(patch, exchange, [&](int i, const lc_scalar(&around)[P::kFields]) {
     LC_UNROLL
     for (int f = 0; f < P::kFields; f++) {
-      double &moved = Needed == Needs::kP ? patch.site[f][i].q : patch.site[f][i].p;
+      lc_scalar &moved = Needed == Needs::kP ? patch.site[f][i].q : patch.site[f][i].p;
       moved = lc_shear(moved, around[f], h);
     }
   });
@@ -134,9 +135,10 @@ LC_DEVICE void patch_stage(P &patch, Exchange<P> &exchange, const lc_system &sys
   LC_STEPPING_PATH();
   const lc_stage &stage = chosen.stage;
   if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
-    const double h = stage.hop[0];
-    shear<Needs::kQ>(patch, exchange, [&](int i, const double(&around)[P::kFields]) {
-      kick_site(patch, i, around, system, 1, h);
+    const lc_scalar h = stage.hop[0];
+    const lc_scalar coupling = coupling_of(system, stage);
+    shear<Needs::kQ>(patch, exchange, [&](int i, const lc_scalar(&around)[P::kFields]) {
+      kick_site(patch, i, around, system, 1, coupling, h);
     });
     drift_sites(patch, stage.time);
   } else {

@@ -79,13 +79,15 @@ LC_INLINE int lc_chain_reach(lc_split split) {
 }
 
 // What the threads of a chain's block have before the program and their own shares.
-enum { LC_CHAIN_HEADER_BYTES = 2304, LC_MAILBOX_BYTES = 128 };
+enum { LC_CHAIN_HEADER_BYTES = 2304 };
+// A thread's share, in numbers. It holds its mailboxes, and is also enough to stage its run.
+enum { LC_MAILBOX_NUMBERS = 16 };
 
-LC_INLINE size_t lc_chain_shared_bytes(lc_chain_shape shape, int stages) {
-  int staged = (shape.run + 1) * (int)sizeof(double);
-  int each = staged > LC_MAILBOX_BYTES ? staged : (int)LC_MAILBOX_BYTES;
-  return LC_CHAIN_HEADER_BYTES + (size_t)stages * sizeof(lc_device_stage) +
-         (size_t)shape.threads * (size_t)each;
+LC_INLINE size_t lc_chain_shared_bytes(const lc_device_batch *batch, lc_chain_shape shape,
+                                       int stages) {
+  int bytes = LC_CHAIN_HEADER_BYTES + stages * batch->stage_bytes +
+              shape.threads * LC_MAILBOX_NUMBERS * lc_scalar_bytes(&batch->system);
+  return (size_t)bytes;
 }
 
 // Cells. At a high wall there is always one site to spare, which the odd cell at the low wall
@@ -100,10 +102,14 @@ LC_INLINE size_t lc_lattice_cells(const lc_system *system) {
   return cells;
 }
 
-// Shared memory holds cells in groups of eight.
+// Shared memory has banks for so many numbers. Cells are held in groups that span them, a pair
+// each.
+#define LC_BANKED_PAIRS(scalar_bytes) (128 / (2 * (int)(scalar_bytes)))
+
 LC_INLINE size_t lc_cell_bytes(const lc_system *system, int cells, bool with_epsilon) {
-  size_t doubles = (size_t)(lc_field_count(system) + with_epsilon) << system->dimensions;
-  return (size_t)lc_round_up(cells, 8) * doubles * sizeof(double);
+  int bytes = (lc_field_count(system) + with_epsilon) * lc_scalar_bytes(system)
+              << system->dimensions;
+  return (size_t)lc_round_up(cells, LC_BANKED_PAIRS(lc_scalar_bytes(system))) * (size_t)bytes;
 }
 
 // The streaming kernel moves along the first axis, and has tiles across the others.
@@ -114,12 +120,14 @@ typedef struct {
   bool alike;  // the last tile of an axis is as large as the others, so that all can be cut alike
 } lc_stream_shape;
 
-// The threads that a multiprocessor's registers hold. Only the bond split has a kernel of its own
-// for sigma = 2, which needs fewer.
-#define LC_STREAM_THREADS(dimensions, any_sigma) ((dimensions) == 3 ? 256 : (any_sigma) ? 384 : 512)
+// The threads that a multiprocessor's registers hold. Only the bond split in double has a kernel of
+// its own for sigma = 2, which needs fewer.
+#define LC_STREAM_THREADS(dimensions, any_sigma, single) \
+  ((dimensions) == 3 ? ((single) ? 384 : 256) : (any_sigma) && !(single) ? 384 : 512)
 
 LC_INLINE bool lc_streams_any_sigma(const lc_device_batch *batch) {
-  return batch->split != LC_SPLIT_BOND || batch->system.power.kind != LC_SIGMA_TWO;
+  return batch->split != LC_SPLIT_BOND || batch->system.power.kind != LC_SIGMA_TWO ||
+         batch->system.precision == LC_SINGLE;
 }
 
 // One window's tiles. A layer is a tile's cells at one place of the first axis.
@@ -167,11 +175,12 @@ enum { LC_STREAM_HEADER_BYTES = 448 };
 // about two, so it is better read for each, which leaves room for wider tiles.
 #define LC_SHELVES_EPSILON(dimensions) ((dimensions) == 2)
 
-LC_INLINE size_t lc_stream_shared_bytes(const lc_system *system, const lc_stream_shape *shape,
+LC_INLINE size_t lc_stream_shared_bytes(const lc_device_batch *batch, const lc_stream_shape *shape,
                                         int stages) {
+  const lc_system *system = &batch->system;
   int lag = 1 + shape->most[LC_COLUMN];
   if (system->dimensions == 3) lag += shape->most[LC_COLUMN] * shape->most[LC_ROW];
-  return LC_STREAM_HEADER_BYTES + (size_t)stages * sizeof(lc_device_stage) +
+  return LC_STREAM_HEADER_BYTES + (size_t)stages * (size_t)batch->stage_bytes +
          lc_cell_bytes(system, shape->threads + shape->stages * lag,
                        LC_SHELVES_EPSILON(system->dimensions));
 }

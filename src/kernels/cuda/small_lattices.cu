@@ -38,7 +38,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
   }
   const Walls<C::kDimensions> even(even_start, extent);
   const Walls<C::kDimensions> odd(odd_start, extent);
-  const CellShelf<C, false> shelf(shared_part<double2>(0));
+  const CellShelf<C, false> shelf(shared_part<Pair>(0));
   auto owner_of = [&](int odd_corner) {
     int owner = thread_index();
     LC_UNROLL
@@ -51,7 +51,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
     load_cell(cell, sites_of(batch, slot, pass.from_copy), first, even);
     load_epsilon(cell, sites_of(batch, slot, 0), first, even);
   }
-  const double frequency = track.frequency;
+  const auto frequency = static_cast<lc_scalar>(track.frequency);
   LC_NO_UNROLL
   for (int index = pass.first_stage, left = pass.stages; left > 0; left--) {
     const lc_device_stage &chosen = *lc_stage_for(program, index, frequency);
@@ -92,9 +92,10 @@ struct SmallLattices {
 
 }  // namespace
 
-cudaError_t lc_launch_small_lattices(const lc_device_batch *batch, lc_device_program program,
-                                     int together, lc_selection slots, lc_pass pass,
-                                     cudaStream_t stream) {
+cudaError_t LC_FOR_PRECISION(lc_launch_small_lattices)(const lc_device_batch *batch,
+                                                       lc_device_program program, int together,
+                                                       lc_selection slots, lc_pass pass,
+                                                       cudaStream_t stream) {
   int cells = together * static_cast<int>(lc_lattice_cells(&batch->system));
   return launch_with_shared(
       kernel_for<SmallLattices>(*batch, batch->system.dimensions),

@@ -23,7 +23,7 @@ class Streamer {
 
  public:
   __device__ __forceinline__ Streamer(const lc_system &system, const Piece<kDimensions> &piece,
-                                      const lc_pass &pass, double2 *memory, C &coming)
+                                      const lc_pass &pass, Pair *memory, C &coming)
       : system_(system), piece_(piece), held_(piece), pass_(pass), ring_(memory), coming_(coming) {}
 
   __device__ __forceinline__ void fetch_first_band() { fetch(piece_, rare_first_place(piece_)); }
@@ -87,7 +87,7 @@ class Streamer {
     } else {
       cell_ = {};
     }
-    for (double &epsilon : cell_.epsilon) epsilon = kShelvesEpsilon ? 0 : epsilon;
+    for (lc_scalar &epsilon : cell_.epsilon) epsilon = kShelvesEpsilon ? 0 : epsilon;
   }
 
   __device__ __forceinline__ void open_cell(const lc_stage &stage) {
@@ -178,21 +178,21 @@ class Streamer {
 };
 
 template <lc_split Split, class C>
-__global__ void __launch_bounds__(LC_STREAM_THREADS(C::kDimensions, C::kAnySigma), 1)
+__global__ void __launch_bounds__(LC_STREAM_THREADS(C::kDimensions, C::kAnySigma, kInSingle), 1)
     stream_cells(const __grid_constant__ lc_device_batch batch, lc_device_program program,
                  const __grid_constant__ lc_stream_shape shape,
                  const __grid_constant__ lc_selection slots, const __grid_constant__ lc_pass pass) {
   static_assert(2 * sizeof(Piece<C::kDimensions>) <= LC_STREAM_HEADER_BYTES);
   auto *pieces = shared_part<Piece<C::kDimensions>>(0);  // this one and the next, in turn
   auto *chosen = shared_part<lc_device_stage>(LC_STREAM_HEADER_BYTES);
-  auto *ring = reinterpret_cast<double2 *>(chosen + program.count);
+  auto *ring = reinterpret_cast<Pair *>(chosen + program.count);
   C coming = {};
   // Round n finds piece n, and streams the one before it.
   for (int n = 0;; n++) {
     const Piece<C::kDimensions> &piece = pieces[1 - n % 2];
     Piece<C::kDimensions> &next = pieces[n % 2];
     if (thread_index() == 0) find_piece(batch, shape, slots, pass, n > 0 ? &piece : nullptr, next);
-    if (n > 0) choose_stages(program, batch.track[piece.slot].frequency, chosen);
+    if (n > 0) choose_stages(program, batch.track[piece.slot], chosen);
     __syncthreads();
     if (n == 0) Streamer<Split, C>(batch.system, next, pass, ring, coming).fetch_first_band();
     if (n > 0)
@@ -228,7 +228,7 @@ __global__ void plan_line(const __grid_constant__ lc_device_batch batch,
 template <lc_split Split, int Fields>
 struct Stream {
   static auto get(int dimensions, bool any_sigma) {
-    constexpr bool kAlways = Split != LC_SPLIT_BOND;
+    constexpr bool kAlways = Split != LC_SPLIT_BOND || kInSingle;
     if (dimensions == 2)
       return any_sigma ? stream_cells<Split, Cell<2, Fields, true>>
                        : stream_cells<Split, Cell<2, Fields, kAlways>>;
@@ -239,18 +239,20 @@ struct Stream {
 
 }  // namespace
 
-cudaError_t lc_launch_stream_plan(const lc_device_batch *batch, const lc_stream_shape *shape,
-                                  lc_selection slots, cudaStream_t stream) {
+cudaError_t LC_FOR_PRECISION(lc_launch_stream_plan)(const lc_device_batch *batch,
+                                                    const lc_stream_shape *shape,
+                                                    lc_selection slots, cudaStream_t stream) {
   LC_LAUNCH(plan_line, dim3(1), dim3(LC_WARP_THREADS), 0, stream, *batch, *shape, slots);
   return cudaGetLastError();
 }
 
-cudaError_t lc_launch_stream(const lc_device_batch *batch, lc_device_program program,
-                             const lc_stream_shape *shape, lc_selection slots, lc_pass pass,
-                             cudaStream_t stream) {
+cudaError_t LC_FOR_PRECISION(lc_launch_stream)(const lc_device_batch *batch,
+                                               lc_device_program program,
+                                               const lc_stream_shape *shape, lc_selection slots,
+                                               lc_pass pass, cudaStream_t stream) {
   const lc_system &system = batch->system;
   return launch_with_shared(
       kernel_for<Stream>(*batch, system.dimensions, lc_streams_any_sigma(batch)),
-      dim3(shape->blocks), shape->threads, lc_stream_shared_bytes(&system, shape, program.count),
+      dim3(shape->blocks), shape->threads, lc_stream_shared_bytes(batch, shape, program.count),
       stream, *batch, program, *shape, slots, pass);
 }

@@ -87,7 +87,8 @@ LC_DEVICE lc_survey survey_stretch(const lc_system &system, const Sites &sites,
       size_t at = stretch.index(sites, site);
       bool reads_orbit = thorough || !system.vectors || stretch.is_on_rim(site);
       lc_survey_site(&survey, &system, Dimensions, system.periodic, stretch.window, site,
-                     load_if<double>(thorough, sites.epsilon + at), sites.get(0, at, reads_orbit),
+                     load_if<lc_scalar>(thorough, sites.epsilon + at),
+                     sites.get(0, at, reads_orbit),
                      system.vectors ? sites.get(1, at) : lc_site_zero());
     }
     survey = reduce_warp(survey, JoinSurveys{});
@@ -115,7 +116,7 @@ LC_DEVICE void rescale_stretch(const Sites &sites, const Stretch<Dimensions> &st
   LC_NO_UNROLL
   for (int i = thread_index(); i < stretch.sites; i += block_threads()) {
     size_t at = stretch.index(sites, stretch.from_corner(i));
-    sites.put(1, at, lc_site_scale(sites.get(1, at), factor));
+    sites.put(1, at, lc_site_scale(sites.get(1, at), static_cast<lc_scalar>(factor)));
   }
 }
 

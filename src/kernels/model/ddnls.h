@@ -17,8 +17,18 @@ LC_INLINE lc_real lc_ddnls_frequency(lc_real epsilon, lc_real n, lc_real boost,
   return lc_fma(boost * strength, n, epsilon);
 }
 
+// A rounded cosine and sine change the norm the same way in every step wherever the angle is
+// constant, as in a packet's tails. A double can afford that. A float is turned by three shears,
+// which keep area however their factors are rounded.
 LC_INLINE lc_site lc_rotate(lc_site x, lc_turn turn) {
-  lc_site turned = {lc_fma(x.p, turn.sin, x.q * turn.cos), lc_fma(-x.q, turn.sin, x.p * turn.cos)};
+#ifdef LC_IN_SINGLE
+  lc_real q = lc_fma(turn.companion, x.p, x.q);
+  lc_real p = lc_fnma(turn.sin, q, x.p);
+  lc_site turned = {lc_fma(turn.companion, p, q), p};
+#else
+  lc_site turned = {lc_fma(x.p, turn.sin, x.q * turn.companion),
+                    lc_fma(-x.q, turn.sin, x.p * turn.companion)};
+#endif
   return turned;
 }
 
@@ -51,7 +61,7 @@ LC_INLINE lc_site lc_bond(lc_site x, lc_site partner, lc_real tan_h) {
   return x;
 }
 
-#ifndef LC_VECTOR
+#ifdef LC_PLAIN_DOUBLES
 LC_INLINE lc_site_share lc_ddnls_share(const lc_system *system, const lc_neighbourhood *site) {
   double s = lc_site_norm(site->x);
   double factor = 2 / (system->power.sigma + 2) * system->beta * lc_boost(&system->power, s);

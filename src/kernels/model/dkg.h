@@ -7,8 +7,8 @@
 #include "kernels/model/site.h"
 
 // A site's own spring, and those of its bonds. `coupling` is 1 / W.
-LC_INLINE double lc_dkg_stiffness(double epsilon, int dimensions, double coupling) {
-  return epsilon + 2 * dimensions * coupling;
+LC_INLINE lc_scalar lc_dkg_stiffness(lc_scalar epsilon, int dimensions, lc_scalar coupling) {
+  return epsilon + (lc_scalar)(2 * dimensions) * coupling;
 }
 
 // The rate of p. `around` is the sum of the neighbours' q, and the boost is that of q^2.
@@ -23,7 +23,7 @@ LC_INLINE lc_real lc_dkg_force_tangent(lc_real stiffness, lc_real q, lc_real boo
   return lc_fma(-lc_fma(q * boost * (sigma + 1), q, stiffness), dq, around * coupling);
 }
 
-#ifndef LC_VECTOR
+#ifdef LC_PLAIN_DOUBLES
 // A site's energy without its bonds.
 LC_INLINE double lc_dkg_site_energy(const lc_power *power, double epsilon, lc_site x) {
   double factor = 2 / (power->sigma + 2) * lc_boost(power, x.q * x.q);

@@ -6,7 +6,23 @@
 #include "kernels/model/stage.h"
 #include "kernels/model/track.h"
 
+// A bundle is several realizations of a small lattice that step together, one in each SIMD lane. No
+// realization's bits depend on its lane, or on what the others hold.
+enum { LC_MOST_LANES = 16 };
 typedef struct {
+  int lanes;
+  // All lanes start empty. The problem must outlive the result, which is NULL when memory runs out.
+  void *(*create)(const lc_problem *problem);
+  // The fields cover the whole lattice.
+  void (*put)(void *bundle, int lane, const double *epsilon, const lc_fields *fields);
+  void (*get)(const void *bundle, int lane, lc_fields *fields);
+  void (*cycle)(void *bundle, int64_t repeats);
+  void (*survey)(const void *bundle, int lanes, lc_survey *surveys);
+  void (*scale_deviation)(void *bundle, int lane, double factor);
+  void (*free)(void *bundle);
+} lc_bundle_ops;
+
+typedef struct lc_engine {
   const char *name;
   int most_vectors;  // deviation vectors
   // Takes a copy of the fields. The problem and epsilon, which covers the whole lattice,
@@ -22,6 +38,8 @@ typedef struct {
   // A stage's on-site map on plain arrays, between matrix products. NULL in `reference`.
   void (*onsite)(const lc_power *power, const lc_stage *stage, const lc_polynomial *polynomial,
                  const double *epsilon, lc_fields *fields);
+  const lc_bundle_ops *bundles;       // NULL in `reference`, as is the next
+  const struct lc_engine *in_single;  // the same kernels for floats
 } lc_engine;
 
 #ifdef __cplusplus

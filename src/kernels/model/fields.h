@@ -32,7 +32,7 @@ LC_INLINE lc_fields lc_fields_over(lc_window window, int count, const double *va
   return fields;
 }
 
-#ifndef LC_VECTOR
+#ifdef LC_PLAIN_DOUBLES
 // Site i of the pair of fields that starts at `first`, such as LC_Q or LC_DQ.
 LC_INLINE lc_site lc_field_site(const lc_fields *fields, int first, size_t i) {
   lc_site site = {lc_field(fields, first)[i], lc_field(fields, first + 1)[i]};

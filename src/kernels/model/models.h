@@ -57,6 +57,7 @@ static inline lc_disorder lc_model_disorder(lc_model model, double strength) {
 }
 
 // A GPU cannot call through the table, so the observables reach the formulas by these switches.
+#ifdef LC_PLAIN_DOUBLES
 #define LC_SHARE_CASE(id, name) \
   case LC_##id:                 \
     return lc_##name##_share(system, site);
@@ -81,5 +82,6 @@ LC_INLINE double lc_model_energy_scale(const lc_system *system, double energy, d
       return NAN;
   }
 }
+#endif
 
 #endif

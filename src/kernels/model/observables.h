@@ -66,6 +66,7 @@ typedef enum { LC_NEEDS_NOTHING, LC_NEEDS_NORM, LC_NEEDS_VECTOR, LC_NEEDS_PLANES
   X("center", of[LC_PACKET].center, true, NOTHING, "centre of the packet, in sites") \
   X("dvd_center", of[LC_DVD].center, true, VECTOR, "centre of the deviation vector, in sites")
 
+#ifdef LC_PLAIN_DOUBLES
 static inline bool lc_system_has(const lc_system *system, lc_need need) {
   if (need == LC_NEEDS_NORM) return lc_models[system->model].is_complex;
   if (need == LC_NEEDS_PLANES) return system->dimensions == 3;
@@ -95,7 +96,7 @@ LC_INLINE void lc_moments_add(lc_moments *moments, const lc_system *system, cons
     if (system->periodic && origin->found) {
       offset = lc_ring_offset(position[axis], origin->at[axis], system->size[axis]);
     } else if (system->periodic) {
-      lc_turn direction = lc_ring_direction(position[axis], system->size[axis]);
+      lc_direction direction = lc_ring_direction(position[axis], system->size[axis]);
       offset.distance = direction.sin;
       moments->cosines[axis] += direction.cos * weight;
     }
@@ -221,5 +222,6 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   sample.status = track->status;
   return sample;
 }
+#endif
 
 #endif

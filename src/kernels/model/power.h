@@ -17,22 +17,39 @@ typedef struct {
   // A smaller n is taken for this one. Below sigma = 2 the boost would otherwise be infinite on an
   // empty site, although every term that it enters goes to 0 there.
   double floor;
+  float single_sigma, single_floor;  // a GPU is slow to convert them
 } lc_power;
 
 static inline lc_power lc_power_of(double sigma) {
   lc_power power = {sigma == 2   ? LC_SIGMA_TWO
                     : sigma == 4 ? LC_SIGMA_FOUR
                                  : LC_SIGMA_ANY,
-                    sigma == rint(sigma), sigma, exp2(-sigma / 2), 1e-290};
+                    sigma == rint(sigma),
+                    sigma,
+                    exp2(-sigma / 2),
+                    1e-290,
+                    (float)sigma,
+                    1e-35F};
   // A boost that underflows would only be slow to compute.
-  if (sigma > 4) power.floor = pow(power.floor, 1 / (sigma / 2 - 1));
+  if (sigma > 4) {
+    power.floor = pow(power.floor, 1 / (sigma / 2 - 1));
+    power.single_floor = powf(power.single_floor, 1 / (power.single_sigma / 2 - 1));
+  }
   return power;
+}
+
+LC_INLINE lc_scalar lc_sigma_of(const lc_power *power) {
+  return LC_BY_PRECISION(power->sigma, power->single_sigma);
+}
+
+LC_INLINE lc_real lc_at_least_floor(const lc_power *power, lc_real n) {
+  return lc_max(n, lc_splat(LC_BY_PRECISION(power->floor, power->single_floor)));
 }
 
 // For a whole sigma: by multiplications, and a square root if it is odd.
 LC_INLINE lc_real lc_whole_boost(const lc_power *power, lc_real n) {
-  int sigma = (int)power->sigma;
-  if (sigma == 1) return 1.0 / lc_sqrt(lc_max(n, lc_splat(power->floor)));
+  int sigma = (int)lc_sigma_of(power);
+  if (sigma == 1) return 1 / lc_sqrt(lc_at_least_floor(power, n));
   lc_real boost = sigma % 2 ? lc_sqrt(n) : lc_splat(1);
   for (int exponent = sigma / 2 - 1; exponent > 0; exponent /= 2, n *= n) {
     if (exponent % 2) boost *= n;
@@ -44,11 +61,12 @@ LC_INLINE lc_real lc_whole_boost(const lc_power *power, lc_real n) {
 #ifndef LC_VECTOR
 LC_INLINE lc_real lc_boost(const lc_power *power, lc_real n) {
   if (power->is_whole) return lc_whole_boost(power, n);
-  n = lc_max(n, power->floor);
+  n = lc_at_least_floor(power, n);
+  lc_scalar exponent = lc_sigma_of(power) / 2 - 1;
 #ifdef __CUDA_ARCH__
-  return exp2((power->sigma / 2 - 1) * log2(n));  // pow would be a call, and spill the sites
+  return LC_MATH(exp2)(exponent * LC_MATH(log2)(n));  // pow would be a call, and spill the sites
 #else
-  return pow(n, power->sigma / 2 - 1);
+  return LC_MATH(pow)(n, exponent);
 #endif
 }
 #endif

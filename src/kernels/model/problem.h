@@ -10,8 +10,11 @@
 #define LC_MODEL_CONSTANT(id, name) LC_##id,
 typedef enum { LC_FOR_EACH_MODEL(LC_MODEL_CONSTANT) LC_MODELS } lc_model;
 
+typedef enum { LC_DOUBLE, LC_SINGLE, LC_PRECISIONS } lc_precision;
+
 typedef struct {
   lc_model model;
+  lc_precision precision;  // of the steps; sums and observables are always in double
   int dimensions;
   int size[LC_AXES];
   int vectors;  // deviation vectors
@@ -46,6 +49,11 @@ typedef enum {
   LC_UNSPLIT_DOP853,
   LC_UNSPLIT_TAYLOR,
 } lc_split;
+
+// The other splits do not keep the norm, or have no fused kernels, and so would gain nothing.
+LC_INLINE bool lc_split_has_single(lc_split split) {
+  return split == LC_SPLIT_BOND || split == LC_SPLIT_DRIFT_KICK;
+}
 
 // The longest side of a lattice whose hopping is applied as a matrix.
 enum { LC_MATRIX_SIDE = 1024 };

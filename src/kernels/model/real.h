@@ -1,6 +1,7 @@
 // The number types of the formulas. A kernel computes with lc_real, which is one lc_scalar on the
-// host and on a CUDA device, or a SIMD vector of them where LC_VECTOR is defined. The host keeps
-// states, sums and files in double, and an engine converts when it loads and stores a state.
+// host and on a CUDA device, or a SIMD vector of them where LC_VECTOR is defined. An lc_scalar is a
+// double, or a float in the second compilation of the fast kernels, which defines LC_IN_SINGLE. The
+// host keeps states, sums and files in double, and an engine converts when it loads and stores.
 // Contraction is off in every build, so each fused operation is written out.
 #ifndef LC_REAL_H
 #define LC_REAL_H
@@ -30,19 +31,34 @@
 #define LC_NO_UNROLL
 #endif
 
+#ifdef LC_IN_SINGLE
+typedef float lc_scalar;
+#define LC_BY_PRECISION(in_double, in_single) in_single
+#define LC_FOR_PRECISION(name) name##_single
+#define LC_MATH(function) function##f
+#else
 typedef double lc_scalar;
+#define LC_BY_PRECISION(in_double, in_single) in_double
+#define LC_FOR_PRECISION(name) name
+#define LC_MATH(function) function
+#endif
+
+// What only the host and the observables need is written for plain doubles alone.
+#if !defined(LC_VECTOR) && !defined(LC_IN_SINGLE)
+#define LC_PLAIN_DOUBLES
+#endif
 
 #ifdef LC_VECTOR
 #include "kernels/model/vector.h"
 #else
 typedef lc_scalar lc_real;
 LC_INLINE lc_real lc_splat(lc_scalar x) { return x; }
-LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return fma(a, b, c); }
-LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return fma(-a, b, c); }
-LC_INLINE lc_real lc_abs(lc_real x) { return fabs(x); }
+LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return LC_MATH(fma)(a, b, c); }
+LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return LC_MATH(fma)(-a, b, c); }
+LC_INLINE lc_real lc_abs(lc_real x) { return LC_MATH(fabs)(x); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return a > b ? a : b; }
-LC_INLINE lc_real lc_sqrt(lc_real x) { return sqrt(x); }
-LC_INLINE lc_real lc_round(lc_real x) { return rint(x); }
+LC_INLINE lc_real lc_sqrt(lc_real x) { return LC_MATH(sqrt)(x); }
+LC_INLINE lc_real lc_round(lc_real x) { return LC_MATH(rint)(x); }
 #endif
 
 #endif

@@ -7,8 +7,8 @@
 #include "kernels/model/trig.h"
 
 // The direction in which a site lies on the circle.
-LC_INLINE lc_turn lc_ring_direction(lc_real position, int size) {
-  return lc_turn_any(position * (1.0 / size), 1);
+LC_INLINE lc_direction lc_ring_direction(lc_real position, int size) {
+  return lc_direction_of(position * (1 / (lc_scalar)size));
 }
 
 // The circular mean, from the weighted sums of the sites' directions. NaN if those cancel, as they

@@ -4,6 +4,7 @@
 #define LC_STAGE_H
 
 #include "kernels/model/problem.h"
+#include "kernels/model/site.h"
 #include "kernels/model/trig_table.h"
 
 enum { LC_STAGE_HOPS = 3, LC_MAX_STAGES = 24 };
@@ -14,19 +15,29 @@ typedef struct {
   // the even, odd and even bonds.
   lc_scalar hop[LC_STAGE_HOPS];
   // A bond leaves out its factor cos h, and the on-site map multiplies every site by `gain` to make
-  // up for all three. A site that has no partner in a hop must therefore be scaled by 1 / cos h.
-  lc_scalar lone[LC_STAGE_HOPS], gain;
+  // up for that. A site that has no partner in a hop must therefore be scaled by 1 / cos h.
+  lc_factor lone[LC_STAGE_HOPS], gain;
   lc_scalar time;             // of the on-site map
   lc_scalar strength, twist;  // as in ddnls.h, for sites that still lack the gain
   lc_scalar turns;            // time / 2 pi
+#ifdef LC_IN_SINGLE
+  lc_scalar coupling;  // of DKG
+  int settles;         // whether the gain is other than 1
+#endif
 } lc_stage;
+
+// A double gets each stage's gain at no cost, from the cosine and sine. Shears cannot hold it, so
+// floats grow through a leg, and get all its gain at once after the last on-site map.
+LC_INLINE bool lc_stage_settles(const lc_stage *stage) {
+  return LC_BY_PRECISION(((void)stage, false), stage->settles);
+}
 
 typedef struct {
   int count;
   lc_stage stage[LC_MAX_STAGES];
 } lc_stage_list;
 
-// A stage's gain times the cosine and sine of its angle, in powers of the frequency.
+// A stage's lc_turn, in powers of the frequency.
 typedef struct {
   lc_scalar limit_squared;
   lc_scalar terms[LC_TRIG_MAX_DEGREE + 1];
@@ -36,6 +47,9 @@ typedef struct {
 extern "C" {
 #endif
 
+#define lc_stages_build LC_FOR_PRECISION(lc_stages_build)
+#define lc_stage_limit LC_FOR_PRECISION(lc_stage_limit)
+#define lc_stage_polynomial LC_FOR_PRECISION(lc_stage_polynomial)
 void lc_stages_build(const lc_problem *problem, lc_leg leg, lc_stage_list *stages);
 // The largest frequency for which a polynomial of this degree holds.
 double lc_stage_limit(const lc_stage *stage, int degree);

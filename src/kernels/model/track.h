@@ -70,7 +70,7 @@ LC_INLINE lc_real lc_frequency_bound(const lc_system *system, lc_real epsilon, l
   lc_real n = lc_site_dot(x, x);
   return lc_ddnls_frequency(lc_abs(epsilon), n,
                             system->power.kind == LC_SIGMA_FOUR ? n : lc_splat(1),
-                            fabs(lc_ddnls_strength(system)));
+                            (lc_scalar)fabs(lc_ddnls_strength(system)));
 }
 
 // Notes a packet that has reached the lattice's edge, and widens each side that it has reached.
@@ -99,6 +99,7 @@ LC_INLINE void lc_track_ring_range(lc_track *track, const lc_system *system,
                                    const lc_survey *survey) {
   LC_UNROLL
   for (int axis = 0; axis < LC_AXES; axis++) {
+    if (axis < lc_first_axis(system)) continue;
     int size = system->size[axis];
     double center = lc_ring_mean(survey->cosines[axis], survey->moment[axis], survey->weight, size);
     double middle = (track->range_lo[axis] + track->range_hi[axis]) / 2;
@@ -136,24 +137,26 @@ LC_INLINE double lc_track_check(lc_track *track, const lc_system *system, const 
   return factor;
 }
 
+LC_INLINE double lc_larger(double a, double b) { return a > b ? a : b; }
+
 // Adds one site to a survey. `dimensions` and `periodic` are the system's. They are passed apart so
 // that a kernel for one kind of lattice can give constants, and have no code for the others.
 #ifndef LC_VECTOR
 LC_INLINE void lc_survey_site(lc_survey *survey, const lc_system *system, int dimensions,
                               bool periodic, lc_window window, lc_position from_corner,
-                              double epsilon, lc_site x, lc_site d) {
+                              lc_real epsilon, lc_site x, lc_site d) {
   const int *position = from_corner.at;
   int depth = lc_rim_depth(dimensions);
   double density = lc_site_norm(x);
   double weight = lc_site_dot(d, d);
   survey->density += density;
   survey->weight += weight;
-  survey->frequency = lc_max(survey->frequency, lc_frequency_bound(system, epsilon, x));
+  survey->frequency = lc_larger(survey->frequency, lc_frequency_bound(system, epsilon, x));
   LC_UNROLL
   for (int axis = 0; axis < LC_AXES; axis++) {
     if (axis < LC_AXES - dimensions) continue;
     if (periodic) {
-      lc_turn direction = lc_ring_direction(position[axis], system->size[axis]);
+      lc_direction direction = lc_ring_direction((lc_real)position[axis], system->size[axis]);
       survey->moment[axis] += direction.sin * weight;
       survey->cosines[axis] += direction.cos * weight;
       continue;
@@ -163,9 +166,9 @@ LC_INLINE void lc_survey_site(lc_survey *survey, const lc_system *system, int di
     for (int side = 0; side < 2; side++) {
       int inward = side == 0 ? position[axis] : lc_window_extent(window, axis) - 1 - position[axis];
       if (inward >= depth) continue;
-      survey->rim[axis][side] = lc_max(survey->rim[axis][side], density);
+      survey->rim[axis][side] = lc_larger(survey->rim[axis][side], density);
       if (lc_side_can_widen(system, window, axis, side))
-        survey->rim_weight = lc_max(survey->rim_weight, weight);
+        survey->rim_weight = lc_larger(survey->rim_weight, weight);
     }
   }
 }
@@ -173,14 +176,14 @@ LC_INLINE void lc_survey_site(lc_survey *survey, const lc_system *system, int di
 LC_INLINE lc_survey lc_survey_join(lc_survey a, lc_survey b) {
   a.density += b.density;
   a.weight += b.weight;
-  a.frequency = lc_max(a.frequency, b.frequency);
-  a.rim_weight = lc_max(a.rim_weight, b.rim_weight);
+  a.frequency = lc_larger(a.frequency, b.frequency);
+  a.rim_weight = lc_larger(a.rim_weight, b.rim_weight);
   LC_UNROLL
   for (int axis = 0; axis < LC_AXES; axis++) {
     a.moment[axis] += b.moment[axis];
     a.cosines[axis] += b.cosines[axis];
-    a.rim[axis][0] = lc_max(a.rim[axis][0], b.rim[axis][0]);
-    a.rim[axis][1] = lc_max(a.rim[axis][1], b.rim[axis][1]);
+    a.rim[axis][0] = lc_larger(a.rim[axis][0], b.rim[axis][0]);
+    a.rim[axis][1] = lc_larger(a.rim[axis][1], b.rim[axis][1]);
   }
   return a;
 }

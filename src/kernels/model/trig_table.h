@@ -1,11 +1,59 @@
-// Written by scripts/trig_table.py. Entry k multiplies angle^k: even k for the cosine, odd k
-// for the sine. Each polynomial is right to rounding while |angle| is within its limit.
+// Written by scripts/trig_table.py. For odd k, entry k multiplies angle^k in the sine. For even k
+// it multiplies angle^k in the cosine, or in single precision angle^(k + 1) in the tangent of half
+// the angle. Each polynomial is right to rounding while |angle| is within its limit.
 #ifndef LC_TRIG_TABLE_H
 #define LC_TRIG_TABLE_H
 
+#ifdef LC_IN_SINGLE
+enum { LC_TRIG_MIN_DEGREE = 5, LC_TRIG_MAX_DEGREE = 12 };
+
+#define LC_TRIG_FOR_EACH_DEGREE(X) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12)
+#define LC_TRIG_LONGEST_TERMS LC_TRIG_TERMS_12
+
+#define LC_TRIG_LIMIT_5 0.424
+#define LC_TRIG_TERMS_5                                                         \
+  0.5F, 1.0F, 0.04165926700572995F, -0.166663296985073F, 0.004283141843989697F, \
+      0.008279856539694722F
+#define LC_TRIG_LIMIT_6 0.475
+#define LC_TRIG_TERMS_6                                                            \
+  0.5F, 1.0F, 0.041666800369296486F, -0.16666136436581563F, 0.004163641352855746F, \
+      0.008266268568631155F, 0.0004422179388270934F
+#define LC_TRIG_LIMIT_7 0.772
+#define LC_TRIG_TERMS_7                                                           \
+  0.5F, 1.0F, 0.041669347869682856F, -0.16666651721936981F, 0.00414390963657354F, \
+      0.008332044358551423F, 0.00047919598602982064F, -0.00019504565477743775F
+#define LC_TRIG_LIMIT_8 1.067
+#define LC_TRIG_TERMS_8                                                          \
+  0.5F, 1.0F, 0.04166552927360172F, -0.16666563599472545F, 0.00417448840693756F, \
+      0.008328674226437542F, 0.0004039323794093076F, -0.00019202636485866952F,   \
+      5.855287161137288e-05F
+#define LC_TRIG_LIMIT_9 1.112
+#define LC_TRIG_TERMS_9                                                          \
+  0.5F, 1.0F, 0.04166503545673888F, -0.16666666022653753F, 0.00417697643266843F, \
+      0.00833329167100129F, 0.0004002160414399742F, -0.00019832277687515006F,    \
+      6.0256999893338734e-05F, 2.676155482193468e-06F
+#define LC_TRIG_LIMIT_10 1.416
+#define LC_TRIG_TERMS_10                                                           \
+  0.5F, 1.0F, 0.041667980140456196F, -0.16666662274147187F, 0.004159393303693995F, \
+      0.008333157939253398F, 0.0004355375607233921F, -0.0001981789044448149F,      \
+      3.0936724781713585e-05F, 2.6277747152614015e-06F, 8.665140175095221e-06F
+#define LC_TRIG_LIMIT_11 1.416
+#define LC_TRIG_TERMS_11                                                           \
+  0.5F, 1.0F, 0.041667980140456196F, -0.16666666644121245F, 0.004159393303693995F, \
+      0.00833333204817705F, 0.0004355375607233921F, -0.00019841013278289258F,      \
+      3.0936724781713585e-05F, 2.753400856693435e-06F, 8.665140175095221e-06F,     \
+      -2.4063355083910656e-08F
+#define LC_TRIG_LIMIT_12 1.668
+#define LC_TRIG_TERMS_12                                                           \
+  0.5F, 1.0F, 0.041665504910686185F, -0.16666666552084117F, 0.004172902213367568F, \
+      0.008333328623954472F, 0.0004097172440978967F, -0.0001984059180024068F,      \
+      5.341234806876461e-05F, 2.751286798393242e-06F, -4.643074565626031e-07F,     \
+      -2.3689990515220157e-08F, 1.4067834946635799e-06F
+#else
 enum { LC_TRIG_MIN_DEGREE = 7, LC_TRIG_MAX_DEGREE = 14 };
 
 #define LC_TRIG_FOR_EACH_DEGREE(X) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14)
+#define LC_TRIG_LONGEST_TERMS LC_TRIG_TERMS_14
 
 #define LC_TRIG_LIMIT_7 0.052
 #define LC_TRIG_TERMS_7                                                                            \
@@ -48,5 +96,6 @@ enum { LC_TRIG_MIN_DEGREE = 7, LC_TRIG_MAX_DEGREE = 14 };
       2.4801587174708668e-05, 2.7557284272507366e-06, -2.7557292197490843e-07,               \
       -2.5047638842445623e-08, 2.087358899541226e-09, 1.5767557343504245e-10,                \
       -1.1277940247273539e-11
+#endif
 
 #endif

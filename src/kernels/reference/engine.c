@@ -63,5 +63,5 @@ static void scale_deviation(void *handle, double factor) {
     lc_field(fields, LC_DQ)[i] *= factor;
 }
 
-const lc_engine lc_engine_reference = {"reference", INT_MAX,         load,    store, apply,
-                                       survey,      scale_deviation, release, NULL};
+const lc_engine lc_engine_reference = {"reference",     INT_MAX, load, store, apply, survey,
+                                       scale_deviation, release, NULL, NULL,  NULL};

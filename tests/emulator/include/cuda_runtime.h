@@ -29,6 +29,10 @@ struct alignas(16) double2 {
   double x, y;
 };
 
+struct alignas(8) float2 {
+  float x, y;
+};
+
 struct uint4 {
   unsigned x, y, z, w;
 };

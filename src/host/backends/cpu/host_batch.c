@@ -71,12 +71,22 @@ static int team_size(const host_batch *batch, int used) {
   return used < 1 ? 1 : used < batch->threads ? used : batch->threads;
 }
 
+static bool has_whole_windows(const host_batch *batch, int used) {
+  bool whole = true;
+  for (int i = 0; i < used; i++)
+    whole = whole && lc_window_sites(batch->slot[i].track.window) ==
+                         lc_lattice_sites(&batch->problem.system);
+  return whole;
+}
+
 static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   host_batch *batch = (host_batch *)base;
   int threads = team_size(batch, used);
   if (batch->matrices)
     return lc_host_matrices_advance(batch, used, threads, from, to) ? LC_OK
                                                                     : LC_OUT_OF_MEMORY(error);
+  if (lc_host_lanes(&batch->problem, batch->engine) > 1 && has_whole_windows(batch, used))
+    return lc_host_bundles_advance(batch, used, to) ? LC_OK : LC_OUT_OF_MEMORY(error);
   // An adaptive solver's steps depend on where it stops, so it takes no turns.
   int64_t slice = threads == 1 || threads == used || batch->problem.system.adaptive
                       ? to - from
@@ -177,6 +187,13 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
                                int threads, lc_batch **created, lc_error *error) {
   static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
   if (problem->system.vectors > engine->most_vectors) engine = &lc_engine_reference;
+  if (problem->system.precision == LC_SINGLE) engine = engine->in_single;
+  if (!engine) {
+    return LC_FAIL(
+        error, LC_BAD_INPUT,
+        "integrator.precision: the back end reference has only double; single is offered "
+        "by the back ends cpu and cuda");
+  }
   host_batch *batch = malloc(sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
   *batch = (host_batch){.base = {.ops = &ops,
@@ -195,7 +212,8 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
     destroy(&batch->base);
     return LC_OUT_OF_MEMORY(error);
   }
-  threads = team_size(batch, slots);
+  int lanes = lc_host_lanes(problem, batch->engine);
+  threads = team_size(batch, (slots + lanes - 1) / lanes);
   (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s, %d thread%s",
                  with_blas                               ? "BLAS"
                  : batch->engine == &lc_engine_reference ? "plain loops"
@@ -214,6 +232,7 @@ double lc_host_batch_bytes(const lc_problem *problem, int slots, int threads) {
   for (int axis = lc_first_axis(system); axis < LC_COLUMN; axis++)
     padded *= system->size[axis] + 14.0;
   double packed = padded * (field_bytes + sizeof(double));
+  if (system->precision == LC_SINGLE) packed *= 0.5 + 16.0 / (system->size[LC_COLUMN] + 32.0);
   if (system->adaptive) packed += sites * (double)lc_unsplit_arrays(problem) * sizeof(double);
   double slot = packed + sites * sizeof(double);
   double measuring = packed + sites * field_bytes;

@@ -14,6 +14,9 @@ lc_status lc_engine_find(const char *isa, const lc_engine **engine, lc_error *er
 // Those that this processor runs, fastest first; NULL after the last.
 const lc_engine *lc_engine_at(int index);
 
+// How many realizations of a problem one thread advances at once; see lc_bundle_ops.
+int lc_host_lanes(const lc_problem *problem, const lc_engine *engine);
+
 lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
                                int threads, lc_batch **batch, lc_error *error);
 // The most memory that a run with such a batch needs, when every window has grown to the lattice.

@@ -26,13 +26,17 @@ static bool widen(const host_batch *batch, host_slot *slot, lc_window old_window
   return made;
 }
 
+double lc_host_judge(const host_batch *batch, host_slot *slot, const lc_survey *survey) {
+  const lc_system *system = &batch->problem.system;
+  if (system->periodic) lc_track_ring_range(&slot->track, system, survey);
+  return lc_track_check(&slot->track, system, survey);
+}
+
 bool lc_host_check(const host_batch *batch, host_slot *slot) {
   lc_survey survey;
   lc_window window = slot->track.window;
   batch->engine->survey(slot->sites, &survey);
-  const lc_system *system = &batch->problem.system;
-  if (system->periodic) lc_track_ring_range(&slot->track, system, &survey);
-  double factor = lc_track_check(&slot->track, system, &survey);
+  double factor = lc_host_judge(batch, slot, &survey);
   if (factor != 1) batch->engine->scale_deviation(slot->sites, factor);
   return lc_window_sites(window) == lc_window_sites(slot->track.window) ||
          widen(batch, slot, window);

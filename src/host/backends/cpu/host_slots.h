@@ -27,6 +27,11 @@ bool lc_host_copy_out(const host_batch *batch, const void *sites, lc_window wind
 bool lc_host_load(const host_batch *batch, host_slot *slot, const lc_fields *fields);
 // Checks a slot at its present step.
 bool lc_host_check(const host_batch *batch, host_slot *slot);
+// Applies a survey to the slot's track, and gives the factor for its deviation vector.
+double lc_host_judge(const host_batch *batch, host_slot *slot, const lc_survey *survey);
+
+// For a problem that lc_host_lanes gives more than one lane. False when memory runs out.
+bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to);
 
 // NULL when memory runs out.
 struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,

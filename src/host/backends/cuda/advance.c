@@ -69,8 +69,8 @@ static lc_status launch_group(const lc_cuda_batch *batch, const lc_chain_group *
     int blocks = all - done < group->places ? all - done : group->places;
     lc_chain_turn turn = {
         group->first, group->count, done, blocks, (steps + turns - 1) / turns, to};
-    LC_CUDA(lc_launch_resident_chains(&batch->on_device, batch->program[LC_CYCLE], group->shape,
-                                      turn, batch->work),
+    LC_CUDA(LC_FOR_BATCH(&batch->on_device, lc_launch_resident_chains)(
+                &batch->on_device, batch->program[LC_CYCLE], group->shape, turn, batch->work),
             error);
   }
   return LC_OK;
@@ -85,8 +85,8 @@ static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass
     int64_t stop = next_check < to ? next_check : to;
     LC_TRY(lc_launch_passes(batch, plan, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest,
                             error));
-    LC_CUDA(lc_launch_arrival(&batch->on_device, slots, stop, stop == next_check, behind.largest,
-                              batch->work),
+    LC_CUDA(LC_FOR_BATCH(&batch->on_device, lc_launch_arrival)(
+                &batch->on_device, slots, stop, stop == next_check, behind.largest, batch->work),
             error);
     slots.step = stop;
   }

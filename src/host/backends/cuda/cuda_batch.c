@@ -10,55 +10,32 @@
 enum { SLOTS_PER_MULTIPROCESSOR = 16, SITES_PER_MULTIPROCESSOR = 4096, MOST_SLOTS = 65535 };
 
 static size_t array_bytes(const lc_cuda_batch *batch) {
-  return lc_array_length(&batch->on_device) * sizeof(double);
+  return lc_array_length(&batch->on_device) * (size_t)lc_scalar_bytes(&batch->on_device.system);
 }
 
 static size_t field_bytes(const lc_cuda_batch *batch) {
   return array_bytes(batch) * (size_t)lc_field_count(&batch->on_device.system);
 }
 
-static double *slot_epsilon(const lc_cuda_batch *batch, int slot) {
-  return batch->on_device.epsilon + (size_t)slot * lc_array_length(&batch->on_device);
+static char *slot_epsilon(const lc_cuda_batch *batch, int slot) {
+  return (char *)batch->on_device.epsilon + (size_t)slot * array_bytes(batch);
 }
 
-static double *slot_fields(const lc_cuda_batch *batch, int copy, int slot) {
-  return batch->on_device.copy[copy] + (size_t)slot * field_bytes(batch) / sizeof(double);
-}
-
-// Between an array on the device and a dense one on the host that covers `window`.
-static lc_status copy_array(const lc_cuda_batch *batch, double *on_device, double *on_host,
-                            lc_window window, enum cudaMemcpyKind direction, lc_error *error) {
-  lc_window padded = lc_whole_lattice(&batch->on_device.system);
-  padded.hi[LC_COLUMN] = batch->on_device.pitch;
-  size_t width = (size_t)lc_window_extent(window, LC_COLUMN) * sizeof(double);
-  size_t rows = (size_t)lc_window_extent(window, LC_ROW);
-  size_t pitch = (size_t)batch->on_device.pitch * sizeof(double);
-  for (int plane = 0; plane < lc_window_extent(window, LC_PLANE); plane++) {
-    lc_position corner = lc_shifted(lc_window_corner(window), LC_PLANE, plane);
-    double *host = on_host + lc_window_index(window, corner);
-    double *device = on_device + lc_window_index(padded, corner);
-    bool up = direction == cudaMemcpyHostToDevice;
-    double *to = up ? device : host;
-    const double *from = up ? host : device;
-    // A long chain would pass the limit on pitches.
-    LC_CUDA(rows == 1 ? cudaMemcpyAsync(to, from, width, direction, batch->work)
-                      : cudaMemcpy2DAsync(to, up ? pitch : width, from, up ? width : pitch, width,
-                                          rows, direction, batch->work),
-            error);
-  }
-  return LC_OK;
+static char *slot_fields(const lc_cuda_batch *batch, int copy, int slot) {
+  return (char *)batch->on_device.copy[copy] + (size_t)slot * field_bytes(batch);
 }
 
 static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
                              const lc_fields *fields, enum cudaMemcpyKind direction,
                              lc_error *error) {
   for (int k = 0; k < fields->count; k++) {
-    double *array = slot_fields(batch, copy, slot) + (size_t)k * lc_array_length(&batch->on_device);
-    LC_TRY(copy_array(batch, array, lc_field(fields, k), fields->window, direction, error));
+    char *array = slot_fields(batch, copy, slot) + (size_t)k * array_bytes(batch);
+    LC_TRY(lc_cuda_copy_array(batch, array, lc_field(fields, k), fields->window, direction, error));
   }
   return LC_OK;
 }
 
+// The disorder is drawn in double, into the slot's spare copy, which write_slot then clears.
 static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
                       lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
@@ -67,9 +44,12 @@ static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, dou
   size_t most = 8 * (size_t)batch->card.multiprocessors;
   if (blocks > most) blocks = most;
   LC_CUDA(cudaSetDevice(batch->device), error);
-  LC_CUDA(lc_launch_disorder(&batch->on_device, slot, disorder, (int)blocks, batch->work), error);
-  LC_TRY(copy_array(batch, slot_epsilon(batch, slot), epsilon,
-                    lc_whole_lattice(&batch->on_device.system), cudaMemcpyDeviceToHost, error));
+  double *drawn = (double *)slot_fields(batch, 1, slot);
+  LC_CUDA(lc_launch_disorder(&batch->on_device.system, disorder, drawn, (int)blocks, batch->work),
+          error);
+  LC_CUDA(
+      cudaMemcpyAsync(epsilon, drawn, sites * sizeof *drawn, cudaMemcpyDeviceToHost, batch->work),
+      error);
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
@@ -86,8 +66,8 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
   }
   // The rows' padding is read along with their last sites.
   LC_CUDA(cudaMemsetAsync(slot_epsilon(batch, slot), 0, array_bytes(batch), batch->work), error);
-  LC_TRY(copy_array(batch, slot_epsilon(batch, slot), (double *)epsilon, lc_whole_lattice(system),
-                    cudaMemcpyHostToDevice, error));
+  LC_TRY(lc_cuda_copy_array(batch, slot_epsilon(batch, slot), (double *)epsilon,
+                            lc_whole_lattice(system), cudaMemcpyHostToDevice, error));
   LC_CUDA(cudaMemcpyAsync(&batch->on_device.track[slot], &batch->tracks[slot], sizeof *track,
                           cudaMemcpyHostToDevice, batch->work),
           error);
@@ -215,9 +195,9 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
 static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   lc_device_batch *d = &batch->on_device;
   size_t slots = (size_t)batch->base.slots;
-  LC_CUDA(cudaMalloc((void **)&d->epsilon, slots * array_bytes(batch)), error);
+  LC_CUDA(cudaMalloc(&d->epsilon, slots * array_bytes(batch)), error);
   for (int copy = 0; copy < copies_needed(batch); copy++)
-    LC_CUDA(cudaMalloc((void **)&d->copy[copy], slots * field_bytes(batch)), error);
+    LC_CUDA(cudaMalloc(&d->copy[copy], slots * field_bytes(batch)), error);
   LC_CUDA(cudaMalloc((void **)&d->track, slots * sizeof *d->track), error);
   LC_CUDA(cudaMalloc((void **)&d->notes, slots * sizeof *d->notes), error);
   LC_CUDA(
@@ -281,14 +261,14 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
                         .pitch = lc_pitch(system, problem->split),
                         .shared_bytes = info.block_shared_bytes,
                         .partials_per_slot = lc_sum_tiles(system, lc_whole_lattice(system))};
-  lc_cuda_programs_build(batch, problem);
+  lc_cuda_programs_count(batch, problem);
   lc_status status = read_forced_shape(batch, error);
   if (status == LC_OK) status = count_slots(batch, wanted, most_slots, error);
   if (status == LC_OK) status = create_streams(batch, error);
-  if (status == LC_OK) status = lc_cuda_programs_upload(batch, error);
+  if (status == LC_OK) status = lc_cuda_programs_upload(batch, problem, error);
   if (status == LC_OK) status = allocate(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
-    status = lc_cuda_matrices_create(batch, error);
+    status = lc_cuda_matrices_create(batch, problem, error);
   if (status == LC_OK) {
     *created = &batch->base;
   } else {

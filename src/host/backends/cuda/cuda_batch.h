@@ -16,9 +16,8 @@ typedef struct {
   lc_gpu_info card;
   lc_device_batch on_device;
   lc_kernel_family family;
-  lc_stage_list stages[LC_LEGS];
   lc_device_program program[LC_LEGS];
-  lc_device_stage *choices;  // on the device, for all the programs
+  char *choices;  // on the device, for all the programs
   cudaStream_t work, copies;
   cudaEvent_t measured, awaited;
   // In pinned memory. The tracks are as the last advance or write left them.
@@ -62,9 +61,14 @@ typedef struct {
   bool together;      // no sound slot is ahead of them, or of another
 } lc_laggards;
 
-// Fills in the stages of each leg and their counts; and puts them on the device.
-void lc_cuda_programs_build(lc_cuda_batch *batch, const lc_problem *problem);
-lc_status lc_cuda_programs_upload(lc_cuda_batch *batch, lc_error *error);
+// Finds how many stages each leg has, and how large one is; and puts them on the device.
+void lc_cuda_programs_count(lc_cuda_batch *batch, const lc_problem *problem);
+lc_status lc_cuda_programs_upload(lc_cuda_batch *batch, const lc_problem *problem, lc_error *error);
+
+// Between an array on the device and doubles on the host that cover `window`. The host's may be
+// used, or changed, once the work stream has been waited for.
+lc_status lc_cuda_copy_array(const lc_cuda_batch *batch, void *on_device, double *on_host,
+                             lc_window window, enum cudaMemcpyKind direction, lc_error *error);
 
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
@@ -76,7 +80,7 @@ lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t 
                         lc_window largest, int *copy, lc_error *error);
 
 // The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
-lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error);
+lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, const lc_problem *problem, lc_error *error);
 void lc_cuda_matrices_free(struct lc_cuda_matrices *matrices);
 lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                                  lc_selection slots, int to_copy, lc_error *error);

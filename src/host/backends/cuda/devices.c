@@ -119,8 +119,8 @@ static lc_status describe_speed(int device, lc_gpu_info *info, lc_error *error) 
                 {&info->block_shared_bytes, cudaDevAttrMaxSharedMemoryPerBlockOptin}};
   for (int i = 0; i < LC_COUNT(wanted); i++)
     LC_CUDA(cudaDeviceGetAttribute(wanted[i].value, wanted[i].attribute, device), error);
-  double fp32_lanes = 10 * info->major + info->minor <= 80 ? 64 : 128;
-  info->fp64_lanes = fp32_lanes / fmax(2, fp32_over_fp64);
+  info->lanes[LC_SINGLE] = 10 * info->major + info->minor <= 80 ? 64 : 128;
+  info->lanes[LC_DOUBLE] = info->lanes[LC_SINGLE] / fmax(2, fp32_over_fp64);
   // Virtual and integrated cards may give 0 for these, and are then taken for ordinary ones.
   info->clock = kilohertz > 0 ? 1e3 * kilohertz : 1.5e9;
   info->bytes_per_second = 2e3 * memory_kilohertz * bus_bits / 8;  // two transfers a cycle

@@ -15,7 +15,7 @@ typedef struct {
   int major, minor, multiprocessors;
   double memory_bytes;
   double clock;                          // of the multiprocessors, in Hz
-  double fp64_lanes;                     // FP64 operations of one multiprocessor in a clock cycle
+  double lanes[LC_PRECISIONS];           // operations of one multiprocessor in a clock cycle
   double bytes_per_second;               // of global memory
   int shared_bytes, block_shared_bytes;  // of a multiprocessor, and the most for one block
   lc_gpu_id id;
@@ -25,8 +25,19 @@ typedef struct {
 // A problem's kernels can be launched in up to so many shapes, which all give the same bits.
 enum { LC_GPU_SHAPES = 7 };
 
-static inline double lc_gpu_peak(const lc_gpu_info *card) {
-  return card->multiprocessors * card->fp64_lanes * card->clock;
+static inline double lc_gpu_peak(const lc_gpu_info *card, lc_precision precision) {
+  return card->multiprocessors * card->lanes[precision] * card->clock;
+}
+
+// A multiprocessor issues instructions for 128 lanes in a cycle, and a quarter of ours are not
+// arithmetic. That only shows with floats.
+static inline double lc_gpu_useful_lanes(const lc_gpu_info *card, lc_precision precision) {
+  return fmin(card->lanes[precision], 96);
+}
+
+// The cheap cloud cards and all consumer ones do doubles at 1/32 or 1/64 of their rate for floats.
+static inline bool lc_gpu_is_weak_in_double(const lc_gpu_info *card) {
+  return card->lanes[LC_SINGLE] >= 16 * card->lanes[LC_DOUBLE];
 }
 
 #ifdef __cplusplus

@@ -55,14 +55,15 @@ static inline int lc_pass_count(const lc_cuda_batch *batch, lc_leg leg, int stag
 static inline double lc_site_cycles(const lc_cuda_batch *batch) {
   const lc_device_batch *d = &batch->on_device;
   return lc_stage_operations(&d->system, d->split, 10) * LC_WARP_THREADS * LC_SCHEDULERS /
-         batch->card.fp64_lanes;
+         lc_gpu_useful_lanes(&batch->card, d->system.precision);
 }
 
 // The cycles in which one multiprocessor gets so many sites from global memory, and puts some back.
 static inline double lc_memory_cycles(const lc_cuda_batch *batch, double loaded, double stored) {
   const lc_gpu_info *card = &batch->card;
   int fields = lc_field_count(&batch->on_device.system);
-  double bytes = sizeof(double) * (loaded * (fields + 1) + stored * fields);
+  double bytes =
+      lc_scalar_bytes(&batch->on_device.system) * (loaded * (fields + 1) + stored * fields);
   return bytes * card->multiprocessors * card->clock / (0.9 * card->bytes_per_second);
 }
 

@@ -9,6 +9,7 @@
 struct lc_cuda_matrices {
   lc_cublas cublas;
   cublasHandle_t handle;
+  lc_stage_list stages[LC_LEGS];
   lc_propagators propagators;
   double *values;  // on the device
 };
@@ -25,10 +26,12 @@ static size_t slot_values(const lc_system *system) {
   return lc_lattice_sites(system) * (size_t)lc_field_count(system);
 }
 
-lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, lc_error *error) {
+lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, const lc_problem *problem,
+                                  lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   struct lc_cuda_matrices *m = batch->matrices = calloc(1, sizeof *m);
-  if (!m || !lc_propagators_create(system, batch->stages, &m->propagators))
+  for (lc_leg leg = 0; m && leg < LC_LEGS; leg++) lc_stages_build(problem, leg, &m->stages[leg]);
+  if (!m || !lc_propagators_create(system, m->stages, &m->propagators))
     return LC_OUT_OF_MEMORY(error);
   LC_TRY(lc_cublas_load(&m->cublas, error));
   LC_TRY(checked(m->cublas.create(&m->handle), error));
@@ -74,7 +77,7 @@ lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int rep
                                  lc_selection slots, int to_copy, lc_error *error) {
   const struct lc_cuda_matrices *m = batch->matrices;
   const lc_device_batch *d = &batch->on_device;
-  const lc_stage_list *program = &batch->stages[leg];
+  const lc_stage_list *program = &m->stages[leg];
   for (int n = 0; n < repeats * program->count; n++) {
     const lc_stage *stage = &program->stage[n % program->count];
     const double *from = d->copy[n == 0 ? 0 : to_copy];
@@ -84,9 +87,9 @@ lc_status lc_cuda_matrices_apply(const lc_cuda_batch *batch, lc_leg leg, int rep
                  error));
       from = to;
     }
-    LC_CUDA(
-        lc_launch_onsite(d, stage, slots, from, to_copy, lc_whole_lattice(&d->system), batch->work),
-        error);
+    LC_CUDA(lc_launch_onsite(d, batch->program[leg], n % program->count, slots, from, to_copy,
+                             lc_whole_lattice(&d->system), batch->work),
+            error);
   }
   return LC_OK;
 }

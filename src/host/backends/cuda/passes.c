@@ -26,13 +26,15 @@ bool lc_gpu_force_shape(lc_batch *base, int shape) {
 static lc_status launch_maps(const lc_cuda_batch *batch, lc_leg leg, int repeats,
                              lc_selection slots, lc_window largest, lc_error *error) {
   const lc_device_batch *d = &batch->on_device;
-  const lc_stage_list *stages = &batch->stages[leg];
+  const lc_device_program program = batch->program[leg];
   int copy = leg == LC_LEAVE;
   if (copy)
-    LC_CUDA(lc_launch_onsite(d, NULL, slots, d->copy[0], copy, largest, batch->work), error);
-  for (int n = 0; n < repeats * stages->count; n++) {
-    LC_CUDA(lc_launch_shear_stage(d, &stages->stage[n % stages->count], slots, copy, largest,
-                                  batch->work),
+    LC_CUDA(LC_FOR_BATCH(d, lc_launch_onsite)(d, program, -1, slots, d->copy[0], copy, largest,
+                                              batch->work),
+            error);
+  for (int n = 0; n < repeats * program.count; n++) {
+    LC_CUDA(LC_FOR_BATCH(d, lc_launch_shear_stage)(d, program, n % program.count, slots, copy,
+                                                   largest, batch->work),
             error);
   }
   return LC_OK;
@@ -52,21 +54,25 @@ lc_status lc_launch_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
     return LC_FAIL(error, LC_FAILED, "the GPU has too little shared memory for our kernels");
   if (plan->together > 0) {
     lc_pass pass = {0, leaves, 0, total};
-    LC_CUDA(lc_launch_small_lattices(d, program, plan->together, slots, pass, batch->work), error);
+    LC_CUDA(LC_FOR_BATCH(d, lc_launch_small_lattices)(d, program, plan->together, slots, pass,
+                                                      batch->work),
+            error);
     return LC_OK;
   }
   if (batch->family == LC_IN_CELLS)
-    LC_CUDA(lc_launch_stream_plan(d, &plan->stream, slots, batch->work), error);
+    LC_CUDA(LC_FOR_BATCH(d, lc_launch_stream_plan)(d, &plan->stream, slots, batch->work), error);
   lc_pass pass = {0};
   for (int left = lc_pass_count(batch, leg, total, plan->most_stages), done = 0; left > 0; left--) {
     // The passes that leave take turns between the copies 1 and 2, and so spare the state.
     int to = leaves ? 2 - left % 2 : 1 - left % 2;
     pass = (lc_pass){pass.to_copy, to == pass.to_copy ? 2 : to, done % program.count,
                      lc_divide_up(total - done, left)};
-    LC_CUDA(batch->family == LC_IN_CELLS
-                ? lc_launch_stream(d, program, &plan->stream, slots, pass, batch->work)
-                : lc_launch_chain_tiles(d, program, plan->chain, slots, pass, largest, batch->work),
-            error);
+    LC_CUDA(
+        batch->family == LC_IN_CELLS
+            ? LC_FOR_BATCH(d, lc_launch_stream)(d, program, &plan->stream, slots, pass, batch->work)
+            : LC_FOR_BATCH(d, lc_launch_chain_tiles)(d, program, plan->chain, slots, pass, largest,
+                                                     batch->work),
+        error);
     done += pass.stages;
   }
   return LC_OK;

@@ -9,12 +9,13 @@ static const struct {
 enum { SMALL_LATTICES = LC_COUNT(blocks), MOST_STAGES = 24, MORE_TILES = 6 };
 _Static_assert(SMALL_LATTICES + 1 == LC_GPU_SHAPES, "a shape for each row, and for small lattices");
 
-// The FP64 work of one scheduler for a cell of each lane in one stage, with a little for the walls.
+// The arithmetic of one scheduler for a cell of each lane in one stage, with a little for the
+// walls.
 static double cell_cycles(const lc_cuda_batch *batch) {
   return 1.05 * (1 << batch->on_device.system.dimensions) * lc_site_cycles(batch);
 }
 
-// What the FP64 work does not hide in a stage: two barriers, and about one warp's integer
+// What the arithmetic does not hide in a stage: two barriers, and about one warp's integer
 // instructions and turns at shared memory.
 static double waiting_cycles(const lc_cuda_batch *batch) {
   const lc_system *system = &batch->on_device.system;
@@ -65,10 +66,10 @@ static double pass_cycles(const lc_cuda_batch *batch, const lc_stream_shape *sha
   double rounds = cells / LC_WARP_THREADS / warps + 0.75 * pieces;
   // Loading and storing a band makes its block wait nearly half as long as a stage does. Blocks
   // hide a part of each other's waits, as far as shared memory has time for both.
-  double fp64 = stages * rounds * cell_cycles(batch);
-  double in_step = fp64 + (stages + 0.4) * bands * waiting_cycles(batch);
-  double least =
-      fmax(fp64, stages * cells * 0.52 * (1 + system->vectors) * (1 << system->dimensions));
+  double computing = stages * rounds * cell_cycles(batch);
+  double in_step = computing + (stages + 0.4) * bands * waiting_cycles(batch);
+  double least = fmax(computing, stages * cells * 0.065 * lc_scalar_bytes(system) *
+                                     (1 + system->vectors) * (1 << system->dimensions));
   double arithmetic = least + fmax(0, in_step - least) / together;
 
   double sites = together * (1 << system->dimensions);
@@ -125,7 +126,8 @@ static bool try_tiles(search *s, int axis) {
   const lc_system *system = &s->batch->on_device.system;
   if (axis == lc_first_axis(system) || axis == LC_PLANE) {
     int stages = s->batch->program[s->work.leg].count;
-    if (lc_stream_shared_bytes(system, &s->shape, stages) > s->shared_bytes) return false;
+    if (lc_stream_shared_bytes(&s->batch->on_device, &s->shape, stages) > s->shared_bytes)
+      return false;
     try_block_counts(s);
     return true;
   }
@@ -133,7 +135,7 @@ static bool try_tiles(search *s, int axis) {
   const int multiple = lc_tile_multiple(axis);
   const int narrowest = 2 * halo + multiple;
   const int cells = lc_cells_along(lc_window_extent(s->work.largest, axis), system->periodic);
-  const int widest = (int)(s->shared_bytes / lc_cell_bytes(system, 8, false) * 8) / halo;
+  const int widest = (int)(s->shared_bytes / lc_cell_bytes(system, 16, false) * 16) / halo;
   int fitting = 0;
   int count = lc_divide_up(cells, widest + 1);
   // In 3D the widest tiles along the rows that fit are far from square, and so far from the best.
@@ -167,7 +169,8 @@ lc_pass_plan lc_plan_cells(const lc_cuda_batch *batch, int shape, lc_pass_work w
               .shape = {.threads = blocks[shape].threads},
               .best = {.cycles = INFINITY}};
   if (dimensions == 1 || together * s.shape.threads >
-                             LC_STREAM_THREADS(dimensions, lc_streams_any_sigma(&batch->on_device)))
+                             LC_STREAM_THREADS(dimensions, lc_streams_any_sigma(&batch->on_device),
+                                               batch->on_device.system.precision == LC_SINGLE))
     return s.best;
   // The driver keeps 1 KiB for each block.
   s.shared_bytes = (size_t)(together == 1 ? batch->card.block_shared_bytes

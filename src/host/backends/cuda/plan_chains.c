@@ -10,12 +10,13 @@ _Static_assert(ANY_RUN + 1 == LC_GPU_SHAPES, "a shape for each run, and one for 
 
 static bool allows(const lc_cuda_batch *batch, int shape, int run) {
   return (shape == run || shape == ANY_RUN) &&
-         lc_chain_kernel_exists(&batch->on_device, runs[run].length);
+         LC_FOR_BATCH(&batch->on_device, lc_chain_kernel_exists)(&batch->on_device,
+                                                                 runs[run].length);
 }
 
 // The blocks that fit on one multiprocessor. The driver keeps 1 KiB of shared memory for each.
 static int most_together(const lc_cuda_batch *batch, int run, lc_chain_shape shape, lc_leg leg) {
-  int bytes = (int)lc_chain_shared_bytes(shape, batch->program[leg].count);
+  int bytes = (int)lc_chain_shared_bytes(&batch->on_device, shape, batch->program[leg].count);
   if (bytes > batch->card.block_shared_bytes) return 0;
   int by_memory = batch->card.shared_bytes / (bytes + 1024);
   int by_registers = runs[run].threads / shape.threads;

@@ -1,0 +1,112 @@
+// Small lattices advance in bundles. Between advances each is in its slot like any other, where it
+// also enters and leaves the mid-step form.
+#include "host/backends/cpu/host_slots.h"
+#include "host/support/machine.h"
+#include "host/support/threads.h"
+
+// Up to these numbers of sites, by boundary and dimension, the packed layout wastes so much that
+// even a bundle with one realization is not much slower.
+static const size_t most_sites[2][LC_AXES] = {{32, 100, 216}, {64, 256, 512}};
+
+// The settings alone decide, since a bundle rounds differently.
+int lc_host_lanes(const lc_problem *problem, const lc_engine *engine) {
+  const lc_system *system = &problem->system;
+  if (system->precision == LC_SINGLE && engine->in_single) engine = engine->in_single;
+  bool small = lc_lattice_sites(system) <= most_sites[system->periodic][system->dimensions - 1];
+  bool fused = problem->split < LC_SPLIT_MATRIX && system->vectors <= engine->most_vectors;
+  return small && fused && !system->grow && engine->bundles ? engine->bundles->lanes : 1;
+}
+
+// The slots in a bundle's lanes. One that is flagged leaves at once, and its place becomes NULL.
+typedef struct {
+  const host_batch *batch;
+  void *bundle;
+  host_slot *slot[LC_MOST_LANES];
+  int lanes;
+  lc_fields fields;  // for going in and out
+} crew;
+
+static void board(crew *c, host_slot *slot) {
+  const lc_engine *engine = c->batch->engine;
+  if (slot->track.step == slot->track.start)
+    engine->apply(slot->sites, LC_ENTER, 1, slot->track.frequency);
+  engine->store(slot->sites, &c->fields);
+  engine->bundles->put(c->bundle, c->lanes, slot->epsilon, &c->fields);
+  c->slot[c->lanes++] = slot;
+}
+
+static bool leave(crew *c, int lane) {
+  host_slot *slot = c->slot[lane];
+  c->slot[lane] = NULL;
+  c->batch->engine->bundles->get(c->bundle, lane, &c->fields);
+  return lc_host_load(c->batch, slot, &c->fields);
+}
+
+static bool check(crew *c) {
+  const lc_bundle_ops *ops = c->batch->engine->bundles;
+  lc_survey surveys[LC_MOST_LANES];
+  ops->survey(c->bundle, c->lanes, surveys);
+  for (int lane = 0; lane < c->lanes; lane++) {
+    if (!c->slot[lane]) continue;
+    double factor = lc_host_judge(c->batch, c->slot[lane], &surveys[lane]);
+    if (factor != 1) ops->scale_deviation(c->bundle, lane, factor);
+    if (c->slot[lane]->track.status != LC_SOUND && !leave(c, lane)) return false;
+  }
+  return true;
+}
+
+static bool step_together(crew *c, int64_t to) {
+  const int64_t start = c->slot[0]->track.start;
+  for (int64_t step = c->slot[0]->track.step; step < to;) {
+    int64_t next_check = lc_next_check(step, start, &c->batch->problem.system);
+    int64_t stop = next_check < to ? next_check : to;
+    c->batch->engine->bundles->cycle(c->bundle, stop - step);
+    step = stop;
+    for (int lane = 0; lane < c->lanes; lane++) {
+      if (c->slot[lane]) c->slot[lane]->track.step = step;
+    }
+    if (step == next_check && !check(c)) return false;
+  }
+  for (int lane = 0; lane < c->lanes; lane++) {
+    if (c->slot[lane] && !leave(c, lane)) return false;
+  }
+  return true;
+}
+
+// batch->waiting has the slots that are behind, and each job takes `each` of them.
+typedef struct {
+  const host_batch *batch;
+  int count, each;
+  int64_t to;
+} jobs;
+
+// Slots that stand at different steps, as they may after a resume, go one after the other.
+static bool do_job(void *context, int job) {
+  const jobs *all = context;
+  const host_batch *batch = all->batch;
+  const lc_system *system = &batch->problem.system;
+  crew c = {.batch = batch, .bundle = batch->engine->bundles->create(&batch->problem)};
+  bool done = c.bundle && lc_fields_create(&c.fields, system, lc_whole_lattice(system));
+  unsigned long mode = lc_flush_subnormals();
+  int end = (job + 1) * all->each < all->count ? (job + 1) * all->each : all->count;
+  for (int next = job * all->each; done && next < end; c.lanes = 0) {
+    int64_t step = batch->slot[batch->waiting[next]].track.step;
+    do {
+      board(&c, &batch->slot[batch->waiting[next++]]);
+    } while (next < end && batch->slot[batch->waiting[next]].track.step == step);
+    done = step_together(&c, all->to);
+  }
+  lc_restore_float_mode(mode);
+  lc_fields_free(&c.fields);
+  batch->engine->bundles->free(c.bundle);
+  return done;
+}
+
+bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to) {
+  jobs all = {batch, 0, batch->engine->bundles->lanes, to};
+  for (int i = 0; i < used; i++) {
+    const lc_track *track = &batch->slot[i].track;
+    if (track->status == LC_SOUND && track->step < to) batch->waiting[all.count++] = i;
+  }
+  return lc_parallel_for((all.count + all.each - 1) / all.each, batch->threads, do_job, &all);
+}
