@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""What the GPU kernels would do on an A100 and an H100. Nothing here is measured on a GPU.
+"""What the GPU kernels would do on some cards. Nothing here is measured on a GPU.
 
 The real host code plans its launches for each card, and the real kernels run them on the emulator,
 which counts their warps and their sectors. That gives the counted figures. The modelled ones add
@@ -9,6 +9,7 @@ With --all it also shows small sheets and single large lattices.
 
 import dataclasses
 import functools
+import itertools
 import math
 import re
 import sys
@@ -18,13 +19,14 @@ from dataclasses import dataclass
 import numpy as np
 
 import gpu_model_check
-from gpu_time import A100, H100, Card, launch_cycles, share_of_peak
-from gpu_trace import MACHINE_CODE, WARP, Window, listings, operations, trace
+from gpu_time import A100, H100, L4, RTX4090, Card, check_arithmetic_cycles, launch_cycles, share_of_peak
+from gpu_trace import MACHINE_CODE, SOURCE, WARP, Window, listings, operations, trace
 from harness import Settings, config_of
-from machine_code import uses_local_memory
+from machine_code import usual_instructions, uses_fp64, uses_local_memory
 
 SLOW_BARRIER = 900  # with this, the model gives about what the cycle simulation did
 LEAST_SECTOR_USE = 0.90
+PRECISIONS = "double", "single"
 
 
 @dataclass
@@ -55,6 +57,11 @@ OTHERS = [
     Ensemble("one sheet", 2, SHEET, 1, [1500], {A100: 0}),
     Ensemble("one block", 3, BLOCK, 1, [128], {A100: 0}),
 ]
+# With the least gain of single precision over double.
+CHEAP = [
+    (Ensemble("512 chains", 1, CHAIN, 512, [560, 1168, 2400], {}), 15),
+    (Ensemble("50 sheets", 2, SHEET, 50, [144, 276, 451], {}), 6),
+]
 
 
 @functools.cache
@@ -63,8 +70,9 @@ def automatic_method(case: str) -> Settings:
     return {"integrator.scheme": chosen["scheme"], "integrator.dt": chosen["dt"]}
 
 
-def windows_of(ensemble: Ensemble, card: Card) -> list[Window]:
-    lattice: Settings = {"lattice.size": [ensemble.sides[-1]] * ensemble.dimensions}
+def windows_of(ensemble: Ensemble, card: Card, precision: str = "double") -> list[Window]:
+    size = [ensemble.sides[-1]] * ensemble.dimensions
+    lattice: Settings = {"lattice.size": size, "integrator.precision": precision}
     work = ensemble.case, ensemble.realizations, ensemble.sides
     return trace(card.name, card.architecture, *work, automatic_method(ensemble.case) | lattice)
 
@@ -137,6 +145,32 @@ def judge(ensemble: Ensemble, card: Card, windows: list[Window]) -> bool:
     return all(met)
 
 
+def judge_gain(ensemble: Ensemble, least: float, card: Card, windows: list[list[Window]]) -> bool:
+    def per_second(window: Window) -> float:
+        cycles = window.site_stages / rate(window, card) + check_arithmetic_cycles(card, window)
+        return window.site_stages / cycles * card.clock
+
+    double, single = (np.array([per_second(w) for w in one]) for one in windows)
+    gain = min(single / double)
+    what = f"{card.name}, {ensemble.name}: {double.mean():.1e} and {single.mean():.1e} site-stages/s"
+    return verdict(what, f"{gain:.1f}", f">= {least}", gain >= least)
+
+
+def judge_single_stage_loops() -> bool:
+    """Beside these functions, a stage runs only those that it calls, whose names begin with rare_."""
+    stages = {"patch_stage", "stream_band", "open_even", "move_odd", "close_even"}
+    found = [
+        one.opcode
+        for file in ("chains", "stream", "small_lattices")
+        for listing in listings(file, A100.architecture, True, "single").values()
+        for one in usual_instructions(listing, SOURCE, "single", rare_too=True)
+        if one.is_in("rare_") or not stages.isdisjoint(one.functions)
+    ]
+    slow = sum(map(uses_fp64, found))
+    what = f"counted: FP64 among the {len(found)} instructions of their stages"
+    return verdict(what, str(slow), "0", slow == 0 and "FFMA" in found)
+
+
 def judge_the_model() -> bool:
     print("The model on the first release's kernels, against independent estimates (good to 25%)")
     met = [
@@ -154,20 +188,22 @@ def judge_the_model() -> bool:
     return all(met)
 
 
-def spilling_kernels(file: str, architecture: int) -> dict[str, bool]:
-    # The model reads the lines of two files for two cards, and one listing serves both purposes.
+def spilling_kernels(file: str, architecture: int, precision: str) -> dict[str, bool]:
+    # Where the model reads a file's lines too, one listing serves both purposes.
     with_lines = file != "small_lattices" and architecture in (A100.architecture, H100.architecture)
-    found = listings(file, architecture, with_lines)
+    if precision == "single":
+        with_lines = architecture == A100.architecture
+    found = listings(file, architecture, with_lines, precision)
     return {f"sm_{architecture} {name}": uses_local_memory(text) for name, text in found.items()}
 
 
 def judge_spills(pool: ThreadPoolExecutor) -> bool:
-    cubins = MACHINE_CODE.glob("*sm_*.cubin")
+    cubins = MACHINE_CODE.glob("*/*sm_*.cubin")
     built = sorted({int(re.findall(r"sm_(\d+)", path.name)[0]) for path in cubins})
     if not {A100.architecture, H100.architecture} <= set(built):
         sys.exit(f"{MACHINE_CODE} lacks sm_80 or sm_90; build with the default architectures")
     files = "chains", "stream", "small_lattices"
-    jobs = [pool.submit(spilling_kernels, file, one) for file in files for one in built]
+    jobs = [pool.submit(spilling_kernels, *one) for one in itertools.product(files, built, PRECISIONS)]
     kernels = {name: spills for job in jobs for name, spills in job.result().items()}
     spilling = [name for name, spills in kernels.items() if spills]
     print(f"\n{len(kernels)} stepping kernels for the architectures {built}", *spilling, sep="\n  ")
@@ -182,6 +218,11 @@ def main() -> int:
         list(pool.map(automatic_method, (BLOCK, SHEET, CHAIN)))
         traces = [pool.submit(windows_of, *job) for job in jobs]
         met += [judge(*job, windows.result()) for job, windows in zip(jobs, traces, strict=True)]
+        print("\nKernels for floats, and their least gain over double, modelled")
+        met.append(judge_single_stage_loops())
+        for (ensemble, least), card in itertools.product(CHEAP, (L4, RTX4090)):
+            both = list(pool.map(functools.partial(windows_of, ensemble, card), PRECISIONS))
+            met.append(judge_gain(ensemble, least, card, both))
     print("\nAll targets are met." if all(met) else "\nSome targets are missed.")
     return 0 if all(met) else 1
 

@@ -15,6 +15,7 @@ from machine_code import Counts, Instruction, counts_by_function, kernels_in, us
 
 MACHINE_CODE = BUILD / "machine-code"
 SOURCE = ROOT / "src" / "kernels" / "cuda"
+TARGETS = {"double": "lc_gpu", "single": "lc_gpu_single"}
 SECTOR, WARP = 32, 32
 # The functions with an LC_STEPPING_PATH on the usual way through each kernel.
 MARKED = {
@@ -51,6 +52,7 @@ class Block:
 class Launch:
     blocks: int
     threads: int
+    precision: str = "double"
     kernel: str = ""  # Patch or Cell for a stepping kernel
     size: int = 0  # its run, or its dimensions
     traced: list[Block] = field(default_factory=list)  # the blocks that stand for all
@@ -77,6 +79,7 @@ class Window:
     sites: int
     slots: int
     degree: float
+    check_stages: int  # between two checks
     stages: int = 0
     launches: list[Launch] = field(default_factory=list)
 
@@ -88,36 +91,44 @@ class Window:
         return sum(launch.times * launch.total(member) for launch in self.launches)
 
 
-def operations(dimensions: int, degree: float) -> float:
+def operations(dimensions: int, degree: float, precision: str = "double") -> float:
     """Those of the formulas, in one site-stage."""
-    return 17 + degree + 12 * dimensions
+    return (17 if precision == "double" else 16) + degree + 12 * dimensions
 
 
 @functools.cache
-def listings(file: str, architecture: int, with_lines: bool) -> dict[str, str]:
-    (cubin,) = MACHINE_CODE.glob(f"{file}.*sm_{architecture}.cubin")
+def listings(file: str, architecture: int, with_lines: bool, precision: str) -> dict[str, str]:
+    (cubin,) = (MACHINE_CODE / TARGETS[precision]).glob(f"{file}.*sm_{architecture}.cubin")
     return kernels_in(cubin, with_lines)
 
 
 @functools.cache
-def instructions_of(kernel: str, size: int, architecture: int) -> list[Instruction]:
+def instructions_of(kernel: str, size: int, architecture: int, precision: str) -> list[Instruction]:
     """For the bond split, with the deviation vector and sigma = 2."""
-    found = listings("chains" if kernel == "Patch" else "stream", architecture, True)
-    (name,) = filter(re.compile(rf"lc_split1E\d{kernel}ILi{size}ELi2ELb0E").search, found)
-    return usual_instructions(found[name], SOURCE)
+    found = listings("chains" if kernel == "Patch" else "stream", architecture, True, precision)
+    any_sigma = int(kernel == "Cell" and precision == "single")
+    (name,) = filter(re.compile(rf"lc_split1E\d{kernel}ILi{size}ELi2ELb{any_sigma}E").search, found)
+    return usual_instructions(found[name], SOURCE, precision)
 
 
 @functools.cache
-def code_of(kernel: str, size: int, architecture: int, degree: float) -> dict[str, Counts]:
+def code_of(
+    kernel: str, size: int, architecture: int, degree: float, precision: str
+) -> dict[str, Counts]:
     # A wall's code is there for each side that can be outside, in each of a cell's three steps.
-    weights = {"higher_terms": (degree - 8) / 2, "mend_at_wall": 1 / (4 * size)}
-    instructions = instructions_of(kernel, size, architecture)
-    counts = dict(counts_by_function(instructions, MARKED[kernel], weights))
+    # Floats settle once in a step, which has four stages or more.
+    weights = {
+        "higher_terms": (degree - (8 if precision == "double" else 6)) / 2,
+        "mend_at_wall": 1 / (4 * size),
+        "settle_sites": 1 / 4,
+    }
+    instructions = instructions_of(kernel, size, architecture, precision)
+    counts = dict(counts_by_function(instructions, MARKED[kernel], weights, precision))
     sites, dimensions = (size, 1) if kernel == "Patch" else (1 << size, size)
     in_a_stage = "patch_stage", "turn_patch", "open_cell", "move_cell", "close_cell"
-    found = sum(code.fp64 for function, code in counts.items() if function in in_a_stage)
-    if found < 0.999 * sites * operations(dimensions, degree):
-        raise ValueError(f"{kernel} {size} has {found} FP64 instructions, too few for its formulas")
+    found = sum(code.arithmetic for function, code in counts.items() if function in in_a_stage)
+    if found < 0.999 * sites * operations(dimensions, degree, precision):
+        raise ValueError(f"{kernel} {size} has {found} operations, too few for its formulas")
     return counts
 
 
@@ -134,7 +145,7 @@ def add_block(launch: Launch, line: Any, architecture: int, degree: float) -> No
     if line["paths"]:
         launch.kernel, size = re.findall(r"(Patch|Cell)<(\d+)", line["paths"][0])[0]
         launch.size = int(size)
-        code = code_of(launch.kernel, launch.size, architecture, degree)
+        code = code_of(launch.kernel, launch.size, architecture, degree, launch.precision)
     names = {str(k): function_in(path) for k, path in enumerate(line["paths"])}
     intervals = [
         (
@@ -157,6 +168,7 @@ def trace(
     work = ROOT / "configs" / f"{case}.yaml", realizations, ",".join(map(str, sides))
     overrides = [f"{key}={value}" for key, value in settings.items()]
     output = output_of(["env", *machine, BUILD / "latchaos-launches", *work, *overrides])
+    precision = str(settings.get("integrator.precision", "double"))
     windows: list[Window] = []
     for line in map(json.loads, output.splitlines()):
         if "side" in line:
@@ -164,7 +176,7 @@ def trace(
             continue
         window = windows[-1]
         if "launch" in line:
-            window.launches.append(Launch(line["blocks"], line["threads"]))
+            window.launches.append(Launch(line["blocks"], line["threads"], precision))
         elif "like" in line:
             window.launches[-1].times = 0
             window.launches[line["like"]].times += 1

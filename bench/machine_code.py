@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 NVDISASM = next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"), Path("nvdisasm"))
-FP64 = ("DFMA", "DMUL", "DADD", "DSETP")
+ARITHMETIC = {"double": ("DFMA", "DMUL", "DADD", "DSETP"), "single": ("FFMA", "FMUL", "FADD")}
 MEMORY = ("LDS", "STS", "LDG", "STG", "LD.", "ST.", "SHFL")
 # These read nothing but a stage's constants. `onsite` is of the first release.
 READ_CONSTANTS = {"turn_sites", "onsite"}
@@ -22,15 +22,15 @@ INSTRUCTION = re.compile(r"\s+/\*\w+\*/\s+(?:@!?U?P\w+\s+)?([\w.]+)(?:.*`\((\.L_
 class Counts:
     """Of one warp's way through some code."""
 
-    fp64: float = 0
+    arithmetic: float = 0  # in the kernel's precision
     other: float = 0
     # The path to shared memory and the L1 cache carries 128 bytes in a cycle.
     memory_cycles: float = 0
     barriers: float = 0
 
-    def add(self, opcode: str, broadcast: bool, weight: float) -> None:
-        if opcode.startswith(FP64):
-            self.fp64 += weight
+    def add(self, opcode: str, broadcast: bool, weight: float, precision: str) -> None:
+        if opcode.startswith(ARITHMETIC[precision]):
+            self.arithmetic += weight
         else:
             self.other += weight
         if opcode.startswith(MEMORY):
@@ -74,7 +74,16 @@ def functions_by_line(folder: Path) -> dict[tuple[str, int], str]:
     return found
 
 
-def usual_instructions(listing: str, source: Path) -> list[Instruction]:
+def uses_fp64(opcode: str) -> bool:
+    """Conversions to and from doubles go through the same units."""
+    return opcode.startswith(("DFMA", "DMUL", "DADD", "DSETP", "DMNMX")) or bool(
+        re.search(r"F64|64H", opcode)
+    )
+
+
+def usual_instructions(
+    listing: str, source: Path, precision: str, rare_too: bool = False
+) -> list[Instruction]:
     """All but those of functions named rare_*.
 
     For wide angles the compiler computes some usual values again, in the branch that it skips.
@@ -93,12 +102,15 @@ def usual_instructions(listing: str, source: Path) -> list[Instruction]:
             labels[text.rstrip(":")] = len(instructions)
         elif found := INSTRUCTION.match(text):
             target = found[2] if found[1] == "BRA" else None
-            # Sites go through shared memory in pairs of doubles, except where a chain is loaded.
-            has_sites = ".128" in found[1] or "change_hands" in functions
+            # Sites go through shared memory in pairs, except where a chain is loaded.
+            pair = ".128" if precision == "double" else ".64"
+            has_sites = pair in found[1] or "change_hands" in functions
             constants = ", [UR" in text or not READ_CONSTANTS.isdisjoint(functions)
             broadcast = found[1].startswith("LDS") and (constants or not has_sites)
             instructions.append(Instruction(found[1], functions, target, broadcast, "@" in text))
             fresh = True
+    if rare_too:
+        return instructions
     wide = [one.is_in("rare_wide") for one in instructions]
     left_out = [one.is_in("rare_") for one in instructions]
     for start, one in enumerate(instructions, 1):
@@ -109,7 +121,7 @@ def usual_instructions(listing: str, source: Path) -> list[Instruction]:
 
 
 def counts_by_function(
-    instructions: list[Instruction], functions: set[str], weights: dict[str, float]
+    instructions: list[Instruction], functions: set[str], weights: dict[str, float], precision: str
 ) -> dict[str, Counts]:
     """Gives each instruction to the innermost of `functions` that it is in.
 
@@ -120,6 +132,7 @@ def counts_by_function(
         owner = next((name for name in one.functions if name in functions), None)
         if owner:
             weight = next((weights[name] for name in one.functions if name in weights), 1)
-            weight = max(weight, 1) if one.predicated and one.opcode.startswith(FP64) else weight
-            counts[owner].add(one.opcode, one.broadcast, weight)
+            if one.predicated and one.opcode.startswith(ARITHMETIC[precision]):
+                weight = max(weight, 1)
+            counts[owner].add(one.opcode, one.broadcast, weight, precision)
     return counts

@@ -9,8 +9,8 @@ namespace {
 
 const Overrides kThree = {{"ensemble.realizations", "3"}, {"output.snapshots", "{per_decade: 1}"}};
 
-std::vector<Overrides> Lattices() {
-  return {{{"time.end", "50"}},
+std::vector<Overrides> Lattices(const std::string &backend) {
+  std::vector<Overrides> lattices = {{{"time.end", "50"}},
           {{"integrator.scheme", "bond4p"}, {"time.end", "8"}},
           kKleinGordon + Overrides{{"model.W", "0.5"}},
           kSmallSheet + Overrides{{"integrator.scheme", "ABCS4"}},
@@ -19,12 +19,17 @@ std::vector<Overrides> Lattices() {
            {"model.sigma", "3.3"},
            {"packet.width", "2"},
            {"time.end", "3"}}};
+  if (backend == "reference") return lattices;
+  lattices.push_back(kSingle + lattices[1]);
+  lattices.push_back(kSingle + lattices[4] + kKleinGordon);
+  lattices.push_back(kSingle + kSmallSheet + Overrides{{"integrator.scheme", "bond4"}});
+  return lattices;
 }
 
 bool StopAfter(void *polls_left) { return --*static_cast<int *>(polls_left) < 0; }
 
 TEST_P(Backend, RealizationIgnoresEnsembleThreadsAndBatch) {
-  for (const Overrides &lattice : Lattices()) {
+  for (const Overrides &lattice : Lattices(GetParam())) {
     options.threads = options.batch = 1;
     Result one_by_one = Integrate(lattice + kThree);
     options.threads = 2;
@@ -37,7 +42,7 @@ TEST_P(Backend, RealizationIgnoresEnsembleThreadsAndBatch) {
 }
 
 TEST_P(Backend, RealizationIgnoresSampleTimesAndTheDeviationVector) {
-  for (const Overrides &lattice : Lattices()) {
+  for (const Overrides &lattice : Lattices(GetParam())) {
     Result dense = Integrate(lattice + Overrides{{"output.snapshots", "[0.4, 1.3]"}});
     Result sparse = Integrate(lattice + Overrides{{"output.samples_per_decade", "1"}});
     for (const char *name : {"final/q", "final/dp", "edge_time"})
@@ -53,7 +58,7 @@ TEST_P(Backend, RealizationIgnoresSampleTimesAndTheDeviationVector) {
 
 TEST_P(Backend, StoppedAndExtendedRunsEqualAnUnbrokenOne) {
   const lc_run_options plain = options;
-  for (const Overrides &lattice : Lattices()) {
+  for (const Overrides &lattice : Lattices(GetParam())) {
     options = plain;
     Result unbroken = Integrate(lattice + kThree);
     std::string path = Path("broken" + std::to_string(Files().size()));

@@ -148,4 +148,18 @@ TEST_F(Command, NeedsNoCudaLibraryToStart) {
               testing::Not(testing::ContainsRegex("libcu(da|blas|rand)")));
 }
 
+TEST_F(Command, ACardThatIsWeakInDoubleMentionsSingleOnce) {
+  auto mentions = [&](const std::string &card, const std::string &arguments) {
+    Finished done = Shell("LATCHAOS_EMULATE_CARD=" + card + kRun + "--set time.end=1 " + arguments);
+    EXPECT_EQ(done.status, 0) << done.err;
+    size_t first = done.err.find("precision: single");
+    return first == std::string::npos ? 0 : first == done.err.rfind("precision: single") ? 1 : 2;
+  };
+  EXPECT_EQ(mentions("L4", "--backend cuda --batch 2"), 1);
+  EXPECT_EQ(mentions("T4", "--backend auto"), 1);
+  EXPECT_EQ(mentions("L4", "--backend cuda --set integrator.precision=single --set integrator.scheme=bond4"), 0);
+  EXPECT_EQ(mentions("L4", "--backend cpu"), 0);
+  EXPECT_EQ(mentions("A100", "--backend cuda"), 0);
+}
+
 }  // namespace

@@ -30,6 +30,8 @@ TEST_F(SteppingPaths, TheCheckBeforeARunTakesAllThatTheRunDoes) {
         wide_angles + Overrides{{"lattice.size", "[67, 70]"}, {"packet.width", "50"}},
         Overrides{{"lattice.size", "300"}, {"model.sigma", "3.3"}},
         Overrides{{"lattice.size", "[6, 7, 8]"}},
+        kSingle + wide_angles + Overrides{{"lattice.size", "301"}, {"integrator.scheme", "bond4"}},
+        kSingle + kKleinGordon + kSmallSheet,
         kKleinGordon + Overrides{{"lattice.size", "[20, 21]"}, {"model.sigma", "4"}}}) {
     emulator::ForgetPaths();
     Result result =

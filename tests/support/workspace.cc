@@ -27,6 +27,7 @@ time:
 )";
 const Overrides kSmallSheet = {{"lattice.size", "[45, 51]"}, {"model.W", "10"}, {"time.end", "5"}};
 
+const Overrides kSingle = {{"integrator.precision", "single"}};
 const Overrides kKleinGordon = {
     {"model.name", "dkg"}, {"integrator.scheme", "SRKN6b"}, {"packet.density", "0.3"}};
 

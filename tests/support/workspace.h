@@ -19,7 +19,7 @@ using testing::HasSubstr;
 
 // A short chain that every back end runs in a moment.
 extern const char *const kSmallChain;
-extern const Overrides kSmallSheet, kKleinGordon;
+extern const Overrides kSmallSheet, kKleinGordon, kSingle;
 
 Overrides operator+(Overrides first, const Overrides &second);
 std::string ToText(double value);
