@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/backends/cpu/host_batch.h"
+#include "host/backends/backend.h"
 #include "host/backends/operations.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
@@ -101,7 +101,7 @@ static lc_status measure(int argc, char **argv, lc_config **config, lc_plan *pla
   }
   LC_TRY(lc_plan_begin(*config, plan, error));
   LC_TRY(lc_plan_finish(*config, plan, error));
-  LC_TRY(lc_host_batch_create(&plan->problem, engine, 1, 1, batch, error));
+  LC_TRY(lc_backend_open_host(&plan->problem, engine, 1, 1, batch, error));
   return time_kernel(plan, engine, *batch, strtod(argv[2], NULL), error);
 }
 

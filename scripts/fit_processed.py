@@ -212,7 +212,7 @@ def fit(weights: Array, conditions: OrderConditions, lattices: Lattices, iterati
 def starting_weights(start: str, conditions: OrderConditions, seed: int) -> Array:
     if start != "random":
         lists = re.findall(
-            rf"{start}_(?:step|processor)\[\] = {{(.*?)}}", SOURCE.read_text(), re.S
+            rf" {start}_(?:step|processor)\[\] = {{(.*?)}}", SOURCE.read_text(), re.S
         )
         return np.array([float(weight) for weight in ",".join(lists).split(",")])
     random = np.random.default_rng(seed)

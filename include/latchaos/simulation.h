@@ -31,6 +31,7 @@ LC_API lc_status lc_simulation_measure(lc_simulation *simulation, const char *na
                                        lc_ndarray *values, lc_error *error);
 
 // "epsilon", "q", "p", "dq" or "dp", as realizations x lattice. The deviation vector has length 1.
+// With several, "vectors_q" and "vectors_p" are realizations x vectors x lattice, and orthonormal.
 LC_API lc_status lc_simulation_read(lc_simulation *simulation, const char *name, lc_ndarray *values,
                                     lc_error *error);
 // Replaces those arrays of the state, and keeps the others. The errors of energy and norm count

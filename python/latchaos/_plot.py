@@ -11,7 +11,7 @@ from latchaos._results import Source, path_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("exponents", "deviation", "errors", "profiles", "regime")
+KINDS = ("exponents", "deviation", "errors", "profiles", "regime", "spectrum", "convergence", "gali", "spots")
 
 
 def plot(
@@ -25,11 +25,12 @@ def plot(
 ) -> "Figure":
     """Draw one or several result files, with no display, and save the figure to `output`.
 
-    `kind` is one of KINDS. `start` and `stop` give the window of the exponents.
+    `kind` is one of KINDS. `start` and `stop` give the window of the exponents. A filled lattice
+    has no power laws, and gets its spectrum in their place.
     """
     import matplotlib
 
-    from latchaos.figures import curves, profiles, regime, style
+    from latchaos.figures import curves, profiles, regime, spectra, style
 
     several = isinstance(sources, Sequence) and not isinstance(sources, str)
     paths = [Path(path_of(source)) for source in (sources if several else [sources])]  # type: ignore[arg-type, union-attr]
@@ -43,12 +44,15 @@ def plot(
             f"{os.fspath(output)}: allowed are names that end in .png, .pdf or .svg"
         )
     with matplotlib.rc_context(style.PAPER):
+        if kind == "exponents" and all(map(spectra.is_filled, paths)):
+            kind = "spectrum"
         if kind in curves.PANELS:
             figure = curves.power_laws(paths, kind, start, stop)
+        elif kind in spectra.KINDS:
+            figure = spectra.KINDS[kind](paths, start, stop)
         else:
-            figure = {"errors": curves.errors, "profiles": profiles.draw, "regime": regime.draw}[
-                kind
-            ](paths)
+            others = {"errors": curves.errors, "regime": regime.draw}
+            figure = (others | {"profiles": profiles.draw, "spots": profiles.draw_spots})[kind](paths)
         if output is not None:
             try:
                 figure.savefig(output, dpi=dpi)

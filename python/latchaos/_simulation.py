@@ -113,13 +113,17 @@ class Simulation:
         return found | {"status": found["status"].astype(int)}
 
     def state(self) -> dict[str, NDArray[np.float64]]:
-        """Copies of epsilon, q, p, and of the unit vector dq, dp: realizations x lattice each."""
+        """Copies of epsilon, q, p, and of the unit vector dq, dp: realizations x lattice each.
+
+        Several deviation vectors also give vectors_q and vectors_p, with an axis for the vectors.
+        """
         names = ["epsilon", "q", "p", *(["dq", "dp"] if "ftmle" in self._observables else [])]
+        names += ["vectors_q", "vectors_p"] if "lyapunov" in self._observables else []
         with self._working() as handle:
             return {name: _arrays.fetch("lc_simulation_read", handle, name) for name in names}
 
     def set_state(self, **arrays: ArrayLike) -> None:
-        """Replace any of epsilon, q, p, dq and dp (or psi, dpsi), as in a quench or a kick.
+        """Replace any arrays of `state` (or psi, dpsi), as in a quench or a kick.
 
         An array without a realization axis serves all. The errors of energy and norm then count
         from the new state, while the time and ftmle go on.

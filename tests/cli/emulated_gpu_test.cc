@@ -162,4 +162,13 @@ TEST_F(Command, ACardThatIsWeakInDoubleMentionsSingleOnce) {
   EXPECT_EQ(mentions("A100", "--backend cuda"), 0);
 }
 
+TEST_F(Command, SpectraOnSeveralGpusAreThoseOnOneAndTooManyVectorsAreRefused) {
+  const std::string run = kRun + std::string("--backend cuda --set deviation.vectors=3 --set time.end=4 ");
+  Succeed(run + "-o one.h5");
+  Succeed("LATCHAOS_EMULATE_DEVICES=2" + run + "--device 0,1");
+  EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("one.h5"))));
+  EXPECT_THAT(Shell("LATCHAOS_EMULATE_MEMORY=400000" + run + "--set deviation.vectors=100").err,
+              testing::ContainsRegex("100 vectors need .* at most [0-9]+ fit"));
+}
+
 }  // namespace

@@ -27,6 +27,7 @@ TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
        {"latchaos run small.yaml --backend cpu --force --set ensemble.realizations=5 --batch 2 "
         "--set output.snapshots=[1] --set output.snapshot_realizations=2",
         "latchaos run small.yaml --backend cpu --force",
+        "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set deviation.vectors=3",
         "env LATCHAOS_EMULATE_DEVICES=2 latchaos-emulated run small.yaml --backend cuda --force "
         "--set ensemble.realizations=3"}) {
     Succeed(run + " -o alone.h5");

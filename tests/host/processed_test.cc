@@ -42,7 +42,7 @@ double Defect(const lc_processed &scheme, int order) {
 }
 
 TEST(ProcessedSchemes, MeetTheirOrderConditionsToRounding) {
-  for (const char *name : {"bond4p", "bond6p"}) {
+  for (const char *name : {"bond4p", "bond4p4", "bond6p"}) {
     const lc_scheme *scheme = lc_scheme_find(name);
     for (const lc_processed &weights :
          {scheme->processed[0], scheme->processed[1], scheme->processed[2]}) {
@@ -82,6 +82,7 @@ TEST_F(Processing, GivesLessEnergyErrorForTheSameStages) {
       return Mean(Integrate(lattice + method)["observables/scaled_energy_error"]);
     };
     EXPECT_LT(error("bond4p", 5), error("bond4", 6) / 4);
+    EXPECT_LT(error("bond4p4", 4), error("bond4", 6) / 2);
     EXPECT_LT(error("bond6p", 8), error("bond6", 10) / 4);
   }
 }

@@ -86,3 +86,13 @@ def test_ctrl_c_saves_the_run(config):
         )
     with h5py.File("long.h5") as file:
         assert file["checkpoint/step"][0] * 0.25 > seen[-1]
+
+
+def test_a_run_in_single_precision_whose_norm_has_strayed_gets_a_warning(config):
+    path = latchaos.run(config, "a.h5", overrides={"integrator.precision": "single"}, progress=False)
+    assert latchaos.analyze(path)["warnings"] == []
+    # Only a run of days would come to this.
+    with h5py.File(path, "r+") as file:
+        file["observables/norm_error"][:, -1] = 2e-3
+    with pytest.warns(RuntimeWarning, match="the error of the norm reached 0.002"):
+        latchaos.analyze(path)

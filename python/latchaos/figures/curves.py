@@ -74,7 +74,9 @@ def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: floa
         if any(name in a["curves"] for a in analyses)
     }
     if not panels:
-        raise BadInputError(f"{paths[0]}: found no deviation vector to draw")
+        filled = analyses[0]["regime"] == "filled lattice"
+        why = "a filled lattice, which has no power laws" if filled else "no deviation vector to draw"
+        raise BadInputError(f"{paths[0]}: found {why}")
     figure, axes = style.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
     for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):
         values = [0.0]

@@ -14,7 +14,8 @@ from latchaos._library import BadInputError
 from latchaos.figures import style
 
 FLOOR = 1e-8
-DENSITIES = {"snapshot_density": (r"$\xi$", "center"), "snapshot_dvd": (r"$\xi^D$", "dvd_center")}
+# Each one's symbol, and the centre that is drawn over it.
+DENSITIES = {"snapshot_density": (r"$\xi$", "center"), "snapshot_dvd": (r"$\xi^D$", "dvd_center"), "snapshot_chaos_density": (r"$\langle \xi^D_j \rangle$", None)}
 
 
 def _reach(densities: Any, axis: str) -> slice:
@@ -23,12 +24,21 @@ def _reach(densities: Any, axis: str) -> slice:
     return slice(max(sites[0] - 2, 0), sites[-1] + 3)
 
 
-def _mesh(axis: Any, x: Any, y: Any, density: Any) -> Any:
+def _scale(data: Any, names: list[str]) -> LogNorm:
+    """Chaotic spots are the top few decades of their density, and a filled lattice has no tails."""
+    if DENSITIES[names[-1]][1]:
+        return LogNorm(FLOOR, 1)
+    peak = max(float(data[name].max()) for name in names)
+    least = min(float(data[name].quantile(0.01)) for name in names)
+    return LogNorm(min(max(least, peak * 1e-4), peak / 2), peak)
+
+
+def _mesh(axis: Any, x: Any, y: Any, density: Any, scale: LogNorm) -> Any:
     return axis.pcolormesh(
         x,
         y,
         np.maximum(density, FLOOR),
-        norm=LogNorm(FLOOR, 1),
+        norm=scale,
         cmap="viridis",
         shading="nearest",
         rasterized=True,
@@ -41,10 +51,11 @@ def _chain(data: Any, names: list[str]) -> Figure:
     data = data.isel(time=data["time"] >= float(data["snapshot"][0]))
     for name, axis in zip(names, axes[0], strict=True):
         symbol, center = DENSITIES[name]
-        mesh = _mesh(axis, data["x"], np.log10(data["snapshot"]), data[name])
+        mesh = _mesh(axis, data["x"], np.log10(data["snapshot"]), data[name], _scale(data, names))
         axis.set(xlim=axis.get_xlim(), ylim=axis.get_ylim())
-        axis.plot(data[center].isel(axis=0), np.log10(data["time"]), color="white", lw=1)
-        axis.set(xlabel="site", title=f"{symbol} and its centre")
+        if center:
+            axis.plot(data[center].isel(axis=0), np.log10(data["time"]), color="white", lw=1)
+        axis.set(xlabel="site", title=f"{symbol} and its centre" if center else f"{symbol}: the chaotic spots")
     axes[0, 0].set_ylabel(r"$\log_{10} t$")
     figure.colorbar(mesh, ax=axes[0], label="density")
     return figure
@@ -77,7 +88,7 @@ def _sheet(data: Any, names: list[str]) -> Figure:
     for (symbol, density), row in zip(views, axes, strict=True):
         across, up = density.dims[1:]
         for index, axis in enumerate(row):
-            mesh = _mesh(axis, data[across], data[up], density.isel(snapshot=index).T)
+            mesh = _mesh(axis, data[across], data[up], density.isel(snapshot=index).T, _scale(data, names))
             title = f"{symbol}, $t$ = {float(data['snapshot'][index]):.4g}"
             axis.set(aspect="equal", title=title, xlabel=f"${across}$")
         row[0].set_ylabel(f"${up}$")
@@ -85,16 +96,23 @@ def _sheet(data: Any, names: list[str]) -> Figure:
     return figure
 
 
-def draw(paths: Sequence[Path]) -> Figure:
+def draw_spots(paths: Sequence[Path]) -> Figure:
+    with _results.open(paths[0]) as whole:
+        if "lyapunov" not in whole:
+            raise BadInputError(f"{paths[0]}: found one vector; run with --set deviation.vectors=8")
+    return draw(paths, ("snapshot_density", "snapshot_chaos_density"))
+
+
+def draw(paths: Sequence[Path], wanted: Sequence[str] = ("snapshot_density", "snapshot_dvd")) -> Figure:
     if len(paths) > 1:
         raise BadInputError(f"found {len(paths)} files; profiles are drawn for one")
     with _results.open(paths[0]) as whole:
-        names = [name for name in DENSITIES if name in whole]
+        names = [name for name in wanted if name in whole]
         axes = [axis for axis in "xyz" if axis in whole.dims]
         sheet = len(axes) > 1
         if names and whole.sizes["member"]:
             data = (
-                whole[[*names, *(DENSITIES[name][1] for name in names)]]
+                whole[[*names, *filter(None, (DENSITIES[name][1] for name in names))]]
                 .isel(member=0, realization=0)
                 .load()
             )

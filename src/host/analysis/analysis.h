@@ -2,6 +2,7 @@
 #define LC_ANALYSIS_H
 
 #include "host/analysis/regime.h"
+#include "host/analysis/values.h"
 #include "host/support/lines.h"
 #include "latchaos/analysis.h"
 
@@ -43,7 +44,8 @@ struct lc_analysis {
   lc_lines warnings;
   size_t samples;  // after t = 0
   double *time, *log_time;
-  lc_series series[LC_SERIES];
+  lc_series series[LC_SERIES];  // none for a filled lattice
+  lc_values values;             // for a filled lattice, and for several deviation vectors
 };
 
 // Some realizations' values of one observable at the analysis's times.

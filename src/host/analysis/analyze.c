@@ -164,7 +164,8 @@ static lc_status analyze(selection *s) {
   LC_TRY(lc_result_read(s->result, "status", &s->status, s->error));
   a->realizations = s->status.shape[0];
   LC_TRY(choose_samples(s));
-  for (int index = 0; index <= LC_SERIES_DVD_RANGE; index++) {
+  const bool filled = a->regime.kind == LC_REGIME_FILLED;
+  for (int index = 0; index <= (filled ? LC_SERIES_M2 : LC_SERIES_DVD_RANGE); index++) {
     char path[64];
     (void)snprintf(path, sizeof path, "observables/%s", series_names[index]);
     if (index != LC_SERIES_M2 && !lc_result_has(s->result, path)) continue;
@@ -172,7 +173,8 @@ static lc_status analyze(selection *s) {
     LC_TRY(lc_result_read_shaped(s->result, path, a->realizations, s->time.shape[0], &array,
                                  s->error));
     lc_status status = index == LC_SERIES_M2 ? choose_members(s, &array) : LC_OK;
-    if (status == LC_OK && !add_series(s, index, &array)) status = LC_OUT_OF_MEMORY(s->error);
+    if (status == LC_OK && !filled && !add_series(s, index, &array))
+      status = LC_OUT_OF_MEMORY(s->error);
     lc_array_free(&array);
     LC_TRY(status);
   }
@@ -180,6 +182,11 @@ static lc_status analyze(selection *s) {
     const lc_series *of = &a->series[LC_SERIES_M2 + k];
     if (of->exponent.name && !add_ratio(s, LC_SERIES_TM_OVER_TL + k, of))
       return LC_OUT_OF_MEMORY(s->error);
+  }
+  if (s->result->file.layout.system.vectors > !filled) {
+    lc_values_selection chosen = {s->member, s->covering, s->column[(s->first + s->end - 1) / 2],
+                                  s->column[s->end - 1]};
+    LC_TRY(lc_values_find(s->result, &s->time, chosen, &a->values, s->error));
   }
   return lc_doubts_find(&s->result->file, &s->result->setup,
                         (lc_period){a->options.from, a->options.to}, &a->warnings, s->error);
@@ -217,6 +224,7 @@ lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options
 void lc_analysis_free(lc_analysis *analysis) {
   if (!analysis) return;
   for (int index = 0; index < LC_SERIES; index++) free(analysis->series[index].curve[0]);
+  free(analysis->values.exponent);
   free(analysis->time);
   free(analysis);
 }

@@ -38,16 +38,17 @@ static void describe_packet(const lc_settings *settings, const lc_system *system
   if (model->is_complex && settings->sigma == 2)
     regime->y =
         isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
-  regime->in_gibbs_region =
-      regime->y >= x * x / 2 - 2 * regime->dimensions * fabs(x) && regime->y <= x * x;
+  regime->coldest_y = x * x / 2 - 2 * regime->dimensions * fabs(x);
+  regime->hottest_y = x * x;
+  regime->in_gibbs_region = regime->y >= regime->coldest_y && regime->y <= regime->hottest_y;
   regime->packet_sites = 1;
   for (int axis = 0; axis < settings->packet_width.count; axis++)
     regime->packet_sites *= settings->packet_width.of[axis];
 }
 
 lc_regime lc_regime_of(const lc_settings *settings) {
-  static const char *const names[] = {"unknown", "linear", "weak chaos", "strong chaos",
-                                      "self-trapping"};
+  static const char *const names[] = {"unknown",      "linear",        "weak chaos",
+                                      "strong chaos", "self-trapping", "filled lattice"};
   lc_system system = lc_system_of(settings);
   double w = settings->disorder;
   lc_regime regime = {
@@ -58,6 +59,7 @@ lc_regime lc_regime_of(const lc_settings *settings) {
   if (!settings->initial) describe_packet(settings, &system, &regime);
   if (lc_regime_is_localized(&regime) && settings->beta == 0) regime.kind = LC_REGIME_LINEAR;
   if (lc_regime_is_localized(&regime) && !settings->initial) regime.kind = classify(&regime);
+  if (settings->filled) regime.kind = LC_REGIME_FILLED;
   regime.name = names[regime.kind];
   return regime;
 }
@@ -81,7 +83,7 @@ double lc_regime_exponent_if(const lc_regime *regime, lc_regime_kind kind, const
   bool is_participation = strcmp(name, "participation") == 0;
   if (kind == LC_REGIME_SELF_TRAPPING && is_participation) return 0;
   if (kind == LC_REGIME_UNKNOWN || kind == LC_REGIME_SELF_TRAPPING ||
-      !lc_regime_is_localized(regime))
+      regime->kind == LC_REGIME_FILLED || !lc_regime_is_localized(regime))
     return NAN;
   bool linear = kind == LC_REGIME_LINEAR;
   if (is_participation || strcmp(name, "m2") == 0) {

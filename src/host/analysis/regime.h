@@ -9,7 +9,8 @@ typedef enum {
   LC_REGIME_LINEAR,
   LC_REGIME_WEAK,
   LC_REGIME_STRONG,
-  LC_REGIME_SELF_TRAPPING
+  LC_REGIME_SELF_TRAPPING,
+  LC_REGIME_FILLED  // nothing spreads
 } lc_regime_kind;
 
 typedef struct {
@@ -21,6 +22,8 @@ typedef struct {
       x;  // the packet's nonlinear shift of frequency: for sigma = 2, beta times its norm per site
   double y;  // beta times its energy per site; only for sigma = 2
   double band_width, volume, spacing;
+  // The Gibbs region of this x reaches from the ground state to an infinite temperature.
+  double coldest_y, hottest_y;
   bool in_gibbs_region;
 } lc_regime;
 

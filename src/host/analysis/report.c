@@ -51,6 +51,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json_whole(counts, "used", a->realizations - a->flagged - a->unfinished);
   lc_json_whole(counts, "flagged", a->flagged);
   lc_json_whole(counts, "unfinished", a->unfinished);
+  if (a->values.count > 0) lc_values_describe(&a->values, lc_json_object(root, "values"));
   add_reals(root, "time", a->time, a->samples);
   lc_json curves = lc_json_object(root, "curves");
   for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
@@ -65,6 +66,10 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
 
 // Errors are found by ferror at the end.
 static void print_csv(const lc_analysis *a, FILE *stream) {
+  if (a->regime.kind == LC_REGIME_FILLED) {
+    lc_values_print_csv(&a->values, stream);
+    return;
+  }
   for (size_t line = 0; line <= a->samples; line++) {
     (void)fputs(line ? lc_format_real(a->time[line - 1]).text : "time", stream);
     for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
@@ -79,6 +84,21 @@ static void print_csv(const lc_analysis *a, FILE *stream) {
 
 static void print_cell(FILE *stream, double value) {
   (void)(isnan(value) ? fprintf(stream, "%10s", "-") : fprintf(stream, "%10.3f", value));
+}
+
+static void print_slopes(const lc_analysis *a, FILE *stream) {
+  (void)fprintf(stream, "\n%-18s%10s%10s%10s%7s\n", "observable", "exponent", "error", "expected",
+                "count");
+  for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
+    const lc_exponent *exponent = &series->exponent;
+    if (!exponent->name) continue;
+    (void)fprintf(stream, "%-18s", exponent->name);
+    print_cell(stream, exponent->value);
+    print_cell(stream, exponent->error);
+    print_cell(stream, exponent->expected);
+    (void)fprintf(stream, "%7lld%s%s\n", (long long)exponent->realizations,
+                  exponent->note ? "  " : "", series->note);
+  }
 }
 
 static void print_table(const lc_analysis *a, FILE *stream) {
@@ -99,18 +119,8 @@ static void print_table(const lc_analysis *a, FILE *stream) {
   }
   for (int i = 0; i < a->warnings.count; i++)
     (void)fprintf(stream, "Warning: %s\n", a->warnings.line[i]);
-  (void)fprintf(stream, "\n%-18s%10s%10s%10s%7s\n", "observable", "exponent", "error", "expected",
-                "count");
-  for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
-    const lc_exponent *exponent = &series->exponent;
-    if (!exponent->name) continue;
-    (void)fprintf(stream, "%-18s", exponent->name);
-    print_cell(stream, exponent->value);
-    print_cell(stream, exponent->error);
-    print_cell(stream, exponent->expected);
-    (void)fprintf(stream, "%7lld%s%s\n", (long long)exponent->realizations,
-                  exponent->note ? "  " : "", series->note);
-  }
+  if (a->regime.kind != LC_REGIME_FILLED) print_slopes(a, stream);
+  if (a->values.count > 0) lc_values_print(&a->values, stream);
 }
 
 lc_status lc_analysis_format(const lc_analysis *analysis, lc_format format, char **text,

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "host/backends/gpu_choice.h"
+#include "host/backends/lyapunov_batch.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 
@@ -50,6 +51,36 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
   return LC_OK;
 }
 
+// The orbit must round as it would with one vector, so a lattice that goes in bundles has a lane
+// for each vector. An adaptive solver must take all of them through the same steps.
+static int vectors_in_slot(const lc_problem *problem, const lc_engine *engine) {
+  int copies = 0;
+  lc_problem with_one = lc_problem_of_copy(problem, 1, &copies);
+  if (problem->system.adaptive) return lc_engine_reference.most_vectors(problem);
+  return lc_host_lanes(&with_one, engine) > 1 ? 1 : engine->most_vectors(problem);
+}
+
+lc_status lc_backend_open_host(const lc_problem *problem, const lc_engine *engine, int slots,
+                               int threads, lc_batch **batch, lc_error *error) {
+  if (problem->system.vectors <= 1)
+    return lc_host_batch_create(problem, engine, slots, threads, batch, error);
+  int copies = 0;
+  int most_vectors = vectors_in_slot(problem, engine);
+  lc_problem of_copy = lc_problem_of_copy(problem, most_vectors, &copies);
+  lc_batch *inner = NULL;
+  LC_TRY(lc_host_batch_create(&of_copy, engine, slots * copies, threads, &inner, error));
+  return lc_lyapunov_batch_create(problem, most_vectors, inner, threads, batch, error);
+}
+
+double lc_backend_host_bytes(const lc_problem *problem, const lc_engine *engine, int slots,
+                             int threads) {
+  if (problem->system.vectors <= 1) return lc_host_batch_bytes(problem, slots, threads);
+  int copies = 0;
+  lc_problem of_copy = lc_problem_of_copy(problem, vectors_in_slot(problem, engine), &copies);
+  return lc_host_batch_bytes(&of_copy, (double)slots * copies, threads) +
+         lc_lyapunov_batch_bytes(&problem->system, slots, threads);
+}
+
 int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted) {
   int lanes = lc_host_lanes(problem, backend->engine);
   int most = backend->options->batch;
@@ -57,7 +88,7 @@ int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, 
   double limit = lc_memory_limit() - backend->spare_bytes;
   // More slots than threads only even out the load, which is not worth much memory.
   while (most > 1 &&
-         lc_host_batch_bytes(problem, most, backend->threads) >
+         lc_backend_host_bytes(problem, backend->engine, most, backend->threads) >
              limit * (most > backend->threads && !backend->wants_all_resident ? 0.25 : 0.8)) {
     most -= 1 + most / 64;
   }
@@ -77,11 +108,14 @@ static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, 
   lc_gpu_info card;
   LC_TRY(lc_gpu_describe(lc_gpu_chosen(options, 0), &card, why));
   if (backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card.too_old) {
-    choice = lc_gpu_choose(&card, backend->engine->name, backend->threads, problem,
-                           backend->realizations ? backend->realizations : wanted);
+    int copies = 0;
+    lc_problem of_copy = lc_problem_of_copy(problem, 1, &copies);
+    choice = lc_gpu_choose(&card, backend->engine->name, backend->threads, &of_copy,
+                           copies * (backend->realizations ? backend->realizations : wanted));
   }
   if (choice.takes_gpu) LC_TRY(lc_gpu_open(options, problem, wanted, batch, why));
-  if (problem->system.precision == LC_DOUBLE && lc_gpu_is_weak_in_double(&card) && !card.too_old) {
+  if (problem->system.precision == LC_DOUBLE && problem->system.vectors <= 1 &&
+      lc_gpu_is_weak_in_double(&card) && !card.too_old) {
     lc_notify(
         options, false,
         "the %s computes doubles at 1/%.0f of its rate for floats; `integrator.precision: "
@@ -109,7 +143,7 @@ lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, 
                                                       : "; no GPU is used: ";
   if (!*batch) {
     int slots = lc_backend_host_slots(backend, problem, wanted);
-    LC_TRY(lc_host_batch_create(problem, backend->engine, slots, backend->threads, batch, error));
+    LC_TRY(lc_backend_open_host(problem, backend->engine, slots, backend->threads, batch, error));
   }
   lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend, (*batch)->hardware, link,
             *link ? why.message : "");

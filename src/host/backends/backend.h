@@ -36,6 +36,11 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
 // A batch through which `wanted` realizations go in waves. Says which back end it took.
 lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
                           lc_batch **batch, lc_error *error);
+// A batch on the host, for any number of deviation vectors; and the most memory that it needs.
+lc_status lc_backend_open_host(const lc_problem *problem, const lc_engine *engine, int slots,
+                               int threads, lc_batch **batch, lc_error *error);
+double lc_backend_host_bytes(const lc_problem *problem, const lc_engine *engine, int slots,
+                             int threads);
 int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted);
 
 static inline bool lc_is_asked_to_stop(const lc_run_options *options) {

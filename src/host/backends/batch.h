@@ -10,6 +10,10 @@
 
 typedef struct lc_batch lc_batch;
 
+typedef struct {
+  int first, count;
+} lc_slot_range;
+
 // `used` is how many slots, from the first on, take part. Flagged ones are passed over.
 typedef struct {
   // Gives the whole lattice's epsilon.
@@ -28,6 +32,14 @@ typedef struct {
   // A slot that was flagged before the measurement has the step -1.
   lc_status (*collect)(lc_batch *batch, int used, lc_sample *samples, lc_error *error);
   void (*destroy)(lc_batch *batch);
+  // Only with several deviation vectors, for a slot whose sample has just been collected: its
+  // exponents, and then its log10 GALI. They are NaN if the sample was not taken.
+  lc_status (*spectrum)(lc_batch *batch, int slot, double *values, lc_error *error);
+  // Optional: lc_factorize on the deviation vectors of some slots, where they are. If `measured`,
+  // it takes the states just measured, and changes nothing. It may decline, and then changes
+  // nothing.
+  lc_status (*factorize)(lc_batch *batch, lc_slot_range slots, bool measured, double *r, bool *done,
+                         lc_error *error);
 } lc_batch_ops;
 
 struct lc_batch {

@@ -81,7 +81,7 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
   }
   if (k == LC_COUNT(kernels)) return false;
   *trial = lc_trial_of(lc_trial_scheme(split), sides_for(system, kernels[k].size), system->periodic,
-                       system->vectors);
+                       system->vectors > 0);
   trial->problem.system.power = system->power;
   trial->problem.system.precision = system->precision;
   // A large power of a larger amplitude would turn the sites too fast for any two ways to agree.

@@ -48,6 +48,9 @@ const command commands[] = {
      "                      deviation: the same for the deviation vector's m2, P and range\n"
      "                      errors: the conservation of energy and norm\n"
      "                      profiles: the densities in space and time; needs output.snapshots\n"
+     "                      spectrum, convergence, gali: the Lyapunov exponents, the same against\n"
+     "                      time, and GALI; spectrum is the default for a filled lattice\n"
+     "                      spots: every chaotic spot in space and time; needs output.snapshots\n"
      "                      regime: the runs' places on the (W, x) and (x, y) maps\n"
      "  --from T, --to T    the window of the exponents\n"},
     {"export", command_export, 1, 1, " realization ", "OUT.h5 [--realization K]",

@@ -29,8 +29,15 @@ static void print_check(json_object *report) {
     printf("\n");
   }
   if (report_at(regime, "/in_gibbs_region")) {
-    printf("#   the state is %s the Gibbs region\n",
-           report_real(regime, "/in_gibbs_region") != 0 ? "in" : "outside");
+    double y = report_real(regime, "/y");
+    double hottest = report_real(regime, "/hottest_y");
+    printf("#   the state is %s the Gibbs region%s, which reaches from y = %.4g to %.4g\n",
+           report_real(regime, "/in_gibbs_region") != 0 ? "in" : "outside",
+           y > hottest                             ? " (above it)"
+           : y == hottest                          ? " (on its edge of infinite temperature)"
+           : y < report_real(regime, "/coldest_y") ? " (below it)"
+                                                   : "",
+           report_real(regime, "/coldest_y"), hottest);
   }
   if (!isnan(report_real(regime, "/exponents/m2"))) {
     printf("#   exponents: m2 %.2f, participation %.2f, ftmle %.2f\n",

@@ -39,7 +39,9 @@ static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const 
   const lc_key *key = &lc_keys[id];
   const void *member = (const char *)s + key->offset;
   const lc_extent *width = &s->packet_width;
-  if (id == LC_KEY_PACKET_WIDTH && is_even_sided(width)) {
+  if (id == LC_KEY_PACKET_WIDTH && s->filled) {
+    lc_json_string(parent, name, "all");
+  } else if (id == LC_KEY_PACKET_WIDTH && is_even_sided(width)) {
     lc_json_whole(parent, name, (uint64_t)width->of[0]);
   } else if (key->type == LC_TYPE_EXTENT || key->type == LC_TYPE_TIMES) {
     add_list(key, member, lc_json_array(parent, name));

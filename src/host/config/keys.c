@@ -34,6 +34,7 @@ const lc_key lc_keys[LC_KEYS] = {
     KEY(ENERGY_DENSITY, "packet.energy_density", REAL, energy_density, NULL, -1e100, 1e100, NULL),
     KEY(DEVIATION_SHAPE, "deviation.shape", CHOICE, deviation_shape, "center", 0, 0, shapes),
     KEY(DEVIATION_WIDTH, "deviation.width", WHOLE, deviation_width, NULL, 1, 1e9, NULL),
+    KEY(VECTORS, "deviation.vectors", WHOLE, vectors, "1", 1, 1e15, NULL),
     KEY(INITIAL, "initial", PATH, initial, NULL, 0, 0, NULL),
     KEY(REALIZATIONS, "ensemble.realizations", WHOLE, realizations, "1", 1, 1e15, NULL),
     KEY(SEED, "ensemble.seed", WHOLE, seed, "1", 0, 0x1p64, NULL),

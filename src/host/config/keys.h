@@ -32,10 +32,11 @@ typedef struct {
   bool grow, zero_center;
   double threshold;
   lc_extent packet_width;
+  bool filled;  // packet.width is `all`
   double density, energy_density;
   int phases;
   int deviation_shape;
-  uint64_t deviation_width;
+  uint64_t deviation_width, vectors;
   char *initial;
   uint64_t realizations, seed;
   const char *scheme;
@@ -63,6 +64,7 @@ typedef enum {
   LC_KEY_ENERGY_DENSITY,
   LC_KEY_DEVIATION_SHAPE,
   LC_KEY_DEVIATION_WIDTH,
+  LC_KEY_VECTORS,
   LC_KEY_INITIAL,
   LC_KEY_REALIZATIONS,
   LC_KEY_SEED,
@@ -91,6 +93,11 @@ typedef enum {
   LC_TYPE_TIMES,
   LC_TYPE_PATH,
 } lc_key_type;
+
+// These may also be `all`, which the rules of settings.c turn into numbers.
+static inline bool lc_key_takes_all(lc_key_id id) {
+  return id == LC_KEY_PACKET_WIDTH || id == LC_KEY_VECTORS;
+}
 
 typedef struct {
   const char *name;

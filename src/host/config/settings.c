@@ -66,6 +66,18 @@ double lc_packet_nonlinear_energy(const lc_settings *s) {
   return s->beta * s->density * pow(s->density, s->sigma / 2 - 1) / (s->sigma / 2 + 1);
 }
 
+// A filled lattice has no centre, and is usually asked for at some energy.
+static void fill_lattice(const lc_config *config, lc_settings *s) {
+  s->filled = true;
+  s->packet_width = s->size;
+  s->grow = false;
+  if (!given(config, LC_KEY_ZERO_CENTER)) s->zero_center = false;
+  if (!given(config, LC_KEY_DEVIATION_SHAPE)) s->deviation_shape = LC_SHAPE_EVERYWHERE;
+  if (!given(config, LC_KEY_PHASES) && given(config, LC_KEY_ENERGY_DENSITY) &&
+      lc_models[s->model].is_complex)
+    s->phases = LC_PHASES_EXACT;
+}
+
 static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_error *error) {
   for (lc_key_id id = 0; s->initial && id < LC_KEYS; id++) {
     if (given(config, id) && lc_key_is_within(lc_keys[id].name, "packet")) {
@@ -74,6 +86,7 @@ static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_erro
   }
   if (s->initial) return LC_OK;
   LC_TRY(require(config, LC_KEY_PACKET_WIDTH, "packet: {width: 21}` or `initial: state.h5", error));
+  if (lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) fill_lattice(config, s);
   lc_extent *width = &s->packet_width;
   if (width->count > 1 && width->count != s->size.count) {
     return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error, "found %s widths; %s",
@@ -120,6 +133,32 @@ static lc_status resolve_deviation(const lc_config *config, lc_settings *s, lc_e
   return LC_OK;
 }
 
+static lc_status resolve_vectors(const lc_config *config, lc_settings *s, lc_error *error) {
+  double all = 2;
+  for (int axis = 0; axis < s->size.count; axis++) all *= s->size.of[axis];
+  // So many would never fit in memory, which the plan says with its estimate.
+  if (lc_config_says_all(config, LC_KEY_VECTORS)) s->vectors = (uint64_t)fmin(all, 1e15);
+  if ((double)s->vectors > all) {
+    return LC_BAD_KEY(config, LC_KEY_VECTORS, error,
+                      "found %.0f; the lattice has only %.0f directions, which is twice its sites",
+                      (double)s->vectors, all);
+  }
+  if ((double)s->vectors == all) s->grow = false;
+  if (s->vectors > 1 && s->deviation_shape == LC_SHAPE_NONE) {
+    return LC_BAD_KEY(config, LC_KEY_VECTORS, error,
+                      "found %.0f, but deviation.shape is none; allowed is one of the two",
+                      (double)s->vectors);
+  }
+  if (s->vectors > 1 && s->precision == LC_SINGLE) {
+    return LC_BAD_KEY(
+        config, LC_KEY_VECTORS, error,
+        "found %.0f; single precision is offered with one deviation vector or none, and "
+        "more need integrator.precision: double",
+        (double)s->vectors);
+  }
+  return LC_OK;
+}
+
 void lc_settings_follow_scheme(lc_settings *s) {
   // Adaptive solvers choose their own steps, and time is counted in these.
   static const double tick = 1e-6;
@@ -147,17 +186,18 @@ bool lc_packet_fills_lattice(const lc_settings *s) {
 
 lc_system lc_system_of(const lc_settings *s) {
   const lc_model_info *model = &lc_models[s->model];
-  lc_system system = {.model = (lc_model)s->model,
-                      .precision = (lc_precision)s->precision,
-                      .periodic = s->boundary == LC_PERIODIC,
-                      .vectors = s->deviation_shape != LC_SHAPE_NONE,
-                      .grow = s->grow && !lc_packet_fills_lattice(s),
-                      .adaptive = s->scheme && lc_scheme_is_adaptive(lc_scheme_find(s->scheme)),
-                      .beta = model->is_complex ? s->beta : 0,
-                      .coupling = model->disorder_sets_coupling ? 1 / s->disorder : 0,
-                      .power = lc_power_of(s->sigma),
-                      .dt = s->dt,
-                      .error_limit = s->error_limit};
+  lc_system system = {
+      .model = (lc_model)s->model,
+      .precision = (lc_precision)s->precision,
+      .periodic = s->boundary == LC_PERIODIC,
+      .vectors = s->deviation_shape == LC_SHAPE_NONE ? 0 : (int)fmin((double)s->vectors, 0x1p29),
+      .grow = s->grow && !lc_packet_fills_lattice(s),
+      .adaptive = s->scheme && lc_scheme_is_adaptive(lc_scheme_find(s->scheme)),
+      .beta = model->is_complex ? s->beta : 0,
+      .coupling = model->disorder_sets_coupling ? 1 / s->disorder : 0,
+      .power = lc_power_of(s->sigma),
+      .dt = s->dt,
+      .error_limit = s->error_limit};
   lc_set_lattice(&system, integrated_size(s));
   return system;
 }
@@ -185,6 +225,7 @@ lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settin
   if (needs_end) LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
   LC_TRY(resolve_packet(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
+  LC_TRY(resolve_vectors(config, settings, error));
   if (settings->precision == LC_SINGLE && !given(config, LC_KEY_TOLERANCE))
     settings->tolerance = single_tolerance;
   lc_settings_follow_scheme(settings);

@@ -4,6 +4,9 @@
 
 #include "host/config/config.h"
 
+// The errors of energy and norm that the thesis allows its production runs.
+#define LC_ROUNDING_BUDGET 1e-3
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -22,7 +25,8 @@ double lc_packet_nonlinear_energy(const lc_settings *settings);
 
 // Sets the keys that a scheme decides, once it is known.
 void lc_settings_follow_scheme(lc_settings *settings);
-// Types one key's value, or its default.
+bool lc_config_says_all(const lc_config *config, lc_key_id id);
+// Types one key's value, or its default. One that is `all` stays 0.
 lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_settings *settings,
                                lc_error *error);
 

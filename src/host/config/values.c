@@ -44,7 +44,9 @@ static void describe_allowed(const lc_key *key, char *text, size_t size) {
 
 static lc_status refuse(const lc_config *config, lc_key_id id, const char *found, lc_error *error) {
   char allowed[640];
-  describe_allowed(&lc_keys[id], allowed, sizeof allowed);
+  size_t used =
+      (size_t)snprintf(allowed, sizeof allowed, "%s", lc_key_takes_all(id) ? "all, or " : "");
+  describe_allowed(&lc_keys[id], allowed + used, sizeof allowed - used);
   if (!found)
     return LC_BAD_KEY(config, id, error, "found a list of %zu; allowed is %s",
                       config->value[id].count, allowed);
@@ -145,13 +147,19 @@ static lc_status read_path(const lc_config *config, const lc_value *value, char 
   return LC_OK;
 }
 
+bool lc_config_says_all(const lc_config *config, lc_key_id id) {
+  const lc_value *value = &config->value[id];
+  return lc_key_takes_all(id) && value->given && value->count == 1 &&
+         lc_name_equals(value->item[0], "all");
+}
+
 lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_settings *settings,
                                lc_error *error) {
   const lc_key *key = &lc_keys[id];
   const lc_value *value = &config->value[id];
   void *member = (char *)settings + key->offset;
   if (key->type == LC_TYPE_REAL || key->type == LC_TYPE_REAL_OR_AUTO) *(double *)member = NAN;
-  if (!value->given && !key->fallback) return LC_OK;
+  if ((!value->given && !key->fallback) || lc_config_says_all(config, id)) return LC_OK;
   if (key->type == LC_TYPE_EXTENT) return read_extent(config, id, member, error);
   if (key->type == LC_TYPE_TIMES) return read_times(config, id, member, error);
   if (value->is_list) return refuse(config, id, NULL, error);

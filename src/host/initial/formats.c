@@ -2,6 +2,8 @@
 
 #include "host/support/error.h"
 
+#include "host/support/error.h"
+
 lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *file,
                                 lc_error *error) {
   int loaded = -1;
@@ -10,6 +12,16 @@ lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *
       LC_TRY(load(file, pick->entry, &source->array[source->array_count++], error));
     loaded = pick->entry;
     pick->entry = source->array_count - 1;
+  }
+  const int *entry = source->picks.vector_entry;
+  if (source->system.vectors <= 1 || (entry[0] < 0 && entry[1] < 0)) return LC_OK;
+  for (int part = 0; part < 2; part++) {
+    if (entry[part] < 0) {
+      return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s, but no %s", source->path,
+                     lc_vector_names[1 - part], lc_vector_names[part]);
+    }
+    LC_TRY(load(file, entry[part], &source->vectors[part], error));
+    source->vectors[part].of_vectors = true;
   }
   return LC_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "host/initial/draw.h"
 #include "host/initial/phases.h"
+#include "host/initial/vectors.h"
 #include "host/support/error.h"
 #include "kernels/reference/plain.h"
 
@@ -31,7 +32,7 @@ lc_window lc_starting_window(const lc_system *system, lc_window box) {
     if (lo > 0) window.lo[axis] = lo;
     if (hi < window.hi[axis]) window.hi[axis] = hi;
   }
-  return window;
+  return lc_room_for_vectors(system, window, lc_whole_lattice(system), 2 * rim);
 }
 
 static lc_window central_block(const lc_recipe *recipe) {
@@ -101,20 +102,30 @@ static void draw_deviation(const lc_recipe *recipe, int64_t realization, lc_fiel
   }
 }
 
+// How many of the deviation vectors a source gives.
+static int given_vectors(const lc_recipe *recipe) {
+  if (!recipe->source) return 0;
+  int several = recipe->system->vectors > 1 ? lc_source_vectors(recipe->source) : 0;
+  return several > 0 ? several : lc_source_has_deviation(recipe->source);
+}
+
 // The window takes in the deviation vector's sites even when there is none, so that the orbit is
-// the same either way.
+// the same either way. If both are given, dq and dp take the place of the first of the vectors.
 static lc_status read_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
                             lc_fields *fields, lc_error *error) {
   const lc_source *source = recipe->source;
   lc_system as_given = *recipe->system;
-  as_given.vectors = lc_source_has_deviation(source);
+  as_given.vectors = given_vectors(recipe);
   lc_fields whole;
   if (!lc_fields_create(&whole, &as_given, lc_whole_lattice(&as_given)))
     return LC_OUT_OF_MEMORY(error);
   lc_status status = lc_source_read(source, realization, 0, epsilon, error);
   lc_window box = lc_box_empty();
   for (int k = 0; k < lc_field_count(&as_given) && status == LC_OK; k++) {
-    status = lc_source_read(source, realization, 1 + k, lc_field(&whole, k), error);
+    double *values = lc_field(&whole, k);
+    status = 1 + k < source->picks.arrays
+                 ? lc_source_read(source, realization, 1 + k, values, error)
+                 : lc_source_read_vector(source, realization, k / 2 - 1, k % 2, values, error);
     box = lc_box_around_values(box, whole.window, lc_field(&whole, k));
   }
   if (!as_given.vectors)
@@ -150,6 +161,20 @@ static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double
   return status;
 }
 
+// Further vectors start where the orbit or the first vector does, and so feel the chaos at once.
+static lc_status complete_vectors(const lc_recipe *recipe, int64_t realization, lc_fields *fields,
+                                  lc_error *error) {
+  const int given = given_vectors(recipe);
+  if (recipe->system->vectors > 0 && given == 0) draw_deviation(recipe, realization, fields);
+  if (recipe->system->vectors > 1) {
+    lc_window box = lc_box_empty();
+    for (int k = 0; k < LC_NAMED_FIELDS; k++)
+      box = lc_box_around_values(box, fields->window, lc_field(fields, k));
+    lc_draw_vectors(recipe, realization, given > 0 ? given : 1, box, fields);
+  }
+  return lc_orthonormalize(fields, realization, error);
+}
+
 lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
                            lc_fields *fields, int *draws, lc_error *error) {
   *fields = (lc_fields){0};
@@ -158,15 +183,9 @@ lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double 
                          ? read_state(recipe, realization, epsilon, fields, error)
                          : draw_state(recipe, realization, epsilon, fields, &drawn, error);
   if (draws) *draws = drawn;
-  if (status != LC_OK) {
-    lc_fields_free(fields);
-    return status;
-  }
-  bool has_deviation = recipe->source && lc_source_has_deviation(recipe->source);
-  if (recipe->system->vectors > 0 && !has_deviation) draw_deviation(recipe, realization, fields);
-  // It has a length: a source was checked for that, and random entries are never 0.
-  (void)lc_fields_normalize_deviation(fields);
-  return LC_OK;
+  if (status == LC_OK) status = complete_vectors(recipe, realization, fields, error);
+  if (status != LC_OK) lc_fields_free(fields);
+  return status;
 }
 
 lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *epsilon,

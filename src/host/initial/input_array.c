@@ -74,6 +74,8 @@ typedef struct {
 static bool fits_as(lc_input_array *array, const lc_system *system, reading how) {
   lc_counter wanted[LC_AXES + 1];
   int count = 0;
+  if (array->of_vectors && find_dimension(array, LC_COUNTS_VECTORS) < 0)
+    wanted[count++] = LC_COUNTS_VECTORS;
   for (int k = 0; k < system->dimensions; k++) {
     int axis = how.axes_reversed ? system->dimensions - 1 - k : k;
     if (axis_length(system, axis) > 1 && find_dimension(array, axis) < 0) wanted[count++] = axis;
@@ -116,9 +118,10 @@ static lc_status refuse_shape(const lc_input_array *array, const lc_system *syst
                    axis_length(system, k));
   }
   return LC_FAIL(error, LC_BAD_INPUT,
-                 "found %s%s; allowed is lattice.size, %s, with or without a leading realization "
+                 "found %s%s; allowed is %slattice.size, %s, with or without a leading realization "
                  "axis, and at one time",
-                 array->rank ? "the shape " : "a single number", found, allowed);
+                 array->rank ? "the shape " : "a single number", found,
+                 array->of_vectors ? "two or more vectors by " : "", allowed);
 }
 
 lc_status lc_input_fit(lc_input_array *array, const lc_system *system, lc_known_dimensions *known,
@@ -137,6 +140,8 @@ lc_status lc_input_fit(lc_input_array *array, const lc_system *system, lc_known_
   }
   int ensemble = find_dimension(array, LC_COUNTS_REALIZATIONS);
   array->realizations = ensemble < 0 ? 1 : (int64_t)array->dimension[ensemble].length;
+  int several = find_dimension(array, LC_COUNTS_VECTORS);
+  array->vectors = several < 0 ? 0 : (int)fmin((double)array->dimension[several].length, INT32_MAX);
   return LC_OK;
 }
 
@@ -144,8 +149,9 @@ lc_input_block lc_input_block_of(const lc_input_array *array, int64_t realizatio
   lc_input_block block = {{0}, {0}};
   for (int d = 0; d < array->rank; d++) {
     bool ensemble = array->dimension[d].counts == LC_COUNTS_REALIZATIONS;
-    block.start[d] = ensemble ? (size_t)realization : 0;
-    block.count[d] = ensemble ? 1 : array->dimension[d].length;
+    bool several = array->dimension[d].counts == LC_COUNTS_VECTORS;
+    block.start[d] = ensemble ? (size_t)realization : several ? (size_t)array->vector : 0;
+    block.count[d] = ensemble || several ? 1 : array->dimension[d].length;
   }
   return block;
 }

@@ -5,7 +5,7 @@
 #include "host/initial/names.h"
 #include "latchaos/array.h"
 
-// The most are the realizations, three axes, and the parts of a complex number.
+// The most are the realizations, three axes, and the parts of a complex number or the vectors.
 enum { LC_MOST_DIMENSIONS = 5, LC_MOST_MISSING = 6 };
 
 typedef struct {
@@ -36,12 +36,14 @@ typedef struct {
   double *values;  // NULL while they stay in an HDF5 file
   bool borrowed;   // the values are the caller's
   int64_t realizations;
+  bool of_vectors;      // it has a dimension for several deviation vectors
+  int vectors, vector;  // their number, and the one that is read
 } lc_input_array;
 
 // The meanings that the names of dimensions have had in the arrays before, which later ones keep.
 typedef struct {
   int count;
-  lc_dimension of[LC_STATE_ARRAYS * LC_MOST_DIMENSIONS];
+  lc_dimension of[(LC_STATE_ARRAYS + 2) * LC_MOST_DIMENSIONS];
 } lc_known_dimensions;
 
 // One realization's values, in the array's own order.

@@ -20,10 +20,10 @@ lc_status lc_memory_open(const lc_named_array *arrays, int count, lc_source *sou
   for (int k = 0; k < count; k++) {
     // Unlike a file, a program has no reason to hand over arrays that are not used.
     if (k == LC_QUANTITIES || lc_quantity_named(arrays[k].name) == LC_HOLDS_NOTHING_KNOWN) {
-      return LC_FAIL(
-          error, LC_BAD_INPUT,
-          "initial: found %s; allowed are epsilon, q, p, dq, dp, psi and dpsi, once each",
-          arrays[k].name);
+      return LC_FAIL(error, LC_BAD_INPUT,
+                     "initial: found %s; allowed are epsilon, q, p, dq, dp, psi, dpsi, vectors_q "
+                     "and vectors_p, once each",
+                     arrays[k].name);
     }
     names[k] = arrays[k].name;
   }

@@ -8,6 +8,7 @@
 #include "host/support/error.h"
 
 const char *const lc_state_names[LC_STATE_ARRAYS] = {"epsilon", "q", "p", "dq", "dp"};
+const char *const lc_vector_names[2] = {"vectors_q", "vectors_p"};
 
 // Names are compared in lower case, and without punctuation. The first of each list is ours.
 static const char *const quantity_names[LC_QUANTITIES] = {
@@ -25,7 +26,9 @@ static const char *const quantity_names[LC_QUANTITIES] = {
     [LC_HOLDS_DPSI_REAL] = " dpsire dpsireal ",
     [LC_HOLDS_DPSI_IMAGINARY] = " dpsiim dpsiimag ",
     [LC_HOLDS_UNSCALED_PART] =
-        " re im real imag repsi impsi realpsi imagpsi aimagpsi re\u03c8 im\u03c8 redpsi imdpsi "};
+        " re im real imag repsi impsi realpsi imagpsi aimagpsi re\u03c8 im\u03c8 redpsi imdpsi ",
+    [LC_HOLDS_VECTORS_Q] = " vectorsq ",
+    [LC_HOLDS_VECTORS_P] = " vectorsp "};
 
 // These are not spellings of our names, and may mean something else in a file that has ours too.
 static const char other_words[] =
@@ -212,6 +215,8 @@ lc_status lc_pick_state(const char *const *names, int count, const char *noun, l
   }
   if (s.best[LC_HOLDS_EPSILON] < 0) return refuse_missing(&s, "epsilon");
   picks->arrays = 1;
+  for (int part = 0; part < 2; part++)
+    picks->vector_entry[part] = s.best[LC_HOLDS_VECTORS_Q + part];
   LC_TRY(pick(&s, LC_HOLDS_EPSILON, (lc_pick){0, false, true, 1}, &picks->of[0]));
   LC_TRY(pick_pair(&s, 0, picks));
   return pick_pair(&s, 1, picks);

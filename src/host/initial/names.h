@@ -10,6 +10,7 @@
 // A state is epsilon, and then the fields.
 enum { LC_STATE_ARRAYS = 1 + LC_NAMED_FIELDS, LC_NAME_BYTES = 64 };
 extern const char *const lc_state_names[LC_STATE_ARRAYS];
+extern const char *const lc_vector_names[2];
 
 // What a named column or dataset holds. The first five are the arrays of a state.
 typedef enum {
@@ -27,14 +28,17 @@ typedef enum {
   LC_HOLDS_DPSI_IMAGINARY,
   LC_HOLDS_UNSCALED_PART,  // such as Re(psi), which some codes write for q and others for q / sqrt
                            // 2
+  LC_HOLDS_VECTORS_Q,      // several deviation vectors, along an axis before those of the lattice
+  LC_HOLDS_VECTORS_P,
   LC_QUANTITIES
 } lc_quantity;
 
 // What a column or a dimension counts. Those from 0 on are the lattice's axes, as users number
 // them.
 typedef enum {
-  LC_COUNTS_NOTHING_KNOWN = -6,
+  LC_COUNTS_NOTHING_KNOWN = -7,
   LC_COUNTS_TIME,
+  LC_COUNTS_VECTORS,
   LC_COUNTS_REALIZATIONS,
   LC_COUNTS_PARTS,  // of a complex number
   LC_COUNTS_ROWS,   // of the table, which need not be sites
@@ -55,6 +59,7 @@ typedef struct {
 typedef struct {
   int arrays;  // 3 or 5
   lc_pick of[LC_STATE_ARRAYS];
+  int vector_entry[2];  // of vectors_q and vectors_p, or -1
 } lc_picks;
 
 lc_quantity lc_quantity_named(const char *name);

@@ -78,8 +78,9 @@ static lc_status about_array(const lc_source *source, const lc_input_array *arra
 
 static lc_status fit_arrays(lc_source *source, lc_error *error) {
   lc_known_dimensions known = {0};
-  for (lc_input_array *array = source->array; array < source->array + source->array_count;
-       array++) {
+  for (int k = 0; k < source->array_count + 2 * source->vectors->of_vectors; k++) {
+    lc_input_array *array =
+        k < source->array_count ? &source->array[k] : &source->vectors[k - source->array_count];
     lc_error why;
     lc_status status = lc_input_fit(array, &source->system, &known, &why);
     LC_TRY(about_array(source, array, status, &why, error));
@@ -89,6 +90,10 @@ static lc_status fit_arrays(lc_source *source, lc_error *error) {
                    "%s: %s: found %" PRId64 " realizations; the arrays before it have %" PRId64,
                    source->path, array->name, array->realizations, source->realizations);
   }
+  if (source->vectors[0].vectors != source->vectors[1].vectors) {
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: found %d vectors in vectors_q, but %d in vectors_p",
+                   source->path, source->vectors[0].vectors, source->vectors[1].vectors);
+  }
   if (!lc_models[source->system.model].is_complex && source->picks.of[LC_HOLDS_Q].factor != 1) {
     return LC_FAIL(error, LC_BAD_INPUT,
                    "%s: found psi, which only ddnls has; allowed for %s are real q and p",
@@ -97,10 +102,8 @@ static lc_status fit_arrays(lc_source *source, lc_error *error) {
   return LC_OK;
 }
 
-lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
-                         lc_error *error) {
-  lc_pick pick = source->picks.of[index];
-  const lc_input_array *array = &source->array[pick.entry];
+static lc_status read_array(const lc_source *source, const lc_input_array *array, lc_pick pick,
+                            int64_t realization, double *values, lc_error *error) {
   double *block = NULL;
   lc_error why;
   lc_status status = LC_OK;
@@ -115,6 +118,24 @@ lc_status lc_source_read(const lc_source *source, int64_t realization, int index
   return about_array(source, array, status, &why, error);
 }
 
+lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
+                         lc_error *error) {
+  lc_pick pick = source->picks.of[index];
+  return read_array(source, &source->array[pick.entry], pick, realization, values, error);
+}
+
+int lc_source_vectors(const lc_source *source) {
+  int given = source->vectors->vectors;
+  return given < source->system.vectors ? given : source->system.vectors;
+}
+
+lc_status lc_source_read_vector(const lc_source *source, int64_t realization, int vector, int part,
+                                double *values, lc_error *error) {
+  lc_input_array array = source->vectors[part];
+  array.vector = vector;
+  return read_array(source, &array, (lc_pick){0, false, true, 1}, realization, values, error);
+}
+
 static lc_status check_state(lc_source *source, int64_t realization, double *values,
                              lc_error *error) {
   size_t sites = lc_lattice_sites(&source->system);
@@ -123,6 +144,10 @@ static lc_status check_state(lc_source *source, int64_t realization, double *val
     LC_TRY(lc_source_read(source, realization, index, values, error));
     source->checksum = (uint32_t)crc32_z(source->checksum, (Bytef *)values, sites * sizeof *values);
     for (size_t i = 0; i < sites; i++) largest[index] = fmax(largest[index], fabs(values[i]));
+  }
+  for (int k = 0; k < 2 * lc_source_vectors(source); k++) {
+    LC_TRY(lc_source_read_vector(source, realization, k / 2, k % 2, values, error));
+    source->checksum = (uint32_t)crc32_z(source->checksum, (Bytef *)values, sites * sizeof *values);
   }
   const char *zero = NULL;
   if (lc_source_has_deviation(source) && source->system.vectors > 0 &&
@@ -152,6 +177,10 @@ static void note_picks(lc_source *source) {
   lc_lines_add(
       &source->notes, "initial: %s%s", text,
       transposed ? "; MATLAB's first index is the first axis, where the shape allows" : "");
+  if (lc_source_vectors(source) == 0) return;
+  lc_lines_add(&source->notes, "initial: %d of the %d deviation vectors are from %s and %s",
+               lc_source_vectors(source), source->system.vectors, source->vectors[0].name,
+               source->vectors[1].name);
 }
 
 lc_status lc_source_open(const char *path, const lc_named_array *arrays, int array_count,
@@ -178,5 +207,6 @@ void lc_source_close(lc_source *source) {
   hid_t file = source->file;
   lc_h5_close(&file);
   for (int k = 0; k < source->array_count; k++) lc_input_array_free(&source->array[k]);
+  for (int part = 0; part < 2; part++) lc_input_array_free(&source->vectors[part]);
   *source = (lc_source){0};
 }

@@ -13,9 +13,10 @@ typedef struct {
   lc_picks picks;  // their entries are those of `array`
   int array_count;
   lc_input_array array[LC_STATE_ARRAYS];
-  int64_t file;          // of HDF5, where the arrays' values stay in one
-  int64_t realizations;  // 1 if all realizations share the one state
-  uint32_t checksum;     // of the values in use
+  lc_input_array vectors[2];  // vectors_q and vectors_p, if they are given and several are wanted
+  int64_t file;               // of HDF5, where the arrays' values stay in one
+  int64_t realizations;       // 1 if all realizations share the one state
+  uint32_t checksum;          // of the values in use
   lc_lines notes, warnings;
 } lc_source;
 
@@ -32,6 +33,11 @@ void lc_source_close(lc_source *source);
 // One array of the state, numbered as in lc_state_names, over the whole lattice.
 lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
                          lc_error *error);
+
+// The deviation vectors that vectors_q and vectors_p give, and the q (part 0) or p of one of them.
+int lc_source_vectors(const lc_source *source);
+lc_status lc_source_read_vector(const lc_source *source, int64_t realization, int vector, int part,
+                                double *values, lc_error *error);
 
 static inline bool lc_source_has_deviation(const lc_source *source) {
   return source->picks.arrays == LC_STATE_ARRAYS;

@@ -50,15 +50,19 @@ static void warn_of_data(const lc_runner *run, const lc_lines *warnings) {
 }
 
 static lc_status conclude(const lc_runner *run) {
-  int64_t with_status[LC_OVER_ERROR_LIMIT + 1] = {0};
+  int64_t with_status[LC_STATUSES] = {0};
   for (int64_t member = 0; member < run->layout.members; member++)
     with_status[run->members[member].status]++;
   if (with_status[LC_SOUND] == run->layout.members) return LC_OK;
+  char lost[96] = "";
+  if (with_status[LC_VECTORS_LOST] > 0)
+    (void)snprintf(lost, sizeof lost, ", and %" PRId64 " lost their deviation vectors to rounding",
+                   with_status[LC_VECTORS_LOST]);
   return LC_FAIL(run->error, LC_FLAGGED,
                  "%s: of %" PRId64 " realizations, %" PRId64 " blew up and %" PRId64
-                 " broke integrator.error_limit (see /status); try a smaller integrator.dt",
+                 " broke integrator.error_limit%s (see /status); try a smaller integrator.dt",
                  run->output.path, run->layout.members, with_status[LC_NOT_FINITE],
-                 with_status[LC_OVER_ERROR_LIMIT]);
+                 with_status[LC_OVER_ERROR_LIMIT], lost);
 }
 
 static void announce(const lc_runner *run) {

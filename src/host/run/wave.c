@@ -15,6 +15,7 @@ typedef struct {
   double *epsilon;
   bool measuring;  // a measurement waits to be collected
   lc_sample *latest;
+  double *spectrum;   // of one slot
   lc_sample *buffer;  // BUFFERED_SAMPLES for each slot
   size_t first_buffered, buffered;
   bool any_sound;
@@ -63,6 +64,10 @@ static lc_status collect(wave *w) {
   for (int slot = 0; slot < w->ensemble.count; slot++) {
     w->buffer[(size_t)slot * BUFFERED_SAMPLES + w->buffered] = w->latest[slot];
     w->any_sound = w->any_sound || w->latest[slot].status == LC_SOUND;
+    if (w->file->layout.system.vectors <= 1) continue;
+    LC_TRY(batch->ops->spectrum(batch, slot, w->spectrum, w->run->error));
+    LC_TRY(lc_member_write_spectrum(w->file, w->members[slot], w->first_buffered + w->buffered,
+                                    w->spectrum, w->run->error));
   }
   return ++w->buffered == BUFFERED_SAMPLES ? write_samples(w) : LC_OK;
 }
@@ -74,7 +79,8 @@ static lc_status take_snapshot(wave *w, int slot, size_t index) {
   LC_TRY(lc_member_read_epsilon(w->file, w->members[slot], w->epsilon, run->error));
   LC_TRY(run->batch->ops->read(run->batch, slot, true, &synchronized, &track, run->error));
   lc_status status = LC_OK;
-  if (track.step == w->ensemble.step && track.status != LC_NOT_FINITE) {
+  if (track.step == w->ensemble.step && track.status != LC_NOT_FINITE &&
+      track.status != LC_VECTORS_LOST) {
     status = lc_member_write_snapshot(w->file, w->members[slot], index, w->epsilon, &synchronized,
                                       run->error);
   }
@@ -172,12 +178,14 @@ lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count) {
       .ensemble = lc_ensemble_of(&run->plan, run->batch, count, run->members[members[0]].step),
       .epsilon = malloc(lc_lattice_sites(&run->layout.system) * sizeof(double)),
       .latest = calloc((size_t)count, sizeof(lc_sample)),
+      .spectrum = calloc(2 * (size_t)run->layout.system.vectors + 1, sizeof(double)),
       .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),
       .any_sound = true};
-  lc_status status =
-      w.epsilon && w.latest && w.buffer ? load_and_integrate(&w) : LC_OUT_OF_MEMORY(run->error);
+  lc_status status = w.epsilon && w.latest && w.spectrum && w.buffer ? load_and_integrate(&w)
+                                                                     : LC_OUT_OF_MEMORY(run->error);
   free(w.epsilon);
   free(w.latest);
+  free(w.spectrum);
   free(w.buffer);
   return status;
 }

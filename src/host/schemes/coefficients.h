@@ -29,6 +29,6 @@ typedef struct {
 } lc_processed;
 
 // For one, two and three dimensions.
-extern const lc_processed lc_processed4[3], lc_processed6[3];
+extern const lc_processed lc_processed4[3], lc_processed6[3], lc_processed4_short[3];
 
 #endif

@@ -77,6 +77,18 @@ static const char *const shortlist[][4] = {{"bond4p", "bond6p", "bond8"},
                                            {"ABCS4", "s11ABC6", "s19ABC8"},
                                            {"SRKN6b", "ABA864", "SRKN11b", "SRKN14a"}};
 
+// At looser tolerances the step of bond4p reaches the bound that resonances set, and only fewer stages
+// can save more.
+static const double loose_tolerance = 1e-4;
+static const char *const for_loose_tolerance = "bond4p4";
+
+static lc_status challenge(const search *s, const char *scheme, double given_dt, lc_choice *best, lc_error *error) {
+  lc_choice c = {.scheme = lc_scheme_find(scheme)};
+  LC_TRY(assess(s, given_dt, &c, error));
+  if (is_better(s, &c, best)) *best = c;
+  return LC_OK;
+}
+
 static lc_status choose(const search *s, const lc_recipe *recipe, lc_choice *chosen,
                         lc_error *error) {
   const lc_settings *settings = recipe->settings;
@@ -87,11 +99,10 @@ static lc_status choose(const search *s, const lc_recipe *recipe, lc_choice *cho
   lc_choice best = {.scheme =
                         lc_scheme_find(settings->scheme ? settings->scheme : shortlist[row][0])};
   LC_TRY(assess(s, settings->dt, &best, error));
-  for (int i = 1; !settings->scheme && i < LC_COUNT(shortlist[row]) && shortlist[row][i]; i++) {
-    lc_choice c = {.scheme = lc_scheme_find(shortlist[row][i])};
-    LC_TRY(assess(s, settings->dt, &c, error));
-    if (is_better(s, &c, &best)) best = c;
-  }
+  for (int i = 1; !settings->scheme && i < LC_COUNT(shortlist[row]) && shortlist[row][i]; i++)
+    LC_TRY(challenge(s, shortlist[row][i], settings->dt, &best, error));
+  if (!settings->scheme && row == 0 && settings->tolerance >= loose_tolerance)
+    LC_TRY(challenge(s, for_loose_tolerance, settings->dt, &best, error));
   *chosen = best;
   return LC_OK;
 }

@@ -1,5 +1,6 @@
 // Measuring and reading a simulation. Neither changes its course.
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/backends/backend.h"
@@ -17,7 +18,11 @@ typedef struct {
 #define OBSERVABLE(name, place, per_axis, need, text) \
   {name, offsetof(lc_sample, place), per_axis, LC_NEEDS_##need},
 static const observable observables[] = {
-    LC_FOR_EACH_OBSERVABLE(OBSERVABLE){"status", 0, false, LC_NEEDS_NOTHING}};
+    LC_FOR_EACH_OBSERVABLE(OBSERVABLE)
+    // The offset of these two is their place in the batch's spectrum.
+    {"lyapunov", 0, false, LC_NEEDS_VECTORS},
+    {"log10_gali", 1, false, LC_NEEDS_VECTORS},
+    {"status", 0, false, LC_NEEDS_NOTHING}};
 static const observable *const status_observable = &observables[LC_COUNT(observables) - 1];
 
 static const observable *observable_at(const lc_simulation *s, int index) {
@@ -41,7 +46,10 @@ static void warn_of_doubts(lc_simulation *s, int slot, int status, int64_t edge_
     lc_notify(&s->options, true,
               "realization %d %s and has stopped, as may others (see the observable status); try a "
               "smaller integrator.dt",
-              slot, status == LC_NOT_FINITE ? "blew up" : "broke integrator.error_limit");
+              slot,
+              status == LC_NOT_FINITE     ? "blew up"
+              : status == LC_VECTORS_LOST ? "lost its deviation vectors to rounding"
+                                          : "broke integrator.error_limit");
   }
   if (edge_step >= 0 && !s->warned_of_edge) {
     s->warned_of_edge = true;
@@ -87,6 +95,23 @@ static lc_status find_observable(const lc_simulation *s, const char *name, const
                  known);
 }
 
+static lc_status measure_spectrum(const lc_simulation *s, const observable *o, lc_ndarray *array,
+                                  lc_error *error) {
+  lc_batch *batch = s->ensemble.batch;
+  const size_t k = (size_t)s->plan.problem.system.vectors;
+  double *spectrum = calloc(2 * k, sizeof *spectrum);
+  lc_status status =
+      spectrum ? lc_ndarray_create(2, (const size_t[]){(size_t)s->ensemble.count, k}, array, error)
+               : LC_OUT_OF_MEMORY(error);
+  for (int slot = 0; spectrum && slot < s->ensemble.count && status == LC_OK; slot++) {
+    status = batch->ops->spectrum(batch, slot, spectrum, error);
+    memcpy(array->values + (size_t)slot * k, spectrum + o->offset * k, k * sizeof *spectrum);
+  }
+  free(spectrum);
+  if (status != LC_OK) lc_ndarray_free(array);
+  return status;
+}
+
 lc_status lc_simulation_measure(lc_simulation *s, const char *name, lc_ndarray *array,
                                 lc_error *error) {
   const observable *o = NULL;
@@ -94,6 +119,7 @@ lc_status lc_simulation_measure(lc_simulation *s, const char *name, lc_ndarray *
   LC_TRY(lc_simulation_check(s, error));
   LC_TRY(find_observable(s, name, &o, error));
   LC_TRY(lc_simulation_sample(s, error));
+  if (o->need == LC_NEEDS_VECTORS) return measure_spectrum(s, o, array, error);
   int width = o->per_axis ? s->plan.settings.size.count : 1;
   const size_t shape[] = {(size_t)s->ensemble.count, (size_t)width};
   LC_TRY(lc_ndarray_create(o->per_axis ? 2 : 1, shape, array, error));
@@ -107,21 +133,39 @@ lc_status lc_simulation_measure(lc_simulation *s, const char *name, lc_ndarray *
   return LC_OK;
 }
 
-// `index` is that of lc_state_names.
-static lc_status read_slot(lc_simulation *s, int slot, int index, double *values, lc_error *error) {
+// Some of a state's fields: every second from `first` on. The first is -1 for epsilon.
+typedef struct {
+  int first, count;
+} field_list;
+
+static lc_status read_slot(lc_simulation *s, int slot, field_list list, double *values,
+                           lc_error *error) {
   lc_window whole = lc_whole_lattice(&s->plan.problem.system);
-  if (index == LC_HOLDS_EPSILON) {
+  if (list.first < 0) {
     memcpy(values, lc_simulation_epsilon(s, slot), lc_window_sites(whole) * sizeof *values);
     return LC_OK;
   }
   lc_fields fields;
   lc_track track;
   LC_TRY(lc_ensemble_read(&s->ensemble, slot, &fields, &track, NULL, error));
-  lc_fields_copy(lc_fields_over(whole, 1, values),
-                 lc_fields_over(fields.window, 1, lc_field(&fields, index - 1)));
+  for (int k = 0; k < list.count; k++, values += lc_window_sites(whole))
+    lc_fields_copy(lc_fields_over(whole, 1, values),
+                   lc_fields_over(fields.window, 1, lc_field(&fields, list.first + 2 * k)));
   lc_fields_free(&fields);
   warn_of_doubts(s, slot, track.status, track.edge_step, track.rim_share);
   return LC_OK;
+}
+
+// The count is 0 if there is no such array.
+static field_list fields_named(const lc_system *system, const char *name) {
+  for (int index = 0; index < LC_STATE_ARRAYS && index <= lc_field_count(system); index++) {
+    if (strcmp(name, lc_state_names[index]) == 0) return (field_list){index - 1, 1};
+  }
+  for (int part = 0; part < 2 && system->vectors > 1; part++) {
+    if (strcmp(name, lc_vector_names[part]) == 0)
+      return (field_list){LC_DQ + part, system->vectors};
+  }
+  return (field_list){0, 0};
 }
 
 lc_status lc_simulation_read(lc_simulation *s, const char *name, lc_ndarray *array,
@@ -130,18 +174,18 @@ lc_status lc_simulation_read(lc_simulation *s, const char *name, lc_ndarray *arr
   const lc_extent *size = &s->plan.settings.size;
   *array = (lc_ndarray){0};
   LC_TRY(lc_simulation_check(s, error));
-  int index = 0;
-  while (index < LC_STATE_ARRAYS && strcmp(name, lc_state_names[index]) != 0) index++;
-  if (index == LC_STATE_ARRAYS || index > lc_field_count(system)) {
-    return LC_FAIL(error, LC_BAD_INPUT, "found no array '%.40s'; this simulation has epsilon, q%s",
-                   name, system->vectors ? ", p, dq and dp" : " and p");
+  const field_list list = fields_named(system, name);
+  if (list.count == 0) {
+    return LC_FAIL(error, LC_BAD_INPUT, "found no array '%.40s'; this simulation has %s", name,
+                   lc_simulation_arrays(s));
   }
-  size_t shape[1 + LC_AXES] = {(size_t)s->ensemble.count};
-  for (int axis = 0; axis < size->count; axis++) shape[1 + axis] = (size_t)size->of[axis];
-  lc_status status = lc_ndarray_create(1 + size->count, shape, array, error);
+  size_t shape[2 + LC_AXES] = {(size_t)s->ensemble.count, (size_t)list.count};
+  int rank = list.count > 1 ? 2 : 1;
+  for (int axis = 0; axis < size->count; axis++) shape[rank++] = (size_t)size->of[axis];
+  lc_status status = lc_ndarray_create(rank, shape, array, error);
+  const size_t each = (size_t)list.count * lc_lattice_sites(system);
   for (int slot = 0; slot < s->ensemble.count && status == LC_OK; slot++)
-    status =
-        read_slot(s, slot, index, array->values + (size_t)slot * lc_lattice_sites(system), error);
+    status = read_slot(s, slot, list, array->values + (size_t)slot * each, error);
   if (status != LC_OK) lc_ndarray_free(array);
   return status;
 }

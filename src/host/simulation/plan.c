@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "host/backends/cpu/host_batch.h"
+#include "host/backends/backend.h"
 #include "host/initial/phases.h"
 #include "host/simulation/auto.h"
 #include "host/support/error.h"
@@ -22,19 +22,46 @@ lc_recipe lc_plan_recipe(const lc_plan *plan) {
 static double results_bytes(const lc_plan *plan) {
   size_t samples =
       plan->schedule.samples.count && !plan->endless ? plan->schedule.samples.count : 2;
-  return (double)plan->settings.realizations * (double)samples * sizeof(lc_sample);
+  double spectrum =
+      plan->problem.system.vectors > 1 ? 2.0 * plan->problem.system.vectors * sizeof(double) : 0;
+  return (double)plan->settings.realizations * (double)samples * (sizeof(lc_sample) + spectrum);
+}
+
+static double bytes_with_vectors(const lc_plan *plan, int vectors) {
+  lc_problem problem = plan->problem;
+  problem.system.vectors = vectors;
+  return lc_backend_host_bytes(&problem, lc_engine_at(0), 1, 1);
+}
+
+static lc_status check_vectors_fit(const lc_config *config, const lc_plan *plan, double limit,
+                                   lc_error *error) {
+  const int wanted = plan->problem.system.vectors;
+  if (wanted <= 1 || bytes_with_vectors(plan, wanted) <= limit) return LC_OK;
+  int fitting = 1;
+  for (int more = wanted / 2 + 1; more > 0; more /= 2) {
+    while (fitting + more < wanted && bytes_with_vectors(plan, fitting + more) <= limit)
+      fitting += more;
+  }
+  return LC_BAD_KEY(config, LC_KEY_VECTORS, error,
+                    "%" PRIu64
+                    " vectors on %zu sites need about %s of memory; this machine allows "
+                    "%s, in which at most %d fit",
+                    plan->settings.vectors, lc_lattice_sites(&plan->problem.system),
+                    lc_format_bytes(bytes_with_vectors(plan, wanted)).text,
+                    lc_format_bytes(limit).text, fitting);
 }
 
 static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_error *error) {
   const lc_system *system = &plan->problem.system;
   double limit = lc_memory_limit();
-  double lattice = lc_host_batch_bytes(&plan->problem, 1, 1);
+  double lattice = bytes_with_vectors(plan, system->vectors > 0);
   if (lattice > limit) {
     return LC_BAD_KEY(
         config, LC_KEY_SIZE, error,
         "one realization of %zu sites needs about %s of memory; this machine allows %s",
         lc_lattice_sites(system), lc_format_bytes(lattice).text, lc_format_bytes(limit).text);
   }
+  LC_TRY(check_vectors_fit(config, plan, limit, error));
   uint64_t realizations = plan->settings.realizations;
   double results = results_bytes(plan);
   if (results > limit || realizations > UINT32_MAX) {
@@ -169,6 +196,12 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   if (plan->probe_error > plan->settings.tolerance) {
     lc_lines_add(&plan->warnings, "no scheme meets integrator.tolerance at this step: expect %.1e",
                  plan->probe_error);
+  }
+  if (plan->problem.system.vectors > 1 && plan->problem.system.grow) {
+    lc_lines_add(&plan->notes,
+                 "the vectors live on the growing window, so exponents that are not yet above "
+                 "about 1/t depend on lattice.threshold; lattice.grow: false gives those of the "
+                 "whole lattice");
   }
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);

@@ -31,6 +31,14 @@ static inline double *lc_simulation_epsilon(const lc_simulation *simulation, int
   return simulation->epsilon + (size_t)slot * lc_lattice_sites(&simulation->plan.problem.system);
 }
 
+// For messages.
+static inline const char *lc_simulation_arrays(const lc_simulation *simulation) {
+  int vectors = simulation->plan.problem.system.vectors;
+  return vectors > 1 ? "epsilon, q, p, dq, dp, vectors_q and vectors_p"
+         : vectors   ? "epsilon, q, p, dq and dp"
+                     : "epsilon, q and p";
+}
+
 // Refuses a simulation that is broken.
 static inline lc_status lc_simulation_check(const lc_simulation *simulation, lc_error *error) {
   if (!simulation->broken) return LC_OK;

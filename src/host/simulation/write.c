@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/initial/vectors.h"
 #include "host/simulation/simulation.h"
 #include "host/support/ndarray.h"
 
@@ -10,6 +11,7 @@ typedef struct {
   bool given[LC_STATE_ARRAYS];
   lc_input_array array[LC_STATE_ARRAYS];
   lc_pick pick[LC_STATE_ARRAYS];
+  lc_input_array vectors[2];  // vectors_q and vectors_p, where `of_vectors` is set
 } change;
 
 // One realization after the change.
@@ -20,55 +22,77 @@ typedef struct {
   double length;  // that the deviation vector had before
 } new_state;
 
-static lc_status fit_array(const lc_simulation *s, const lc_named_array *given,
+static lc_status fit_array(const lc_simulation *s, const lc_named_array *given, bool of_vectors,
                            lc_known_dimensions *known, lc_input_array *array, lc_error *why) {
   LC_TRY(lc_input_array_over(given, array, why));
+  array->of_vectors = of_vectors;
   LC_TRY(lc_input_fit(array, &s->plan.problem.system, known, why));
   if (array->realizations == 1 || array->realizations == s->ensemble.count) return LC_OK;
   return LC_FAIL(why, LC_BAD_INPUT, "found %lld realizations; the simulation has %d",
                  (long long)array->realizations, s->ensemble.count);
 }
 
+static lc_status add_vectors(const lc_simulation *s, const lc_named_array *given,
+                             lc_known_dimensions *known, lc_input_array *array, lc_error *why) {
+  const int vectors = s->plan.problem.system.vectors;
+  if (array->of_vectors) return LC_FAIL(why, LC_BAD_INPUT, "found it twice");
+  LC_TRY(fit_array(s, given, true, known, array, why));
+  if (array->vectors == vectors) return LC_OK;
+  return LC_FAIL(why, LC_BAD_INPUT, "found %d vectors; the simulation has %d", array->vectors,
+                 vectors);
+}
+
 static lc_status add_array(const lc_simulation *s, const lc_named_array *given,
                            lc_known_dimensions *known, change *c, lc_error *why) {
   const lc_system *system = &s->plan.problem.system;
   lc_quantity holds = lc_quantity_named(given->name);
+  if (holds >= LC_HOLDS_VECTORS_Q && system->vectors > 1)
+    return add_vectors(s, given, known, &c->vectors[holds - LC_HOLDS_VECTORS_Q], why);
   bool is_pair =
       lc_models[system->model].is_complex && (holds == LC_HOLDS_PSI || holds == LC_HOLDS_DPSI);
   int first = !is_pair ? holds : holds == LC_HOLDS_PSI ? LC_HOLDS_Q : LC_HOLDS_DQ;
   if (first < 0 || first >= LC_STATE_ARRAYS || first > lc_field_count(system))
-    return LC_FAIL(why, LC_BAD_INPUT, "this simulation has no such array; it has epsilon, q%s",
-                   system->vectors ? ", p, dq and dp" : " and p");
+    return LC_FAIL(why, LC_BAD_INPUT, "this simulation has no such array; it has %s",
+                   lc_simulation_arrays(s));
   for (int index = first; index <= first + is_pair; index++) {
     if (c->given[index]) return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", lc_state_names[index]);
     c->given[index] = true;
     c->pick[index] = (lc_pick){0, index > first, !is_pair, is_pair ? M_SQRT2 : 1};
-    LC_TRY(fit_array(s, given, known, &c->array[index], why));
+    LC_TRY(fit_array(s, given, false, known, &c->array[index], why));
   }
   return LC_OK;
 }
 
+static lc_status take(const lc_system *system, const lc_input_array *array, int slot, lc_pick pick,
+                      double *values, lc_error *error) {
+  lc_error why;
+  if (lc_input_gather(array, system, slot, NULL, pick, values, &why) == LC_OK) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", array->name, why.message);
+}
+
+// dq and dp come after the vectors, and so take the place of the first.
 static lc_status apply_change(const lc_simulation *s, const change *c, int slot, new_state *state,
                               lc_error *error) {
   const lc_system *system = &s->plan.problem.system;
+  for (int k = LC_DQ; k < state->whole.count; k++) {
+    lc_input_array array = c->vectors[k % 2];
+    array.vector = k / 2 - 1;
+    if (array.of_vectors)
+      LC_TRY(take(system, &array, slot, (lc_pick){0, false, true, 1}, lc_field(&state->whole, k),
+                  error));
+  }
   for (int index = 0; index < LC_STATE_ARRAYS; index++) {
     if (!c->given[index]) continue;
     double *values =
         index == LC_HOLDS_EPSILON ? state->epsilon : lc_field(&state->whole, index - 1);
-    lc_error why;
-    if (lc_input_gather(&c->array[index], system, slot, NULL, c->pick[index], values, &why) !=
-        LC_OK)
-      return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", c->array[index].name, why.message);
+    LC_TRY(take(system, &c->array[index], slot, c->pick[index], values, error));
   }
-  long double size = lc_fields_length(&state->whole, LC_Q);
-  const char *empty = size < 1e-50                                    ? "q and p"
-                      : !lc_fields_normalize_deviation(&state->whole) ? "dq and dp"
-                                                                      : NULL;
-  if (empty) {
+  if (lc_fields_length(&state->whole, LC_Q) < 1e-50) {
     return LC_FAIL(error, LC_BAD_INPUT,
-                   "%s are zero everywhere in realization %d; at least one site must not be", empty,
+                   "q and p are zero everywhere in realization %d; at least one site must not be",
                    slot);
   }
+  LC_TRY(lc_orthonormalize(&state->whole, slot, error));
   double peak = lc_initial_track(system, 1, state->epsilon, &state->whole).rim_density;
   return lc_check_range(system, peak, s->plan.settings.threshold, error);
 }

@@ -65,7 +65,7 @@ static void review_rim(review *r) {
 }
 
 // Leaves in r->values the largest error of each realization that has begun, and gives their number.
-static size_t find_largest_errors(review *r) {
+static size_t find_largest_errors(review *r, const char *dataset) {
   enum { MEMBERS_AT_ONCE = 64 };
   size_t samples = r->file->layout.schedule->samples.count;
   size_t most = samples > 4096 ? 1 : MEMBERS_AT_ONCE;
@@ -74,7 +74,7 @@ static size_t find_largest_errors(review *r) {
   for (size_t member = 0; lc_h5_ok(&r->h5, errors ? 0 : -1) && errors && member < r->members;
        member += most) {
     size_t members = r->members - member < most ? r->members - member : most;
-    lc_h5_read(&r->h5, r->file->id, "observables/scaled_energy_error", H5T_NATIVE_DOUBLE,
+    lc_h5_read(&r->h5, r->file->id, dataset, H5T_NATIVE_DOUBLE,
                (lc_slab){{member}, {members, samples}}, errors);
     for (size_t k = 0; k < members; k++) {
       double largest = NAN;
@@ -89,7 +89,7 @@ static size_t find_largest_errors(review *r) {
 // `auto` aims the median at the tolerance, and single realizations are often ten times above that.
 static void review_errors(review *r) {
   double tolerance = r->file->layout.settings->tolerance;
-  size_t count = find_largest_errors(r);
+  size_t count = find_largest_errors(r, "observables/scaled_energy_error");
   if (count == 0) return;
   double median = lc_median(r->values, count);
   double worst = r->values[count - 1];
@@ -97,8 +97,25 @@ static void review_errors(review *r) {
   lc_lines_add(r->warnings,
                "the scaled energy error reached %.2g in the median realization and %.2g in the "
                "worst, which is %.0f times integrator.tolerance; `auto` tries only the start of a "
-               "run, so set a smaller integrator.dt than its %.4g",
-               median, worst, worst / tolerance, r->file->layout.settings->dt);
+               "run, so set a smaller integrator.dt than its %.4g%s",
+               median, worst, worst / tolerance, r->file->layout.settings->dt,
+               r->file->layout.system.precision == LC_SINGLE
+                   ? ", or if `check` blames rounding, integrator.precision: double"
+                   : "");
+}
+
+// The bond schemes keep the norm, so its error is rounding alone. DKG has only its energy to go by.
+static void review_rounding(review *r) {
+  bool has_norm = lc_system_has(&r->file->layout.system, LC_NEEDS_NORM);
+  size_t count = find_largest_errors(
+      r, has_norm ? "observables/norm_error" : "observables/scaled_energy_error");
+  double median = count ? lc_median(r->values, count) : 0;
+  if (median <= LC_ROUNDING_BUDGET) return;
+  lc_lines_add(
+      r->warnings,
+      "in single precision, the error of the %s reached %.2g in the median realization, which "
+      "is more than the usual limit of 1e-3; use %sintegrator.precision: double",
+      has_norm ? "norm" : "energy", median, has_norm ? "" : "a smaller integrator.dt or ");
 }
 
 lc_status lc_doubts_find(const lc_file *file, const lc_setup *setup, lc_period period,
@@ -112,6 +129,7 @@ lc_status lc_doubts_find(const lc_file *file, const lc_setup *setup, lc_period p
   review_edge(&r, period);
   review_rim(&r);
   if (setup->automatic && !file->layout.system.adaptive) review_errors(&r);
+  if (file->layout.system.precision == LC_SINGLE) review_rounding(&r);
   free(r.values);
   return lc_h5_end(&r.h5, error);
 }

@@ -7,12 +7,13 @@
 #include "host/support/number.h"
 
 #define ONE_MORE(...) +1  // NOLINT(bugprone-macro-parentheses)
-enum { OBSERVABLES = 0 LC_FOR_EACH_OBSERVABLE(ONE_MORE) };
+enum { OF_SPECTRUM = 2, OBSERVABLES = OF_SPECTRUM LC_FOR_EACH_OBSERVABLE(ONE_MORE) };
 
 typedef struct {
   lc_array realization, time, status;
   int count;
   const char *name[OBSERVABLES];
+  bool numbered[OBSERVABLES];  // by vector, and else lettered by axis
   lc_array values[OBSERVABLES];
 } sheet;
 
@@ -22,7 +23,8 @@ static lc_status read_sheet(const lc_result *result, sheet *s, lc_error *error) 
   size_t members = s->realization.shape[0];
   LC_TRY(lc_result_read_shaped(result, "status", members, 0, &s->status, error));
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (d->role > LC_ROLE_CENTER || !lc_result_has(result, d->path)) continue;
+    if (d->role > LC_ROLE_SPECTRUM || !lc_result_has(result, d->path)) continue;
+    s->numbered[s->count] = d->role == LC_ROLE_SPECTRUM;
     s->name[s->count] = strchr(d->path, '/') + 1;
     LC_TRY(lc_result_read_shaped(result, d->path, members, s->time.shape[0], &s->values[s->count++],
                                  error));
@@ -38,8 +40,12 @@ static void print_header(const sheet *s, FILE *stream) {
   for (int k = 0; k < s->count; k++) {
     size_t width = width_of(&s->values[k]);
     for (size_t axis = 0; axis < width; axis++) {
-      (void)fprintf(stream, ",%s%s%s", s->name[k], width == 1 ? "" : "_",
-                    width == 1 ? "" : lc_axis_names[axis]);
+      (void)fprintf(stream, ",%s", s->name[k]);
+      if (s->numbered[k] || width > LC_AXES) {
+        (void)fprintf(stream, "_%zu", axis + 1);
+      } else if (width > 1) {
+        (void)fprintf(stream, "_%s", lc_axis_names[axis]);
+      }
     }
   }
   (void)fputs(",status\n", stream);

@@ -2,6 +2,7 @@
 
 #include "host/config/settings.h"
 #include "host/support/error.h"
+#include "kernels/model/fields.h"
 
 // A file may be older than an observable. When it is resumed, the earlier samples of that are NaN.
 #define SAMPLED(name, place, per_axis, need, text)   \
@@ -25,13 +26,22 @@
 #define FIELDS(group, role, text)                                                           \
   PLAIN(group "/q", role, NOTHING, "q " text), PLAIN(group "/p", role, NOTHING, "p " text), \
       PLAIN(group "/dq", role, VECTOR, "deviation of q " text),                             \
-      PLAIN(group "/dp", role, VECTOR, "deviation of p " text)
+      PLAIN(group "/dp", role, VECTOR, "deviation of p " text),                             \
+      PLAIN(group "/vectors_q", role, VECTORS, "q of each deviation vector " text),         \
+      PLAIN(group "/vectors_p", role, VECTORS, "p of each deviation vector " text)
+#define OF_SPECTRUM(name, place, text) \
+  { "observables/" name, LC_ROLE_SPECTRUM, LC_STORED_REAL, place, LC_NEEDS_VECTORS, text, false }
 
 const char *const lc_axis_names[LC_AXES] = {"x", "y", "z"};
 
 const lc_dataset lc_datasets[] = {
     LC_FOR_EACH_OBSERVABLE(SAMPLED)  //
-    TRACKED("status", INT, status, "0 sound, 1 not finite, 2 over integrator.error_limit"),
+    OF_SPECTRUM("lyapunov", 0,
+                "finite-time Lyapunov exponents, in the order of the QR factorization"),
+    OF_SPECTRUM("log10_gali", 1, "log10 of GALI of the vectors up to this one"),
+    TRACKED("status", INT, status,
+            "0 sound, 1 not finite, 2 over integrator.error_limit, 3 deviation vectors lost to "
+            "rounding"),
     PLAIN("edge_time", PER_MEMBER, NOTHING,
           "when the packet reached the lattice's edge; NaN if it has not"),
     ADDED("deviation_at_rim", REAL, rim_share, VECTOR,
@@ -43,6 +53,10 @@ const lc_dataset lc_datasets[] = {
     FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
     PLAIN("snapshots/density", SNAPSHOT, NOTHING, "the packet's density, summing to 1"),
     PLAIN("snapshots/dvd", SNAPSHOT, VECTOR, "the deviation vector's density, summing to 1"),
+    PLAIN("snapshots/chaos_density", SNAPSHOT, VECTORS,
+          "the mean of all the deviation vectors' densities"),
+    PLAIN("checkpoint/tally", TALLY, VECTORS,
+          "what the factorizations of the vectors have found so far"),
     FIELDS("checkpoint", STATE, "in the integrator's own mid-step form"),
     TRACKED("checkpoint/step", INT64, step, "steps taken; -1 before the start"),
     TRACKED("checkpoint/log2_scale", INT64, log2_scale,
@@ -120,6 +134,15 @@ int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t 
     return role == LC_ROLE_CENTER ? add_axis(shape, chunk, 2, (size_t)size->count, LC_AXES) : 2;
   }
   int rank = add_axis(shape, chunk, 0, members, 1);
+  const size_t vectors = (size_t)layout->system.vectors;
+  if (role == LC_ROLE_TALLY)
+    return add_axis(shape, chunk, rank, lc_tally_length(layout->system.vectors), 1 << 15);
+  if (role == LC_ROLE_SPECTRUM) {
+    add_axis(shape, chunk, 1, layout->schedule->samples.count, 1 + 512 / vectors);
+    return add_axis(shape, chunk, 2, vectors, vectors);
+  }
+  if (lc_dataset_is_of_vectors(dataset))
+    rank = add_axis(shape, chunk, rank, vectors, 1 + 4096 / lc_lattice_sites(&layout->system));
   if (role == LC_ROLE_SNAPSHOT)
     rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
   for (int axis = 0; axis < size->count; axis++) {

@@ -20,10 +20,12 @@ typedef struct {
 typedef enum {
   LC_ROLE_OBSERVABLE,  // members x samples, from an lc_sample
   LC_ROLE_CENTER,      // members x samples x dimensions, likewise
+  LC_ROLE_SPECTRUM,    // members x samples x vectors; `offset` is its place in the batch's spectrum
   LC_ROLE_TRACK,       // members, from an lc_track
   LC_ROLE_PER_MEMBER,  // members
   LC_ROLE_INITIAL,     // members x lattice, compressed
   LC_ROLE_STATE,       // members x lattice
+  LC_ROLE_TALLY,       // members x lc_tally_length
   LC_ROLE_SNAPSHOT,    // snapshot members x snapshots x lattice
 } lc_role;
 
@@ -38,6 +40,12 @@ typedef struct {
   const char *description;
   bool optional;  // an older file may lack it
 } lc_dataset;
+
+// Whether it has an axis for the deviation vectors, before those of the lattice.
+static inline bool lc_dataset_is_of_vectors(const lc_dataset *dataset) {
+  return dataset->need == LC_NEEDS_VECTORS &&
+         (dataset->role == LC_ROLE_INITIAL || dataset->role == LC_ROLE_STATE);
+}
 
 #ifdef __cplusplus
 extern "C" {

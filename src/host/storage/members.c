@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/initial/names.h"
 #include "host/support/error.h"
 #include "kernels/reference/plain.h"
 
@@ -12,10 +13,9 @@ typedef struct {
   char text[32];
 } field_path;
 
-static field_path path_of(const char *group, int field) {
-  static const char *const names[LC_NAMED_FIELDS] = {"q", "p", "dq", "dp"};
+static field_path path_of(const char *group, const char *name) {
   field_path path;
-  (void)snprintf(path.text, sizeof path.text, "%s/%s", group, names[field]);
+  (void)snprintf(path.text, sizeof path.text, "%s/%s", group, name);
   return path;
 }
 
@@ -27,7 +27,7 @@ bool lc_file_has(const lc_file *file, const lc_dataset *dataset) {
   return lc_h5_end(&h5, NULL) != LC_OK || exists;
 }
 
-// The window within one member, and within one snapshot unless that is negative.
+// The window within one member, and within one snapshot or vector unless that is negative.
 static lc_slab window_slab(const lc_file *file, int64_t member, ptrdiff_t snapshot,
                            lc_window window) {
   lc_slab slab = {{(hsize_t)member, snapshot < 0 ? 0 : (hsize_t)snapshot}, {1, 1, 1, 1, 1}};
@@ -39,12 +39,26 @@ static lc_slab window_slab(const lc_file *file, int64_t member, ptrdiff_t snapsh
   return slab;
 }
 
-static void write_fields(lc_h5 *h5, const lc_file *file, const char *group, int64_t member,
-                         const lc_fields *fields) {
-  for (int k = 0; k < lc_field_count(&file->layout.system); k++) {
-    lc_h5_write(h5, file->id, path_of(group, k).text, H5T_NATIVE_DOUBLE,
-                window_slab(file, member, -1, fields->window), lc_field(fields, k));
+static void move_array(lc_h5 *h5, const lc_file *file, field_path path, lc_slab slab,
+                       double *values, bool writes) {
+  if (writes) lc_h5_write(h5, file->id, path.text, H5T_NATIVE_DOUBLE, slab, values);
+  if (!writes) lc_h5_read(h5, file->id, path.text, H5T_NATIVE_DOUBLE, slab, values);
+}
+
+// The first of several vectors is in the file twice.
+static void move_fields(lc_h5 *h5, const lc_file *file, const char *group, int64_t member,
+                        const lc_fields *fields, bool writes) {
+  for (int k = 0; k < fields->count && k < LC_NAMED_FIELDS; k++) {
+    move_array(h5, file, path_of(group, lc_state_names[1 + k]),
+               window_slab(file, member, -1, fields->window), lc_field(fields, k), writes);
   }
+  for (int k = LC_DQ; fields->tally && k < fields->count; k++) {
+    move_array(h5, file, path_of(group, lc_vector_names[k % 2]),
+               window_slab(file, member, k / 2 - 1, fields->window), lc_field(fields, k), writes);
+  }
+  if (!fields->tally || strcmp(group, "checkpoint") != 0) return;
+  lc_slab whole = {{(hsize_t)member}, {1, lc_tally_length(file->layout.system.vectors)}};
+  move_array(h5, file, path_of(group, "tally"), whole, fields->tally, writes);
 }
 
 lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *epsilon,
@@ -52,7 +66,7 @@ lc_status lc_member_write_initial(const lc_file *file, int64_t member, const dou
   lc_h5 h5 = lc_h5_begin(file->path, true);
   lc_h5_write(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
               window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), epsilon);
-  write_fields(&h5, file, "initial", member, fields);
+  move_fields(&h5, file, "initial", member, fields, true);
   lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)member}, {1}},
               &draws);
   return lc_h5_end(&h5, error);
@@ -61,7 +75,7 @@ lc_status lc_member_write_initial(const lc_file *file, int64_t member, const dou
 lc_status lc_member_write_final(const lc_file *file, int64_t member, const lc_fields *synchronized,
                                 lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
-  write_fields(&h5, file, "final", member, synchronized);
+  move_fields(&h5, file, "final", member, synchronized, true);
   return lc_h5_end(&h5, error);
 }
 
@@ -85,16 +99,43 @@ lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t fi
   return lc_h5_end(&h5, error);
 }
 
+lc_status lc_member_write_spectrum(const lc_file *file, int64_t member, size_t sample,
+                                   const double *spectrum, lc_error *error) {
+  const size_t vectors = (size_t)file->layout.system.vectors;
+  lc_h5 h5 = lc_h5_begin(file->path, true);
+  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
+    if (d->role != LC_ROLE_SPECTRUM) continue;
+    lc_h5_write(&h5, file->id, d->path, H5T_NATIVE_DOUBLE,
+                (lc_slab){{(hsize_t)member, sample}, {1, 1, vectors}},
+                spectrum + d->offset * vectors);
+  }
+  return lc_h5_end(&h5, error);
+}
+
+// The mean density of orthonormal vectors, over the whole lattice.
+static void find_chaos_density(const lc_system *system, const lc_fields *fields, double *profile) {
+  memset(profile, 0, lc_lattice_sites(system) * sizeof *profile);
+  size_t i = 0;
+  LC_FOR_EACH_SITE (site, fields->window) {
+    double sum = 0;
+    for (int k = LC_DQ; k < fields->count; k++) sum += pow(lc_field(fields, k)[i], 2);
+    profile[lc_lattice_index(system, site)] = sum / system->vectors;
+    i++;
+  }
+}
+
 lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
                                    const double *epsilon, const lc_fields *synchronized,
                                    lc_error *error) {
-  static const char *const paths[LC_DISTRIBUTIONS] = {"snapshots/density", "snapshots/dvd"};
+  static const char *const paths[] = {"snapshots/density", "snapshots/dvd",
+                                      "snapshots/chaos_density"};
   const lc_system *system = &file->layout.system;
   double *profile = malloc(lc_lattice_sites(system) * sizeof *profile);
   if (!profile) return LC_OUT_OF_MEMORY(error);
   lc_h5 h5 = lc_h5_begin(file->path, true);
-  for (int k = 0; k < (system->vectors ? LC_DISTRIBUTIONS : 1); k++) {
-    lc_plain_profile(system, epsilon, synchronized, k, profile);
+  for (int k = 0; k <= system->vectors && k < LC_COUNT(paths); k++) {
+    if (k < LC_DISTRIBUTIONS) lc_plain_profile(system, epsilon, synchronized, k, profile);
+    if (k == LC_DISTRIBUTIONS) find_chaos_density(system, synchronized, profile);
     lc_h5_write(&h5, file->id, paths[k], H5T_NATIVE_DOUBLE,
                 window_slab(file, member, (ptrdiff_t)index, lc_whole_lattice(system)), profile);
   }
@@ -106,7 +147,7 @@ lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const 
                                      const lc_track *track, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
   lc_slab one = {{(hsize_t)member}, {1}};
-  write_fields(&h5, file, "checkpoint", member, mid_step);
+  move_fields(&h5, file, "checkpoint", member, mid_step, true);
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
     lc_h5_write(&h5, file->id, d->path, lc_dataset_type(d), one, (const char *)track + d->offset);
@@ -151,10 +192,7 @@ lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fiel
   }
   bool possible = lc_h5_ok(&h5, is_possible(system, track->window) ? 0 : -1);
   bool created = possible && lc_fields_create(mid_step, system, track->window);
-  for (int k = 0; created && k < lc_field_count(system); k++) {
-    lc_h5_read(&h5, file->id, path_of("checkpoint", k).text, H5T_NATIVE_DOUBLE,
-               window_slab(file, member, -1, track->window), lc_field(mid_step, k));
-  }
+  if (created) move_fields(&h5, file, "checkpoint", member, mid_step, false);
   LC_TRY(lc_h5_end(&h5, error));
   return created ? LC_OK : LC_OUT_OF_MEMORY(error);
 }

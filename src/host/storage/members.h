@@ -23,6 +23,9 @@ lc_status lc_member_write_initial(const lc_file *file, int64_t member, const dou
 // Samples with the step -1 become NaN.
 lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t first, size_t count,
                                   const lc_sample *samples, lc_error *error);
+// From the operation `spectrum` of a batch.
+lc_status lc_member_write_spectrum(const lc_file *file, int64_t member, size_t sample,
+                                   const double *spectrum, lc_error *error);
 lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
                                    const double *epsilon, const lc_fields *synchronized,
                                    lc_error *error);

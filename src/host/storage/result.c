@@ -143,9 +143,11 @@ static lc_status wrong_shape(const lc_result *result, const char *dataset, lc_er
 lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, size_t members,
                                 size_t samples, lc_array *array, lc_error *error) {
   LC_TRY(lc_result_read(result, dataset, array, error));
-  bool fits = samples ? (array->rank == 2 || (array->rank == 3 && array->shape[2] - 1 < LC_AXES)) &&
-                            array->shape[1] == samples
-                      : array->rank == 1;
+  size_t vectors = (size_t)result->file.layout.system.vectors;
+  bool has_width =
+      array->rank == 3 && (array->shape[2] - 1 < LC_AXES || array->shape[2] == vectors);
+  bool fits =
+      samples ? (array->rank == 2 || has_width) && array->shape[1] == samples : array->rank == 1;
   if (fits && array->shape[0] == members) return LC_OK;
   lc_array_free(array);
   return wrong_shape(result, dataset, error);

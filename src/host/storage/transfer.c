@@ -38,7 +38,7 @@ static size_t shared_samples(const copier *c) {
 static void copy_values(copier *c, const lc_dataset *dataset, const hsize_t *shape, int rank) {
   hsize_t members_at_once = c->from->layout.shards == c->to->layout.shards ? 256 : 1;
   lc_slab slab = {{0}, {0, rank > 1 ? shared_samples(c) : 1, rank > 2 ? shape[2] : 1}};
-  if (slab.count[1] > 4096) members_at_once = 1;
+  if (slab.count[1] * slab.count[2] > 4096) members_at_once = 1;
   void *values = reserve(c, members_at_once * slab.count[1] * slab.count[2] * sizeof(double));
   for (hsize_t member = 0; member < shape[0] && is_sound(c); member += members_at_once) {
     slab.start[0] = member;

@@ -8,6 +8,7 @@
 #include "host/simulation/plan.h"
 #include "host/storage/layout.h"
 #include "host/support/error.h"
+#include "host/tools/rounding.h"
 #include "host/tools/timing.h"
 
 // The packet's core spreads as a power of its norm and of time, and beyond it the tails fall off
@@ -53,7 +54,7 @@ static double expected_sites(const lc_plan *plan, const lc_regime *regime, doubl
 static lc_status seconds_per_site_step(const lc_plan *plan, double *seconds, lc_error *error) {
   lc_batch *batch = NULL;
   lc_timing timing = {0};
-  LC_TRY(lc_host_batch_create(&plan->problem, lc_engine_at(0), 1, 1, &batch, error));
+  LC_TRY(lc_backend_open_host(&plan->problem, lc_engine_at(0), 1, 1, &batch, error));
   lc_status status = lc_timing_load(plan, batch, 0, error);
   if (status == LC_OK) status = lc_timing_run(plan, batch, 0.05, &timing, error);
   lc_batch_destroy(batch);
@@ -78,7 +79,7 @@ static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_j
   lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);
   lc_json estimate = lc_json_object(parent, "estimate");
   lc_json_whole(estimate, "memory_bytes",
-                (uint64_t)lc_host_batch_bytes(&plan->problem, slots, threads));
+                (uint64_t)lc_backend_host_bytes(&plan->problem, backend.engine, slots, threads));
   lc_json_real(estimate, "file_bytes", lc_layout_bytes(&layout, true));
   lc_json_whole(estimate, "threads", (uint64_t)threads);
   lc_json_real(estimate, "site_steps", system->adaptive ? NAN : site_steps);
@@ -102,7 +103,11 @@ static void add_regime(const lc_regime *regime, lc_json parent) {
   lc_json_real(about, "band_width", regime->band_width);
   lc_json_real(about, "localization_volume", regime->volume);
   lc_json_real(about, "spacing", regime->spacing);
-  if (!isnan(regime->y)) lc_json_bool(about, "in_gibbs_region", regime->in_gibbs_region);
+  if (!isnan(regime->y)) {
+    lc_json_bool(about, "in_gibbs_region", regime->in_gibbs_region);
+    lc_json_real(about, "coldest_y", regime->coldest_y);
+    lc_json_real(about, "hottest_y", regime->hottest_y);
+  }
   add_exponents(regime, regime->kind, lc_json_object(about, "exponents"));
   add_exponents(regime, LC_REGIME_WEAK, lc_json_object(about, "exponents_if_weak"));
   add_exponents(regime, LC_REGIME_STRONG, lc_json_object(about, "exponents_if_strong"));
@@ -131,7 +136,10 @@ static lc_status describe(const lc_plan *plan, lc_json root, lc_error *error) {
   add_regime(&regime, root);
   lc_lines warnings = plan->warnings;
   warn_of_edge(plan, &regime, &warnings);
-  lc_json_lines(root, "notes", &plan->notes);
+  lc_lines notes = plan->notes;
+  if (plan->settings.precision == LC_SINGLE)
+    lc_rounding_describe(plan, &regime, lc_json_object(root, "rounding"), &notes, &warnings);
+  lc_json_lines(root, "notes", &notes);
   lc_json_lines(root, "warnings", &warnings);
   char *yaml = NULL;
   LC_TRY(lc_settings_yaml(&plan->settings, &yaml, error));

@@ -61,3 +61,17 @@ LC_INLINE void hop_pair(const lc_site *x, int index, const lc_row_shape *irregul
 #include "kernels/cpu/chain_sweep.h"
 
 LC_DEFINE_BOND_SWEEPS(lc_bond_chain_sweeps);
+
+#ifndef LC_IN_SINGLE
+LC_DEFINE_VARIANT(record_short, LC_RECORDS, TWO, 11, 1)
+LC_DEFINE_VARIANT(record_long, LC_RECORDS, TWO, LC_TRIG_MAX_DEGREE, 1)
+LC_DEFINE_VARIANT(record_any, LC_RECORDS, ANY, LC_TRIG_MAX_DEGREE, 1)
+LC_DEFINE_VARIANT(replay_one, LC_REPLAYS, TWO, LC_TRIG_MAX_DEGREE, 1)
+LC_DEFINE_VARIANT(replay_two, LC_REPLAYS, TWO, LC_TRIG_MAX_DEGREE, 2)
+
+const lc_sweep_table lc_bond_chain_records = {
+    [LC_SIGMA_TWO] = {[11] = {record_short}, [LC_TRIG_MAX_DEGREE] = {record_long}},
+    [LC_SIGMA_FOUR] = {[LC_TRIG_MAX_DEGREE] = {record_any}},
+    [LC_SIGMA_ANY] = {[LC_TRIG_MAX_DEGREE] = {record_any}}};
+lc_rows_sweep *const lc_bond_chain_replays[LC_FUSED_FIELDS] = {replay_one, replay_two};
+#endif

@@ -16,7 +16,9 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, lc_sigma_kind sig
                           LC_TRIG_MAX_DEGREE,
                           fields,
                           parked,
-                          boosts};
+                          boosts,
+                          LC_APPLIES,
+                          NULL};
   for (int f = 0; f < fields; f++) {
     if (bundle->problem->split == LC_SPLIT_BOND) {
       lc_graph_bonds(&bundle->graph, stage, bundle->field[f]);

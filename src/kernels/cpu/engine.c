@@ -47,9 +47,16 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
 
 static void scale_deviation(void *handle, double factor) {
   lc_packed *packed = handle;
-  for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i++) {
-    packed->field[1][i] = lc_site_scale(packed->field[1][i], (lc_scalar)factor);
+  for (int k = 1; k < packed->fields; k++) {
+    lc_site *d = lc_packed_field(packed, k);
+    for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i++)
+      d[i] = lc_site_scale(d[i], (lc_scalar)factor);
   }
+}
+
+static int most_vectors(const lc_problem *problem) {
+  bool replays = problem->split == LC_SPLIT_BOND && problem->system.dimensions == 1;
+  return LC_BY_PRECISION(replays, ((void)replays, false)) ? LC_MOST_REPLAYED : LC_FUSED_FIELDS - 1;
 }
 
 #ifndef LC_IN_SINGLE
@@ -60,7 +67,7 @@ extern const lc_engine SINGLE_OF(LC_FOR_ISA(lc_engine));
 
 const lc_engine LC_FOR_ISA(lc_engine) = {
     .name = LC_ISA_NAME,
-    .most_vectors = LC_FUSED_FIELDS - 1,
+    .most_vectors = most_vectors,
     .load = lc_packed_load,
     .store = lc_packed_store,
     .apply = apply,

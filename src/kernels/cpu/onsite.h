@@ -9,6 +9,9 @@
 #include "kernels/cpu/packed.h"
 #include "kernels/model/trig.h"
 
+// What a sweep does with the tangent map; see LC_MOST_REPLAYED.
+typedef enum { LC_APPLIES, LC_RECORDS, LC_REPLAYS } lc_tangent_use;
+
 // A sweep's constants.
 typedef struct {
   const lc_real *epsilon;
@@ -21,6 +24,8 @@ typedef struct {
   // LC_BLOCK vectors each, which wait between the parts of a sweep. For sigma = 2 `parked` has the
   // frequencies, and else q^2 + p^2.
   lc_real *parked, *boosts;
+  lc_tangent_use use;  // known at compile time
+  lc_site_matrix *matrices;
 } lc_sweep;
 
 // With 16 registers a whole sweep would spill, so it goes over each block of a row twice. The first
@@ -30,7 +35,7 @@ typedef enum { LC_WHOLE, LC_ORBIT_HOPS, LC_REST } lc_part;
 enum { LC_FEW_REGISTERS = LC_REGISTERS < 32, LC_BLOCK = 128 };
 
 LC_INLINE bool lc_in_parts(const lc_sweep *sweep) {
-  return LC_FEW_REGISTERS || sweep->sigma == LC_SIGMA_ANY;
+  return sweep->use != LC_REPLAYS && (LC_FEW_REGISTERS || sweep->sigma == LC_SIGMA_ANY);
 }
 
 LC_INLINE void lc_between_parts(const lc_sweep *sweep, ptrdiff_t parked) {
@@ -167,12 +172,32 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
   if (visit->part == LC_WHOLE)
     visit->negated = lc_find_turns(sweep, LC_WHOLE, u, visit->count, visit->turn);
   LC_UNROLL
-  for (int k = 0; k < visit->count; k++)
+  for (int k = 0; k < visit->count; k++) {
+    lc_site before = pair[0][k];
     lc_turn_vector(sweep, visit->turn, visit->boost, visit->negated, k, pair, k);
+    if (sweep->use == LC_RECORDS) {
+      sweep->matrices[visit->index + k] = lc_rotate_matrix(before, pair[0][k], visit->turn[k],
+                                                           visit->boost[k], sweep->stage->twist);
+    }
+  }
+}
+
+LC_INLINE void lc_replay(const lc_sweep *sweep, const lc_visit *visit, lc_site pair[2][2]) {
+  LC_UNROLL
+  for (int k = 0; k < visit->count; k++) {
+    const lc_site_matrix *at = &sweep->matrices[visit->index + k];
+    lc_site_matrix matrix = {lc_site_load(&at->of_dq), lc_site_load(&at->of_dp)};
+    LC_UNROLL
+    for (int f = 0; f < sweep->fields; f++) pair[f][k] = lc_apply_matrix(matrix, pair[f][k]);
+  }
 }
 
 LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
-  lc_onsite(sweep, visit, pair);
+  if (sweep->use == LC_REPLAYS) {
+    lc_replay(sweep, visit, pair);
+  } else {
+    lc_onsite(sweep, visit, pair);
+  }
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     LC_UNROLL

@@ -27,7 +27,8 @@ static bool sweeps_single_rows(const lc_packed *packed) {
 }
 
 static size_t vector_bytes(const lc_packed *packed) {
-  return sizeof(lc_real) + (size_t)packed->fields * sizeof(lc_site);
+  return sizeof(lc_real) + (size_t)packed->fields * sizeof(lc_site) +
+         (packed->fields > LC_FUSED_FIELDS ? sizeof(lc_site_matrix) : 0);
 }
 
 static void plan_passes(lc_packed *packed) {
@@ -66,16 +67,16 @@ static bool allocate(lc_packed *packed) {
                                    directions * sizeof(lc_direction));
   if (!memory) return false;
   packed->memory = memory;
-  packed->scratch = memory + vectors * (1 + 2 * (size_t)packed->fields);
+  packed->matrices = (lc_site_matrix *)(memory + vectors * (1 + 2 * (size_t)packed->fields));
+  packed->scratch = memory + vectors * vector_bytes(packed) / sizeof(lc_real);
   packed->directions = (lc_direction *)(packed->scratch + scratch);
   for (int vector = 0; vector < (int)directions; vector++) {
     lc_real column = (lc_scalar)(packed->columns - LC_GHOSTS + vector) - packed->shape.end;
     packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
   }
   packed->epsilon = memory + margin;
-  for (int k = 0; k < packed->fields; k++) {
-    packed->field[k] = (lc_site *)(memory + vectors) + (size_t)k * vectors + margin;
-  }
+  packed->field[0] = (lc_site *)(memory + vectors) + margin;
+  packed->field[1] = packed->field[0] + (packed->fields > 1 ? vectors : 0);
   return true;
 }
 
@@ -95,17 +96,29 @@ static void pack_row(lc_packed *packed, lc_position place, const double *epsilon
   int width = lc_window_extent(packed->window, LC_COLUMN);
   epsilon += lc_lattice_index(system, first_site(packed, place));
   size_t start = lc_window_index(packed->window, first_site(packed, place));
-  for (int column = 0; column < packed->columns; column++) {
-    ptrdiff_t vector =
-        lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]) + column % packed->shape.span;
-    int lane = column / packed->shape.span;
-    size_t x = (size_t)lc_wrap(column - packed->ghosts[LC_COLUMN], width);
-    packed->epsilon[vector][lane] = lc_kept_epsilon(packed->problem, epsilon[x]);
-    for (int k = 0; k < packed->fields; k++) {
-      packed->field[k][vector].q[lane] = (lc_scalar)lc_field(fields, 2 * k)[start + x];
-      packed->field[k][vector].p[lane] = (lc_scalar)lc_field(fields, 2 * k + 1)[start + x];
+  ptrdiff_t first = lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
+  for (int k = 0; k < packed->fields; k++) {
+    lc_site *row = lc_packed_field(packed, k) + first;
+    const double *q = lc_field(fields, 2 * k) + start;
+    const double *p = lc_field(fields, 2 * k + 1) + start;
+    int x = lc_wrap(-packed->ghosts[LC_COLUMN], width);
+    for (int lane = 0, left = packed->columns; left > 0; lane++) {
+      for (int vector = 0; vector < packed->shape.span && left > 0; vector++, left--) {
+        if (k == 0)
+          packed->epsilon[first + vector][lane] = lc_kept_epsilon(packed->problem, epsilon[x]);
+        row[vector].q[lane] = (lc_scalar)q[x];
+        row[vector].p[lane] = (lc_scalar)p[x];
+        x = x + 1 < width ? x + 1 : 0;
+      }
     }
   }
+}
+
+// The index of the n-th ghost on an axis of `total` places, and of the site that it copies.
+static int ghost_place(int n, int total) { return n < LC_GHOSTS ? n : total - 2 * LC_GHOSTS + n; }
+
+static int ghost_source(int place, int total) {
+  return LC_GHOSTS + lc_wrap(place - LC_GHOSTS, total - 2 * LC_GHOSTS);
 }
 
 void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_fields *fields) {
@@ -126,6 +139,11 @@ void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_
   // A row of zeros parts the planes. The odd vectors more keep them from sharing the sets of a
   // cache.
   packed->plane_stride = lc_row_start(packed, packed->rows + block) + (block ? 5 : 0);
+  for (int n = 0; system->periodic && n < 2 * LC_GHOSTS; n++) {
+    int place = ghost_place(n, packed->columns);
+    packed->ghost_column[n].place = div(place, packed->shape.span);
+    packed->ghost_column[n].source = div(ghost_source(place, packed->columns), packed->shape.span);
+  }
   plan_passes(packed);
   if (!allocate(packed)) {
     free(packed);
@@ -142,15 +160,17 @@ void lc_packed_store(const void *handle, lc_fields *fields) {
   const lc_packed *packed = handle;
   lc_window rows = lc_true_rows(packed);
   int ghosts = packed->ghosts[LC_COLUMN];
-  size_t i = 0;
-  LC_FOR_EACH_SITE (place, rows) {
-    ptrdiff_t start = lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
-    for (int column = ghosts; column < packed->columns - ghosts; column++, i++) {
-      ptrdiff_t vector = start + column % packed->shape.span;
-      int lane = column / packed->shape.span;
-      for (int k = 0; k < packed->fields; k++) {
-        lc_field(fields, 2 * k)[i] = packed->field[k][vector].q[lane];
-        lc_field(fields, 2 * k + 1)[i] = packed->field[k][vector].p[lane];
+  for (int k = 0; k < packed->fields; k++) {
+    double *q = lc_field(fields, 2 * k);
+    double *p = lc_field(fields, 2 * k + 1);
+    LC_FOR_EACH_SITE (place, rows) {
+      const lc_site *row =
+          lc_packed_field(packed, k) + lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
+      div_t at = div(ghosts, packed->shape.span);
+      for (int column = ghosts; column < packed->columns - ghosts; column++) {
+        *q++ = row[at.rem].q[at.quot];
+        *p++ = row[at.rem].p[at.quot];
+        if (++at.rem == packed->shape.span) at = (div_t){.quot = at.quot + 1, .rem = 0};
       }
     }
   }
@@ -162,20 +182,11 @@ void lc_packed_free(void *handle) {
   free(packed);
 }
 
-// The index of the n-th ghost on an axis of `total` places, and of the site that it copies.
-static int ghost_place(int n, int total) { return n < LC_GHOSTS ? n : total - 2 * LC_GHOSTS + n; }
-
-static int ghost_source(int place, int total) {
-  return LC_GHOSTS + lc_wrap(place - LC_GHOSTS, total - 2 * LC_GHOSTS);
-}
-
 static void set_ghost_columns(const lc_packed *packed, lc_site *field, bool copies) {
-  int span = packed->shape.span;
   lc_window rows = lc_true_rows(packed);
   for (int n = 0; n < 2 * LC_GHOSTS; n++) {
-    int place = ghost_place(n, packed->columns);
-    div_t to = div(place, span);
-    div_t from = div(ghost_source(place, packed->columns), span);
+    div_t to = packed->ghost_column[n].place;
+    div_t from = packed->ghost_column[n].source;
     for (int plane = rows.lo[LC_PLANE]; plane < rows.hi[LC_PLANE]; plane++) {
       for (int row = rows.lo[LC_ROW]; row < rows.hi[LC_ROW]; row++) {
         lc_site *x = field + lc_line_start(packed, plane, row);
@@ -202,7 +213,7 @@ static void set_ghost_layers(lc_site *first, int total, ptrdiff_t stride, bool c
 void lc_packed_set_ghosts(lc_packed *packed, bool copies) {
   lc_window rows = lc_true_rows(packed);
   for (int k = 0; k < packed->fields; k++) {
-    lc_site *field = packed->field[k];
+    lc_site *field = lc_packed_field(packed, k);
     set_ghost_columns(packed, field, copies);
     for (int plane = rows.lo[LC_PLANE]; packed->ghosts[LC_ROW] && plane < rows.hi[LC_PLANE];
          plane++)

@@ -9,6 +9,8 @@
 #ifndef LC_PACKED_H
 #define LC_PACKED_H
 
+#include <stdlib.h>
+
 #include "kernels/model/dkg.h"
 #include "kernels/model/engine.h"
 
@@ -17,7 +19,9 @@ enum { LC_GHOSTS = 4 };
 // A pass over a sheet begins above its first row, and moves down in bands.
 enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4, LC_BAND_ROWS = 16 };
 // The sweeps are fused for the orbit and one deviation vector, and call each of the two a field.
-enum { LC_FUSED_FIELDS = 2 };
+// A bond chain may have more vectors. Its orbit's sweep then records each site's tangent map as a
+// matrix, and further sweeps replay that on two vectors at a time. These stay in the L2 cache.
+enum { LC_FUSED_FIELDS = 2, LC_MOST_REPLAYED = 32 };
 
 typedef struct {
   int span;     // vectors in a row: even, except on a sheet without the bond split
@@ -46,11 +50,20 @@ typedef struct {
   lc_real *epsilon;
   lc_site *field[LC_FUSED_FIELDS];
   int fields;
+  lc_site_matrix *matrices;  // if there are more fields than are fused
+  struct {
+    div_t place, source;  // as lane and vector
+  } ghost_column[2 * LC_GHOSTS];
   int stages_together;  // in one pass over the lattice
   lc_real *scratch;
   lc_direction *directions;  // on a periodic lattice, those of ring.h for each vector of a row
   lc_program cycle;
 } lc_packed;
+
+// Any field; they follow each other at equal distances.
+LC_INLINE lc_site *lc_packed_field(const lc_packed *packed, int k) {
+  return packed->field[0] + k * (packed->field[1] - packed->field[0]);
+}
 
 // In place of epsilon, DKG keeps the stiffness.
 LC_INLINE lc_scalar lc_kept_epsilon(const lc_problem *problem, double epsilon) {
@@ -121,6 +134,8 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define lc_onsite_on_arrays LC_FOR_ISA(lc_onsite_on_arrays)
 #define lc_drift_kick_sweep LC_FOR_ISA(lc_drift_kick_sweep)
 #define lc_packed_run LC_FOR_ISA(lc_packed_run)
+#define lc_bond_chain_records LC_FOR_ISA(lc_bond_chain_records)
+#define lc_bond_chain_replays LC_FOR_ISA(lc_bond_chain_replays)
 #define lc_bond_chain_sweeps LC_FOR_ISA(lc_bond_chain_sweeps)
 #define lc_bond_sheet_sweeps LC_FOR_ISA(lc_bond_sheet_sweeps)
 #define lc_boosts LC_FOR_ISA(lc_boosts)
@@ -149,6 +164,7 @@ typedef struct {
   const lc_stage *next;  // NULL at the run's end
   const lc_polynomial *polynomial;
   lc_real *scratch;  // LC_SCRATCH_ROWS rows of its own, on a sheet without the bond split
+  int first_field;   // of a replay
   int plane;         // in a block, the first of the two planes to sweep
   ptrdiff_t coming;  // in a block, the first of some vectors that the pass will soon need, or -1
 } lc_task;
@@ -161,6 +177,8 @@ typedef void lc_rows_sweep(const lc_packed *packed, const lc_task *task, int fro
 typedef lc_rows_sweep *lc_sweep_table[LC_SIGMA_KINDS][LC_TRIG_MAX_DEGREE + 1][LC_FUSED_FIELDS];
 extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_bond_block_sweeps,
     lc_three_part_chain_sweeps, lc_three_part_sheet_sweeps;
+extern const lc_sweep_table lc_bond_chain_records;
+extern lc_rows_sweep *const lc_bond_chain_replays[LC_FUSED_FIELDS];
 lc_rows_sweep lc_drift_kick_sweep, lc_drift_kick_block_sweep, lc_three_part_block_sweep;
 // The first even bonds of a run. Those of later stages are applied by the stage before.
 lc_rows_sweep lc_bond_sheet_begin, lc_bond_block_begin;

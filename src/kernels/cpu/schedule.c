@@ -24,16 +24,30 @@ static const struct {
 #define KERNEL_OF(packed) \
   kernels[(packed)->problem->split][(packed)->problem->system.dimensions - 1]
 
+static lc_rows_sweep *variant_in(const lc_sweep_table *table, const lc_packed *packed, int degree,
+                                 int fields) {
+  lc_sigma_kind sigma = packed->problem->system.power.kind;
+  while (!(*table)[sigma][degree][fields - 1]) degree++;
+  return (*table)[sigma][degree][fields - 1];
+}
+
 static void sweep(const lc_packed *packed, const lc_program *program, int stage, lc_task task,
                   int from, int to) {
   task.stage = &program->stages.stage[stage];
   task.polynomial = &program->polynomial[stage];
   const lc_sweep_table *table = KERNEL_OF(packed).table;
-  lc_sigma_kind sigma = packed->problem->system.power.kind;
-  lc_rows_sweep *variant = KERNEL_OF(packed).only;
-  for (int degree = program->degree[stage]; !variant; degree++)
-    variant = (*table)[sigma][degree][packed->fields - 1];
-  variant(packed, &task, from, to);
+  int degree = program->degree[stage];
+#ifndef LC_IN_SINGLE
+  if (packed->fields > LC_FUSED_FIELDS) {
+    variant_in(&lc_bond_chain_records, packed, degree, 1)(packed, &task, from, to);
+    for (task.first_field = 1; task.first_field < packed->fields;
+         task.first_field += LC_FUSED_FIELDS)
+      lc_bond_chain_replays[task.first_field + 1 < packed->fields](packed, &task, from, to);
+    return;
+  }
+#endif
+  (table ? variant_in(table, packed, degree, packed->fields) : KERNEL_OF(packed).only)(
+      packed, &task, from, to);
 }
 
 // Some stages in a row, out of the program's ring of them.

@@ -138,6 +138,5 @@ void lc_packed_survey(void *handle, lc_survey *survey) {
   if (periodic) lc_packed_set_ghosts(packed, false);
   survey_orbit(packed, survey);
   if (!periodic) survey_rim(packed, survey);
-  if (packed->fields == 2)
-    (periodic ? survey_periodic_deviation : survey_deviation)(packed, survey);
+  if (packed->fields > 1) (periodic ? survey_periodic_deviation : survey_deviation)(packed, survey);
 }

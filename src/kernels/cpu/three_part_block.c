@@ -29,7 +29,9 @@ LC_INLINE void turn_row(const lc_packed *packed, const lc_task *task, ptrdiff_t 
                     LC_TRIG_MAX_DEGREE,
                     fields,
                     parked,
-                    boosts};
+                    boosts,
+                    LC_APPLIES,
+                    NULL};
   if (start >= 0) lc_onsite_on_vectors(&sweep, start, packed->shape.span);
 }
 

@@ -42,6 +42,28 @@ LC_INLINE lc_site lc_rotate_tangent(lc_site d, lc_site x, lc_site turned, lc_tur
   return twisted;
 }
 
+// The same tangent map as a matrix, for a site with many deviation vectors: what becomes of a unit
+// dq, and of a unit dp. Only doubles have several vectors, so the turn has its cosine.
+typedef struct {
+  lc_site of_dq, of_dp;
+} lc_site_matrix;
+
+LC_INLINE lc_site_matrix lc_rotate_matrix(lc_site x, lc_site turned, lc_turn turn, lc_real boost,
+                                          lc_scalar twist) {
+  lc_real by_dq = x.q * (boost * twist);
+  lc_real by_dp = x.p * (boost * twist);
+  lc_site_matrix matrix = {
+      {lc_fma(by_dq, turned.p, turn.companion), lc_fnma(by_dq, turned.q, -turn.sin)},
+      {lc_fma(by_dp, turned.p, turn.sin), lc_fnma(by_dp, turned.q, turn.companion)}};
+  return matrix;
+}
+
+LC_INLINE lc_site lc_apply_matrix(lc_site_matrix matrix, lc_site d) {
+  lc_site moved = {lc_fma(matrix.of_dq.q, d.q, matrix.of_dp.q * d.p),
+                   lc_fma(matrix.of_dq.p, d.q, matrix.of_dp.p * d.p)};
+  return moved;
+}
+
 // A bond turns the q of each of its ends with the p of the other. This is one such turn for a time
 // h, short of the factor cos h that all four values share.
 LC_INLINE void lc_bond_pair(lc_real *q, lc_real *other_p, lc_real tan_h) {

@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct lc_engine {
   const char *name;
-  int most_vectors;  // deviation vectors
+  int (*most_vectors)(const lc_problem *problem);  // deviation vectors in one realization
   // Takes a copy of the fields. The problem and epsilon, which covers the whole lattice,
   // must outlive the result, which is NULL when memory runs out.
   void *(*load)(const lc_problem *problem, const double *epsilon, const lc_fields *fields);

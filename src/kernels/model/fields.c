@@ -5,7 +5,9 @@
 
 bool lc_fields_create(lc_fields *fields, const lc_system *system, lc_window window) {
   *fields = lc_fields_over(window, lc_field_count(system), NULL);
-  fields->values = calloc(fields->sites * (size_t)fields->count, sizeof *fields->values);
+  size_t values = fields->sites * (size_t)fields->count;
+  fields->values = calloc(values + lc_tally_length(system->vectors), sizeof *fields->values);
+  if (fields->values && system->vectors > 1) fields->tally = fields->values + values;
   return fields->values != NULL;
 }
 
@@ -15,6 +17,8 @@ void lc_fields_free(lc_fields *fields) {
 }
 
 void lc_fields_copy(lc_fields to, lc_fields from) {
+  if (to.tally && from.tally && to.count == from.count)
+    memcpy(to.tally, from.tally, lc_tally_length(to.count / 2 - 1) * sizeof *to.tally);
   lc_window row_starts = lc_window_overlap(to.window, from.window);
   int columns = lc_window_extent(row_starts, LC_COLUMN);
   row_starts.hi[LC_COLUMN] = row_starts.lo[LC_COLUMN] + 1;

@@ -14,6 +14,9 @@ typedef struct {
   size_t sites;
   int count;
   double *values;
+  // With several deviation vectors, all that their factorizations have found so far; see
+  // backends/tally.h. It follows the values in memory, and starts as zeros. Else NULL.
+  double *tally;
 } lc_fields;
 
 #ifdef __cplusplus
@@ -22,13 +25,17 @@ extern "C" {
 
 LC_INLINE int lc_field_count(const lc_system *system) { return 2 + 2 * system->vectors; }
 
+LC_INLINE size_t lc_tally_length(int vectors) {
+  return vectors > 1 ? 2 + (size_t)vectors * (2 + (size_t)vectors) : 0;
+}
+
 LC_INLINE double *lc_field(const lc_fields *fields, int k) {
   return fields->values + (size_t)k * fields->sites;
 }
 
 // Takes the caller's memory as fields.
 LC_INLINE lc_fields lc_fields_over(lc_window window, int count, const double *values) {
-  lc_fields fields = {window, lc_window_sites(window), count, (double *)values};
+  lc_fields fields = {window, lc_window_sites(window), count, (double *)values, NULL};
   return fields;
 }
 
@@ -48,7 +55,8 @@ LC_INLINE void lc_set_field_site(const lc_fields *fields, int first, size_t i, l
 // Allocates zeros; false when memory runs out.
 bool lc_fields_create(lc_fields *fields, const lc_system *system, lc_window window);
 void lc_fields_free(lc_fields *fields);
-// Copies the sites that both windows hold, of the arrays that both have.
+// Copies the sites that both windows hold, of the arrays that both have, and a tally that both
+// have for the same vectors.
 void lc_fields_copy(lc_fields to, lc_fields from);
 // The length of the deviation vector whose fields start at `first`.
 long double lc_fields_length(const lc_fields *fields, int first);

@@ -20,6 +20,11 @@ static double ddnls_band_width(const lc_system *system, lc_interval of_sites) {
   return of_sites.highest - of_sites.lowest + 4 * system->dimensions;
 }
 
+static double ddnls_stretching_rate(const lc_system *system, lc_site x) {
+  return system->power.sigma / 2 * fabs(system->beta) *
+         pow(lc_site_norm(x), system->power.sigma / 2);
+}
+
 static double unchanged(const lc_system *system, double value) {
   (void)system;
   return value;
@@ -62,6 +67,12 @@ static double dkg_band_width(const lc_system *system, lc_interval of_sites) {
   return 2 * sqrt(of_sites.highest + 4 * system->dimensions * system->coupling);
 }
 
+// A stiffness k that comes and goes stretches at k / 2 beside a spring of 1, and at its root alone.
+static double dkg_stretching_rate(const lc_system *system, lc_site x) {
+  double stiffness = (system->power.sigma + 1) * pow(lc_site_dot(x, x), system->power.sigma / 2);
+  return fmin(stiffness / 2, sqrt(stiffness));
+}
+
 static double dkg_potential(const lc_system *system, double epsilon) {
   return (epsilon - 1) / system->coupling;
 }
@@ -90,6 +101,7 @@ const lc_model_info lc_models[LC_MODELS] = {
                   .fastest_wave = ddnls_fastest_wave,
                   .site_frequencies = ddnls_site_frequencies,
                   .band_width = ddnls_band_width,
+                  .stretching_rate = ddnls_stretching_rate,
                   .potential = unchanged,
                   .mode_frequency = unchanged,
                   .nonlinear_shift = ddnls_nonlinear_shift,
@@ -103,6 +115,7 @@ const lc_model_info lc_models[LC_MODELS] = {
                 .fastest_wave = dkg_fastest_wave,
                 .site_frequencies = dkg_site_frequencies,
                 .band_width = dkg_band_width,
+                .stretching_rate = dkg_stretching_rate,
                 .potential = dkg_potential,
                 .mode_frequency = dkg_mode_frequency,
                 .nonlinear_shift = dkg_nonlinear_shift,

@@ -29,6 +29,8 @@ typedef struct {
   // the width of the lattice's band, given those of all its sites.
   lc_interval (*site_frequencies)(const lc_system *system, double epsilon, lc_site x);
   double (*band_width)(const lc_system *system, lc_interval of_sites);
+  // About the fastest that a site's nonlinearity can stretch a deviation, per unit of time.
+  double (*stretching_rate)(const lc_system *system, lc_site x);
   // The linear modes are those of diag(potential) - K. These give the potential of a site, and the
   // frequency that belongs to an eigenvalue.
   double (*potential)(const lc_system *system, double epsilon);

@@ -45,7 +45,13 @@ typedef struct {
 
 // The observables as users get them, from files and from a simulation: the name, the place in
 // lc_sample, whether there is one for each axis, what they need, and what they are.
-typedef enum { LC_NEEDS_NOTHING, LC_NEEDS_NORM, LC_NEEDS_VECTOR, LC_NEEDS_PLANES } lc_need;
+typedef enum {
+  LC_NEEDS_NOTHING,
+  LC_NEEDS_NORM,
+  LC_NEEDS_VECTOR,
+  LC_NEEDS_VECTORS,
+  LC_NEEDS_PLANES
+} lc_need;
 #define LC_FOR_EACH_OBSERVABLE(X)                                                    \
   X("energy", energy, false, NOTHING, "H")                                           \
   X("norm", norm, false, NORM, "S")                                                  \
@@ -69,6 +75,7 @@ typedef enum { LC_NEEDS_NOTHING, LC_NEEDS_NORM, LC_NEEDS_VECTOR, LC_NEEDS_PLANES
 #ifdef LC_PLAIN_DOUBLES
 static inline bool lc_system_has(const lc_system *system, lc_need need) {
   if (need == LC_NEEDS_NORM) return lc_models[system->model].is_complex;
+  if (need == LC_NEEDS_VECTORS) return system->vectors > 1;
   if (need == LC_NEEDS_PLANES) return system->dimensions == 3;
   return need == LC_NEEDS_NOTHING || system->vectors > 0;
 }

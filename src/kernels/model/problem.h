@@ -79,7 +79,8 @@ typedef struct {
   lc_system system;
   lc_split split;
   lc_map_list maps[LC_LEGS];
-  double tolerance;  // of the unsplit solvers
+  double tolerance;                       // of the unsplit solvers
+  int most_steps_between_factorizations;  // of several deviation vectors; 0 sets no limit
 } lc_problem;
 
 // A stage ends with the map that acts on each site by itself.

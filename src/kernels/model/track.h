@@ -7,7 +7,7 @@
 #include "kernels/model/ring.h"
 
 // The codes of /status in a result file.
-enum { LC_SOUND = 0, LC_NOT_FINITE = 1, LC_OVER_ERROR_LIMIT = 2 };
+enum { LC_SOUND = 0, LC_NOT_FINITE = 1, LC_OVER_ERROR_LIMIT = 2, LC_VECTORS_LOST = 3, LC_STATUSES };
 
 typedef struct {
   int64_t step;

@@ -63,5 +63,16 @@ static void scale_deviation(void *handle, double factor) {
     lc_field(fields, LC_DQ)[i] *= factor;
 }
 
-const lc_engine lc_engine_reference = {"reference",     INT_MAX, load, store, apply, survey,
-                                       scale_deviation, release, NULL, NULL,  NULL};
+static int most_vectors(const lc_problem *problem) {
+  (void)problem;
+  return INT_MAX;
+}
+
+const lc_engine lc_engine_reference = {.name = "reference",
+                                       .most_vectors = most_vectors,
+                                       .load = load,
+                                       .store = store,
+                                       .apply = apply,
+                                       .survey = survey,
+                                       .scale_deviation = scale_deviation,
+                                       .free = release};

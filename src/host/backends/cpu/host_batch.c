@@ -6,11 +6,15 @@
 
 #include "host/backends/cpu/host_slots.h"
 #include "host/initial/draw.h"
+#include "host/support/blas.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
 #include "kernels/reference/plain.h"
 #include "kernels/unsplit/unsplit.h"
+
+// The stages and polynomials that each slot keeps, which count where there are many small ones.
+enum { SLOT_OVERHEAD_BYTES = 8192 };
 
 static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
   lc_track *track = &slot->track;
@@ -185,8 +189,9 @@ static void destroy(lc_batch *base) {
 
 lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
                                int threads, lc_batch **created, lc_error *error) {
-  static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
-  if (problem->system.vectors > engine->most_vectors) engine = &lc_engine_reference;
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
+                                   collect, destroy,    NULL,      NULL};
+  if (problem->system.vectors > engine->most_vectors(problem)) engine = &lc_engine_reference;
   if (problem->system.precision == LC_SINGLE) engine = engine->in_single;
   if (!engine) {
     return LC_FAIL(
@@ -206,8 +211,7 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
                         .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
   bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
   if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
-  if (with_blas && threads > lc_host_matrices_most_threads())
-    batch->threads = lc_host_matrices_most_threads();
+  if (with_blas && threads > lc_blas_most_threads()) batch->threads = lc_blas_most_threads();
   if (!batch->slot || !batch->waiting || (with_blas && !batch->matrices)) {
     destroy(&batch->base);
     return LC_OUT_OF_MEMORY(error);
@@ -223,7 +227,7 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   return LC_OK;
 }
 
-double lc_host_batch_bytes(const lc_problem *problem, int slots, int threads) {
+double lc_host_batch_bytes(const lc_problem *problem, double slots, int threads) {
   const lc_system *system = &problem->system;
   double sites = (double)lc_lattice_sites(system);
   double field_bytes = lc_field_count(system) * (double)sizeof(double);
@@ -234,8 +238,8 @@ double lc_host_batch_bytes(const lc_problem *problem, int slots, int threads) {
   double packed = padded * (field_bytes + sizeof(double));
   if (system->precision == LC_SINGLE) packed *= 0.5 + 16.0 / (system->size[LC_COLUMN] + 32.0);
   if (system->adaptive) packed += sites * (double)lc_unsplit_arrays(problem) * sizeof(double);
-  double slot = packed + sites * sizeof(double);
+  double slot = packed + sites * sizeof(double) + SLOT_OVERHEAD_BYTES;
   double measuring = packed + sites * field_bytes;
   double run_loop = sites * (field_bytes + 2 * sizeof(double));
-  return slots * slot + (threads < slots ? threads : slots) * measuring + run_loop;
+  return slots * slot + fmin(threads, slots) * measuring + run_loop;
 }

@@ -20,7 +20,7 @@ int lc_host_lanes(const lc_problem *problem, const lc_engine *engine);
 lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
                                int threads, lc_batch **batch, lc_error *error);
 // The most memory that a run with such a batch needs, when every window has grown to the lattice.
-double lc_host_batch_bytes(const lc_problem *problem, int slots, int threads);
+double lc_host_batch_bytes(const lc_problem *problem, double slots, int threads);
 
 #ifdef __cplusplus
 }

@@ -1,23 +1,14 @@
 // The two-part schemes of DDNLS on the CPU. Each thread gathers its share of the batch into one
 // matrix, and BLAS applies the hopping to all of it at once.
 #include <cblas.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "host/backends/cpu/host_slots.h"
 #include "host/backends/propagator.h"
+#include "host/support/blas.h"
 #include "host/support/machine.h"
-#include "host/support/threads.h"
 #include "kernels/reference/plain.h"
-
-// Other BLAS libraries lack these.
-#pragma weak openblas_get_config
-#pragma weak openblas_get_num_threads
-#pragma weak openblas_set_num_threads
-char *openblas_get_config(void);
-int openblas_get_num_threads(void);
-void openblas_set_num_threads(int threads);
 
 struct lc_host_matrices {
   const lc_engine *engine;
@@ -41,16 +32,6 @@ struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
     return matrices;
   free(matrices);
   return NULL;
-}
-
-// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once.
-int lc_host_matrices_most_threads(void) {
-  static const char key[] = "MAX_THREADS=";
-  enum { SAFE_IN_ANY_BUILD = 24 };
-  if (!openblas_get_config) return INT_MAX;
-  const char *found = strstr(openblas_get_config(), key);
-  long most = found ? strtol(found + strlen(key), NULL, 10) : 0;
-  return most > SAFE_IN_ANY_BUILD ? (int)most : SAFE_IN_ANY_BUILD;
 }
 
 void lc_host_matrices_free(struct lc_host_matrices *matrices) {
@@ -157,10 +138,6 @@ static bool advance_nth_share(void *context, int n) {
 
 bool lc_host_matrices_advance(const host_batch *batch, int used, int threads, int64_t from,
                               int64_t to) {
-  int blas_threads = openblas_get_num_threads ? openblas_get_num_threads() : 0;
-  if (openblas_set_num_threads) openblas_set_num_threads(1);
-  bool done = lc_parallel_for(threads, threads, advance_nth_share,
-                              &(division){batch, used, threads, from, to});
-  if (openblas_set_num_threads) openblas_set_num_threads(blas_threads);
-  return done;
+  return lc_parallel_blas(threads, threads, advance_nth_share,
+                          &(division){batch, used, threads, from, to});
 }

@@ -36,7 +36,6 @@ bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to);
 // NULL when memory runs out.
 struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
                                                  const lc_engine *engine);
-int lc_host_matrices_most_threads(void);
 void lc_host_matrices_free(struct lc_host_matrices *matrices);
 bool lc_host_matrices_advance(const host_batch *batch, int used, int threads, int64_t from,
                               int64_t to);

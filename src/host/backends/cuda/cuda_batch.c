@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "host/backends/lyapunov_batch.h"
 #include "host/support/number.h"
 
 // More than this fills any card, and only makes each checkpoint longer. Small lattices need more
@@ -147,6 +148,8 @@ static void destroy(lc_batch *base) {
     (void)cudaEventDestroy(batch->awaited);
   }
   lc_cuda_matrices_free(batch->matrices);
+  lc_cuda_vectors_free(batch->vectors);
+  if (batch->cublas_handle) (void)batch->cublas.destroy(batch->cublas_handle);
   void *const arrays[] = {d->epsilon, d->copy[0],  d->copy[1], d->copy[2],  d->track,
                           d->notes,   d->partials, d->samples, d->by_width, batch->choices};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
@@ -166,7 +169,7 @@ static int copies_needed(const lc_cuda_batch *batch) {
   return leaves_at_once || batch->family == LC_MAP_BY_MAP ? 2 : 3;
 }
 
-static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slots,
+static lc_status count_slots(lc_cuda_batch *batch, int orbits, int64_t wanted, int most_slots,
                              lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   size_t available = 0;
@@ -176,6 +179,7 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
   size_t each = copies * field_bytes(batch) + array_bytes(batch) + sizeof(int) + sizeof(lc_track) +
                 sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
+  if (orbits > 1) each += 2 * array_bytes(batch);  // for the factorizations
   // A tenth stays free for the driver, which loads kernels when they are first used.
   int64_t fitting = (int64_t)(available / 10 * 9 / each);
   if (fitting == 0) {
@@ -184,11 +188,19 @@ static lc_status count_slots(lc_cuda_batch *batch, int64_t wanted, int most_slot
                    "lattice.size, or use --backend cpu",
                    lc_format_bytes((double)each).text, lc_format_bytes((double)available).text);
   }
+  if (fitting < orbits || orbits > MOST_SLOTS) {
+    return LC_FAIL(
+        error, LC_FAILED,
+        "deviation.vectors: %d vectors need %s on the GPU, and %s is free; at most %d fit", orbits,
+        lc_format_bytes((double)each * orbits).text, lc_format_bytes((double)available).text,
+        (int)fmin((double)fitting, MOST_SLOTS));
+  }
   int64_t filling = (int64_t)(SITES_PER_MULTIPROCESSOR / lc_lattice_sites(system));
   if (filling < SLOTS_PER_MULTIPROCESSOR) filling = SLOTS_PER_MULTIPROCESSOR;
-  int64_t most = most_slots ? most_slots : filling * batch->card.multiprocessors;
+  int64_t most = most_slots ? (int64_t)most_slots * orbits : filling * batch->card.multiprocessors;
+  if (most < orbits) most = orbits;
   if (most > MOST_SLOTS) most = MOST_SLOTS;
-  batch->base.slots = lc_even_waves(wanted, fitting < most ? fitting : most);
+  batch->base.slots = orbits * lc_even_waves(wanted, (fitting < most ? fitting : most) / orbits);
   return LC_OK;
 }
 
@@ -233,12 +245,11 @@ static lc_status read_forced_shape(lc_cuda_batch *batch, lc_error *error) {
   return LC_OK;
 }
 
-lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
-                              lc_batch **created, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, lc_cuda_advance,
-                                   measure, collect,    destroy};
-  if (problem->system.vectors > 1)
-    return LC_FAIL(error, LC_FAILED, "the GPU kernels take one deviation vector");
+// Each realization takes `orbits` slots.
+static lc_status create(const lc_problem *problem, int orbits, int device, int64_t wanted,
+                        int most_slots, lc_batch **created, lc_error *error) {
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, lc_cuda_advance,  measure,
+                                   collect, destroy,    NULL,      lc_cuda_factorize};
   lc_gpu_info info;
   LC_TRY(lc_gpu_describe(device, &info, error));
   if (info.too_old) {
@@ -263,16 +274,27 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
                         .partials_per_slot = lc_sum_tiles(system, lc_whole_lattice(system))};
   lc_cuda_programs_count(batch, problem);
   lc_status status = read_forced_shape(batch, error);
-  if (status == LC_OK) status = count_slots(batch, wanted, most_slots, error);
+  if (status == LC_OK) status = count_slots(batch, orbits, wanted, most_slots, error);
   if (status == LC_OK) status = create_streams(batch, error);
   if (status == LC_OK) status = lc_cuda_programs_upload(batch, problem, error);
   if (status == LC_OK) status = allocate(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
     status = lc_cuda_matrices_create(batch, problem, error);
+  if (status == LC_OK && orbits > 1) status = lc_cuda_vectors_create(batch, orbits, error);
   if (status == LC_OK) {
     *created = &batch->base;
   } else {
     destroy(&batch->base);
   }
   return status;
+}
+
+lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
+                              lc_batch **batch, lc_error *error) {
+  int orbits = 0;
+  lc_problem of_copy = lc_problem_of_copy(problem, 1, &orbits);
+  if (orbits == 1) return create(problem, 1, device, wanted, most_slots, batch, error);
+  lc_batch *inner = NULL;
+  LC_TRY(create(&of_copy, orbits, device, wanted, most_slots, &inner, error));
+  return lc_lyapunov_batch_create(problem, 1, inner, 1, batch, error);
 }

@@ -2,6 +2,7 @@
 #ifndef LC_CUDA_BATCH_H
 #define LC_CUDA_BATCH_H
 
+#include "host/backends/cuda/cublas_load.h"
 #include "host/backends/cuda/tuner.h"
 #include "host/support/error.h"
 #include "kernels/cuda/launchers.h"
@@ -28,6 +29,9 @@ typedef struct {
   lc_tuner tuner;
   int forced_shape;                   // or -1
   struct lc_cuda_matrices *matrices;  // for LC_SPLIT_MATRIX
+  struct lc_cuda_vectors *vectors;    // for a realization with several deviation vectors
+  lc_cublas cublas;                   // loaded only for those two
+  cublasHandle_t cublas_handle;
 } lc_cuda_batch;
 
 #ifdef __cplusplus
@@ -78,6 +82,16 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
 // read.
 lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
                         lc_window largest, int *copy, lc_error *error);
+
+// Loads cuBLAS, unless that has been done, and puts it on the work stream.
+lc_status lc_cuda_start_cublas(lc_cuda_batch *batch, lc_error *error);
+lc_status lc_cublas_checked(cublasStatus_t code, lc_error *error);
+
+// The operation `factorize` of a batch, for `count` slots at a time.
+lc_status lc_cuda_vectors_create(lc_cuda_batch *batch, int count, lc_error *error);
+void lc_cuda_vectors_free(struct lc_cuda_vectors *vectors);
+lc_status lc_cuda_factorize(lc_batch *base, lc_slot_range slots, bool measured, double *r,
+                            bool *done, lc_error *error);
 
 // The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
 lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, const lc_problem *problem, lc_error *error);

@@ -2,25 +2,14 @@
 // Products never write into copy 0, so the slots that are not selected keep their states.
 #include <stdlib.h>
 
-#include "host/backends/cuda/cublas_load.h"
 #include "host/backends/cuda/cuda_batch.h"
 #include "host/backends/propagator.h"
 
 struct lc_cuda_matrices {
-  lc_cublas cublas;
-  cublasHandle_t handle;
   lc_stage_list stages[LC_LEGS];
   lc_propagators propagators;
   double *values;  // on the device
 };
-
-static lc_status checked(cublasStatus_t code, lc_error *error) {
-  if (code == CUBLAS_STATUS_SUCCESS) return LC_OK;
-  if (code == CUBLAS_STATUS_ALLOC_FAILED) return lc_cuda_explain(cudaErrorMemoryAllocation, error);
-  return LC_FAIL(error, LC_FAILED,
-                 "GPU fault: cuBLAS gave the status %d; check the card with `latchaos selftest`",
-                 (int)code);
-}
 
 static size_t slot_values(const lc_system *system) {
   return lc_lattice_sites(system) * (size_t)lc_field_count(system);
@@ -33,9 +22,7 @@ lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, const lc_problem *proble
   for (lc_leg leg = 0; m && leg < LC_LEGS; leg++) lc_stages_build(problem, leg, &m->stages[leg]);
   if (!m || !lc_propagators_create(system, m->stages, &m->propagators))
     return LC_OUT_OF_MEMORY(error);
-  LC_TRY(lc_cublas_load(&m->cublas, error));
-  LC_TRY(checked(m->cublas.create(&m->handle), error));
-  LC_TRY(checked(m->cublas.set_stream(m->handle, batch->work), error));
+  LC_TRY(lc_cuda_start_cublas(batch, error));
   size_t bytes = m->propagators.count * sizeof(double);
   LC_CUDA(cudaMalloc((void **)&m->values, bytes), error);
   LC_CUDA(
@@ -47,7 +34,6 @@ lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, const lc_problem *proble
 
 void lc_cuda_matrices_free(struct lc_cuda_matrices *m) {
   if (!m) return;
-  if (m->handle) (void)m->cublas.destroy(m->handle);
   (void)cudaFree(m->values);
   free(m->propagators.values);
   free(m);
@@ -64,10 +50,11 @@ static lc_status hop(const lc_cuda_batch *batch, int axis, size_t offset, lc_sel
   lc_product product;
   const lc_product *p = &product;
   for (int index = 0; lc_hopping_product(&hopping, index, &product); index++) {
-    LC_TRY(checked(
-        m->cublas.multiply(m->handle, CUBLAS_OP_N, p->transpose_b ? CUBLAS_OP_T : CUBLAS_OP_N, p->m,
-                           p->n, p->k, &one, p->a, p->lda, p->stride_a, p->b, p->ldb, p->stride_b,
-                           &p->beta, p->c, p->ldc, p->stride_c, p->batches),
+    LC_TRY(lc_cublas_checked(
+        batch->cublas.multiply(batch->cublas_handle, CUBLAS_OP_N,
+                               p->transpose_b ? CUBLAS_OP_T : CUBLAS_OP_N, p->m, p->n, p->k, &one,
+                               p->a, p->lda, p->stride_a, p->b, p->ldb, p->stride_b, &p->beta, p->c,
+                               p->ldc, p->stride_c, p->batches),
         error));
   }
   return LC_OK;

@@ -83,6 +83,11 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
   return LC_OK;
 }
 
+static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *error) {
+  lc_batch *part = part_of(base, &slot);
+  return part->ops->spectrum(part, slot, values, error);
+}
+
 static void destroy(lc_batch *base) {
   group *g = (group *)base;
   for (int i = 0; i < g->count; i++) lc_batch_destroy(g->part[i]);
@@ -91,7 +96,8 @@ static void destroy(lc_batch *base) {
 }
 
 lc_status lc_group_create(lc_batch *const *parts, int count, lc_batch **batch, lc_error *error) {
-  static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
+                                   collect, destroy,    spectrum,  NULL};
   int each = parts[0]->slots;
   for (int i = 1; i < count; i++) each = parts[i]->slots < each ? parts[i]->slots : each;
   group *g = malloc(sizeof *g + (size_t)count * sizeof(lc_batch *));

@@ -11,7 +11,7 @@
 #include "host/backends/mpi/placement.h"
 #include "host/support/error.h"
 
-typedef enum { OPEN, DRAW, WRITE, READ, ADVANCE, MEASURE, COLLECT, END } order_kind;
+typedef enum { OPEN, DRAW, SPECTRUM, WRITE, READ, ADVANCE, MEASURE, COLLECT, END } order_kind;
 
 typedef struct {
   order_kind kind;
@@ -31,7 +31,7 @@ typedef struct {
   lc_problem problem;
   lc_batch *own;
   lc_sample *samples;  // room for every rank's
-  double *epsilon;
+  double *epsilon;     // also serves for a spectrum
 } member;
 
 // Creates the fields on the rank that receives them.
@@ -40,7 +40,10 @@ static lc_status move_fields(const member *m, lc_fields *fields, lc_window windo
   const lc_system *system = &m->problem.system;
   bool made = m->rank != to || from == to || lc_fields_create(fields, system, window);
   LC_TRY(lc_agree(made ? LC_OK : LC_OUT_OF_MEMORY(why), why));
-  lc_move(fields->values, (size_t)lc_field_count(system) * lc_window_sites(window), from, to);
+  lc_move(
+      fields->values,
+      (size_t)lc_field_count(system) * lc_window_sites(window) + lc_tally_length(system->vectors),
+      from, to);
   return LC_OK;
 }
 
@@ -53,7 +56,8 @@ static lc_status obey_open(member *m, const order *o, lc_error *why) {
   (void)snprintf(m->base.hardware, sizeof m->base.hardware, "%d ranks, the first with %.200s",
                  m->ranks, m->own->hardware);
   m->samples = calloc((size_t)m->base.slots, sizeof *m->samples);
-  m->epsilon = calloc(lc_lattice_sites(&m->problem.system), sizeof *m->epsilon);
+  m->epsilon = calloc(lc_lattice_sites(&m->problem.system) + 2 * (size_t)m->problem.system.vectors,
+                      sizeof *m->epsilon);
   return lc_agree(m->samples && m->epsilon ? LC_OK : LC_OUT_OF_MEMORY(why), why);
 }
 
@@ -68,6 +72,11 @@ static lc_status obey_for_slot(member *m, order *o, double *epsilon, lc_fields *
   if (o->kind == DRAW) {
     LC_TRY(lc_agree(owns ? ops->draw(m->own, slot, &o->disorder, epsilon, why) : LC_OK, why));
     lc_move(epsilon, sites, owner, 0);
+    return LC_OK;
+  }
+  if (o->kind == SPECTRUM) {
+    LC_TRY(lc_agree(owns ? ops->spectrum(m->own, slot, epsilon, why) : LC_OK, why));
+    lc_move(epsilon, 2 * (size_t)m->problem.system.vectors, owner, 0);
     return LC_OK;
   }
   if (o->kind == WRITE) {
@@ -142,6 +151,10 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
   return LC_OK;
 }
 
+static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *error) {
+  return lead(base, &(order){SPECTRUM, .slot = slot}, values, &(lc_fields){0}, error);
+}
+
 static void leave(member *m) {
   lc_batch_destroy(m->own);
   free(m->samples);
@@ -154,7 +167,8 @@ static void destroy(lc_batch *base) {
 }
 
 static member join(const lc_run_options *options) {
-  static const lc_batch_ops ops = {draw, write_slot, read_slot, advance, measure, collect, destroy};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
+                                   collect, destroy,    spectrum,  NULL};
   lc_world world = lc_world_now();
   return (member){.base.ops = &ops, .rank = world.rank, .ranks = world.ranks, .options = options};
 }

@@ -1,0 +1,148 @@
+"""Lyapunov spectra and GALI."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from latchaos import _results
+from latchaos._library import BadInputError
+from latchaos.figures import style
+
+MOST_CURVES = 12
+
+
+def _analysis(path: Path, start: float | None, stop: float | None) -> dict[str, Any]:
+    analysis = _results.analyze(path, start, stop)
+    if "values" not in analysis:
+        raise BadInputError(f"{path}: found no spectrum; run with --set deviation.vectors=8")
+    return analysis
+
+
+def _sound_mean(path: Path, name: str) -> tuple[Any, Any]:
+    """The times after 0, and the mean over the sound realizations that reach the furthest."""
+    with _results.open(path) as data:
+        if name not in data and name == "lyapunov":
+            data[name] = data["ftmle"].expand_dims("vector", -1)
+        if name not in data:
+            raise BadInputError(f"{path}: found no GALI; run with --set deviation.vectors=8")
+        values = data[name].values[data["status"].values == 0, 1:]
+        reached = np.isfinite(values[..., 0]).sum(axis=1)
+        count = reached.max()
+        return data["time"].values[1 : 1 + count], values[reached == count, :count].mean(axis=0)
+
+
+def _sites(path: Path) -> int:
+    with _results.open(path) as data:
+        return int(np.prod([data.sizes.get(axis, 1) for axis in "xyz"]))
+
+
+def _one(paths: Sequence[Path], kind: str) -> Path:
+    if len(paths) > 1:
+        raise BadInputError(f"found {len(paths)} files; the kind {kind} is drawn for one")
+    return paths[0]
+
+
+def _some_vectors(first: int, last: int) -> list[tuple[int, Any]]:
+    """Their numbers, counting from 1, and their colours."""
+    numbers = np.unique(np.linspace(first, last, MOST_CURVES).round().astype(int))
+    return list(zip(numbers, colormaps["viridis"](np.linspace(0, 0.9, len(numbers))), strict=True))
+
+
+def spectrum(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
+    """Open circles are exponents that have not converged."""
+    figure, ((plain, rescaled),) = style.grid(1, 2, 3.4)
+    analyses = [_analysis(path, start, stop) for path in paths]
+    for index, (path, name, analysis) in enumerate(zip(paths, style.names(paths), analyses, strict=True)):
+        entries = analysis["values"]["lyapunov"]
+        value, error = (np.array([one[key] for one in entries], float) for key in ("value", "error"))
+        settled = np.array([one["converged"] for one in entries])
+        number, color = np.arange(1, len(value) + 1), style.color(index)
+        size = 5 if len(value) <= 32 else 2.5
+        plain.errorbar(number, value, np.nan_to_num(error), color=color, lw=0.8, label=name)
+        plain.plot(number[settled], value[settled], "o", color=color, ms=size)
+        plain.plot(number[~settled], value[~settled], "o", color=color, ms=size, mfc="white", mew=0.7)
+        sites = _sites(path)
+        rescaled.plot((number[:sites] - 1) / sites, value[:sites] / value[0], ".-", color=color, ms=size)
+    plain.axhline(0, color="gray", lw=0.6)
+    plain.set(xlabel="$j$", ylabel=r"$\lambda_j$")
+    plain.set_title("open circles have not converged", fontsize=10)
+    plain.legend()
+    rescaled.set(xlabel="$(j - 1) / N$", ylabel=r"$\lambda_j / \lambda_1$")
+    rescaled.set_title("rescaled", fontsize=10)
+    style.add_warnings(figure, paths, [analysis["warnings"] for analysis in analyses])
+    return figure
+
+
+def convergence(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
+    path = _one(paths, "convergence")
+    analysis = _analysis(path, start, stop)
+    time, mean = _sound_mean(path, "lyapunov")
+    shown = time >= min(1, time[-1] / 100)
+    time, mean = time[shown], mean[shown]
+    figure, ((linear, logarithmic),) = style.grid(1, 2, 3.6)
+    figure.set_figwidth(8.4)
+    # On a logarithmic axis the second half of a spectrum would only repeat the first.
+    half = min(mean.shape[1], _sites(path))
+    for number, color in _some_vectors(1, half):
+        linear.semilogx(time, mean[:, number - 1], color=color, label=f"{number}")
+        logarithmic.loglog(time, np.abs(mean[:, number - 1]), color=color)
+        if number > mean.shape[1] - half and mean.shape[1] == 2 * half:
+            linear.semilogx(time, mean[:, -number], color=color, ls=":")
+    if mean.shape[1] == 2 * half:
+        linear.set_title("dotted: each one's negative partner", fontsize=10)
+    late = time[time >= time[-1] / 100]
+    logarithmic.loglog(late, 1 / late, "k--", lw=1, label="$1/t$")
+    linear.set(xlabel="$t$", ylabel=r"$\lambda_j(t)$")
+    logarithmic.set(xlabel="$t$", ylabel=r"$|\lambda_j(t)|$")
+    logarithmic.legend(loc="lower left")
+    figure.legend(*linear.get_legend_handles_labels(), title="$j$", loc="outside right center")
+    style.add_warnings(figure, paths, [analysis["warnings"]])
+    return figure
+
+
+def _torus_power(order: int, sites: int) -> int:
+    """GALI falls as t to minus this power on a torus with one dimension for each site."""
+    return 2 * max(order - sites, 0)
+
+
+def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
+    path = _one(paths, "gali")
+    analysis = _analysis(path, start, stop)
+    time, mean = _sound_mean(path, "log10_gali")
+    exponents = np.array([one["value"] for one in analysis["values"]["lyapunov"]], float)
+    figure, ((in_chaos, on_torus),) = style.grid(1, 2, 3.6)
+    figure.set_figwidth(8.4)
+    late, sites = time[time >= time[-1] / 100], _sites(path)
+    # In chaos GALI soon falls so far that the power laws would look flat beside it.
+    early = (time >= min(1, time[-1] / 100)) & (mean[:, 1] > -20)
+    guide = late if early[-1] else time[early]
+    for order, color in _some_vectors(2, min(mean.shape[1], max(2 * sites, 2))):
+        curve = mean[:, order - 1]
+        in_chaos.plot(time, curve, color=color, label=f"{order}")
+        rate = np.sum(exponents[:order].max() - exponents[:order]) / np.log(10)
+        in_chaos.plot(time[[0, -1]], -rate * time[[0, -1]], "k--", lw=0.7)
+        on_torus.semilogx(time[early], curve[early], color=color)
+        if len(guide):
+            anchor = np.flatnonzero(time == guide[-1 if early[-1] else 0])[0]
+            law = curve[anchor] - _torus_power(order, sites) * np.log10(guide / time[anchor])
+            on_torus.semilogx(guide, law, "k--", lw=0.7)
+    in_chaos.set(xlabel="$t$", ylabel=r"$\log_{10} \mathrm{GALI}_k$")
+    in_chaos.set_title(r"dashed: chaos, $\exp(-t \sum_j (\lambda_1 - \lambda_j))$", fontsize=10)
+    on_torus.set_xlabel("$t$")
+    on_torus.set_title(r"dashed: a torus, $t^{-2 \max(k - N, 0)}$", fontsize=10)
+    figure.legend(title="$k$", loc="outside right center")
+    style.add_warnings(figure, paths, [analysis["warnings"]])
+    return figure
+
+
+def is_filled(path: Path) -> bool:
+    with _results.open(path) as data:
+        return re.search(r"^  width: all$", str(data.attrs["config"]), re.MULTILINE) is not None
+
+
+KINDS = {"spectrum": spectrum, "convergence": convergence, "gali": gali}

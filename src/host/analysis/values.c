@@ -1,0 +1,173 @@
+#include "host/analysis/values.h"
+
+#include <stdlib.h>
+
+#include "host/support/error.h"
+#include "host/support/number.h"
+
+static const char *const trend_names[] = {"converged", "falling to 0", "not converged"};
+// GALI_2 under this is the usual verdict of chaos.
+static const double log10_chaotic_gali = -8;
+
+// The sum of some finite-time exponents of each realization, or of the positive ones among them.
+typedef struct {
+  const lc_array *time, *exponents;
+  lc_values_selection chosen;
+  int first, end;
+  bool only_positive;
+} quantity;
+
+static double value_at(const quantity *q, size_t member, size_t sample) {
+  const size_t width = q->exponents->rank == 3 ? q->exponents->shape[2] : 1;
+  const double *all = q->exponents->values + (member * q->exponents->shape[1]) * width;
+  double sum = 0;
+  for (size_t j = (size_t)q->first; j < (size_t)q->end; j++) {
+    if (!q->only_positive || all[q->chosen.last * width + j] > 0) sum += all[sample * width + j];
+  }
+  return sum;
+}
+
+// The mean over the realizations of a value at the end, less `earlier` times that in the middle.
+static lc_estimate mean_of(const quantity *q, double earlier) {
+  double mean = 0;
+  double squares = 0;
+  double count = 0;
+  for (const size_t *m = q->chosen.member; m < q->chosen.member + q->chosen.members; m++) {
+    double value = value_at(q, *m, q->chosen.last) - earlier * value_at(q, *m, q->chosen.middle);
+    double change = value - mean;
+    mean += change / ++count;
+    squares += change * (value - mean);
+  }
+  return (lc_estimate){mean, count > 1 ? sqrt(squares / (count - 1) / count) : NAN,
+                       LC_NOT_CONVERGED};
+}
+
+// A lone realization has only the scatter of its own rates between samples, over its last decade.
+static double error_along_orbit(const quantity *q, double mean) {
+  const double *time = q->time->values;
+  const size_t member = q->chosen.member[0];
+  const size_t last = q->chosen.last;
+  double squares = 0;
+  double count = 0;
+  for (size_t t = last; t > 1 && time[t - 1] >= time[last] / 10; t--, count++) {
+    double span = time[t] - time[t - 1];
+    double growth = value_at(q, member, t) * time[t] - value_at(q, member, t - 1) * time[t - 1];
+    squares += span * pow(growth / span - mean, 2);
+  }
+  return count > 2 ? sqrt(squares / (count - 1) / time[last]) : NAN;
+}
+
+// A value has converged if it has moved by less than 2%, or by less than its noise where that is
+// small. One that is truly 0 falls about as 1 / t, and is taken to if it is steeper than t^-0.6.
+static lc_estimate estimate(const quantity *q) {
+  lc_estimate end = mean_of(q, 0);
+  lc_estimate drift = mean_of(q, 1);
+  double ratio = q->time->values[q->chosen.last] / q->time->values[q->chosen.middle];
+  if (q->chosen.members == 1) {
+    end.error = error_along_orbit(q, end.value);
+    drift.error = end.error * sqrt(ratio - 1);
+  }
+  double size = fabs(end.value);
+  double allowed = 2 * drift.error < 0.2 * size ? fmax(0.02 * size, 2 * drift.error) : 0.02 * size;
+  if (size <= fabs(end.value - drift.value) * pow(ratio, -0.6) || size < 1e-13) {
+    end.trend = LC_FALLING_TO_ZERO;
+  } else if (fabs(drift.value) <= allowed) {
+    end.trend = LC_CONVERGED;
+  }
+  return end;
+}
+
+static lc_status find_chaotic_share(const lc_result *result, const quantity *q, double *share,
+                                    lc_error *error) {
+  lc_array gali;
+  const size_t *shape = q->exponents->shape;
+  LC_TRY(lc_result_read_shaped(result, "observables/log10_gali", shape[0], shape[1], &gali, error));
+  size_t chaotic = 0;
+  for (size_t i = 0; gali.shape[2] > 1 && i < q->chosen.members; i++)
+    chaotic += gali.values[(q->chosen.member[i] * shape[1] + q->chosen.last) * gali.shape[2] + 1] <
+               log10_chaotic_gali;
+  *share = (double)chaotic / (double)q->chosen.members;
+  lc_array_free(&gali);
+  return LC_OK;
+}
+
+static lc_status fill(const lc_result *result, quantity q, lc_values *values, lc_error *error) {
+  const int count = q.exponents->rank == 3 ? (int)q.exponents->shape[2] : 1;
+  const double sites = (double)lc_lattice_sites(&result->file.layout.system);
+  *values = (lc_values){.time = q.time->values[q.chosen.last],
+                        .realizations = q.chosen.members,
+                        .chaotic_share = NAN};
+  values->exponent = calloc((size_t)count, sizeof *values->exponent);
+  if (!values->exponent) return LC_OUT_OF_MEMORY(error);
+  values->count = count;
+  for (q.first = 0, q.end = 1; q.first < count; q.first++, q.end++)
+    values->exponent[q.first] = estimate(&q);
+  // The exponents come in pairs, so the second half only has noise to add.
+  q = (quantity){q.time, q.exponents, q.chosen, 0, (int)fmin(count, sites), true};
+  values->entropy = estimate(&q);
+  values->entropy.value /= sites;
+  values->entropy.error /= sites;
+  values->entropy_is_whole = count >= sites;
+  return count > 1 ? find_chaotic_share(result, &q, &values->chaotic_share, error) : LC_OK;
+}
+
+lc_status lc_values_find(const lc_result *result, const lc_array *time, lc_values_selection chosen,
+                         lc_values *values, lc_error *error) {
+  const lc_layout *layout = &result->file.layout;
+  lc_array exponents;
+  LC_TRY(lc_result_read_shaped(
+      result, layout->system.vectors > 1 ? "observables/lyapunov" : "observables/ftmle",
+      (size_t)layout->members, time->shape[0], &exponents, error));
+  lc_status status = fill(result, (quantity){time, &exponents, chosen, 0, 0, false}, values, error);
+  lc_array_free(&exponents);
+  return status;
+}
+
+static lc_json describe_estimate(lc_json parent, const char *key, lc_estimate estimate) {
+  lc_json entry = lc_json_object(parent, key);
+  lc_json_real(entry, "value", estimate.value);
+  lc_json_real(entry, "error", estimate.error);
+  lc_json_bool(entry, "converged", estimate.trend == LC_CONVERGED);
+  lc_json_string(entry, "trend", trend_names[estimate.trend]);
+  return entry;
+}
+
+void lc_values_describe(const lc_values *values, lc_json about) {
+  lc_json_real(about, "time", values->time);
+  lc_json list = lc_json_array(about, "lyapunov");
+  for (int j = 0; j < values->count; j++) describe_estimate(list, NULL, values->exponent[j]);
+  lc_json_bool(describe_estimate(about, "ks_entropy_per_site", values->entropy), "is_lower_bound",
+               !values->entropy_is_whole);
+  lc_json_real(about, "chaotic_share", values->chaotic_share);
+}
+
+static void print_estimate(FILE *stream, const char *name, lc_estimate estimate, const char *note) {
+  (void)fprintf(stream, "%-18s%12.5g", name, estimate.value);
+  (void)(isnan(estimate.error) ? fprintf(stream, "%10s", "-")
+                               : fprintf(stream, "%10.2g", estimate.error));
+  (void)fprintf(stream, "  %s%s\n", trend_names[estimate.trend], note);
+}
+
+void lc_values_print(const lc_values *values, FILE *stream) {
+  (void)fprintf(stream, "\nValues at t = %.4g\n%-18s%12s%10s\n", values->time, "", "value",
+                "error");
+  for (int j = 0; j < values->count; j++) {
+    char name[32];
+    (void)snprintf(name, sizeof name, "lyapunov_%d", j + 1);
+    print_estimate(stream, name, values->exponent[j], "");
+  }
+  if (values->count == 1) return;
+  print_estimate(stream, "KS entropy a site", values->entropy,
+                 values->entropy_is_whole ? "" : "; a lower bound, from these exponents alone");
+  (void)fprintf(stream, "GALI_2 is under 1e-8, a sign of chaos, in %.0f of %zu realizations\n",
+                values->chaotic_share * (double)values->realizations, values->realizations);
+}
+
+void lc_values_print_csv(const lc_values *values, FILE *stream) {
+  (void)fputs("vector,lyapunov,error,trend\n", stream);
+  for (int j = 0; j < values->count; j++) {
+    const lc_estimate *one = &values->exponent[j];
+    (void)fprintf(stream, "%d,%s,%s,%s\n", j + 1, lc_format_real(one->value).text,
+                  lc_format_real(one->error).text, trend_names[one->trend]);
+  }
+}

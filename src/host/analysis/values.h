@@ -1,0 +1,43 @@
+// What a run says of chaos as values, and not as slopes: the Lyapunov exponents at the end of the
+// period, the KS entropy, and the share of orbits that GALI calls chaotic.
+#ifndef LC_VALUES_H
+#define LC_VALUES_H
+
+#include <stdio.h>
+
+#include "host/storage/result.h"
+#include "host/support/json.h"
+
+// From the middle of the period, in log t, to its end.
+typedef enum { LC_CONVERGED, LC_FALLING_TO_ZERO, LC_NOT_CONVERGED } lc_trend;
+
+typedef struct {
+  double value, error;
+  lc_trend trend;
+} lc_estimate;
+
+typedef struct {
+  int count;  // of exponents; 0 if the analysis has no values
+  double time;
+  size_t realizations;
+  lc_estimate *exponent;
+  lc_estimate entropy;    // for each site
+  bool entropy_is_whole;  // and else a lower bound, since more exponents may be positive
+  double chaotic_share;   // NaN with one vector
+} lc_values;
+
+// Some members of a file, and its samples up to `last`, of which `middle` is the one to compare
+// with.
+typedef struct {
+  const size_t *member;
+  size_t members, middle, last;
+} lc_values_selection;
+
+lc_status lc_values_find(const lc_result *result, const lc_array *time, lc_values_selection chosen,
+                         lc_values *values, lc_error *error);
+void lc_values_describe(const lc_values *values, lc_json about);
+// Errors of the stream are for the caller to find.
+void lc_values_print(const lc_values *values, FILE *stream);
+void lc_values_print_csv(const lc_values *values, FILE *stream);
+
+#endif

@@ -1,0 +1,363 @@
+#include "host/backends/lyapunov_batch.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/backends/tally.h"
+#include "host/support/blas.h"
+#include "host/support/error.h"
+#include "host/support/threads.h"
+
+typedef struct {
+  double *epsilon;  // its allocation also holds the next two
+  double *tally, *spectrum;
+  int status;
+  int64_t step, start;
+} member;
+
+typedef struct {
+  lc_batch base;
+  lc_problem problem;
+  lc_system of_copy;
+  lc_batch *inner;
+  int copies, threads;
+  member *member;
+  lc_sample *samples;  // of the inner slots
+  int *due;            // the members that have something to do
+} lyapunov_batch;
+
+static size_t tally_bytes(const lyapunov_batch *b) {
+  return lc_tally_length(b->problem.system.vectors) * sizeof(double);
+}
+
+static lc_tally tally_of(const lyapunov_batch *b, double *numbers) {
+  return lc_tally_over(numbers, b->problem.system.vectors);
+}
+
+// The fields from `first` on, and at most `most` of them.
+static lc_fields fields_from(const lc_fields *fields, int first, int most) {
+  int count = fields->count - first < most ? fields->count - first : most;
+  return lc_fields_over(fields->window, count, lc_field(fields, first));
+}
+
+static lc_fields share_of_copy(const lyapunov_batch *b, const lc_fields *all, int copy) {
+  return fields_from(all, LC_DQ + 2 * copy * b->of_copy.vectors, 2 * b->of_copy.vectors);
+}
+
+// Creates the fields, which the caller frees whatever the status.
+static lc_status gather(const lyapunov_batch *b, int slot, bool synchronized, lc_fields *all,
+                        lc_track *track, lc_error *error) {
+  *all = (lc_fields){0};
+  for (int copy = 0; copy < b->copies; copy++) {
+    lc_fields part;
+    lc_track own;
+    LC_TRY(
+        b->inner->ops->read(b->inner, slot * b->copies + copy, synchronized, &part, &own, error));
+    if (copy == 0) *track = own;
+    bool made = copy > 0 || lc_fields_create(all, &b->problem.system, own.window);
+    if (made && copy == 0) lc_fields_copy(*all, fields_from(&part, LC_Q, 2));
+    lc_fields vectors = fields_from(&part, LC_DQ, part.count);
+    for (size_t i = 0; own.log2_scale != 0 && i < vectors.sites * (size_t)vectors.count; i++)
+      vectors.values[i] = scalbln(vectors.values[i], own.log2_scale);
+    if (made) lc_fields_copy(share_of_copy(b, all, copy), vectors);
+    lc_fields_free(&part);
+    if (!made) return LC_OUT_OF_MEMORY(error);
+    if (track->status == LC_SOUND) track->status = own.status;
+  }
+  track->log2_scale = 0;
+  memcpy(all->tally, b->member[slot].tally, tally_bytes(b));
+  return LC_OK;
+}
+
+// The last copy may have more room than vectors, and has zeros there.
+static lc_status scatter(const lyapunov_batch *b, int slot, const lc_fields *all,
+                         const lc_track *track, lc_error *error) {
+  lc_status status = LC_OK;
+  for (int copy = 0; copy < b->copies && status == LC_OK; copy++) {
+    lc_fields part;
+    if (!lc_fields_create(&part, &b->of_copy, all->window)) return LC_OUT_OF_MEMORY(error);
+    lc_fields_copy(part, fields_from(all, LC_Q, 2));
+    lc_fields_copy(fields_from(&part, LC_DQ, part.count), share_of_copy(b, all, copy));
+    status = b->inner->ops->write(b->inner, slot * b->copies + copy, b->member[slot].epsilon, &part,
+                                  track, error);
+    lc_fields_free(&part);
+  }
+  b->member[slot].status = track->status;
+  return status;
+}
+
+// Stops every copy of a realization.
+static lc_status flag(const lyapunov_batch *b, int slot, int status, lc_error *error) {
+  lc_fields all;
+  lc_track track;
+  lc_status done = gather(b, slot, false, &all, &track, error);
+  track.status = status;
+  if (done == LC_OK) done = scatter(b, slot, &all, &track, error);
+  lc_fields_free(&all);
+  return done;
+}
+
+// One factorization of a realization's vectors.
+typedef struct {
+  double *r;
+  double loss;
+  lc_fields fields;  // at least the orbit, unless the state was the measured one
+  lc_track track;
+  bool on_host;  // the fields then have the orthonormal vectors
+} factorization;
+
+static lc_status factorize_fields(const lyapunov_batch *b, factorization *f, lc_error *error) {
+  const int k = b->problem.system.vectors;
+  f->on_host = true;
+  f->loss = INFINITY;
+  if (f->track.status == LC_NOT_FINITE || f->track.status == LC_VECTORS_LOST) return LC_OK;
+  if (!lc_factorize(lc_field(&f->fields, LC_DQ), 2 * f->fields.sites, k, f->r))
+    return LC_OUT_OF_MEMORY(error);
+  f->loss = lc_tally_loss(f->r, k);
+  return LC_OK;
+}
+
+// Where the vectors are, if the inner batch can; and else, or if that fails, by LAPACK.
+static lc_status factorize(const lyapunov_batch *b, int slot, bool measured, factorization *f,
+                           lc_error *error) {
+  const lc_batch_ops *ops = b->inner->ops;
+  const lc_slot_range copies = {slot * b->copies, b->copies};
+  bool done = false;
+  if (ops->factorize) LC_TRY(ops->factorize(b->inner, copies, measured, f->r, &done, error));
+  if (done) {
+    f->loss = lc_tally_loss(f->r, b->problem.system.vectors);
+    return measured ? LC_OK
+                    : ops->read(b->inner, copies.first, false, &f->fields, &f->track, error);
+  }
+  LC_TRY(gather(b, slot, measured, &f->fields, &f->track, error));
+  return factorize_fields(b, f, error);
+}
+
+static lc_status renew(const lyapunov_batch *b, int slot, factorization *f, lc_error *error) {
+  member *m = &b->member[slot];
+  LC_TRY(factorize(b, slot, false, f, error));
+  if (f->track.status != LC_SOUND) return flag(b, slot, f->track.status, error);
+  if (f->loss > LC_MOST_LOSS) return flag(b, slot, LC_VECTORS_LOST, error);
+  lc_tally_add(tally_of(b, m->tally), f->r);
+  lc_tally_pace(tally_of(b, m->tally), &b->problem, &f->fields, m->step, f->loss);
+  return f->on_host ? scatter(b, slot, &f->fields, &f->track, error) : LC_OK;
+}
+
+// On a copy of the tally, so that a sample changes nothing.
+static lc_status find_spectrum(const lyapunov_batch *b, int slot, factorization *f,
+                               lc_error *error) {
+  member *m = &b->member[slot];
+  const bool has_moved = m->step > m->start;
+  if (has_moved) LC_TRY(factorize(b, slot, true, f, error));
+  if (has_moved && f->loss > LC_MOST_LOSS)
+    return flag(b, slot, f->track.status != LC_SOUND ? f->track.status : LC_VECTORS_LOST, error);
+  double *numbers = malloc(tally_bytes(b));
+  if (!numbers) return LC_OUT_OF_MEMORY(error);
+  lc_tally tally = tally_of(b, memcpy(numbers, m->tally, tally_bytes(b)));
+  if (has_moved) lc_tally_add(tally, f->r);
+  lc_tally_spectrum(tally, (double)m->step * b->problem.system.dt, m->spectrum);
+  free(numbers);
+  return LC_OK;
+}
+
+// What `read` gives out of a state that is synchronized.
+static lc_status finish_reading(const lyapunov_batch *b, int slot, factorization *f,
+                                lc_error *error) {
+  (void)slot;
+  LC_TRY(factorize_fields(b, f, error));
+  if (isfinite(f->loss)) lc_tally_add(tally_of(b, f->fields.tally), f->r);
+  return LC_OK;
+}
+
+// Some work that calls BLAS, for each of the first members of `due`.
+typedef struct {
+  const lyapunov_batch *batch;
+  lc_status (*work)(const lyapunov_batch *b, int slot, factorization *f, lc_error *error);
+  factorization *given;  // if the caller has the fields
+  pthread_mutex_t mutex;
+  lc_status status;
+  lc_error *error;
+} joint_work;
+
+static bool do_work(void *context, int index) {
+  joint_work *all = context;
+  const size_t k = (size_t)all->batch->problem.system.vectors;
+  factorization own = {0};
+  factorization *f = all->given ? all->given : &own;
+  lc_error why;
+  f->r = malloc(k * k * sizeof *f->r);
+  lc_status status =
+      f->r ? all->work(all->batch, all->batch->due[index], f, &why) : LC_OUT_OF_MEMORY(&why);
+  free(f->r);
+  lc_fields_free(&own.fields);
+  if (status == LC_OK) return true;
+  (void)pthread_mutex_lock(&all->mutex);
+  all->status = LC_FAIL(all->error, status, "%s", why.message);
+  (void)pthread_mutex_unlock(&all->mutex);
+  return false;
+}
+
+static lc_status for_those_due(joint_work all, int count) {
+  if (count == 0) return LC_OK;
+  return lc_parallel_blas(count, all.batch->threads, do_work, &all) ? LC_OK : all.status;
+}
+
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+                      lc_error *error) {
+  const lyapunov_batch *b = (lyapunov_batch *)base;
+  return b->inner->ops->draw(b->inner, slot * b->copies, disorder, epsilon, error);
+}
+
+static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
+                            const lc_fields *fields, const lc_track *track, lc_error *error) {
+  const lyapunov_batch *b = (lyapunov_batch *)base;
+  const int k = b->problem.system.vectors;
+  const size_t sites = lc_lattice_sites(&b->problem.system);
+  member *m = &b->member[slot];
+  if (!m->epsilon) m->epsilon = calloc(sites + lc_tally_length(k) + 2 * (size_t)k, sizeof(double));
+  if (!m->epsilon) return LC_OUT_OF_MEMORY(error);
+  m->tally = m->epsilon + sites;
+  m->spectrum = m->tally + lc_tally_length(k);
+  m->step = track->step;
+  m->start = track->start;
+  memcpy(m->epsilon, epsilon, sites * sizeof *epsilon);
+  memcpy(m->tally, fields->tally, tally_bytes(b));
+  lc_tally_begin(tally_of(b, m->tally), &b->problem, fields, track->step,
+                 track->step == track->start);
+  return scatter(b, slot, fields, track, error);
+}
+
+static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,
+                           lc_track *track, lc_error *error) {
+  const lyapunov_batch *b = (lyapunov_batch *)base;
+  factorization f = {0};
+  lc_status status = gather(b, slot, synchronized, &f.fields, &f.track, error);
+  b->due[0] = slot;
+  if (status == LC_OK && synchronized && f.track.step > f.track.start)
+    status = for_those_due(
+        (joint_work){b, finish_reading, &f, PTHREAD_MUTEX_INITIALIZER, LC_OK, error}, 1);
+  if (status != LC_OK) lc_fields_free(&f.fields);
+  *fields = f.fields;
+  *track = f.track;
+  return status;
+}
+
+static int64_t next_factorization(const lyapunov_batch *b, int slot) {
+  const member *m = &b->member[slot];
+  return m->status == LC_SOUND ? lc_tally_next_step(tally_of(b, m->tally)) : INT64_MAX;
+}
+
+static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
+  const lyapunov_batch *b = (lyapunov_batch *)base;
+  for (int64_t stop = to; from < to; from = stop, stop = to) {
+    for (int slot = 0; slot < used; slot++)
+      stop = next_factorization(b, slot) < stop ? next_factorization(b, slot) : stop;
+    LC_TRY(b->inner->ops->advance(b->inner, used * b->copies, from, stop, error));
+    int count = 0;
+    for (int slot = 0; slot < used; slot++) {
+      if (b->member[slot].status == LC_SOUND) b->member[slot].step = stop;
+      if (next_factorization(b, slot) == stop) b->due[count++] = slot;
+    }
+    LC_TRY(for_those_due((joint_work){b, renew, NULL, PTHREAD_MUTEX_INITIALIZER, LC_OK, error},
+                         count));
+  }
+  return LC_OK;
+}
+
+static lc_sample *sample_of(const lyapunov_batch *b, int slot, int copy) {
+  return b->samples + (ptrdiff_t)slot * b->copies + copy;
+}
+
+// A vector that overflows stops only its own copy, so all of them are asked.
+static int status_of_copies(const lyapunov_batch *b, int slot) {
+  int status = LC_SOUND;
+  for (int copy = 0; copy < b->copies && status == LC_SOUND; copy++)
+    status = sample_of(b, slot, copy)->status;
+  return status;
+}
+
+static lc_status measure(lc_batch *base, int used, lc_error *error) {
+  const lyapunov_batch *b = (lyapunov_batch *)base;
+  LC_TRY(b->inner->ops->measure(b->inner, used * b->copies, error));
+  LC_TRY(b->inner->ops->collect(b->inner, used * b->copies, b->samples, error));
+  int count = 0;
+  for (int slot = 0; slot < used; slot++) {
+    member *m = &b->member[slot];
+    for (int i = 0; i < 2 * b->problem.system.vectors; i++) m->spectrum[i] = NAN;
+    int status = status_of_copies(b, slot);
+    if (status == LC_SOUND) b->due[count++] = slot;
+    if (status != m->status) LC_TRY(flag(b, slot, status, error));
+  }
+  LC_TRY(for_those_due(
+      (joint_work){b, find_spectrum, NULL, PTHREAD_MUTEX_INITIALIZER, LC_OK, error}, count));
+  for (int slot = 0; slot < used; slot++) {
+    sample_of(b, slot, 0)->ftmle = b->member[slot].spectrum[0];
+    sample_of(b, slot, 0)->status = b->member[slot].status;
+  }
+  return LC_OK;
+}
+
+static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error *error) {
+  (void)error;
+  for (int slot = 0; slot < used; slot++)
+    samples[slot] = *sample_of((lyapunov_batch *)base, slot, 0);
+  return LC_OK;
+}
+
+static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *error) {
+  (void)error;
+  const lyapunov_batch *b = (lyapunov_batch *)base;
+  memcpy(values, b->member[slot].spectrum, 2 * (size_t)b->problem.system.vectors * sizeof *values);
+  return LC_OK;
+}
+
+static void destroy(lc_batch *base) {
+  lyapunov_batch *b = (lyapunov_batch *)base;
+  for (int slot = 0; b->member && slot < base->slots; slot++) free(b->member[slot].epsilon);
+  lc_batch_destroy(b->inner);
+  free(b->member);
+  free(b->samples);
+  free(b->due);
+  free(b);
+}
+
+lc_problem lc_problem_of_copy(const lc_problem *problem, int most_vectors, int *copies) {
+  lc_problem of_copy = *problem;
+  const int k = problem->system.vectors;
+  *copies = k > most_vectors ? (k - 1) / most_vectors + 1 : 1;
+  of_copy.system.vectors = (k + *copies - 1) / *copies;
+  return of_copy;
+}
+
+lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, lc_batch *inner,
+                                   int threads, lc_batch **batch, lc_error *error) {
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
+                                   collect, destroy,    spectrum,  NULL};
+  lyapunov_batch *b = malloc(sizeof *b);
+  if (!b) {
+    lc_batch_destroy(inner);
+    return LC_OUT_OF_MEMORY(error);
+  }
+  *b = (lyapunov_batch){.base = *inner, .problem = *problem, .inner = inner, .threads = threads};
+  b->of_copy = lc_problem_of_copy(problem, most_vectors, &b->copies).system;
+  b->base.ops = &ops;
+  b->base.slots = inner->slots / b->copies;
+  b->member = calloc((size_t)b->base.slots, sizeof *b->member);
+  b->samples = calloc((size_t)inner->slots, sizeof *b->samples);
+  b->due = calloc((size_t)b->base.slots, sizeof *b->due);
+  if (!b->member || !b->samples || !b->due) {
+    destroy(&b->base);
+    return LC_OUT_OF_MEMORY(error);
+  }
+  *batch = &b->base;
+  return LC_OK;
+}
+
+double lc_lyapunov_batch_bytes(const lc_system *system, int slots, int threads) {
+  double sites = (double)lc_lattice_sites(system);
+  double tally = (double)lc_tally_length(system->vectors);
+  double fields = sites * (2 + 2.0 * system->vectors) + tally;
+  int busy = threads < slots ? threads : slots;
+  // Each busy thread has the fields, an R and a tally; and the run loop has fields of its own.
+  return sizeof(double) * (slots * (sites + tally) + busy * (fields + 2 * tally) + fields);
+}
