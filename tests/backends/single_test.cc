@@ -53,8 +53,8 @@ TEST_P(FastBackend, FloatsTurnThroughAnyAngle) {
   }
 }
 
-// A rounded cosine, gain or factor of a wall would each change the norm by about 1e-8 in every step,
-// and so by 1e-3 here. Rounding that has no bias gives about 1e-5.
+// A rounded cosine, gain or factor of a wall would each change the norm by about 1e-8 in every
+// step, and so by 1e-3 here. Rounding that has no bias gives about 1e-5.
 TEST_P(FastBackend, FloatsDoNotDrift) {
   const bool emulated = GetParam() == "cuda";
   for (const char *size : {"6", "34", "[2, 52]", "[2, 2, 56]"}) {
@@ -73,8 +73,8 @@ TEST_P(FastBackend, FloatsDoNotDrift) {
       EXPECT_LT(RootMeanSquare(result.Last("norm_error")), 2 * random_walk) << size << beta;
       EXPECT_GT(RootMeanSquare(result.Last("norm_error")), 1e-9) << "these are not floats";
       // A linear lattice keeps the length of its deviation vector too.
-      if (*beta == '0' && !beta[1])
-        EXPECT_LT(RootMeanSquare(result.Last("ftmle")) * steps * 0.125, 2 * random_walk) << size;
+      if (beta[1]) continue;
+      EXPECT_LT(RootMeanSquare(result.Last("ftmle")) * steps * 0.125, 2 * random_walk) << size;
     }
   }
 }
@@ -88,17 +88,22 @@ TEST_P(FastBackend, FloatsGiveTheObservablesOfDoubleUntilChaosPartsThem) {
     Result narrow = Integrate(brief + kSingle);
     EXPECT_TRUE(Identical(wide["initial/epsilon"], narrow["initial/epsilon"]));
     for (const char *name : {"m2", "participation", "ftmle", "dvd_m2", "dvd_range", "energy"}) {
-      EXPECT_NEAR(narrow.Last(name)[0], wide.Last(name)[0], 3e-5 * (1 + std::fabs(wide.Last(name)[0]))) << name;
+      EXPECT_NEAR(narrow.Last(name)[0], wide.Last(name)[0],
+                  3e-5 * (1 + std::fabs(wide.Last(name)[0])))
+          << name;
     }
     EXPECT_FALSE(Identical(wide["final/q"], narrow["final/q"]));
   }
 }
 
 TEST_P(FastBackend, FloatsSteppedInMemoryGiveTheBitsOfARun) {
-  const Overrides settings = kSingle + Overrides{{"integrator.scheme", "bond4p"}, {"time.end", "9"}};
+  const Overrides settings =
+      kSingle + Overrides{{"integrator.scheme", "bond4p"}, {"time.end", "9"}};
   Simulation simulation(settings, options);
-  EXPECT_TRUE(Identical(simulation.Advance(0.3).Advance(4).Advance(9).Read("q"), Integrate(settings)["final/q"]));
-  EXPECT_THROW(simulation.Write({{"q", Values(150, 1e-20)}, {"p", Values(150, 0)}}), std::runtime_error);
+  EXPECT_TRUE(Identical(simulation.Advance(0.3).Advance(4).Advance(9).Read("q"),
+                        Integrate(settings)["final/q"]));
+  EXPECT_THROW(simulation.Write({{"q", Values(150, 1e-20)}, {"p", Values(150, 0)}}),
+               std::runtime_error);
 }
 
 }  // namespace

@@ -90,8 +90,11 @@ TEST_F(Plans, EveryCardHasAPlanForEveryLatticeThatFillsIt) {
 }
 
 TEST_F(Plans, ThePolynomialFollowsTheRealizationsFrequency) {
-  lc_cuda_batch &batch = BatchOn("A100", TrialOf("bond4", 0, 300, false, true), 1);
-  const lc_stage &stage = batch.stages[LC_CYCLE].stage[0];
+  const lc_trial trial = TrialOf("bond4", 0, 300, false, true);
+  lc_cuda_batch &batch = BatchOn("A100", trial, 1);
+  lc_stage_list stages;
+  lc_stages_build(&trial.problem, LC_CYCLE, &stages);
+  const lc_stage &stage = stages.stage[0];
   emulator::Expose(0, true);
   auto degree_at = [&](double frequency) {
     return lc_stage_for(batch.program[LC_CYCLE], 0, frequency)->degree;

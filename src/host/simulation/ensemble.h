@@ -26,6 +26,10 @@ static inline lc_ensemble lc_ensemble_of(const lc_plan *plan, lc_batch *batch, i
   return ensemble;
 }
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 // Puts a realization into a slot, at t = 0. Fills the whole lattice's epsilon, and creates the
 // fields, which the caller frees whatever the status. For `draws`, see lc_initial_state.
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
@@ -39,5 +43,9 @@ lc_status lc_ensemble_stride(lc_ensemble *ensemble, int64_t to, lc_error *error)
 // fields. `length`, unless NULL, gets the length that the first vector had.
 lc_status lc_ensemble_read(const lc_ensemble *ensemble, int slot, lc_fields *fields,
                            lc_track *track, double *length, lc_error *error);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
