@@ -59,10 +59,8 @@ def kernel_rate(
         ROOT / "configs" / f"{case}.yaml",
         start,
     ]
-    return [
-        float(word)
-        for word in output_of(command + [f"{k}={v}" for k, v in settings.items()]).split()
-    ]
+    changes = [f"{k}={v}" for k, v in ({"ensemble.realizations": 1} | settings).items()]
+    return [float(word) for word in output_of(command + changes).split()]
 
 
 def config_of(case: str, settings: Settings | None = None) -> Any:

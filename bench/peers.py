@@ -2,7 +2,7 @@
 """Case A1 on one core, at the same energy error: latchaos against what a user would pick instead.
 
 The peers' errors grow with time while a symplectic scheme's do not, so a short run favours them.
-Their compile time is left out; latchaos is timed as a whole command.
+Their compile time is left out; latchaos is timed as a whole command, to the case's end.
 """
 
 import os
@@ -17,7 +17,6 @@ import peer_solvers as peers  # noqa: E402
 from harness import GROWING, Array, Settings, config_of, report, run  # noqa: E402
 
 END = 500.0
-LONG_END = 3e4
 
 
 def energy_error(states: Array, epsilon: Array, beta: float) -> float:
@@ -36,15 +35,11 @@ def main() -> None:
     target, epsilon = first.energy_error(), first["initial/epsilon"][0]
     # As in the Fortran baseline, a faint background keeps subnormals out of the peers' timing.
     start = np.concatenate([first[f"initial/{name}"][0] for name in ("q", "p", "dq", "dp")]) + 1e-30
-    ours = {}
-    for name, grow in ("fixed", False), ("growing", True):
-        ours[name] = (
-            min(
-                run("A1", best | {"time.end": LONG_END, "lattice.grow": grow}).seconds
-                for _ in range(3)
-            )
-            / LONG_END
-        )
+    # The window grows through the run, so only the whole of it gives the true time.
+    ours = {
+        name: run("A1", best | {"lattice.grow": grow}).seconds / config_of("A1")["time"]["end"]
+        for name, grow in (("fixed", False), ("growing", True))
+    }
     print(
         f"latchaos: energy error {target:.1e}; seconds per 1000 units of time: fixed "
         f"{ours['fixed'] * 1e3:.4f}, growing {ours['growing'] * 1e3:.4f}"

@@ -1,4 +1,4 @@
-// latchaos-rate CONFIG TIME [KEY=VALUE]...: integrates one realization to TIME on one core, and
+// latchaos-rate CONFIG TIME [KEY=VALUE]...: integrates the ensemble to TIME on one core, and
 // then prints the best nanoseconds per site-step of many short timings, the operations in a
 // site-step, and the core's best FMA rate in operations per nanosecond, measured in turn with the
 // kernel.
@@ -61,13 +61,13 @@ static lc_status skip_to(const lc_plan *plan, lc_batch *batch, int64_t step, lc_
 static lc_status time_kernel(const lc_plan *plan, const lc_engine *engine, lc_batch *batch,
                              double time, lc_error *error) {
   int64_t cadence = plan->problem.system.cadence;
-  double sites = (double)lc_lattice_sites(&plan->problem.system);
+  double sites = (double)lc_lattice_sites(&plan->problem.system) * batch->slots;
   int64_t stride = cadence * (1 + (int64_t)(3e5 / sites) / cadence);
   int64_t step = cadence * (8 + (int64_t)(time / plan->settings.dt) / cadence);
   LC_TRY(lc_timing_load(plan, batch, 0, error));
   LC_TRY(plan->problem.system.dimensions == 3 && time == 0
              ? skip_to(plan, batch, step, error)
-             : batch->ops->advance(batch, 1, 0, step, error));
+             : batch->ops->advance(batch, batch->slots, 0, step, error));
   double best = INFINITY;
   double peak = 0;
   int count = 0;
@@ -75,7 +75,7 @@ static lc_status time_kernel(const lc_plan *plan, const lc_engine *engine, lc_ba
     lc_fields fields;
     lc_track track;
     double start = lc_clock_seconds();
-    LC_TRY(batch->ops->advance(batch, 1, step, step + stride, error));
+    LC_TRY(batch->ops->advance(batch, batch->slots, step, step + stride, error));
     double nanoseconds = (lc_clock_seconds() - start) * 1e9 / (double)stride / sites;
     peak = fmax(peak, fma_rate(engine));
     if (nanoseconds > best) continue;
@@ -101,7 +101,8 @@ static lc_status measure(int argc, char **argv, lc_config **config, lc_plan *pla
   }
   LC_TRY(lc_plan_begin(*config, plan, error));
   LC_TRY(lc_plan_finish(*config, plan, error));
-  LC_TRY(lc_backend_open_host(&plan->problem, engine, 1, 1, batch, error));
+  int realizations = (int)plan->settings.realizations;
+  LC_TRY(lc_backend_open_host(&plan->problem, engine, realizations, 1, batch, error));
   return time_kernel(plan, engine, *batch, strtod(argv[2], NULL), error);
 }
 

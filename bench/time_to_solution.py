@@ -1,6 +1,12 @@
 #!/usr/bin/env python3
-"""Whole runs of the best method against the Fortran baseline, at no larger an energy error."""
+"""Whole runs of the best method against the Fortran baseline.
 
+In double precision the energy error is no larger than the baseline's. In single precision it only
+has to stay within the thesis's 1e-3, so the two are not to be compared with each other.
+Arguments, if any, name the cases and precisions to run.
+"""
+
+import dataclasses
 import functools
 import math
 import statistics
@@ -47,15 +53,20 @@ class Case:
 CASES = [
     Case("A1", "bond6p", 6, 4, 48, 1e4),
     Case("A2", "bond4p", 4, 4, 48, 1e4),
-    Case("B1", "bond4p", 4, 1, 24, 1e3),
+    Case("B1", "bond4p4", 4, 1, 24, 1e3),
     Case("B2", "bond4p", 4, 1, 24, 1e3),
 ]
 
 
+def longest_step(case: Case) -> float:
+    """That `auto` allows."""
+    loosest = case.method("auto") | {"integrator.tolerance": 1}
+    return float(config_of(case.name, loosest)["integrator"]["dt"])
+
+
 def matching_step(case: Case, rival: float) -> tuple[float, float]:
     """The longest step that `auto` allows and that is no worse than the rival, and its error."""
-    loosest = case.method("auto") | {"integrator.tolerance": 1}
-    longest = float(config_of(case.name, loosest)["integrator"]["dt"])
+    longest = longest_step(case)
 
     @functools.cache
     def error(rung: int) -> float:
@@ -81,34 +92,49 @@ def steady_run(case: Case, step: float, rival: float) -> tuple[float, Run]:
         step /= (growth / STEADY) ** (1 / case.order) * RUNG
 
 
-def measure(case: Case) -> None:
+def report_ratio(case: Case, what: str, whole: Run, timings: list[float], target: int) -> None:
+    """A whole run takes the machine as it comes, so it meets the baseline's usual speed."""
     config = config_of(case.name)
+    timings += [baseline_nanoseconds(case.name) for _ in range(5)]
+    nanoseconds = statistics.median(timings)
+    steps = config["time"]["end"] / config["integrator"]["dt"]
+    baseline = math.prod(config["lattice"]["size"]) * steps * nanoseconds * 1e-9
+    ours = whole.seconds / case.timed_realizations
+    window = whole["observables/active_sites"][:, -1].mean()
+    print(f"{case.name}: {what}; last window {window:.0f} sites")
+    what = f"{case.name}: {ours:.1f} s against {baseline:.0f} s (extrapolated)"
+    report(what, baseline / ours, f">= {target} with AVX-512, {0.6 * target:.0f} with AVX2")
+    what = f"{case.name}: the same against the baseline's best speed"
+    report(what, baseline / ours * min(timings) / nanoseconds, "")
+
+
+def in_double(case: Case) -> None:
     rival = case.trial_error(GROWING)
     matched, error = matching_step(case, rival)
     print(f"{case.name}: {case.scheme} at dt {matched:.3f} has {error:.2e} against {rival:.2e}")
     timings = [baseline_nanoseconds(case.name) for _ in range(5)]
     step, whole = steady_run(case, matched, rival)
-    timings += [baseline_nanoseconds(case.name) for _ in range(5)]
-    # A whole run takes the machine as it comes, so it meets the baseline's usual speed.
-    nanoseconds = statistics.median(timings)
-    steps = config["time"]["end"] / config["integrator"]["dt"]
-    baseline = math.prod(config["lattice"]["size"]) * steps * nanoseconds * 1e-9
-    ours = whole.seconds / case.timed_realizations
-    print(
-        f"{case.name}: dt {step:.3f}, energy error {whole.energy_error(until=case.trial_end):.1e} "
-        f"early and {whole.energy_error():.1e} over the whole run, last window "
-        f"{whole['observables/active_sites'][:, -1].mean():.0f} sites"
-    )
-    what = f"{case.name}: {ours:.1f} s against {baseline:.0f} s (extrapolated)"
-    report(what, baseline / ours, ">= 50 with AVX-512, 25 with AVX2")
-    what = f"{case.name}: the same against the baseline's best speed"
-    report(what, baseline / ours * min(timings) / nanoseconds, "")
-    rival_state = state_error(case.name, "s11ABC6", config["integrator"]["dt"])
+    early, late = whole.energy_error(until=case.trial_end), whole.energy_error()
+    what = f"dt {step:.3f}, energy error {early:.1e} early and {late:.1e} over the whole run"
+    report_ratio(case, what, whole, timings, 100)
+    rival_state = state_error(case.name, "s11ABC6", config_of(case.name)["integrator"]["dt"])
     what = f"{case.name}: the error of the state at t = 10, over that of s11ABC6"
     report(what, state_error(case.name, case.scheme, step) / rival_state, "")
 
 
+def in_single(case: Case) -> None:
+    case = dataclasses.replace(case, scheme="bond4p4")
+    step = longest_step(case)
+    timings = [baseline_nanoseconds(case.name) for _ in range(5)]
+    single: Settings = {"integrator.precision": "single", "ensemble.realizations": case.timed_realizations}
+    whole = run(case.name, case.method(step) | single)
+    report_ratio(case, f"single precision, {case.scheme} at dt {step:.3f}", whole, timings, 200)
+    for error in "scaled_energy_error", "norm_error":
+        report(f"{case.name}: the largest {error}", whole[f"observables/{error}"].max(), "<= 1e-3")
+
+
 if __name__ == "__main__":
-    for chosen in CASES:
-        if chosen.name in sys.argv[1:] or len(sys.argv) == 1:
-            measure(chosen)
+    ways = {"double": in_double, "single": in_single}
+    for precision in [name for name in ways if name in sys.argv] or ways:
+        for chosen in [case for case in CASES if case.name in sys.argv] or CASES:
+            ways[precision](chosen)

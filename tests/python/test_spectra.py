@@ -155,8 +155,10 @@ def test_a_simulation_has_the_bits_of_a_run_and_goes_on_after_its_state_is_set(c
     reset.advance(40)
     reset.set_state(**reset.state())
     reset.advance(50)
-    for name in "lyapunov", "log10_gali", "active_sites":
+    for name in "lyapunov", "log10_gali":
         assert reset.measure()[name] == pytest.approx(whole.measure()[name], abs=1e-9)
+    # A new state gets room around its dense sites, but rounding must not put it on the far ones.
+    assert np.all(reset.measure()["active_sites"] <= whole.measure()["active_sites"] + 32)
 
 
 def test_shards_merge_into_the_whole_run():

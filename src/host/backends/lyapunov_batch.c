@@ -103,15 +103,16 @@ typedef struct {
   double loss;
   lc_fields fields;  // at least the orbit, unless the state was the measured one
   lc_track track;
-  bool on_host;  // the fields then have the orthonormal vectors
+  bool on_host;  // the fields then have the new vectors
 } factorization;
 
-static lc_status factorize_fields(const lyapunov_batch *b, factorization *f, lc_error *error) {
+static lc_status factorize_fields(const lyapunov_batch *b, lc_wanted_q wanted, factorization *f,
+                                  lc_error *error) {
   const int k = b->problem.system.vectors;
   f->on_host = true;
   f->loss = INFINITY;
   if (f->track.status == LC_NOT_FINITE || f->track.status == LC_VECTORS_LOST) return LC_OK;
-  if (!lc_factorize(lc_field(&f->fields, LC_DQ), 2 * f->fields.sites, k, f->r))
+  if (!lc_factorize(lc_field(&f->fields, LC_DQ), 2 * f->fields.sites, k, wanted, f->r))
     return LC_OUT_OF_MEMORY(error);
   f->loss = lc_tally_loss(f->r, k);
   return LC_OK;
@@ -130,7 +131,7 @@ static lc_status factorize(const lyapunov_batch *b, int slot, bool measured, fac
                     : ops->read(b->inner, copies.first, false, &f->fields, &f->track, error);
   }
   LC_TRY(gather(b, slot, measured, &f->fields, &f->track, error));
-  return factorize_fields(b, f, error);
+  return factorize_fields(b, measured ? LC_NO_Q : LC_ROUGH_Q, f, error);
 }
 
 static lc_status renew(const lyapunov_batch *b, int slot, factorization *f, lc_error *error) {
@@ -164,7 +165,7 @@ static lc_status find_spectrum(const lyapunov_batch *b, int slot, factorization 
 static lc_status finish_reading(const lyapunov_batch *b, int slot, factorization *f,
                                 lc_error *error) {
   (void)slot;
-  LC_TRY(factorize_fields(b, f, error));
+  LC_TRY(factorize_fields(b, LC_ORTHONORMAL_Q, f, error));
   if (isfinite(f->loss)) lc_tally_add(tally_of(b, f->fields.tally), f->r);
   return LC_OK;
 }
@@ -358,6 +359,7 @@ double lc_lyapunov_batch_bytes(const lc_system *system, int slots, int threads) 
   double tally = (double)lc_tally_length(system->vectors);
   double fields = sites * (2 + 2.0 * system->vectors) + tally;
   int busy = threads < slots ? threads : slots;
-  // Each busy thread has the fields, an R and a tally; and the run loop has fields of its own.
-  return sizeof(double) * (slots * (sites + tally) + busy * (fields + 2 * tally) + fields);
+  // Each busy thread has the fields twice, an R and a tally; and the run loop has fields of its
+  // own.
+  return sizeof(double) * (slots * (sites + tally) + busy * 2 * (fields + tally) + fields);
 }

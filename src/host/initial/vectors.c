@@ -42,7 +42,8 @@ typedef struct {
 static bool factorize(void *context, int index) {
   (void)index;
   const job *j = context;
-  return lc_factorize(lc_field(j->fields, LC_DQ), 2 * j->fields->sites, j->vectors, j->r);
+  return lc_factorize(lc_field(j->fields, LC_DQ), 2 * j->fields->sites, j->vectors,
+                      LC_ORTHONORMAL_Q, j->r);
 }
 
 lc_status lc_orthonormalize(lc_fields *fields, int64_t realization, lc_error *error) {

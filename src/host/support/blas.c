@@ -1,5 +1,6 @@
 #include "host/support/blas.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 #include <limits.h>
 #include <math.h>
@@ -48,37 +49,47 @@ bool lc_parallel_blas(int tasks, int threads, bool (*task)(void *context, int in
   return done;
 }
 
-bool lc_factorize(double *matrix, size_t rows, int columns, double *r) {
-  enum { BLOCK = 64 };  // LAPACK works in blocks of columns, if it has room for them
+// R by Householder's reflections, which is accurate however nearly dependent the columns are.
+static bool find_r(const double *matrix, size_t rows, int columns, double *r) {
   const size_t count = (size_t)columns;
-  const lapack_int height = (lapack_int)rows;
-  const lapack_int room = BLOCK * columns;
-  double *first = rows <= INT_MAX ? calloc(rows + 2 * count + (size_t)room, sizeof *first) : NULL;
-  if (!first) return false;
-  double *row_size = first + rows;
-  double *reflections = row_size + count;
-  double *work = reflections + count;
-  memcpy(first, matrix, rows * sizeof *first);
-  // Reflections leave rounding errors in the first rows, even where those were zero.
+  const lapack_int block = columns < 32 ? columns : 32;
+  double *copy = rows <= INT_MAX ? malloc((rows + 2 * (size_t)block) * count * sizeof *copy) : NULL;
+  if (!copy) return false;
+  memcpy(copy, matrix, rows * count * sizeof *copy);
+  double *reflections = copy + rows * count;
+  // This fails only on sizes that do not fit together.
+  bool done = LAPACKE_dgeqrt_work(LAPACK_COL_MAJOR, (lapack_int)rows, columns, block, copy,
+                                  (lapack_int)rows, reflections, block,
+                                  reflections + (size_t)block * count) == 0;
   for (size_t j = 0; j < count; j++) {
-    for (size_t i = 0; i < count; i++) row_size[i] += fabs(matrix[j * rows + i]);
+    for (size_t i = 0; i < count; i++)
+      r[j * count + i] = i > j                    ? 0
+                         : copy[i * rows + i] < 0 ? -copy[j * rows + i]
+                                                  : copy[j * rows + i];
   }
-  // These two fail only on sizes that do not fit together.
-  bool done = LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, height, columns, matrix, height, reflections,
-                                  work, room) == 0;
-  for (size_t j = 0; j < count; j++) {
-    for (size_t i = 0; i < count; i++) r[j * count + i] = i <= j ? matrix[j * rows + i] : 0;
+  free(copy);
+  return done;
+}
+
+// Dividing by R is twice as fast as forming Q from the reflections, and keeps small numbers small.
+static bool divide_by_r(double *matrix, size_t rows, int columns, const double *r) {
+  for (ptrdiff_t j = 0; j < columns; j++) {
+    if (!isnormal(r[j * columns + j])) return false;
   }
-  done = done && LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, height, columns, columns, matrix, height,
-                                     reflections, work, room) == 0;
-  for (size_t j = 0; j < count; j++) {
-    for (size_t i = 0; i < count; i++) matrix[j * rows + i] *= row_size[i] > 0;
-    if (r[j * count + j] >= 0) continue;
-    for (size_t i = 0; i < rows; i++) matrix[j * rows + i] = -matrix[j * rows + i];
-    for (size_t later = j; later < count; later++) r[later * count + j] = -r[later * count + j];
-  }
-  // The first column keeps even its smallest numbers this way.
-  for (size_t i = 0; r[0] > 0 && i < rows; i++) matrix[i] = first[i] / r[0];
-  free(first);
+  cblas_dtrsm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, (int)rows, columns,
+              1, r, columns, matrix, (int)rows);
+  return true;
+}
+
+bool lc_factorize(double *matrix, size_t rows, int columns, lc_wanted_q wanted, double *r) {
+  if (!find_r(matrix, rows, columns, r)) return false;
+  if (wanted == LC_NO_Q || !divide_by_r(matrix, rows, columns, r) || wanted == LC_ROUGH_Q)
+    return true;
+  double *second = malloc((size_t)columns * (size_t)columns * sizeof *second);
+  bool done = second && find_r(matrix, rows, columns, second);
+  if (done && divide_by_r(matrix, rows, columns, second))
+    cblas_dtrmm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, columns, columns,
+                1, second, columns, r, columns);
+  free(second);
   return done;
 }

@@ -15,10 +15,14 @@ bool lc_parallel_blas(int tasks, int threads, bool (*task)(void *context, int in
                       void *context);
 int lc_blas_most_threads(void);
 
-// Replaces the columns of a matrix by orthonormal ones, Q, and fills r, which is columns x columns,
-// so that Q r is the old matrix. r is upper triangular, with no negative number on its diagonal.
+// A rough Q misses being orthonormal by rounding times the matrix's condition. Q R is still the
+// matrix to rounding, so a later factorization makes up for that.
+typedef enum { LC_NO_Q, LC_ROUGH_Q, LC_ORTHONORMAL_Q } lc_wanted_q;
+
+// Fills r, which is columns x columns, so that the matrix is Q r; and replaces the matrix by Q,
+// unless its columns are dependent. r is upper triangular, with no negative number on its diagonal.
 // Matrices are stored column by column. False when memory runs out.
-bool lc_factorize(double *matrix, size_t rows, int columns, double *r);
+bool lc_factorize(double *matrix, size_t rows, int columns, lc_wanted_q wanted, double *r);
 
 #ifdef __cplusplus
 }

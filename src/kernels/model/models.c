@@ -20,9 +20,11 @@ static double ddnls_band_width(const lc_system *system, lc_interval of_sites) {
   return of_sites.highest - of_sites.lowest + 4 * system->dimensions;
 }
 
+// That of the modulational instability, if the whole lattice were as dense as this site.
 static double ddnls_stretching_rate(const lc_system *system, lc_site x) {
-  return system->power.sigma / 2 * fabs(system->beta) *
-         pow(lc_site_norm(x), system->power.sigma / 2);
+  double shift =
+      system->power.sigma / 2 * fabs(system->beta) * pow(lc_site_norm(x), system->power.sigma / 2);
+  return fmin(shift, sqrt(8 * system->dimensions * shift));
 }
 
 static double unchanged(const lc_system *system, double value) {
@@ -67,10 +69,13 @@ static double dkg_band_width(const lc_system *system, lc_interval of_sites) {
   return 2 * sqrt(of_sites.highest + 4 * system->dimensions * system->coupling);
 }
 
-// A stiffness k that comes and goes stretches at k / 2 beside a spring of 1, and at its root alone.
+// That of a parametric resonance with the stiffness k that the site's swing adds: k / 8 beside a
+// spring of 1, and about a fifth of its root alone.
 static double dkg_stretching_rate(const lc_system *system, lc_site x) {
-  double stiffness = (system->power.sigma + 1) * pow(lc_site_dot(x, x), system->power.sigma / 2);
-  return fmin(stiffness / 2, sqrt(stiffness));
+  const lc_power *power = &system->power;
+  double stiffness =
+      (power->sigma + 1) * dkg_largest_power(power, 1, lc_dkg_site_energy(power, 1, x));
+  return fmin(stiffness / 8, sqrt(stiffness) / 5);
 }
 
 static double dkg_potential(const lc_system *system, double epsilon) {
