@@ -57,20 +57,25 @@ def report_growth(name: str, result: Run, errors: tuple[str, ...]) -> None:
         report(what, power, "about 0.5, and not 1")
 
 
+def report_tails(chain: Run) -> None:
+    periods = (1e4, 1e5), (1e6, 1e7)
+    early, late = (between(chain, "observables/m2", *period).mean() for period in periods)
+    report("  the ratio of m2", late / early, "about 1")
+    profiles = (between(chain, "snapshots/density", *p, "snapshots/time") for p in periods)
+    early, late = (np.log10(np.roll(one, 16, axis=2)[..., :32]).mean() for one in profiles)
+    what = f"  the ratio of the density on the outer 32 sites, about 1e{early:.0f}"
+    report(what, 10 ** (late - early), "as in double")
+    report("  the largest false exponent at t = 1e7", np.abs(chain["observables/ftmle"][:, -1]).max(), "")
+
+
 def judge_bias(folder: Path) -> None:
     for name, (case, settings) in BIAS.items():
         result = kept_run(folder / f"{name.replace(' ', '-')}.h5", case, LONG | settings)
         report_growth(name, result, ("scaled_energy_error", "norm_error")[: 1 + (name != "DKG")])
-    chain = kept_run(folder / "tails.h5", "thesis/L1-1d", LONG | TAILS)
-    periods = (1e4, 1e5), (1e6, 1e7)
-    early, late = (between(chain, "observables/m2", *period).mean() for period in periods)
-    report("a linear chain: m2 in the last decade, over that from 1e4 to 1e5", late / early, "1")
-    profiles = (between(chain, "snapshots/density", *p, "snapshots/time") for p in periods)
-    early, late = (np.log10(np.roll(one, 16, axis=2)[..., :32]).mean() for one in profiles)
-    what = f"the same for the density of its outer 32 sites, about 1e{early:.0f}"
-    report(what, 10 ** (late - early), "1")
-    false = np.abs(chain["observables/ftmle"][:, -1]).max()
-    report("its largest false exponent at t = 1e7", false, "")
+    for precision in "single", "double":
+        settings = LONG | TAILS | {"integrator.precision": precision}
+        print(f"A linear chain in {precision} precision, in the last decade and from 1e4 to 1e5:")
+        report_tails(kept_run(folder / f"tails-{precision}.h5", "thesis/L1-1d", settings))
 
 
 def compare_precisions(folder: Path, case: str, ensembles: int) -> None:

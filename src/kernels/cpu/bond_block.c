@@ -125,7 +125,12 @@ LC_INLINE void turn_vectors(const lc_sweep *sweep, ptrdiff_t first, ptrdiff_t ro
   for (int k = 0; k < 2 * rows; k++) {
     ptrdiff_t index = first + k / 2 * row_stride + k % 2;
     if (sweep->fields == 2) pair[k / 2][1][k % 2] = lc_site_load(&sweep->field[1][index]);
-    lc_turn_vector(sweep, turn, boost, negated, k, pair[k / 2], k % 2);
+    lc_turn_vector(sweep, turn[k], boost[k], pair[k / 2], k % 2);
+  }
+  lc_finish_shears(sweep, negated, 2 * rows, pair);
+  LC_UNROLL
+  for (int k = 0; k < 2 * rows; k++) {
+    ptrdiff_t index = first + k / 2 * row_stride + k % 2;
     LC_UNROLL
     for (int f = 0; f < sweep->fields; f++) sweep->field[f][index] = pair[k / 2][f][k % 2];
   }

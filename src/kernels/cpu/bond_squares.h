@@ -69,7 +69,8 @@ LC_INLINE void close_and_turn_whole(const lc_sweep *sweep, const square_maps *t,
   uint64_t negated = lc_find_turns(sweep, LC_WHOLE, u, 4, turn);
   if (sweep->fields == 2) close_square(sweep, 1, t, s);
   LC_UNROLL
-  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn, boost, negated, k, s->x[k / 2], k % 2);
+  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn[k], boost[k], s->x[k / 2], k % 2);
+  lc_finish_shears(sweep, negated, 4, s->x);
 }
 
 LC_INLINE void close_and_turn_part(const lc_sweep *sweep, lc_part part, ptrdiff_t slot,

@@ -126,24 +126,31 @@ LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t
   return visit;
 }
 
-// `pair[field][k]` is the n-th of the vectors whose turns were found together.
-LC_INLINE void lc_turn_vector(const lc_sweep *sweep, const lc_turn *turn, const lc_real *boost,
-                              uint64_t negated, int n, lc_site pair[2][2], int k) {
-  lc_site turned = lc_rotate(pair[0][k], turn[n]);
+LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real boost,
+                              lc_site pair[2][2], int k) {
+  lc_site turned = lc_rotate(pair[0][k], turn);
   if (sweep->fields == 2)
     pair[1][k] =
-        lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn[n], boost[n], sweep->stage->twist);
+        lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, boost, sweep->stage->twist);
   pair[0][k] = turned;
+}
+
+// What shears leave undone in `count` vectors of floats: the change of sign for a wide angle, and the
+// gain at the end of a leg. Vector n is pairs[n / 2][field][n % 2].
+LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int count, lc_site (*pairs)[2][2]) {
   if (__builtin_expect_with_probability(negated != 0, 0, 0.9999)) {
-    lc_mask mask = lc_mask_of_bits((unsigned)(negated >> n * LC_LANES));
     LC_UNROLL
-    for (int f = 0; f < sweep->fields; f++)
-      pair[f][k] = lc_site_select(mask, lc_site_scale(pair[f][k], -1), pair[f][k]);
+    for (int i = 0; i < count * sweep->fields; i++) {
+      lc_site *x = &pairs[i % count / 2][i / count][i % count % 2];
+      lc_mask mask = lc_mask_of_bits((unsigned)(negated >> i % count * LC_LANES));
+      *x = lc_site_select(mask, lc_site_scale(*x, -1), *x);
+    }
   }
-  if (__builtin_expect(lc_stage_settles(sweep->stage), 0)) {
-    LC_UNROLL
-    for (int f = 0; f < sweep->fields; f++)
-      pair[f][k] = lc_site_times(pair[f][k], sweep->stage->gain);
+  if (!lc_stage_settles(sweep->stage)) return;
+  LC_UNROLL
+  for (int i = 0; i < count * sweep->fields; i++) {
+    lc_site *x = &pairs[i % count / 2][i / count][i % count % 2];
+    *x = lc_site_times(*x, sweep->stage->gain);
   }
 }
 
@@ -174,12 +181,13 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     lc_site before = pair[0][k];
-    lc_turn_vector(sweep, visit->turn, visit->boost, visit->negated, k, pair, k);
+    lc_turn_vector(sweep, visit->turn[k], visit->boost[k], pair, k);
     if (sweep->use == LC_RECORDS) {
       sweep->matrices[visit->index + k] = lc_rotate_matrix(before, pair[0][k], visit->turn[k],
                                                            visit->boost[k], sweep->stage->twist);
     }
   }
+  lc_finish_shears(sweep, visit->negated, visit->count, (lc_site(*)[2][2])pair);
 }
 
 LC_INLINE void lc_replay(const lc_sweep *sweep, const lc_visit *visit, lc_site pair[2][2]) {

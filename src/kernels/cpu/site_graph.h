@@ -25,22 +25,20 @@ typedef struct {
 // False when memory runs out. Freeing `neighbours` frees it all.
 bool lc_site_graph_create(const lc_system *system, lc_window window, lc_site_graph *graph);
 
-// The three bond maps of a stage.
-LC_INLINE void lc_graph_bonds(const lc_site_graph *graph, const lc_stage *stage, lc_site *x) {
-  for (int hop = 0; hop < LC_STAGE_HOPS; hop++) {
-    const lc_bond_class bonds = graph->bonds[hop % 2];
-    const lc_real tan_h = lc_splat(stage->hop[hop]);
-    for (int i = 0; i < bonds.pairs; i++) {
-      lc_site *a = x + bonds.pair[i][0];
-      lc_site *b = x + bonds.pair[i][1];
-      lc_site ends[2] = {lc_site_load(a), lc_site_load(b)};
-      lc_bond_both(&ends[0], &ends[1], tan_h);
-      *a = ends[0];
-      *b = ends[1];
-    }
-    for (int i = 0; i < bonds.lone_count; i++)
-      x[bonds.lone[i]] = lc_site_times(x[bonds.lone[i]], stage->lone[hop]);
+// One bond map of a stage, without its first `skipped` pairs.
+LC_INLINE void lc_graph_bonds(const lc_site_graph *graph, const lc_stage *stage, int hop, int skipped, lc_site *x) {
+  const lc_bond_class bonds = graph->bonds[hop % 2];
+  const lc_real tan_h = lc_splat(stage->hop[hop]);
+  for (int i = skipped; i < bonds.pairs; i++) {
+    lc_site *a = x + bonds.pair[i][0];
+    lc_site *b = x + bonds.pair[i][1];
+    lc_site ends[2] = {lc_site_load(a), lc_site_load(b)};
+    lc_bond_both(&ends[0], &ends[1], tan_h);
+    *a = ends[0];
+    *b = ends[1];
   }
+  for (int i = 0; i < bonds.lone_count; i++)
+    x[bonds.lone[i]] = lc_site_times(x[bonds.lone[i]], stage->lone[hop]);
 }
 
 // The sum of q, or else of p, over a site's neighbours.
