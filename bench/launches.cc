@@ -43,7 +43,9 @@ unsigned BlocksToRun(const emulator::LaunchRequest &launch, unsigned slots) {
   const int number = launches++;
   // Later launches need what these write. Only the first slot goes on, but by then all the stepping
   // launches are like earlier ones.
-  if (name.rfind("finish_check", 0) == 0 || name == "plan_line") return 1;
+  if (name.rfind("finish_check", 0) == 0 || name.rfind("check_whole", 0) == 0 ||
+      name == "plan_line")
+    return 1;
   // The arguments of each stepping kernel end with its pass. Those of chains start with a turn.
   lc_pass pass = {};
   lc_chain_turn turn = {};
@@ -101,8 +103,10 @@ void Trace(lc_cuda_batch &batch, int side, double frequency) {
     throw std::runtime_error("the tracks were not copied");
   // One check in eight reads more than the others, and chains that take turns need some in each.
   int steps = system.cadence * (system.dimensions == 1 && side > LC_LONGEST_SMALL_CHAIN ? 256 : 8);
-  std::printf("{\"side\": %d, \"sites\": %zu, \"slots\": %d, \"degree\": %g, \"check_stages\": %d}\n", side,
-              lc_window_sites(track.window), slots, MeanDegree(batch, frequency), system.cadence * batch.program[LC_CYCLE].count);
+  std::printf(
+      "{\"side\": %d, \"sites\": %zu, \"slots\": %d, \"degree\": %g, \"check_stages\": %d}\n", side,
+      lc_window_sites(track.window), slots, MeanDegree(batch, frequency),
+      system.cadence * batch.program[LC_CYCLE].count);
   batch.tuner = {};
   launched.clear();
   launches = surveys = 0;

@@ -26,8 +26,6 @@ DKG: Settings = {
     "packet.energy_density": "null",
     "ensemble.realizations": 1,
     "integrator.tolerance": 1e-6,
-    "output.snapshots": "null",
-    "output.snapshots.per_decade": "null",
     "time.end": DKG_END,
 }
 
@@ -50,7 +48,6 @@ def large_spectrum() -> None:
         "lattice.size": 1024,
         "ensemble.realizations": 1,
         "output.samples_per_decade": 1,
-        "output.snapshots.per_decade": "null",
         "time.end": 100,
     }
     whole = run("spectrum", settings)

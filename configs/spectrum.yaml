@@ -6,4 +6,3 @@ deviation: {vectors: all}
 ensemble: {realizations: 4}
 integrator: {tolerance: 1e-5}
 time: {end: 1e4}
-output: {snapshots: {per_decade: 40}}

@@ -203,7 +203,11 @@ def test_figures(size, result):
     config = filled(size, {"W": 1, "beta": 2}, 100, output={"snapshots": {"per_decade": 4}})
     last = run(config).lyapunov.values[0, -1]
     assert latchaos.plot("run.h5").axes[0].lines[0].get_ydata() == pytest.approx(last)
+    with pytest.raises(latchaos.BadInputError, match="cover every site evenly"):
+        latchaos.plot("run.h5", kind="spots")
+    run(config, "some.h5", overrides={"deviation.vectors": 3})
     for kind in "spectrum", "convergence", "gali", "spots":
-        assert latchaos.plot("run.h5", "figure.svg", kind=kind).axes[0].has_data()
+        path = "some.h5" if kind == "spots" or size != 8 else "run.h5"
+        assert latchaos.plot(path, kind=kind).axes[0].has_data()
         with pytest.raises(latchaos.BadInputError, match="deviation.vectors"):
             latchaos.plot(result, kind=kind)

@@ -1,6 +1,7 @@
 """The densities of one realization: maps in space and time for a chain, snapshots in 2D, and
 projections in 3D."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,9 @@ FLOOR = 1e-8
 DENSITIES = {"snapshot_density": (r"$\xi$", "center"), "snapshot_dvd": (r"$\xi^D$", "dvd_center"), "snapshot_chaos_density": (r"$\langle \xi^D_j \rangle$", None)}
 
 
-def _reach(densities: Any, axis: str) -> slice:
+def _reach(densities: Any, axis: str, floor: float) -> slice:
     peak = densities.max([name for name in densities.dims if name != axis]).values
-    sites = np.flatnonzero(peak > FLOOR)
+    sites = np.flatnonzero(peak > floor)
     return slice(max(sites[0] - 2, 0), sites[-1] + 3)
 
 
@@ -100,6 +101,11 @@ def draw_spots(paths: Sequence[Path]) -> Figure:
     with _results.open(paths[0]) as whole:
         if "lyapunov" not in whole:
             raise BadInputError(f"{paths[0]}: found one vector; run with --set deviation.vectors=8")
+        if whole.sizes["vector"] == 2 * math.prod(whole.sizes.get(axis, 1) for axis in "xyz"):
+            raise BadInputError(
+                f"{paths[0]}: found all the vectors, which together cover every site evenly; "
+                f"run with fewer, as in --set deviation.vectors=8"
+            )
     return draw(paths, ("snapshot_density", "snapshot_chaos_density"))
 
 
@@ -119,7 +125,8 @@ def draw(paths: Sequence[Path], wanted: Sequence[str] = ("snapshot_density", "sn
             taken = data[names[0]].notnull().any(axes)
             data = data.isel(snapshot=taken & (sheet | (data["snapshot"] > 0)))
             if data.sizes["snapshot"] >= (1 if sheet else 2):
-                data = data.isel({axis: _reach(data[names[0]], axis) for axis in axes})
+                floor = min(_scale(data, names).vmin or FLOOR, float(data[names[0]].max()) / 2)
+                data = data.isel({axis: _reach(data[names[0]], axis, floor) for axis in axes})
                 if whole.sizes.get("z") == 1:
                     data = data.squeeze("z")
                 return (_sheet if sheet else _chain)(data, names)

@@ -91,7 +91,7 @@ def convergence(paths: Sequence[Path], start: float | None, stop: float | None) 
     for number, color in _some_vectors(1, half):
         linear.semilogx(time, mean[:, number - 1], color=color, label=f"{number}")
         logarithmic.loglog(time, np.abs(mean[:, number - 1]), color=color)
-        if number > mean.shape[1] - half and mean.shape[1] == 2 * half:
+        if mean.shape[1] == 2 * half:
             linear.semilogx(time, mean[:, -number], color=color, ls=":")
     if mean.shape[1] == 2 * half:
         linear.set_title("dotted: each one's negative partner", fontsize=10)
@@ -121,7 +121,7 @@ def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figu
     # In chaos GALI soon falls so far that the power laws would look flat beside it.
     early = (time >= min(1, time[-1] / 100)) & (mean[:, 1] > -20)
     guide = late if early[-1] else time[early]
-    for order, color in _some_vectors(2, min(mean.shape[1], max(2 * sites, 2))):
+    for order, color in _some_vectors(2, mean.shape[1]):
         curve = mean[:, order - 1]
         in_chaos.plot(time, curve, color=color, label=f"{order}")
         rate = np.sum(exponents[:order].max() - exponents[:order]) / np.log(10)
@@ -132,8 +132,9 @@ def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figu
             law = curve[anchor] - _torus_power(order, sites) * np.log10(guide / time[anchor])
             on_torus.semilogx(guide, law, "k--", lw=0.7)
     in_chaos.set(xlabel="$t$", ylabel=r"$\log_{10} \mathrm{GALI}_k$")
-    in_chaos.set_title(r"dashed: chaos, $\exp(-t \sum_j (\lambda_1 - \lambda_j))$", fontsize=10)
-    on_torus.set_xlabel("$t$")
+    in_chaos.set_title(r"dashed: chaos, $\exp(-t\,\Sigma_j (\lambda_1 - \lambda_j))$", fontsize=10)
+    lowest = -40 - 4 * _torus_power(mean.shape[1], sites)
+    on_torus.set(xlabel="$t$", ylim=(max(on_torus.get_ylim()[0], lowest), 2))
     on_torus.set_title(r"dashed: a torus, $t^{-2 \max(k - N, 0)}$", fontsize=10)
     figure.legend(title="$k$", loc="outside right center")
     style.add_warnings(figure, paths, [analysis["warnings"]])
