@@ -74,14 +74,14 @@ def datasets(path: str) -> dict[str, Any]:
     return found
 
 
-def require_same_data(expected: str, path: str, periodic: bool) -> None:
+def require_same_data(expected: str, path: str, periodic: bool, tolerance: float = 0) -> None:
     found = datasets(path)
     for name, values in datasets(expected).items():
         require(name in found, f"{path} has lost {name}")
         if periodic and SEAM.search(name):
             continue
         rounding = 3e-16 if name in TIMES else 0
-        same = np.allclose(found[name], values, rtol=rounding, atol=0, equal_nan=True)
+        same = np.allclose(found[name], values, rtol=rounding + tolerance, atol=tolerance, equal_nan=True)
         require(same, f"{name} of {path} differs from that of {expected}")
 
 
@@ -158,7 +158,17 @@ def random_settings(seed: int) -> dict[str, Any]:
     if not dkg:
         settings["model.beta"] = round(draw.uniform(-2, 4), 2)
         settings["packet.phases"] = draw.choice(["random", "random", "exact", "uniform"])
+    if may_go_in_bundles(settings):
+        settings["time.end"] = min(settings["time.end"], 3)
     return settings
+
+
+def may_go_in_bundles(settings: dict[str, Any]) -> bool:
+    """Small lattices now round differently, so they are compared only until chaos would show that."""
+    size, periodic = settings["lattice.size"], settings["lattice.boundary"] == "periodic"
+    whole = not settings["lattice.grow"] or settings["deviation.shape"] in ("edges", "everywhere")
+    most = ((64, 256) if periodic else (32, 100))[len(size) - 1]
+    return bool((periodic or whole) and np.prod(size) <= most)
 
 
 def check_random_runs(count: int) -> None:
@@ -171,13 +181,13 @@ def check_random_runs(count: int) -> None:
         for name, program in ("old", OLD), ("new", NEW):
             run = ["run", f"{seed}.yaml", *backends[seed % len(backends)], "--threads=1", "--quiet"]
             output_of(program, *run, "-o", f"{seed}.{name}.h5")
-        require_same_data(
-            f"{seed}.old.h5", f"{seed}.new.h5", settings["lattice.boundary"] != "fixed"
-        )
+        periodic = settings["lattice.boundary"] != "fixed"
+        tolerance = 1e-10 if may_go_in_bundles(settings) else 0
+        require_same_data(f"{seed}.old.h5", f"{seed}.new.h5", periodic, tolerance)
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(compare, range(count)))
-    print(f"{count} random configurations give the released bits")
+    print(f"{count} random configurations give the released bits, or on small lattices nearly")
 
 
 def numbers_agree(old: str, new: str) -> bool:
