@@ -18,7 +18,7 @@ import numpy as np  # noqa: E402
 
 from harness import GROWING, Array, Settings, method, report, run  # noqa: E402
 
-DKG_W, DKG_SITES, DKG_END = 4, 64, 4000.0
+DKG_W, DKG_SITES, DKG_END, COMPARED_UNTIL = 4, 64, 2e4, 2000.0
 DKG: Settings = {
     "model.name": "dkg",
     "model.W": DKG_W,
@@ -36,7 +36,9 @@ def cost_of_vectors() -> None:
         best: dict[int, float] = defaultdict(lambda: math.inf)
         for _ in range(3):
             for k in 1, 2, 8, 32:
-                settings = lattice | method("bond6p", 0.2) | {"time.end": end, "deviation.vectors": k}
+                settings = (
+                    lattice | method("bond6p", 0.2) | {"time.end": end, "deviation.vectors": k}
+                )
                 best[k] = min(best[k], run("A1", settings).seconds)
         for k in 2, 8, 32:
             what = f"A1, {name} lattice: each further vector of {k}, over a run with one"
@@ -90,7 +92,7 @@ def peer_energy_error(system: Any, q: Array, p: Array, epsilon: Array) -> float:
 
 def against_peer() -> None:
     """The peer's compile time is left out, and it factorizes only once in 16 units of time."""
-    ours = min((run("spectrum", DKG) for _ in range(3)), key=lambda one: one.seconds)
+    ours = run("spectrum", DKG | {"time.end": COMPARED_UNTIL})
     epsilon, q, p = (ours[f"initial/{name}"][0] for name in ("epsilon", "q", "p"))
     system, step, target = peer_system(epsilon), 0.1, ours.energy_error(until=200)
     system.integrator("svy4", time_step=step)
@@ -106,12 +108,18 @@ def against_peer() -> None:
         return found, (time.perf_counter() - start) / end
 
     spectrum(32, 0.1)
-    each = min(spectrum(64, step)[1] for _ in range(3))
-    what = f"64 sites: pynamicalsys's {each * DKG_END:.0f} s (extrapolated) over our {ours.seconds:.2f} s"
-    report(what, each * DKG_END / ours.seconds, ">= 50")
+    theirs_each = our_seconds = math.inf
+    for _ in range(3):
+        theirs_each = min(theirs_each, spectrum(128, step)[1])
+        our_seconds = min(our_seconds, run("spectrum", DKG).seconds)
+    peer_seconds = theirs_each * DKG_END
+    what = f"64 sites: the peer's {peer_seconds:.0f} s (extrapolated) over our {our_seconds:.2f} s"
+    report(what, peer_seconds / our_seconds, ">= 50")
     # The two orbits part, so the spectra agree as two of ours from other states do.
-    theirs, first = spectrum(DKG_END, 0.1)[0], ours["observables/lyapunov"][0, -1]
-    other = run("spectrum", DKG | method("SRKN14a", 0.3))["observables/lyapunov"][0, -1]
+    theirs, first = spectrum(COMPARED_UNTIL, 0.1)[0], ours["observables/lyapunov"][0, -1]
+    other = run("spectrum", DKG | method("SRKN14a", 0.3) | {"time.end": COMPARED_UNTIL})[
+        "observables/lyapunov"
+    ][0, -1]
     noise, apart = (np.sqrt(np.mean((first - one) ** 2)) for one in (other, theirs))
     print(f"lambda_1 is {first[0]:.4f}, and {theirs[0]:.4f} by pynamicalsys")
     report("rms difference of the two spectra", apart, f"about that of two of ours, {noise:.2g}")

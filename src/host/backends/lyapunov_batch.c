@@ -327,6 +327,7 @@ lc_problem lc_problem_of_copy(const lc_problem *problem, int most_vectors, int *
   const int k = problem->system.vectors;
   *copies = k > most_vectors ? (k - 1) / most_vectors + 1 : 1;
   of_copy.system.vectors = (k + *copies - 1) / *copies;
+  of_copy.unmeasured_copies = *copies - 1;
   return of_copy;
 }
 

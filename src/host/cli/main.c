@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 
@@ -39,7 +40,17 @@ static lc_status dispatch(int argc, char **argv, lc_error *error) {
   return status;
 }
 
+// Each factorization of a spectrum takes some megabytes and frees them. glibc would hand them back
+// to the system every time, which costs a tenth of the run.
+static void keep_freed_memory(void) {
+#ifdef M_TRIM_THRESHOLD
+  (void)mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  (void)mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+}
+
 int main(int argc, char **argv) {
+  keep_freed_memory();
   // A file-size limit then fails the write, like a full disk, and does not kill the process.
   (void)signal(SIGXFSZ, SIG_IGN);
   lc_error error = {""};

@@ -68,7 +68,13 @@ LC_DEFINE_VARIANT(record_long, LC_RECORDS, TWO, LC_TRIG_MAX_DEGREE, 1)
 LC_DEFINE_VARIANT(record_any, LC_RECORDS, ANY, LC_TRIG_MAX_DEGREE, 1)
 LC_DEFINE_VARIANT(replay_one, LC_REPLAYS, TWO, LC_TRIG_MAX_DEGREE, 1)
 LC_DEFINE_VARIANT(replay_two, LC_REPLAYS, TWO, LC_TRIG_MAX_DEGREE, 2)
+LC_DEFINE_VARIANT(with_two_short, LC_APPLIES, TWO, 9, 3)
+LC_DEFINE_VARIANT(with_two_middle, LC_APPLIES, TWO, 11, 3)
+LC_DEFINE_VARIANT(with_two_long, LC_APPLIES, TWO, LC_TRIG_MAX_DEGREE, 3)
 
+const lc_sweep_table lc_bond_chain_with_two = {
+    [LC_SIGMA_TWO] = {
+        [9] = {with_two_short}, [11] = {with_two_middle}, [LC_TRIG_MAX_DEGREE] = {with_two_long}}};
 const lc_sweep_table lc_bond_chain_records = {
     [LC_SIGMA_TWO] = {[11] = {record_short}, [LC_TRIG_MAX_DEGREE] = {record_long}},
     [LC_SIGMA_FOUR] = {[LC_TRIG_MAX_DEGREE] = {record_any}},

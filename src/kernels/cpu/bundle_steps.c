@@ -26,8 +26,9 @@ LC_INLINE void turn_between_bonds(const lc_sweep *sweep, int sites, lc_scalar ne
   }
 }
 
-// `next` is NULL at the end of a run of stages. After such an end, the first stage applies the opening
-// bonds of the rows itself, as the first of its pairs; so the order of the maps is always the same.
+// `next` is NULL at the end of a run of stages. After such an end, the first stage applies the
+// opening bonds of the rows itself, as the first of its pairs; so the order of the maps is always
+// the same.
 LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, const lc_stage *next,
                            lc_sigma_kind sigma, int fields) {
   const lc_stage *stage = &bundle->stages.stage[index];
@@ -47,7 +48,9 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
                           LC_TRIG_MAX_DEGREE,
                           fields,
                           parked,
-                          boosts, LC_APPLIES, NULL};
+                          boosts,
+                          LC_APPLIES,
+                          NULL};
   for (int f = 0; f < fields; f++) {
     if (!has_bonds) lc_graph_shears(graph, stage, bundle->field[f]);
     if (!has_bonds) continue;
@@ -71,6 +74,18 @@ LC_INLINE void dkg_stage(const lc_bundle *bundle, int index, lc_sigma_kind sigma
   lc_real boosts[LC_KICK_BLOCK];
   const lc_kick c = {stage->hop[0], stage->time,    (lc_scalar)system->coupling,
                      sigma,         &system->power, boosts};
+  if (graph.dimensions == 1) {
+    const int *ends[] = {graph.neighbours, graph.neighbours + (ptrdiff_t)2 * graph.sites - 1};
+    lc_cursor at[LC_FUSED_FIELDS];
+    lc_real past_end[LC_FUSED_FIELDS];
+    LC_UNROLL
+    for (int f = 0; f < fields; f++) {
+      at[f] = (lc_cursor){field[f], NULL, field[f][*ends[0]].q, field[f][0].q};
+      past_end[f] = field[f][*ends[1]].q;
+    }
+    lc_move_row(at, fields, graph.sites, stiffness, past_end, c, false);
+    return;
+  }
   for (int i = 0; i < graph.sites; i++) {
     lc_real q = field[0][i].q;
     lc_real boost = lc_kick_boost(&c, field[0], i, graph.sites);

@@ -9,7 +9,7 @@
 
 LC_INLINE void sweep_pair(const lc_sweep *sweep, lc_part part, int index, int slot,
                           const lc_row_shape *irregular, pipeline *at) {
-  lc_site done[2][2];
+  lc_site done[LC_MOST_SWEPT][2];
   lc_visit visit = lc_begin_visit(sweep, part, index, slot, 2);
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++) {
@@ -33,7 +33,7 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
                           int from, int to) {
   (void)task, (void)from, (void)to;
   const lc_row_shape shape = packed->shape;
-  pipeline at[2];
+  pipeline at[LC_MOST_SWEPT];
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++) at[f] = begin_row(sweep->field[f], &shape, sweep->stage);
   if (!lc_in_parts(sweep)) sweep_part(sweep, LC_WHOLE, 0, shape.span, &shape, at);

@@ -69,6 +69,7 @@ const lc_engine LC_FOR_ISA(lc_engine) = {
     .name = LC_ISA_NAME,
     .most_vectors = most_vectors,
     .load = lc_packed_load,
+    .reload = lc_packed_reload,
     .store = lc_packed_store,
     .apply = apply,
     .survey = lc_packed_survey,

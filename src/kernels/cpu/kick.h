@@ -1,4 +1,4 @@
-// What the sweeps of DKG share: the kick of one vector, and their variants.
+// What the sweeps of DKG share: the kick of one vector and of a row, and their variants.
 #ifndef LC_KICK_H
 #define LC_KICK_H
 
@@ -36,6 +36,41 @@ LC_INLINE lc_real lc_kicked(const lc_kick *c, int field, lc_site x, lc_real q, l
                       ? lc_dkg_force(stiffness, q, boost, around, c->coupling)
                       : lc_dkg_force_tangent(stiffness, q, boost, x.q, around, c->coupling, sigma);
   return lc_shear(x.p, force, c->kick);
+}
+
+// One field of a row, with the old q of the vector in hand and of the one before it.
+typedef struct {
+  lc_site *x;
+  lc_real *above;  // NULL on a chain
+  lc_real left, here;
+} lc_cursor;
+
+LC_INLINE void lc_move_vector(lc_cursor *at, int fields, ptrdiff_t i, ptrdiff_t span,
+                              lc_real stiffness, const lc_real *past_seam, lc_kick c, bool sheet) {
+  lc_real q = at[0].here;
+  lc_real boost = lc_kick_boost(&c, at[0].x, i, span);
+  LC_UNROLL
+  for (int f = 0; f < fields; f++) {
+    lc_site *x = at[f].x + i;
+    lc_real right = past_seam ? past_seam[f] : x[1].q;
+    lc_real around = at[f].left + right;
+    if (sheet) {
+      around += at[f].above[i] + x[span].q;
+      at[f].above[i] = at[f].here;
+    }
+    lc_real p = lc_kicked(&c, f, (lc_site){at[f].here, x->p}, q, boost, stiffness, around);
+    *x = (lc_site){lc_shear(at[f].here, p, c.drift), p};
+    at[f].left = at[f].here;
+    at[f].here = right;
+  }
+}
+
+// A stage's kick and drift along a row. `past_seam` has the old q that follows its last vector.
+LC_INLINE void lc_move_row(lc_cursor *at, int fields, ptrdiff_t span, const lc_real *stiffness,
+                           const lc_real *past_seam, lc_kick c, bool sheet) {
+  _Pragma("GCC unroll 4") for (ptrdiff_t i = 0; i < span - 1; i++)
+      lc_move_vector(at, fields, i, span, stiffness[i], NULL, c, sheet);
+  lc_move_vector(at, fields, span - 1, span, stiffness[span - 1], past_seam, c, sheet);
 }
 
 #define LC_KICK_CASE(which)                                         \

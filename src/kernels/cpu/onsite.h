@@ -12,10 +12,13 @@
 // What a sweep does with the tangent map; see LC_MOST_REPLAYED.
 typedef enum { LC_APPLIES, LC_RECORDS, LC_REPLAYS } lc_tangent_use;
 
+// Only the chain of the bond split has a sweep for the orbit with two vectors.
+enum { LC_MOST_SWEPT = 3 };
+
 // A sweep's constants.
 typedef struct {
   const lc_real *epsilon;
-  lc_site *field[LC_FUSED_FIELDS];
+  lc_site *field[LC_MOST_SWEPT];
   const lc_stage *stage;
   const lc_polynomial *polynomial;
   const lc_power *power;
@@ -126,18 +129,20 @@ LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t
   return visit;
 }
 
-LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real boost,
-                              lc_site pair[2][2], int k) {
+LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real boost, lc_site pair[][2],
+                              int k) {
   lc_site turned = lc_rotate(pair[0][k], turn);
-  if (sweep->fields == 2)
-    pair[1][k] =
-        lc_rotate_tangent(pair[1][k], pair[0][k], turned, turn, boost, sweep->stage->twist);
+  LC_UNROLL
+  for (int f = 1; f < sweep->fields; f++)
+    pair[f][k] =
+        lc_rotate_tangent(pair[f][k], pair[0][k], turned, turn, boost, sweep->stage->twist);
   pair[0][k] = turned;
 }
 
-// What shears leave undone in `count` vectors of floats: the change of sign for a wide angle, and the
-// gain at the end of a leg. Vector n is pairs[n / 2][field][n % 2].
-LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int count, lc_site (*pairs)[2][2]) {
+// What shears leave undone in `count` vectors of floats: the change of sign for a wide angle, and
+// the gain at the end of a leg. Vector n is pairs[n / 2][field][n % 2].
+LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int count,
+                                lc_site (*pairs)[2][2]) {
   if (__builtin_expect_with_probability(negated != 0, 0, 0.9999)) {
     LC_UNROLL
     for (int i = 0; i < count * sweep->fields; i++) {
@@ -155,7 +160,7 @@ LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int cou
 }
 
 // Applies the part's share of the map to pair[field][0 ... count).
-LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
+LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][2]) {
   lc_real n[2];
   lc_real u[2];
   LC_UNROLL
@@ -190,7 +195,7 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2]
   lc_finish_shears(sweep, visit->negated, visit->count, (lc_site(*)[2][2])pair);
 }
 
-LC_INLINE void lc_replay(const lc_sweep *sweep, const lc_visit *visit, lc_site pair[2][2]) {
+LC_INLINE void lc_replay(const lc_sweep *sweep, const lc_visit *visit, lc_site pair[][2]) {
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     const lc_site_matrix *at = &sweep->matrices[visit->index + k];
@@ -200,7 +205,7 @@ LC_INLINE void lc_replay(const lc_sweep *sweep, const lc_visit *visit, lc_site p
   }
 }
 
-LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[2][2]) {
+LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][2]) {
   if (sweep->use == LC_REPLAYS) {
     lc_replay(sweep, visit, pair);
   } else {

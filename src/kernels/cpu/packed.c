@@ -149,11 +149,14 @@ void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_
     free(packed);
     return NULL;
   }
-  const lc_window rows = {{0, 0, 0}, {packed->planes, packed->rows, 1}};
-  LC_FOR_EACH_SITE (place, rows) {
-    pack_row(packed, place, epsilon, fields);
-  }
+  lc_packed_reload(packed, epsilon, fields);
   return packed;
+}
+
+void lc_packed_reload(void *handle, const double *epsilon, const lc_fields *fields) {
+  lc_packed *packed = handle;
+  const lc_window rows = {{0, 0, 0}, {packed->planes, packed->rows, 1}};
+  LC_FOR_EACH_SITE (place, rows) pack_row(packed, place, epsilon, fields);
 }
 
 void lc_packed_store(const void *handle, lc_fields *fields) {

@@ -127,6 +127,7 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define LC_FOR_ISA(name) LC_FOR_PRECISION(name##_portable)
 #endif
 #define lc_packed_load LC_FOR_ISA(lc_packed_load)
+#define lc_packed_reload LC_FOR_ISA(lc_packed_reload)
 #define lc_packed_store LC_FOR_ISA(lc_packed_store)
 #define lc_packed_free LC_FOR_ISA(lc_packed_free)
 #define lc_packed_set_ghosts LC_FOR_ISA(lc_packed_set_ghosts)
@@ -134,6 +135,7 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define lc_onsite_on_arrays LC_FOR_ISA(lc_onsite_on_arrays)
 #define lc_drift_kick_sweep LC_FOR_ISA(lc_drift_kick_sweep)
 #define lc_packed_run LC_FOR_ISA(lc_packed_run)
+#define lc_bond_chain_with_two LC_FOR_ISA(lc_bond_chain_with_two)
 #define lc_bond_chain_records LC_FOR_ISA(lc_bond_chain_records)
 #define lc_bond_chain_replays LC_FOR_ISA(lc_bond_chain_replays)
 #define lc_bond_chain_sweeps LC_FOR_ISA(lc_bond_chain_sweeps)
@@ -148,6 +150,7 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define lc_three_part_sheet_sweeps LC_FOR_ISA(lc_three_part_sheet_sweeps)
 
 void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_fields *fields);
+void lc_packed_reload(void *handle, const double *epsilon, const lc_fields *fields);
 void lc_packed_store(const void *handle, lc_fields *fields);
 void lc_packed_free(void *handle);
 // Fills the ghosts with their copies, or with zeros.
@@ -177,7 +180,7 @@ typedef void lc_rows_sweep(const lc_packed *packed, const lc_task *task, int fro
 typedef lc_rows_sweep *lc_sweep_table[LC_SIGMA_KINDS][LC_TRIG_MAX_DEGREE + 1][LC_FUSED_FIELDS];
 extern const lc_sweep_table lc_bond_chain_sweeps, lc_bond_sheet_sweeps, lc_bond_block_sweeps,
     lc_three_part_chain_sweeps, lc_three_part_sheet_sweeps;
-extern const lc_sweep_table lc_bond_chain_records;
+extern const lc_sweep_table lc_bond_chain_with_two, lc_bond_chain_records;
 extern lc_rows_sweep *const lc_bond_chain_replays[LC_FUSED_FIELDS];
 lc_rows_sweep lc_drift_kick_sweep, lc_drift_kick_block_sweep, lc_three_part_block_sweep;
 // The first even bonds of a run. Those of later stages are applied by the stage before.

@@ -38,6 +38,11 @@ static void sweep(const lc_packed *packed, const lc_program *program, int stage,
   const lc_sweep_table *table = KERNEL_OF(packed).table;
   int degree = program->degree[stage];
 #ifndef LC_IN_SINGLE
+  // For only two vectors, recording the tangent map would cost more than it saves.
+  if (packed->fields == 3 && packed->problem->system.power.kind == LC_SIGMA_TWO) {
+    variant_in(&lc_bond_chain_with_two, packed, degree, 1)(packed, &task, from, to);
+    return;
+  }
   if (packed->fields > LC_FUSED_FIELDS) {
     variant_in(&lc_bond_chain_records, packed, degree, 1)(packed, &task, from, to);
     for (task.first_field = 1; task.first_field < packed->fields;

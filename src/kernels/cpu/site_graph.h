@@ -26,7 +26,8 @@ typedef struct {
 bool lc_site_graph_create(const lc_system *system, lc_window window, lc_site_graph *graph);
 
 // One bond map of a stage, without its first `skipped` pairs.
-LC_INLINE void lc_graph_bonds(const lc_site_graph *graph, const lc_stage *stage, int hop, int skipped, lc_site *x) {
+LC_INLINE void lc_graph_bonds(const lc_site_graph *graph, const lc_stage *stage, int hop,
+                              int skipped, lc_site *x) {
   const lc_bond_class bonds = graph->bonds[hop % 2];
   const lc_real tan_h = lc_splat(stage->hop[hop]);
   for (int i = skipped; i < bonds.pairs; i++) {

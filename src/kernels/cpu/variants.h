@@ -16,27 +16,28 @@
 #define LC_COPIES_CONSTANTS LC_FEW_REGISTERS
 #endif
 
-#define LC_DEFINE_VARIANT(name, use, sigma, degree, fields)                              \
-  static void name(const lc_packed *packed, const lc_task *task, int from, int to) {     \
-    lc_real parked[LC_BLOCK];                                                            \
-    lc_real boosts[LC_SIGMA_##sigma == LC_SIGMA_ANY ? LC_BLOCK : 1];                     \
-    const lc_stage stage = *task->stage;                                                 \
-    const lc_polynomial polynomial = *task->polynomial;                                  \
-    const int first = (use) == LC_REPLAYS ? task->first_field : 0;                       \
-    lc_sweep sweep = {                                                                   \
-        packed->epsilon,                                                                 \
-        {lc_packed_field(packed, first), lc_packed_field(packed, first + ((fields)-1))}, \
-        LC_COPIES_CONSTANTS ? &stage : task->stage,                                      \
-        LC_COPIES_CONSTANTS ? &polynomial : task->polynomial,                            \
-        &packed->problem->system.power,                                                  \
-        LC_SIGMA_##sigma,                                                                \
-        degree,                                                                          \
-        fields,                                                                          \
-        parked,                                                                          \
-        boosts,                                                                          \
-        use,                                                                             \
-        packed->matrices};                                                               \
-    sweep_rows(&sweep, packed, task, from, to);                                          \
+#define LC_DEFINE_VARIANT(name, use, sigma, degree, fields)                               \
+  static void name(const lc_packed *packed, const lc_task *task, int from, int to) {      \
+    lc_real parked[LC_BLOCK];                                                             \
+    lc_real boosts[LC_SIGMA_##sigma == LC_SIGMA_ANY ? LC_BLOCK : 1];                      \
+    const lc_stage stage = *task->stage;                                                  \
+    const lc_polynomial polynomial = *task->polynomial;                                   \
+    const int first = (use) == LC_REPLAYS ? task->first_field : 0;                        \
+    lc_sweep sweep = {                                                                    \
+        packed->epsilon,                                                                  \
+        {lc_packed_field(packed, first), lc_packed_field(packed, first + ((fields) > 1)), \
+         lc_packed_field(packed, first + ((fields)-1))},                                  \
+        LC_COPIES_CONSTANTS ? &stage : task->stage,                                       \
+        LC_COPIES_CONSTANTS ? &polynomial : task->polynomial,                             \
+        &packed->problem->system.power,                                                   \
+        LC_SIGMA_##sigma,                                                                 \
+        degree,                                                                           \
+        fields,                                                                           \
+        parked,                                                                           \
+        boosts,                                                                           \
+        use,                                                                              \
+        packed->matrices};                                                                \
+    sweep_rows(&sweep, packed, task, from, to);                                           \
   }
 #define LC_DEFINE_BOTH(sigma, degree)                                   \
   LC_DEFINE_VARIANT(sigma##_##degree##_1, LC_APPLIES, sigma, degree, 1) \

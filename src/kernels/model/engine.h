@@ -28,7 +28,8 @@ typedef struct lc_engine {
   // Takes a copy of the fields. The problem and epsilon, which covers the whole lattice,
   // must outlive the result, which is NULL when memory runs out.
   void *(*load)(const lc_problem *problem, const double *epsilon, const lc_fields *fields);
-  // `fields` must have the window that was loaded.
+  // For these two, `fields` must have the window that was loaded.
+  void (*reload)(void *sites, const double *epsilon, const lc_fields *fields);
   void (*store)(const void *sites, lc_fields *fields);
   // `frequency` is the track's, from the last check.
   void (*apply)(void *sites, lc_leg leg, int64_t repeats, double frequency);

@@ -81,6 +81,7 @@ typedef struct {
   lc_map_list maps[LC_LEGS];
   double tolerance;                       // of the unsplit solvers
   int most_steps_between_factorizations;  // of several deviation vectors; 0 sets no limit
+  int unmeasured_copies;  // after each slot come so many with its orbit and other vectors
 } lc_problem;
 
 // A stage ends with the map that acts on each site by itself.

@@ -31,6 +31,12 @@ static void *load(const lc_problem *problem, const double *epsilon, const lc_fie
   return sites;
 }
 
+static void reload(void *handle, const double *epsilon, const lc_fields *fields) {
+  lc_plain_sites *sites = handle;
+  sites->epsilon = epsilon;
+  lc_fields_copy(sites->fields, *fields);
+}
+
 static void store(const void *handle, lc_fields *fields) {
   const lc_plain_sites *sites = handle;
   lc_fields_copy(*fields, sites->fields);
@@ -71,6 +77,7 @@ static int most_vectors(const lc_problem *problem) {
 const lc_engine lc_engine_reference = {.name = "reference",
                                        .most_vectors = most_vectors,
                                        .load = load,
+                                       .reload = reload,
                                        .store = store,
                                        .apply = apply,
                                        .survey = survey,

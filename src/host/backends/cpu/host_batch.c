@@ -75,35 +75,29 @@ static int team_size(const host_batch *batch, int used) {
   return used < 1 ? 1 : used < batch->threads ? used : batch->threads;
 }
 
-static bool has_whole_windows(const host_batch *batch, int used) {
-  bool whole = true;
-  for (int i = 0; i < used; i++)
-    whole = whole && lc_window_sites(batch->slot[i].track.window) ==
-                         lc_lattice_sites(&batch->problem.system);
-  return whole;
-}
-
 static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   host_batch *batch = (host_batch *)base;
   int threads = team_size(batch, used);
   if (batch->matrices)
     return lc_host_matrices_advance(batch, used, threads, from, to) ? LC_OK
                                                                     : LC_OUT_OF_MEMORY(error);
-  if (lc_host_lanes(&batch->problem, batch->engine) > 1 && has_whole_windows(batch, used))
-    return lc_host_bundles_advance(batch, used, to) ? LC_OK : LC_OUT_OF_MEMORY(error);
+  if (!lc_host_bundles_advance(batch, used, to)) return LC_OUT_OF_MEMORY(error);
   // An adaptive solver's steps depend on where it stops, so it takes no turns.
   int64_t slice = threads == 1 || threads == used || batch->problem.system.adaptive
                       ? to - from
                       : (to - from) / 16;
   if (slice < batch->problem.system.cadence) slice = batch->problem.system.cadence;
-  for (int i = 0; i < used; i++) batch->waiting[i] = i;
-  slot_queue queue = {batch, slice, to, PTHREAD_MUTEX_INITIALIZER, 0, used};
+  slot_queue queue = {batch, slice, to, PTHREAD_MUTEX_INITIALIZER, 0, 0};
+  for (int i = 0; i < used; i++) {
+    if (!lc_host_goes_in_bundles(batch, &batch->slot[i])) batch->waiting[queue.count++] = i;
+  }
+  threads = team_size(batch, queue.count);
   return lc_parallel_for(threads, threads, work_off_queue, &queue) ? LC_OK
                                                                    : LC_OUT_OF_MEMORY(error);
 }
 
 static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
-  if (!lc_host_copy_out(batch, slot->sites, slot->track.window, fields)) return false;
+  if (!lc_host_copy_out(batch, slot, fields)) return false;
   if (slot->track.step == slot->track.start) return true;
   void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
   if (!copy) return false;
@@ -119,7 +113,8 @@ static bool measure_slot(void *context, int index) {
   const host_batch *batch = context;
   host_slot *slot = &batch->slot[index];
   slot->sample = (lc_sample){.step = -1, .status = slot->track.status};
-  if (slot->track.status != LC_SOUND) return true;
+  if (slot->track.status != LC_SOUND || index % (batch->problem.unmeasured_copies + 1) > 0)
+    return true;
   lc_fields synchronized = {0};
   bool copied = copy_synchronized(batch, slot, &synchronized);
   unsigned long mode = lc_flush_subnormals();
@@ -158,6 +153,8 @@ static lc_status write_slot(lc_batch *base, int index, const double *epsilon,
   if (!slot->epsilon) slot->epsilon = malloc(bytes);
   if (!slot->epsilon) return LC_OUT_OF_MEMORY(error);
   memcpy(slot->epsilon, epsilon, bytes);
+  // After an overflow, even the padding between the sites may be NaN.
+  if (slot->track.status != LC_SOUND) lc_host_unload(slot);
   slot->track = *track;
   return lc_host_load(batch, slot, fields) ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
@@ -168,7 +165,7 @@ static lc_status read_slot(lc_batch *base, int index, bool synchronized, lc_fiel
   const host_slot *slot = &batch->slot[index];
   *track = slot->track;
   if (synchronized ? copy_synchronized(batch, slot, fields)
-                   : lc_host_copy_out(batch, slot->sites, track->window, fields)) {
+                   : lc_host_copy_out(batch, slot, fields)) {
     return LC_OK;
   }
   lc_fields_free(fields);
@@ -178,7 +175,7 @@ static lc_status read_slot(lc_batch *base, int index, bool synchronized, lc_fiel
 static void destroy(lc_batch *base) {
   host_batch *batch = (host_batch *)base;
   for (int i = 0; batch->slot && i < base->slots; i++) {
-    batch->engine->free(batch->slot[i].sites);
+    lc_host_unload(&batch->slot[i]);
     free(batch->slot[i].epsilon);
   }
   lc_host_matrices_free(batch->matrices);

@@ -1,5 +1,5 @@
-// Small lattices advance in bundles. Between advances each is in its slot like any other, where it
-// also enters and leaves the mid-step form.
+// Small lattices advance in bundles. Between advances each is in its slot, where it also enters and
+// leaves the mid-step form.
 #include "host/backends/cpu/host_slots.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
@@ -30,7 +30,7 @@ static void board(crew *c, host_slot *slot) {
   const lc_engine *engine = c->batch->engine;
   if (slot->track.step == slot->track.start)
     engine->apply(slot->sites, LC_ENTER, 1, slot->track.frequency);
-  engine->store(slot->sites, &c->fields);
+  slot->keeper->store(slot->sites, &c->fields);
   engine->bundles->put(c->bundle, c->lanes, slot->epsilon, &c->fields);
   c->slot[c->lanes++] = slot;
 }
@@ -93,7 +93,8 @@ static bool do_job(void *context, int job) {
     int64_t step = batch->slot[batch->waiting[next]].track.step;
     do {
       board(&c, &batch->slot[batch->waiting[next++]]);
-    } while (next < end && batch->slot[batch->waiting[next]].track.step == step);
+    } while (next < end && c.lanes < batch->engine->bundles->lanes &&
+             batch->slot[batch->waiting[next]].track.step == step);
     done = step_together(&c, all->to);
   }
   lc_restore_float_mode(mode);
@@ -103,10 +104,16 @@ static bool do_job(void *context, int job) {
 }
 
 bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to) {
-  jobs all = {batch, 0, batch->engine->bundles->lanes, to};
+  jobs all = {batch, 0, 0, to};
   for (int i = 0; i < used; i++) {
     const lc_track *track = &batch->slot[i].track;
-    if (track->status == LC_SOUND && track->step < to) batch->waiting[all.count++] = i;
+    if (track->status == LC_SOUND && track->step < to &&
+        lc_host_goes_in_bundles(batch, &batch->slot[i]))
+      batch->waiting[all.count++] = i;
   }
+  if (all.count == 0) return true;
+  // A job makes its bundle once, so there are only as many jobs as even out the load.
+  const int lanes = batch->engine->bundles->lanes;
+  all.each = lanes * (1 + (all.count - 1) / lanes / (batch->threads > 1 ? 4 * batch->threads : 1));
   return lc_parallel_for((all.count + all.each - 1) / all.each, batch->threads, do_job, &all);
 }

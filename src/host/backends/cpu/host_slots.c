@@ -1,23 +1,44 @@
 // One slot of a host batch: its sites going in and out, and its checks.
 #include "host/backends/cpu/host_slots.h"
 
-bool lc_host_copy_out(const host_batch *batch, const void *sites, lc_window window,
-                      lc_fields *fields) {
-  if (!lc_fields_create(fields, &batch->problem.system, window)) return false;
-  batch->engine->store(sites, fields);
+#include <string.h>
+
+bool lc_host_copy_out(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
+  if (!lc_fields_create(fields, &batch->problem.system, slot->loaded)) return false;
+  slot->keeper->store(slot->sites, fields);
   return true;
 }
 
+bool lc_host_goes_in_bundles(const host_batch *batch, const host_slot *slot) {
+  return lc_host_lanes(&batch->problem, batch->engine) > 1 &&
+         lc_window_sites(slot->track.window) == lc_lattice_sites(&batch->problem.system);
+}
+
 bool lc_host_load(const host_batch *batch, host_slot *slot, const lc_fields *fields) {
-  batch->engine->free(slot->sites);
-  slot->sites = batch->engine->load(&batch->problem, slot->epsilon, fields);
+  const bool has_entered = slot->track.step > slot->track.start;
+  const lc_engine *keeper =
+      has_entered && lc_host_goes_in_bundles(batch, slot) ? &lc_engine_reference : batch->engine;
+  if (slot->sites && keeper == slot->keeper && has_entered &&
+      memcmp(&slot->loaded, &fields->window, sizeof slot->loaded) == 0) {
+    keeper->reload(slot->sites, slot->epsilon, fields);
+    return true;
+  }
+  lc_host_unload(slot);
+  slot->keeper = keeper;
+  slot->loaded = fields->window;
+  slot->sites = keeper->load(&batch->problem, slot->epsilon, fields);
   return slot->sites != NULL;
 }
 
-static bool widen(const host_batch *batch, host_slot *slot, lc_window old_window) {
+void lc_host_unload(host_slot *slot) {
+  if (slot->sites) slot->keeper->free(slot->sites);
+  slot->sites = NULL;
+}
+
+static bool widen(const host_batch *batch, host_slot *slot) {
   lc_fields narrow = {0};
   lc_fields wide = {0};
-  bool made = lc_host_copy_out(batch, slot->sites, old_window, &narrow) &&
+  bool made = lc_host_copy_out(batch, slot, &narrow) &&
               lc_fields_create(&wide, &batch->problem.system, slot->track.window);
   if (made) lc_fields_copy(wide, narrow);
   lc_fields_free(&narrow);
@@ -38,6 +59,5 @@ bool lc_host_check(const host_batch *batch, host_slot *slot) {
   batch->engine->survey(slot->sites, &survey);
   double factor = lc_host_judge(batch, slot, &survey);
   if (factor != 1) batch->engine->scale_deviation(slot->sites, factor);
-  return lc_window_sites(window) == lc_window_sites(slot->track.window) ||
-         widen(batch, slot, window);
+  return lc_window_sites(window) == lc_window_sites(slot->track.window) || widen(batch, slot);
 }

@@ -7,6 +7,10 @@
 typedef struct {
   double *epsilon;
   void *sites;
+  // `sites` belongs to the batch's engine; or to `reference`, which keeps plain arrays, while the
+  // slot only waits for its next bundle.
+  const lc_engine *keeper;
+  lc_window loaded;  // the window of `sites`
   lc_track track;
   lc_sample sample;
 } host_slot;
@@ -22,15 +26,16 @@ typedef struct {
 } host_batch;
 
 // These three give false when memory runs out. The first creates the fields.
-bool lc_host_copy_out(const host_batch *batch, const void *sites, lc_window window,
-                      lc_fields *fields);
+bool lc_host_copy_out(const host_batch *batch, const host_slot *slot, lc_fields *fields);
 bool lc_host_load(const host_batch *batch, host_slot *slot, const lc_fields *fields);
 // Checks a slot at its present step.
 bool lc_host_check(const host_batch *batch, host_slot *slot);
+void lc_host_unload(host_slot *slot);
+bool lc_host_goes_in_bundles(const host_batch *batch, const host_slot *slot);
 // Applies a survey to the slot's track, and gives the factor for its deviation vector.
 double lc_host_judge(const host_batch *batch, host_slot *slot, const lc_survey *survey);
 
-// For a problem that lc_host_lanes gives more than one lane. False when memory runs out.
+// Advances the slots that go in bundles. False when memory runs out.
 bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to);
 
 // NULL when memory runs out.
