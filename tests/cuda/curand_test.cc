@@ -14,7 +14,7 @@ TEST(Curand, DrawsTheDisorderOfTheCpuBitForBit) {
   system.size[LC_ROW] = system.size[LC_COLUMN] = 1 << 29;
   for (int i = 0; i < 10000; i++) {
     lc_disorder disorder = {
-        {random(), static_cast<uint32_t>(random()), LC_RANDOM_DISORDER}, 0, 3.5, false};
+        {random(), static_cast<uint32_t>(random()), LC_RANDOM_DISORDER}, 0, 3.5, false, LC_UNIFORM};
     uint64_t counter = lc_site_counter(
         &system, {{0, static_cast<int>(random() >> 35), static_cast<int>(random() >> 35)}});
     ASSERT_EQ(curand_disorder(disorder, counter),

@@ -9,11 +9,12 @@
 // Below this disorder, the linear modes of a 3D lattice are not all localized.
 static const double localizing_disorder_in_3d = 16.5;
 
-// The criteria are known for sigma = 2, on a lattice whose linear modes are all localized.
+// The criteria are known for sigma = 2 and uniform disorder, on a lattice whose linear modes are
+// all localized.
 static lc_regime_kind classify(const lc_regime *regime) {
   double x = fabs(regime->x);
   if (x == 0) return LC_REGIME_LINEAR;
-  if (regime->sigma != 2) return LC_REGIME_UNKNOWN;
+  if (regime->sigma != 2 || regime->disorder_kind != LC_UNIFORM) return LC_REGIME_UNKNOWN;
   if (regime->packet_sites == 1)
     return x < regime->band_width ? LC_REGIME_WEAK : LC_REGIME_SELF_TRAPPING;
   if (x > 4 * regime->dimensions) return LC_REGIME_SELF_TRAPPING;
@@ -21,6 +22,11 @@ static lc_regime_kind classify(const lc_regime *regime) {
 }
 
 bool lc_regime_is_localized(const lc_regime *regime) {
+  if (regime->disorder_kind == LC_QUASIPERIODIC) return regime->disorder > 4;
+  // Binary disorder in 3D never localizes all modes, and the Gaussian kind only from about W
+  // = 21.3.
+  if (regime->disorder_kind != LC_UNIFORM && regime->dimensions == 3)
+    return regime->disorder_kind == LC_GAUSSIAN && regime->disorder > 21.3;
   // A state from a file may come without W, and is then given the benefit of the doubt.
   return !(regime->disorder <= (regime->dimensions == 3 ? localizing_disorder_in_3d : 0));
 }
@@ -51,10 +57,23 @@ lc_regime lc_regime_of(const lc_settings *settings) {
                                       "strong chaos", "self-trapping", "filled lattice"};
   lc_system system = lc_system_of(settings);
   double w = settings->disorder;
-  lc_regime regime = {
-      .dimensions = system.dimensions, .sigma = settings->sigma, .disorder = w, .x = NAN, .y = NAN};
-  regime.band_width = w + 4 * system.dimensions;
-  regime.volume = localization_volume(system.dimensions, w);
+  lc_regime regime = {.dimensions = system.dimensions,
+                      .sigma = settings->sigma,
+                      .disorder = w,
+                      .x = NAN,
+                      .y = NAN,
+                      .disorder_kind = (lc_disorder_kind)settings->disorder_kind};
+  const double widths[] = {
+      [LC_UNIFORM] = w, [LC_GAUSSIAN] = NAN, [LC_BINARY] = w, [LC_QUASIPERIODIC] = NAN};
+  // At weak disorder only the variance counts, which is three times as large for the binary kind.
+  const double lengths[] = {[LC_UNIFORM] = 100 / (w * w),
+                            [LC_GAUSSIAN] = 100 / (w * w),
+                            [LC_BINARY] = 100 / (3 * w * w),
+                            [LC_QUASIPERIODIC] = w > 4 ? 1 / log(w / 4) : NAN};
+  regime.band_width = widths[regime.disorder_kind] + 4 * system.dimensions;
+  regime.length = lengths[regime.disorder_kind];
+  regime.volume =
+      regime.disorder_kind == LC_UNIFORM ? localization_volume(system.dimensions, w) : NAN;
   regime.spacing = isfinite(regime.volume) ? regime.band_width / regime.volume : NAN;
   if (!settings->initial) describe_packet(settings, &system, &regime);
   if (lc_regime_is_localized(&regime) && settings->beta == 0) regime.kind = LC_REGIME_LINEAR;

@@ -3,6 +3,7 @@
 #define LC_REGIME_H
 
 #include "host/config/settings.h"
+#include "kernels/model/random.h"
 
 typedef enum {
   LC_REGIME_UNKNOWN,
@@ -20,8 +21,10 @@ typedef struct {
   double sigma, disorder, packet_sites;
   double
       x;  // the packet's nonlinear shift of frequency: for sigma = 2, beta times its norm per site
-  double y;  // beta times its energy per site; only for sigma = 2
-  double band_width, volume, spacing;
+  double y;                            // beta times its energy per site; only for sigma = 2
+  double band_width, volume, spacing;  // these and the next are NaN where they are not known
+  double length;                       // of localization, on a chain near the band's centre
+  lc_disorder_kind disorder_kind;
   // The Gibbs region of this x reaches from the ground state to an infinite temperature.
   double coldest_y, hottest_y;
   bool in_gibbs_region;

@@ -152,6 +152,9 @@ static lc_status compare_sample(const comparison *c, const lc_sample *found,
   LC_TRY(expect_near(c, "the norm", found->norm, expected->norm, expected->norm));
   LC_TRY(expect_near(c, "the energy", found->energy, expected->energy,
                      fabs(expected->energy) + expected->norm * (1 + c->trial->disorder)));
+  LC_TRY(expect_near(c, "the peak", found->peak_density, expected->peak_density, 1));
+  LC_TRY(
+      expect_near(c, "the trapped share", found->trapped_fraction, expected->trapped_fraction, 1));
   for (int k = 0; k < (system->vectors ? LC_DISTRIBUTIONS : 1); k++) {
     const lc_shape *a = &found->of[k];
     const lc_shape *b = &expected->of[k];

@@ -9,6 +9,7 @@
 #include "kernels/model/models.h"
 
 static const char *const boundaries[] = {"fixed", "periodic", NULL};
+static const char *const disorders[] = {"uniform", "gaussian", "binary", "quasiperiodic", NULL};
 static const char *const phases[] = {"random", "exact", "uniform", "per-site", NULL};
 static const char *const shapes[] = {"center", "packet", "edges", "everywhere", "none", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
@@ -21,6 +22,7 @@ static const char *const precisions[] = {"double", "single", NULL};
 const lc_key lc_keys[LC_KEYS] = {
     KEY(MODEL, "model.name", CHOICE, model, "ddnls", 0, 0, lc_model_names),
     KEY(DISORDER, "model.W", REAL, disorder, NULL, 0, 1e50, NULL),
+    KEY(DISORDER_KIND, "model.disorder", CHOICE, disorder_kind, "uniform", 0, 0, disorders),
     KEY(BETA, "model.beta", REAL, beta, NULL, -1e50, 1e50, NULL),
     KEY(SIGMA, "model.sigma", REAL, sigma, "2", 1e-50, 1000, NULL),
     KEY(SIZE, "lattice.size", EXTENT, size, NULL, 1, 1e15, NULL),
@@ -94,7 +96,8 @@ static const char *last_part(const char *name) {
 
 // A key may be misspelt, cut short, or put in the wrong section; a section may be misspelt too.
 void lc_key_nearest(const char *name, char *nearest, size_t size) {
-  int best = INT_MAX;
+  int best = strchr(name, '.') ? INT_MAX : 2 * lc_edit_distance(name, "sweep") + 1;
+  (void)snprintf(nearest, size, "sweep");
   for (int id = 0; id < LC_KEYS; id++) {
     const char *known = lc_keys[id].name;
     char section[32];

@@ -25,7 +25,7 @@ typedef struct {
 
 // Choices are ints, so that the table can fill them. NaN, NULL and 0 mean `auto` or "not given".
 typedef struct {
-  int model;
+  int model, disorder_kind;
   double disorder, beta, sigma;
   lc_extent size;
   int boundary;
@@ -51,6 +51,7 @@ typedef struct {
 typedef enum {
   LC_KEY_MODEL,
   LC_KEY_DISORDER,
+  LC_KEY_DISORDER_KIND,
   LC_KEY_BETA,
   LC_KEY_SIGMA,
   LC_KEY_SIZE,

@@ -8,6 +8,7 @@
 #include "host/config/settings.h"
 #include "host/schemes/schemes.h"
 #include "host/support/error.h"
+#include "host/support/files.h"
 #include "host/support/number.h"
 #include "host/support/text.h"
 
@@ -138,13 +139,15 @@ static lc_status read_path(const lc_config *config, const lc_value *value, char 
   char *joined = lc_config_path_of(config, value);
   if (!joined) return LC_OUT_OF_MEMORY(error);
   lc_text_restore_bytes(joined);
-  *path = realpath(joined, NULL);
-  if (*path) {
-    free(joined);
-  } else {
-    *path = joined;  // opening it will say what is wrong
-  }
-  return LC_OK;
+  char *file = strndup(joined, lc_length_before_group(joined));
+  char *real = file ? realpath(file, NULL) : NULL;
+  // If there is no such file, opening it will say what is wrong.
+  bool made = file && asprintf(path, "%s%s", real ? real : file, joined + strlen(file)) >= 0;
+  if (!made) *path = NULL;
+  free(joined);
+  free(file);
+  free(real);
+  return made ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
 bool lc_config_says_all(const lc_config *config, lc_key_id id) {

@@ -1,6 +1,9 @@
 #include "host/initial/draw.h"
 
 #include <Random123/philox.h>
+#include <sleef.h>
+
+#include "kernels/model/trig.h"
 
 lc_uniform_pair lc_draw_counter(lc_stream stream, uint64_t counter) {
   uint64_t high = lc_stream_counter(stream);
@@ -16,11 +19,38 @@ lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, lc_posit
   return lc_draw_counter(stream, lc_site_counter(system, site));
 }
 
+// These two give the same bits on every machine, which the C library's functions need not.
+static double cosine_of_turns(double turns) { return lc_direction_of(turns).cos; }
+static double logarithm(double x) { return Sleef_logd1_u10purec(x); }
+
+// Aubry and Andre's potential, with a phase of its own for each realization and axis.
+static double quasiperiodic(const lc_system *system, lc_stream stream, lc_position site) {
+  const double golden = 0.6180339887498949;
+  const double golden_rest = -5.432115203682506e-17;
+  double sum = 0;
+  for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
+    int from_center = site.at[axis] - system->size[axis] / 2;
+    double turns =
+        fma(golden, from_center, -rint(golden * from_center)) + golden_rest * from_center;
+    sum += cosine_of_turns(turns +
+                           lc_draw_counter(stream, (uint64_t)(axis - lc_first_axis(system))).first);
+  }
+  return sum / 2;
+}
+
+double lc_draw_epsilon(const lc_system *system, const lc_disorder *disorder, lc_position site) {
+  uint64_t counter = lc_site_counter(system, site);
+  lc_uniform_pair random = lc_draw_counter(disorder->stream, counter);
+  double value = random.first;
+  // Box and Muller's method, with the variance 1/12 of the uniform kind.
+  if (disorder->kind == LC_GAUSSIAN)
+    value = sqrt(-logarithm(random.first + 0.5) / 6) * cosine_of_turns(random.second);
+  if (disorder->kind == LC_BINARY) value = copysign(0.5, random.first);
+  if (disorder->kind == LC_QUASIPERIODIC) value = quasiperiodic(system, disorder->stream, site);
+  return lc_disorder_value(disorder, counter, value);
+}
+
 void lc_draw_disorder(const lc_system *system, const lc_disorder *disorder, double *epsilon) {
   lc_window whole = lc_whole_lattice(system);
-  LC_FOR_EACH_SITE (site, whole) {
-    uint64_t counter = lc_site_counter(system, site);
-    *epsilon++ =
-        lc_disorder_value(disorder, counter, lc_draw_counter(disorder->stream, counter).first);
-  }
+  LC_FOR_EACH_SITE (site, whole) *epsilon++ = lc_draw_epsilon(system, disorder, site);
 }

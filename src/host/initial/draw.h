@@ -15,6 +15,7 @@ extern "C" {
 // Two numbers in (-1/2, 1/2) that belong to this site and stream.
 lc_uniform_pair lc_draw_site(const lc_system *system, lc_stream stream, lc_position site);
 lc_uniform_pair lc_draw_counter(lc_stream stream, uint64_t counter);
+double lc_draw_epsilon(const lc_system *system, const lc_disorder *disorder, lc_position site);
 void lc_draw_disorder(const lc_system *system, const lc_disorder *disorder, double *epsilon);
 
 #ifdef __cplusplus

@@ -17,6 +17,7 @@ typedef struct {
   lc_h5 h5;
   const char *group;
   int count, unknown;
+  int borrowed;  // the entry that is a result file's /initial/epsilon, or -1
   char name[MOST_ENTRIES][LC_NAME_BYTES];
 } listing;
 
@@ -36,6 +37,13 @@ static void list_group(listing *l, const char *group) {
 static lc_status pick_in_group(listing *l, const char *group, lc_error *why) {
   const char *names[MOST_ENTRIES];
   list_group(l, group);
+  l->borrowed = -1;
+  if (strcmp(group, "/final/") == 0 && l->count < MOST_ENTRIES &&
+      !lc_h5_exists(&l->h5, l->source->file, "final/epsilon") &&
+      lc_h5_exists(&l->h5, l->source->file, "initial/epsilon")) {
+    l->borrowed = l->count++;
+    (void)snprintf(l->name[l->borrowed], LC_NAME_BYTES, "epsilon");
+  }
   for (int i = 0; i < l->count; i++) names[i] = l->name[i];
   return lc_pick_state(names, l->count, "dataset", &l->source->picks, why);
 }
@@ -184,7 +192,8 @@ static lc_status describe_dataset(void *file, int entry, lc_input_array *array, 
   listing *l = file;
   lc_h5 *h5 = &l->h5;
   char path[sizeof array->name];
-  (void)snprintf(path, sizeof path, "%s%s", l->group, l->name[entry]);
+  (void)snprintf(path, sizeof path, "%s%s", entry == l->borrowed ? "/initial/" : l->group,
+                 l->name[entry]);
   *array = lc_input_array_named(path);
   int mark = h5->count;
   hid_t dataset = lc_h5_hold(h5, H5Dopen2(l->source->file, path, H5P_DEFAULT));
@@ -199,19 +208,62 @@ static lc_status describe_dataset(void *file, int entry, lc_input_array *array, 
                          : LC_FAIL(error, status, "%s: %s: %s", l->source->path, path, why.message);
 }
 
+// The final states of a result are 0 until it is complete, and are from an earlier time where a
+// realization was flagged.
+static lc_status check_final(listing *l, lc_error *error) {
+  lc_source *source = l->source;
+  if (!has_text(&l->h5, source->file, "format", "latchaos")) return LC_OK;
+  if (lc_h5_whole(&l->h5, source->file, "complete", 0) != 1)
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: the run is unfinished, and so has no /final yet; finish it with --resume",
+                   source->path);
+  hsize_t members[H5S_MAX_RANK] = {0};
+  lc_h5_shape(&l->h5, source->file, "status", members);
+  for (hsize_t member = 0; member < members[0] && !l->h5.failed; member++) {
+    int status = 0;
+    lc_h5_read(&l->h5, source->file, "status", H5T_NATIVE_INT, (lc_slab){{member}, {1}}, &status);
+    if (status != 0)
+      lc_lines_add(
+          &source->warnings,
+          "%s has flagged realizations, whose /final is where they stopped, and not at the end",
+          source->path);
+  }
+  return LC_OK;
+}
+
+// With a slash at each end.
+static lc_status find_group(listing *l, char *group, size_t size, lc_error *error) {
+  const lc_source *source = l->source;
+  bool nested = !lc_h5_exists(&l->h5, source->file, "epsilon") &&
+                lc_h5_exists(&l->h5, source->file, "initial");
+  const char *name = source->group ? source->group + strspn(source->group, "/")
+                     : nested      ? "initial"
+                                   : "";
+  int length = (int)strlen(name);
+  while (length > 0 && name[length - 1] == '/') length--;
+  bool fits = snprintf(group, size, "/%.*s", length, name) + 1 < (int)size;
+  if (length == 0 || l->h5.failed) return LC_OK;
+  if (!fits || !lc_h5_exists(&l->h5, source->file, group + 1))
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: found no group %s; a result file has /initial and /final", source->path,
+                   group);
+  memcpy(group + strlen(group), "/", 2);
+  return strcmp(group, "/final/") == 0 ? check_final(l, error) : LC_OK;
+}
+
 lc_status lc_hdf5_open(lc_source *source, lc_error *error) {
   listing l = {.source = source, .h5 = lc_h5_begin(source->path, false)};
   source->file = lc_h5_open(&l.h5);
-  bool nested =
-      !lc_h5_exists(&l.h5, source->file, "epsilon") && lc_h5_exists(&l.h5, source->file, "initial");
+  char group[LC_NAME_BYTES];
   lc_error why;
-  lc_status status = pick_in_group(&l, nested ? "/initial/" : "/", &why);
-  if (status == LC_OK) {
-    status = lc_source_load_picked(source, describe_dataset, &l, error);
-  } else {
-    lc_error_set(error, "%s: %s; they may be at the root or under /initial", source->path,
-                 why.message);
+  lc_status status = find_group(&l, group, sizeof group, error);
+  if (status == LC_OK && pick_in_group(&l, group, &why) != LC_OK) {
+    status =
+        LC_FAIL(error, LC_BAD_INPUT,
+                "%s: %s; they may be at the root or under /initial, or in the group of FILE::GROUP",
+                source->path, why.message);
   }
+  if (status == LC_OK) status = lc_source_load_picked(source, describe_dataset, &l, error);
   LC_TRY(lc_h5_end(&l.h5, error));
   return status;
 }

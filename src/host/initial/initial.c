@@ -221,11 +221,25 @@ static bool fills_axis(const lc_system *system, const lc_fields *fields, int axi
   return true;
 }
 
+static lc_window excited_box(const lc_fields *fields) {
+  lc_window box = lc_box_empty();
+  size_t i = 0;
+  size_t excited = 0;
+  LC_FOR_EACH_SITE (site, fields->window) {
+    lc_site x = lc_field_site(fields, LC_Q, i++);
+    if (x.q == 0 && x.p == 0) continue;
+    box = lc_box_with_site(box, site);
+    excited++;
+  }
+  return excited > 0 && excited == lc_window_sites(box) ? box : (lc_window){{0}, {0}};
+}
+
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
                           const lc_fields *fields) {
   lc_position densest;
   lc_track track = {.edge_step = -1,
                     .window = fields->window,
+                    .excited = excited_box(fields),
                     .rim_density = threshold * find_peak(fields, fields->window, &densest),
                     .frequency = lc_plain_survey(system, epsilon, fields).frequency};
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)

@@ -19,14 +19,18 @@ typedef struct {
   size_t sites;
   double target;
   uint32_t realization;
+  int most_draws;  // drawing a part of a quasiperiodic lattice anew would put a seam in it
 } builder;
 
 static builder builder_of(const lc_recipe *recipe, int64_t realization) {
   const lc_settings *s = recipe->settings;
   lc_window box = lc_packet_box(recipe);
-  return (builder){recipe, box, lc_window_sites(box),
+  return (builder){recipe,
+                   box,
+                   lc_window_sites(box),
                    s->energy_density / s->density - lc_packet_nonlinear_energy(s),
-                   (uint32_t)realization};
+                   (uint32_t)realization,
+                   s->disorder_kind == LC_QUASIPERIODIC ? 1 : MOST_DRAWS};
 }
 
 static lc_uniform_pair draw_at(const builder *b, uint32_t purpose, size_t i) {
@@ -43,12 +47,10 @@ static int offset_in_box(const builder *b, size_t i, int axis) {
 // Returns the mean. Draw 0 is the disorder that the rest of the lattice has.
 static double draw_disorder(const builder *b, int draw, double *epsilon) {
   lc_disorder disorder = lc_disorder_of(b->recipe->settings, b->realization);
+  disorder.stream.purpose += (uint32_t)draw * LC_RANDOM_REDRAW;
   long double sum = 0;
   for (size_t i = 0; i < b->sites; i++) {
-    uint64_t counter = lc_site_counter(b->recipe->system, lc_window_position(b->box, i));
-    epsilon[i] = lc_disorder_value(
-        &disorder, counter,
-        draw_at(b, LC_RANDOM_DISORDER + (uint32_t)draw * LC_RANDOM_REDRAW, i).first);
+    epsilon[i] = lc_draw_epsilon(b->recipe->system, &disorder, lc_window_position(b->box, i));
     sum += epsilon[i];
   }
   return (double)(sum / b->sites);
@@ -94,7 +96,7 @@ static bool prepare_exact(const builder *b, bool with_phases, lc_packet *packet)
   const double slack = 1e-13;
   double lowest = pull_phases(b, -1, packet->phase);
   double highest = pull_phases(b, 1, packet->phase);
-  for (packet->draws = 1; packet->draws <= MOST_DRAWS; packet->draws++) {
+  for (packet->draws = 1; packet->draws <= b->most_draws; packet->draws++) {
     double wanted = b->target - draw_disorder(b, packet->draws - 1, packet->epsilon);
     if (wanted < lowest - slack || wanted > highest + slack) continue;
     if (with_phases) bisect(b, wanted, packet->phase);
@@ -124,7 +126,7 @@ static bool prepare_by_rule(const builder *b, bool with_phases, lc_packet *packe
   double least = INFINITY;
   int best = 0;
   for (int compared = 0;
-       packet->draws < MOST_DRAWS && compared < (with_phases ? COMPARED_DRAWS : 1);
+       packet->draws < b->most_draws && compared < (with_phases ? COMPARED_DRAWS : 1);
        packet->draws++) {
     double miss = apply_rule(b, packet->draws, packet);
     compared += isfinite(miss) != 0;
@@ -149,7 +151,7 @@ static lc_status refuse(const builder *b, double *phase, lc_error *error) {
                  "found %g, which realization %" PRIu32
                  " did not reach in %d draws of its disorder; the range that these phases can "
                  "reach is %.6g to %.6g",
-                 s->energy_density, b->realization, MOST_DRAWS, s->density * (middle + lowest),
+                 s->energy_density, b->realization, b->most_draws, s->density * (middle + lowest),
                  s->density * (middle + highest));
 }
 

@@ -34,6 +34,7 @@ static inline lc_disorder lc_disorder_of(const lc_settings *settings, int64_t re
   disorder.stream.realization = (uint32_t)realization;
   disorder.stream.purpose = LC_RANDOM_DISORDER;
   disorder.zero_center = settings->zero_center;
+  disorder.kind = (lc_disorder_kind)settings->disorder_kind;
   return disorder;
 }
 

@@ -5,10 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #include "host/initial/formats.h"
 #include "host/support/error.h"
+#include "host/support/files.h"
 #include "host/support/h5.h"
 #include "host/support/text.h"
 #include "kernels/model/models.h"
@@ -66,6 +68,10 @@ static const format *find_format(const char *path) {
 
 static lc_status open_file(lc_source *source, lc_error *error) {
   const format *found = find_format(source->path);
+  if (source->group && found->open != lc_hdf5_open && access(source->path, F_OK) == 0)
+    return LC_FAIL(error, LC_BAD_INPUT,
+                   "%s: found the group %.60s, but only an HDF5 file has groups", source->path,
+                   source->group);
   if (found->open) return found->open(source, error);
   return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s", source->path, found->why_not);
 }
@@ -136,18 +142,18 @@ lc_status lc_source_read_vector(const lc_source *source, int64_t realization, in
   return read_array(source, &array, (lc_pick){0, false, true, 1}, realization, values, error);
 }
 
-static lc_status check_state(lc_source *source, int64_t realization, double *values,
-                             lc_error *error) {
+static lc_status check_state(const lc_source *source, int64_t realization, double *values,
+                             uint32_t *checksum, lc_error *error) {
   size_t sites = lc_lattice_sites(&source->system);
   double largest[LC_STATE_ARRAYS] = {0};
   for (int index = 0; index < source->picks.arrays; index++) {
     LC_TRY(lc_source_read(source, realization, index, values, error));
-    source->checksum = (uint32_t)crc32_z(source->checksum, (Bytef *)values, sites * sizeof *values);
+    *checksum = (uint32_t)crc32_z(*checksum, (Bytef *)values, sites * sizeof *values);
     for (size_t i = 0; i < sites; i++) largest[index] = fmax(largest[index], fabs(values[i]));
   }
   for (int k = 0; k < 2 * lc_source_vectors(source); k++) {
     LC_TRY(lc_source_read_vector(source, realization, k / 2, k % 2, values, error));
-    source->checksum = (uint32_t)crc32_z(source->checksum, (Bytef *)values, sites * sizeof *values);
+    *checksum = (uint32_t)crc32_z(*checksum, (Bytef *)values, sites * sizeof *values);
   }
   const char *zero = NULL;
   if (lc_source_has_deviation(source) && source->system.vectors > 0 &&
@@ -186,7 +192,12 @@ static void note_picks(lc_source *source) {
 lc_status lc_source_open(const char *path, const lc_named_array *arrays, int array_count,
                          const lc_system *system, int64_t realizations, lc_source *source,
                          lc_error *error) {
-  *source = (lc_source){.path = path, .system = *system, .realizations = 1};
+  size_t length = lc_length_before_group(path);
+  *source = (lc_source){.path = strndup(path, length),
+                        .group = path[length] ? path + length + 2 : NULL,
+                        .system = *system,
+                        .realizations = 1};
+  if (!source->path) return LC_OUT_OF_MEMORY(error);
   LC_TRY(arrays ? lc_memory_open(arrays, array_count, source, error) : open_file(source, error));
   LC_TRY(fit_arrays(source, error));
   if (source->realizations > 1 && source->realizations < realizations) {
@@ -195,10 +206,16 @@ lc_status lc_source_open(const char *path, const lc_named_array *arrays, int arr
                    path, source->realizations, realizations);
   }
   note_picks(source);
-  double *values = malloc(lc_lattice_sites(system) * sizeof *values);
+  return lc_source_checksum(source, realizations, &source->checksum, error);
+}
+
+lc_status lc_source_checksum(const lc_source *source, int64_t realizations, uint32_t *checksum,
+                             lc_error *error) {
+  double *values = malloc(lc_lattice_sites(&source->system) * sizeof *values);
   lc_status status = values ? LC_OK : LC_OUT_OF_MEMORY(error);
+  *checksum = 0;
   for (int64_t k = 0; k < source->realizations && k < realizations && status == LC_OK; k++)
-    status = check_state(source, k, values, error);
+    status = check_state(source, k, values, checksum, error);
   free(values);
   return status;
 }
@@ -208,5 +225,6 @@ void lc_source_close(lc_source *source) {
   lc_h5_close(&file);
   for (int k = 0; k < source->array_count; k++) lc_input_array_free(&source->array[k]);
   for (int part = 0; part < 2; part++) lc_input_array_free(&source->vectors[part]);
+  free(source->path);
   *source = (lc_source){0};
 }

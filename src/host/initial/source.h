@@ -8,7 +8,8 @@
 enum { LC_TABLE_SIZE_LIMIT = 1 << 30 };
 
 typedef struct {
-  const char *path;
+  char *path;
+  const char *group;  // after the :: of FILE::GROUP, or NULL
   lc_system system;
   lc_picks picks;  // their entries are those of `array`
   int array_count;
@@ -30,6 +31,9 @@ lc_status lc_source_open(const char *path, const lc_named_array *arrays, int arr
                          const lc_system *system, int64_t realizations, lc_source *source,
                          lc_error *error);
 void lc_source_close(lc_source *source);
+// Of the states of the first `realizations`, as the member `checksum` is of those asked for.
+lc_status lc_source_checksum(const lc_source *source, int64_t realizations, uint32_t *checksum,
+                             lc_error *error);
 // One array of the state, numbered as in lc_state_names, over the whole lattice.
 lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
                          lc_error *error);

@@ -21,6 +21,10 @@
 #define TRACKED(path, type, place, text) OF_TRACK(path, type, place, NOTHING, text, false)
 #define TRACKED_IN_3D(path, type, place, text) OF_TRACK(path, type, place, PLANES, text, false)
 #define ADDED(path, type, place, need, text) OF_TRACK(path, type, place, need, text, true)
+#define EXCITED(name, axis)                                               \
+  ADDED("checkpoint/excited_" name "_lo", INT, excited.lo[axis], NOTHING, \
+        "first " name " that was excited at t = 0"),                      \
+      ADDED("checkpoint/excited_" name "_hi", INT, excited.hi[axis], NOTHING, name " after those")
 #define PLAIN(path, role, need, text) \
   { path, LC_ROLE_##role, LC_STORED_REAL, 0, LC_NEEDS_##need, text, false }
 #define FIELDS(group, role, text)                                                           \
@@ -64,6 +68,9 @@ const lc_dataset lc_datasets[] = {
     TRACKED("checkpoint/edge_step", INT64, edge_step, "step of edge_time, or -1"),
     ADDED("checkpoint/filled_axes", INT, filled_axes, NOTHING,
           "a bit for each axis that the state has filled from the start"),
+    EXCITED("plane", LC_PLANE),
+    EXCITED("row", LC_ROW),
+    EXCITED("column", LC_COLUMN),
     TRACKED_IN_3D("checkpoint/plane_lo", INT, window.lo[LC_PLANE], "first plane of the window"),
     TRACKED_IN_3D("checkpoint/plane_hi", INT, window.hi[LC_PLANE], "plane after the window"),
     TRACKED("checkpoint/row_lo", INT, window.lo[LC_ROW], "first row of the window"),
@@ -141,8 +148,7 @@ int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t 
     add_axis(shape, chunk, 1, layout->schedule->samples.count, 1 + 512 / vectors);
     return add_axis(shape, chunk, 2, vectors, vectors);
   }
-  if (lc_dataset_is_of_vectors(dataset))
-    rank = add_axis(shape, chunk, rank, vectors, 1 + 4096 / lc_lattice_sites(&layout->system));
+  if (lc_dataset_is_of_vectors(dataset)) rank = add_axis(shape, chunk, rank, vectors, 1);
   if (role == LC_ROLE_SNAPSHOT)
     rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
   for (int axis = 0; axis < size->count; axis++) {

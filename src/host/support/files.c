@@ -58,3 +58,9 @@ void lc_sync_folder_of(const char *path) {
   (void)fsync(file);
   (void)close(file);
 }
+
+size_t lc_length_before_group(const char *path) {
+  const char *last = NULL;
+  for (const char *found = strstr(path, "::"); found; found = strstr(found + 1, "::")) last = found;
+  return last && access(path, F_OK) != 0 ? (size_t)(last - path) : strlen(path);
+}

@@ -2,6 +2,10 @@
 #ifndef LC_FILES_H
 #define LC_FILES_H
 
+#include <stddef.h>
+
+// The length of the file's part of FILE::GROUP. That is the whole path, if a file has that name.
+size_t lc_length_before_group(const char *path);
 // Where a chain of symbolic links ends, whether or not a file is there yet. The caller frees it.
 // NULL, with errno set, if memory runs out or the links form a ring.
 char *lc_follow_links(const char *path);

@@ -111,7 +111,7 @@ static lc_status study_ensemble(study *s, const lc_config *config, const char *p
                       "[80, 80] or [18, 18, 18]",
                       sites, LC_MOST_TRIDIAGONAL_SITES, LC_MOST_DENSE_SITES);
   }
-  const char *inputs[] = {config->path, settings->initial};
+  const char *inputs[] = {config->path, s->plan.source.path};
   if (path) LC_TRY(lc_output_claim(path, force, inputs, LC_COUNT(inputs), &s->output, s->error));
   double *memory = s->epsilon = calloc((4 + LC_AXES) * sites, sizeof *memory);
   if (!memory) return LC_OUT_OF_MEMORY(s->error);
@@ -119,7 +119,8 @@ static lc_status study_ensemble(study *s, const lc_config *config, const char *p
                               memory + 2 * sites, memory + 3 * sites};
   s->has_lengths = system->dimensions == 1 && !settings->initial && settings->disorder > 0;
   if (s->has_lengths)
-    lc_localization_lengths(settings->disorder, settings->seed, s->energy, s->length);
+    lc_localization_lengths((lc_disorder_kind)settings->disorder_kind, settings->disorder,
+                            settings->seed, s->energy, s->length);
   if (path) LC_TRY(create_file(s));
   for (uint64_t k = 0; k < settings->realizations; k++) LC_TRY(study_realization(s, k));
   return path ? lc_output_publish(&s->output, true, true, s->error) : LC_OK;
@@ -144,7 +145,7 @@ static lc_status summarize(const study *s, char **json) {
   lc_json_real(root, "expected_volume", settings->initial ? NAN : lc_regime_of(settings).volume);
   lc_json_real(root, "localization_length", s->has_lengths ? s->length[LC_ENERGIES / 2] : NAN);
   lc_json_real(root, "expected_localization_length",
-               s->has_lengths ? 100 / pow(settings->disorder, 2) : NAN);
+               s->has_lengths ? lc_regime_of(settings).length : NAN);
   return lc_json_finish(root, json, s->error);
 }
 

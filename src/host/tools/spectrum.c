@@ -76,7 +76,10 @@ lc_status lc_spectrum_find(const lc_system *system, const double *epsilon,
 }
 
 // The amplitude obeys a[n + 1] = (epsilon[n] - E) a[n] - a[n - 1], and grows as exp(n / length).
-void lc_localization_lengths(double disorder, uint64_t seed, double *energy, double *length) {
+void lc_localization_lengths(lc_disorder_kind kind, double disorder, uint64_t seed, double *energy,
+                             double *length) {
+  const lc_system chain = {.dimensions = 1, .size = {1, 1, 1}};
+  const lc_disorder drawn = {{seed, 0, LC_RANDOM_TRANSFER_MATRIX}, 0, disorder, false, kind};
   enum { SITES = 1 << 22 };
   double now[LC_ENERGIES];
   double before[LC_ENERGIES] = {0};
@@ -85,10 +88,9 @@ void lc_localization_lengths(double disorder, uint64_t seed, double *energy, dou
     energy[k] = (2 + disorder / 2) * (2.0 * k / (LC_ENERGIES - 1) - 1);
     now[k] = 1;
   }
-  uint64_t between_rescalings = disorder < 1e3 ? 64 : 4;
-  for (uint64_t site = 1; site <= SITES; site++) {
-    double epsilon =
-        disorder * lc_draw_counter((lc_stream){seed, 0, LC_RANDOM_TRANSFER_MATRIX}, site).first;
+  int between_rescalings = disorder < 1e3 ? 64 : 4;
+  for (int site = 1; site <= SITES; site++) {
+    double epsilon = lc_draw_epsilon(&chain, &drawn, (lc_position){{0, 0, site}});
     for (int k = 0; k < LC_ENERGIES; k++) {
       double next = (epsilon - energy[k]) * now[k] - before[k];
       before[k] = now[k];

@@ -2,7 +2,7 @@
 #ifndef LC_SPECTRUM_H
 #define LC_SPECTRUM_H
 
-#include "kernels/model/problem.h"
+#include "kernels/model/random.h"
 #include "latchaos/status.h"
 
 // A chain with walls is tridiagonal; anything else is diagonalized as a dense matrix.
@@ -21,6 +21,7 @@ LC_INLINE bool lc_is_tridiagonal(const lc_system *system) {
 lc_status lc_spectrum_find(const lc_system *system, const double *epsilon,
                            const lc_spectrum *spectrum, lc_error *error);
 // At energies evenly across the band, from a chain of millions of sites.
-void lc_localization_lengths(double disorder, uint64_t seed, double *energy, double *length);
+void lc_localization_lengths(lc_disorder_kind kind, double disorder, uint64_t seed, double *energy,
+                             double *length);
 
 #endif

@@ -86,7 +86,7 @@ __global__ void add_tiles(const __grid_constant__ lc_device_batch batch, lc_sele
     }
     lc_origins &origins = batch.notes[slot].origins;
     if (centered) sample = lc_sample_of(&sums, &origins, &batch.system, &track);
-    if (!centered) origins = lc_origins_at_centers(&sums, &batch.system);
+    if (!centered) origins = lc_origins_at_centers(&sums, &batch.system, &track);
   }
   batch.samples[slot] = sample;
 }

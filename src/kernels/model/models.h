@@ -54,7 +54,8 @@ extern const char *const lc_model_names[LC_MODELS + 1];  // with NULL at the end
 // The range of epsilon for the disorder strength W.
 static inline lc_disorder lc_model_disorder(lc_model model, double strength) {
   bool around_one = lc_models[model].disorder_sets_coupling;
-  lc_disorder disorder = {{0, 0, 0}, around_one ? 1.0 : 0.0, around_one ? 1 : strength, false};
+  lc_disorder disorder = {
+      {0, 0, 0}, around_one ? 1.0 : 0.0, around_one ? 1 : strength, false, LC_UNIFORM};
   return disorder;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 enum { LC_PACKET, LC_DVD, LC_DISTRIBUTIONS };
 
 typedef struct {
-  double energy;
+  double energy, peak, trapped;  // the last two of the density
   lc_moments of[LC_DISTRIBUTIONS];
 } lc_sums;
 
@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
   lc_origin of[LC_DISTRIBUTIONS];
+  lc_window excited;  // the track's
 } lc_origins;
 
 typedef struct {
@@ -38,7 +39,7 @@ typedef struct {
   int status;
   double energy, norm, energy_error, norm_error, scaled_energy_error;
   lc_shape of[LC_DISTRIBUTIONS];
-  double ftmle, dvd_range, active_sites;
+  double ftmle, dvd_range, active_sites, peak_density, trapped_fraction, compactness;
   int64_t edge_step;  // these two are the track's
   double rim_share;
 } lc_sample;
@@ -52,25 +53,29 @@ typedef enum {
   LC_NEEDS_VECTORS,
   LC_NEEDS_PLANES
 } lc_need;
-#define LC_FOR_EACH_OBSERVABLE(X)                                                    \
-  X("energy", energy, false, NOTHING, "H")                                           \
-  X("norm", norm, false, NORM, "S")                                                  \
-  X("energy_error", energy_error, false, NOTHING, "|H - H(0)| / |H(0)|")             \
-  X("norm_error", norm_error, false, NORM, "|S - S(0)| / S(0)")                      \
-  X("scaled_energy_error", scaled_energy_error, false, NOTHING,                      \
-    "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG")                                   \
-  X("m2", of[LC_PACKET].m2, false, NOTHING, "second moment of the packet")           \
-  X("participation", of[LC_PACKET].participation, false, NOTHING,                    \
-    "participation number of the packet")                                            \
-  X("ftmle", ftmle, false, VECTOR, "finite-time maximum Lyapunov exponent")          \
-  X("dvd_m2", of[LC_DVD].m2, false, VECTOR, "second moment of the deviation vector") \
-  X("dvd_participation", of[LC_DVD].participation, false, VECTOR,                    \
-    "participation number of the deviation vector")                                  \
-  X("dvd_range", dvd_range, false, VECTOR,                                           \
-    "length, area or volume that the deviation vector's centre has covered")         \
-  X("active_sites", active_sites, false, NOTHING, "sites in the integrated window")  \
-  X("center", of[LC_PACKET].center, true, NOTHING, "centre of the packet, in sites") \
-  X("dvd_center", of[LC_DVD].center, true, VECTOR, "centre of the deviation vector, in sites")
+#define LC_FOR_EACH_OBSERVABLE(X)                                                                \
+  X("energy", energy, false, NOTHING, "H")                                                       \
+  X("norm", norm, false, NORM, "S")                                                              \
+  X("energy_error", energy_error, false, NOTHING, "|H - H(0)| / |H(0)|")                         \
+  X("norm_error", norm_error, false, NORM, "|S - S(0)| / S(0)")                                  \
+  X("scaled_energy_error", scaled_energy_error, false, NOTHING,                                  \
+    "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG")                                               \
+  X("m2", of[LC_PACKET].m2, false, NOTHING, "second moment of the packet")                       \
+  X("participation", of[LC_PACKET].participation, false, NOTHING,                                \
+    "participation number of the packet")                                                        \
+  X("ftmle", ftmle, false, VECTOR, "finite-time maximum Lyapunov exponent")                      \
+  X("dvd_m2", of[LC_DVD].m2, false, VECTOR, "second moment of the deviation vector")             \
+  X("dvd_participation", of[LC_DVD].participation, false, VECTOR,                                \
+    "participation number of the deviation vector")                                              \
+  X("dvd_range", dvd_range, false, VECTOR,                                                       \
+    "length, area or volume that the deviation vector's centre has covered")                     \
+  X("active_sites", active_sites, false, NOTHING, "sites in the integrated window")              \
+  X("center", of[LC_PACKET].center, true, NOTHING, "centre of the packet, in sites")             \
+  X("dvd_center", of[LC_DVD].center, true, VECTOR, "centre of the deviation vector, in sites")   \
+  X("peak_density", peak_density, false, NOTHING, "the largest share of the packet on one site") \
+  X("trapped_fraction", trapped_fraction, false, NOTHING,                                        \
+    "the share of the packet on the sites that were excited at t = 0")                           \
+  X("compactness", compactness, false, NOTHING, "participation^(2 / dimensions) / m2")
 
 #ifdef LC_PLAIN_DOUBLES
 static inline bool lc_system_has(const lc_system *system, lc_need need) {
@@ -119,6 +124,8 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
                            lc_position position, const lc_neighbourhood *site) {
   lc_site_share share = lc_model_share(system, site);
   sums->energy += share.energy;
+  sums->peak = lc_larger(sums->peak, share.density);
+  if (lc_window_holds(origins->excited, position)) sums->trapped += share.density;
   lc_moments_add(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET], position, share.density);
   lc_moments_add(&sums->of[LC_DVD], system, &origins->of[LC_DVD], position,
                  lc_site_dot(site->d, site->d));
@@ -126,6 +133,8 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
 
 LC_INLINE lc_sums lc_sums_join(lc_sums a, lc_sums b) {
   a.energy += b.energy;
+  a.peak = lc_larger(a.peak, b.peak);
+  a.trapped += b.trapped;
   LC_UNROLL
   for (int k = 0; k < LC_DISTRIBUTIONS; k++) {
     a.of[k].weight += b.of[k].weight;
@@ -153,8 +162,10 @@ LC_INLINE lc_origin lc_origin_at_center(const lc_moments *first_time, const lc_s
   return origin;
 }
 
-LC_INLINE lc_origins lc_origins_at_centers(const lc_sums *first_time, const lc_system *system) {
+LC_INLINE lc_origins lc_origins_at_centers(const lc_sums *first_time, const lc_system *system,
+                                           const lc_track *track) {
   lc_origins origins;
+  origins.excited = track->excited;
   LC_UNROLL
   for (int k = 0; k < LC_DISTRIBUTIONS; k++)
     origins.of[k] = lc_origin_at_center(&first_time->of[k], system);
@@ -191,6 +202,10 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   sample.norm = sums->of[LC_PACKET].weight;
   sample.of[LC_PACKET] = lc_shape_of(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET]);
   sample.of[LC_DVD] = lc_shape_of(&sums->of[LC_DVD], system, &origins->of[LC_DVD]);
+  sample.peak_density = sums->peak / sample.norm;
+  sample.trapped_fraction = lc_window_sites(track->excited) > 0 ? sums->trapped / sample.norm : NAN;
+  sample.compactness =
+      pow(sample.of[LC_PACKET].participation, 2.0 / system->dimensions) / sample.of[LC_PACKET].m2;
   if (track->step == track->start) {
     track->energy0 = sample.energy;
     track->norm0 = sample.norm;

@@ -21,11 +21,16 @@ typedef struct {
   uint32_t purpose;
 } lc_stream;
 
-// epsilon is uniform in mean +- width / 2.
+// A GPU draws only the first kind itself. The others need functions that it would round
+// differently.
+typedef enum { LC_UNIFORM, LC_GAUSSIAN, LC_BINARY, LC_QUASIPERIODIC } lc_disorder_kind;
+
+// Uniform epsilon lies in mean +- width / 2; initial/draw.c has the other kinds.
 typedef struct {
   lc_stream stream;
   double mean, width;
   bool zero_center;
+  lc_disorder_kind kind;
 } lc_disorder;
 
 // The low half of the counter. The first of two or three axes gets 30 bits, because cuRAND

@@ -17,6 +17,7 @@ typedef struct {
   int64_t log2_scale;  // the true deviation vectors are the stored ones times 2^log2_scale
   int64_t edge_step;   // when the packet reached the lattice's edge, or -1
   lc_window window;
+  lc_window excited;  // the sites that were not at rest at t = 0; empty unless those form a box
   int status;
   int filled_axes;  // a bit for each axis that the state has filled from the start: it has no edge
   double rim_density;                           // the density on the window's rim that widens it

@@ -39,7 +39,7 @@ lc_sample lc_plain_measure(const lc_system *system, const double *epsilon,
                            const lc_fields *synchronized, lc_track *track) {
   lc_origins origins = {0};
   lc_sums sums = sums_about(&origins, system, epsilon, synchronized);
-  origins = lc_origins_at_centers(&sums, system);
+  origins = lc_origins_at_centers(&sums, system, track);
   sums = sums_about(&origins, system, epsilon, synchronized);
   return lc_sample_of(&sums, &origins, system, track);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "host/backends/lyapunov_batch.h"
+#include "host/initial/draw.h"
 #include "host/support/number.h"
 
 // More than this fills any card, and only makes each checkpoint longer. Small lattices need more
@@ -40,6 +41,10 @@ static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
 static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
                       lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
+  if (disorder->kind != LC_UNIFORM) {
+    lc_draw_disorder(&batch->on_device.system, disorder, epsilon);
+    return LC_OK;
+  }
   size_t sites = lc_lattice_sites(&batch->on_device.system);
   size_t blocks = (sites + LC_BLOCK_THREADS - 1) / LC_BLOCK_THREADS;
   size_t most = 8 * (size_t)batch->card.multiprocessors;
