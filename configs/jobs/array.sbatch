@@ -22,7 +22,7 @@ if [[ ! -e $parts/array ]]; then
   first=$SLURM_ARRAY_TASK_MIN
   shards=$SLURM_ARRAY_TASK_COUNT
   ((SLURM_ARRAY_TASK_MAX - first + 1 == shards)) || refuse "the first submission needs a plain range of tasks, such as --array=0-7"
-  if [[ ! -d $parts && -e $output && " $* " != *" --force "* ]]; then
+  if [[ ! -d $parts && -f $output && " $* " != *" --force "* ]]; then
     refuse "$output exists, and is not from this array; --force replaces it"
   fi
   if [[ -e $parts/$shards.h5 ]]; then refuse "$parts has more than $shards shards; submit the whole array once"; fi
@@ -37,7 +37,10 @@ if ((SLURM_ARRAY_TASK_MIN < first || SLURM_ARRAY_TASK_MAX >= first + shards)); t
   refuse "$parts is for the tasks $first to $((first + shards - 1)); choose another output for another array"
 fi
 
-"$latchaos" run "$config" --shard "$shard/$shards" -o "$parts/$shard.h5" --resume "$@" &
+# The shards of a sweep take whole points, and write them into one folder, with nothing to merge.
+target=$parts/$shard.h5
+if grep -qiE '^"?sweep' "$config" && [[ " $* " != *sweep=null* ]] || [[ $* == *sweep.*=* ]]; then target=$output; fi
+"$latchaos" run "$config" --shard "$shard/$shards" -o "$target" --resume "$@" &
 process=$!
 # USR1 comes a minute before the time limit. TERM comes from scancel, or from a preemption, after
 # which Slurm itself requeues the job.
@@ -52,7 +55,7 @@ task=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 if ((status == 75)) && [[ $(squeue --noheader --jobs "$task" --format %T) == RUNNING ]] && ! $cancelled; then
   exec scontrol requeue "$task"
 fi
-((status == 0 || status == 3)) || exit "$status"
+((status == 0 || status == 3)) && [[ $target != "$output" ]] || exit "$status"
 
 # Several tasks may finish together. The output's lock lets one merge at a time, and cannot be left
 # behind by a task that is killed.

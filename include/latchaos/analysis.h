@@ -26,6 +26,14 @@ typedef enum { LC_FORMAT_TEXT, LC_FORMAT_JSON, LC_FORMAT_CSV } lc_format;
 
 LC_API lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options,
                             lc_analysis **analysis, lc_error *error);
+// Of several runs as one ensemble. They may differ only in their seeds and their sizes, and must
+// not share a realization.
+LC_API lc_status lc_analyze_pooled(const lc_result *const *results, int count,
+                                   const lc_analysis_options *options, lc_analysis **analysis,
+                                   lc_error *error);
+// One table for the folder of a sweep, with a row for each point. Free the text with lc_text_free.
+LC_API lc_status lc_analyze_sweep(const char *folder, const lc_analysis_options *options,
+                                  lc_format format, char **text, lc_error *error);
 LC_API void lc_analysis_free(lc_analysis *analysis);
 
 // By observable: "m2", "participation", "ftmle", ... NULL if the file has no such observable.

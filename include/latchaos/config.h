@@ -2,6 +2,8 @@
 #ifndef LATCHAOS_CONFIG_H
 #define LATCHAOS_CONFIG_H
 
+#include <stdint.h>
+
 #include "latchaos/array.h"
 
 typedef struct lc_config lc_config;
@@ -15,6 +17,8 @@ LC_API lc_status lc_config_set(lc_config *config, const char *key, const char *v
 // Sets `initial` to copies of these arrays, in place of a file.
 LC_API lc_status lc_config_set_initial(lc_config *config, const lc_named_array *arrays, int count,
                                        lc_error *error);
+// The points of its `sweep`, or 0 if it has none. With a sweep, a run's output is a folder.
+LC_API int64_t lc_config_points(const lc_config *config);
 LC_API void lc_config_free(lc_config *config);
 
 // Checks a configuration, and describes the run as JSON: the resolved settings under "config", the

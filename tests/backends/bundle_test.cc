@@ -4,7 +4,8 @@
 
 namespace {
 
-const Overrides kSmallRing = {{"lattice.size", "8"}, {"lattice.boundary", "periodic"}, {"packet.width", "3"}};
+const Overrides kSmallRing = {
+    {"lattice.size", "8"}, {"lattice.boundary", "periodic"}, {"packet.width", "3"}};
 
 TEST_P(FastBackend, EveryLaneOfABundleMatchesReference) {
   for (const char *scheme : {"ABCY4", "bond4p", "SRKN6b"}) {
@@ -21,7 +22,8 @@ TEST_P(FastBackend, EveryLaneOfABundleMatchesReference) {
   }
 }
 
-// Long enough for chaos to show any difference, and for each vector to be rescaled at its own times.
+// Long enough for chaos to show any difference, and for each vector to be rescaled at its own
+// times.
 TEST_P(FastBackend, ARealizationIgnoresItsLaneAndItsCompany) {
   for (const Overrides &precision : {Overrides{}, kSingle}) {
     const Overrides settings = kSmallRing + precision +
@@ -39,13 +41,11 @@ TEST_P(FastBackend, ARealizationIgnoresItsLaneAndItsCompany) {
 }
 
 TEST_P(FastBackend, AnOverflowStaysInItsLane) {
-  Overrides settings = kSmallRing + kKleinGordon +
-                       Overrides{{"packet.density", "9"},
-                                 {"integrator.scheme", "LF"},
-                                 {"integrator.dt", "0.41"},
-                                 {"integrator.error_limit", "1e300"},
-                                 {"ensemble.realizations", "16"},
-                                 {"output.samples_per_decade", "1"}};
+  Overrides settings =
+      kSmallRing + kKleinGordon +
+      Overrides{{"packet.density", "9"},         {"integrator.scheme", "LF"},
+                {"integrator.dt", "0.41"},       {"integrator.error_limit", "1e300"},
+                {"ensemble.realizations", "16"}, {"output.samples_per_decade", "1"}};
   Result together = Integrate(settings, LC_FLAGGED);
   EXPECT_THAT(together["status"], testing::IsSupersetOf({0.0 + LC_SOUND, 0.0 + LC_NOT_FINITE}));
   options.batch = 1;

@@ -10,15 +10,16 @@ namespace {
 const Overrides kThree = {{"ensemble.realizations", "3"}, {"output.snapshots", "{per_decade: 1}"}};
 
 std::vector<Overrides> Lattices(const std::string &backend) {
-  std::vector<Overrides> lattices = {{{"time.end", "50"}},
-          {{"integrator.scheme", "bond4p"}, {"time.end", "8"}},
-          kKleinGordon + Overrides{{"model.W", "0.5"}},
-          kSmallSheet + Overrides{{"integrator.scheme", "ABCS4"}},
-          {{"lattice.size", "[8, 6]"}, {"lattice.boundary", "periodic"}, {"time.end", "3"}},
-          {{"lattice.size", "[4, 5, 27]"},
-           {"model.sigma", "3.3"},
-           {"packet.width", "2"},
-           {"time.end", "3"}}};
+  std::vector<Overrides> lattices = {
+      {{"time.end", "50"}},
+      {{"integrator.scheme", "bond4p"}, {"time.end", "8"}},
+      kKleinGordon + Overrides{{"model.W", "0.5"}},
+      kSmallSheet + Overrides{{"integrator.scheme", "ABCS4"}},
+      {{"lattice.size", "[8, 6]"}, {"lattice.boundary", "periodic"}, {"time.end", "3"}},
+      {{"lattice.size", "[4, 5, 27]"},
+       {"model.sigma", "3.3"},
+       {"packet.width", "2"},
+       {"time.end", "3"}}};
   if (backend == "reference") return lattices;
   lattices.push_back(kSingle + lattices[1]);
   lattices.push_back(kSingle + lattices[4] + kKleinGordon);
@@ -76,6 +77,25 @@ TEST_P(Backend, StoppedAndExtendedRunsEqualAnUnbrokenOne) {
     }
     EXPECT_GT(stops, 1);
     EXPECT_TRUE(SameData(unbroken, Result(path)));
+  }
+}
+
+TEST_P(Backend, ResumeAddsRealizationsWithTheBitsOfTheLargerEnsemble) {
+  const lc_run_options plain = options;
+  const Overrides settings =
+      kThree + Overrides{{"output.snapshot_realizations", "2"}, {"time.end", "4"}};
+  for (Overrides lattice :
+       {Overrides{}, Overrides{{"lattice.size", "8"}, {"deviation.vectors", "3"}}}) {
+    options = plain;
+    Result larger = Integrate(lattice + settings);
+    std::string path = Path("grown" + std::to_string(Files().size()));
+    options.output = path.c_str();
+    options.resume = true;
+    Integrate(lattice + settings + Overrides{{"ensemble.realizations", "1"}, {"time.end", "2.3"}});
+    Integrate(lattice + settings + Overrides{{"ensemble.realizations", "2"}});
+    EXPECT_TRUE(SameData(larger, Integrate(lattice + settings)));
+    EXPECT_THAT(Try(lattice + settings + Overrides{{"ensemble.realizations", "2"}}).message,
+                HasSubstr("may only grow"));
   }
 }
 

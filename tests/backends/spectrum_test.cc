@@ -11,10 +11,14 @@
 
 namespace {
 
-const Overrides kFilledRing = {{"lattice.size", "6"},          {"lattice.boundary", "periodic"},
-                               {"packet.width", "all"},        {"model.W", "1"},
-                               {"model.beta", "2"},            {"deviation.vectors", "all"},
-                               {"integrator.scheme", "bond6"}, {"output.samples_per_decade", "2"}};
+const Overrides kFilledRing = {{"lattice.size", "6"},
+                               {"lattice.boundary", "periodic"},
+                               {"packet.width", "all"},
+                               {"model.W", "1"},
+                               {"model.beta", "2"},
+                               {"deviation.vectors", "all"},
+                               {"integrator.scheme", "bond6"},
+                               {"output.samples_per_decade", "2"}};
 
 Values Slice(const Values &values, size_t index, size_t length) {
   return {values.data() + index * length, values.data() + (index + 1) * length};
@@ -28,12 +32,18 @@ Values LastSpectrum(const Result &result, const std::string &name) {
 
 using Column = std::vector<long double>;
 
-long double Length(const Column &v) { return std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0L)); }
+long double Length(const Column &v) {
+  return std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0L));
+}
 
-// Takes each vector alone through the unsplit solver, and only then makes them orthogonal, by Gram and
-// Schmidt's method. Gives the exponents, and log10 GALI.
-std::pair<Values, Values> ByOneFactorization(Overrides settings, const State &start, size_t k, double time) {
-  settings = settings + Overrides{{"deviation.vectors", "1"}, {"integrator.scheme", "DOP853"}, {"integrator.tolerance", "1e-15"}, {"packet.width", "null"}};
+// Takes each vector alone through the unsplit solver, and only then makes them orthogonal, by Gram
+// and Schmidt's method. Gives the exponents, and log10 GALI.
+std::pair<Values, Values> ByOneFactorization(Overrides settings, const State &start, size_t k,
+                                             double time) {
+  settings = settings + Overrides{{"deviation.vectors", "1"},
+                                  {"integrator.scheme", "DOP853"},
+                                  {"integrator.tolerance", "1e-15"},
+                                  {"packet.width", "null"}};
   settings.erase("packet.density");
   lc_run_options plain{};
   plain.backend = "reference";
@@ -42,8 +52,11 @@ std::pair<Values, Values> ByOneFactorization(Overrides settings, const State &st
   Values exponents;
   Values gali;
   for (size_t j = 0; j < k; j++) {
-    State one = {{"epsilon", start.at("epsilon")}, {"q", start.at("q")}, {"p", start.at("p")},
-                 {"dq", Slice(start.at("vectors_q"), j, sites)}, {"dp", Slice(start.at("vectors_p"), j, sites)}};
+    State one = {{"epsilon", start.at("epsilon")},
+                 {"q", start.at("q")},
+                 {"p", start.at("p")},
+                 {"dq", Slice(start.at("vectors_q"), j, sites)},
+                 {"dp", Slice(start.at("vectors_p"), j, sites)}};
     Simulation alone(settings, plain, one);
     Column v;
     for (const char *part : {"dq", "dp"}) {
@@ -63,26 +76,35 @@ std::pair<Values, Values> ByOneFactorization(Overrides settings, const State &st
 }
 
 TEST_P(Backend, SpectrumAndGaliAreThoseOfAnUnsplitSolverAndOneFactorization) {
-  const Overrides exact = {{"integrator.scheme", "bond8"}, {"integrator.dt", "0.03125"}, {"lattice.grow", "false"}, {"packet.width", "all"}};
-  const Overrides dkg = kKleinGordon + Overrides{{"integrator.scheme", "SRKN14a"}, {"packet.density", "2"}};
+  const Overrides exact = {{"integrator.scheme", "bond8"},
+                           {"integrator.dt", "0.03125"},
+                           {"lattice.grow", "false"},
+                           {"packet.width", "all"}};
+  const Overrides dkg =
+      kKleinGordon + Overrides{{"integrator.scheme", "SRKN14a"}, {"packet.density", "2"}};
   const std::pair<Overrides, size_t> cases[] = {
       {{{"lattice.size", "4"}, {"lattice.boundary", "periodic"}}, 8},
       {{{"lattice.size", "66"}, {"lattice.boundary", "periodic"}, {"model.sigma", "4"}}, 3},
       {{{"lattice.size", "37"}, {"integrator.scheme", "bond6p"}, {"integrator.dt", "0.015625"}}, 4},
       {{{"lattice.size", "[3, 35]"}, {"model.sigma", "3.3"}, {"integrator.dt", "0.015625"}}, 2},
       {{{"lattice.size", "[2, 2, 3]"}, {"integrator.scheme", "s19ABC8"}}, 3},
-      {{{"lattice.size", "5"}, {"integrator.scheme", "ABA864Y6"}, {"integrator.dt", "0.015625"}}, 3},
+      {{{"lattice.size", "5"}, {"integrator.scheme", "ABA864Y6"}, {"integrator.dt", "0.015625"}},
+       3},
       {dkg + Overrides{{"lattice.size", "[2, 2]"}}, 8},
       {dkg + Overrides{{"lattice.size", "35"}}, 3}};
   for (const auto &[lattice, k] : cases) {
-    const Overrides settings = exact + lattice + Overrides{{"deviation.vectors", std::to_string(k)}};
+    const Overrides settings =
+        exact + lattice + Overrides{{"deviation.vectors", std::to_string(k)}};
     Simulation simulation(settings, options);
     State start;
-    for (const char *name : {"epsilon", "q", "p", "vectors_q", "vectors_p"}) start[name] = simulation.Read(name);
+    for (const char *name : {"epsilon", "q", "p", "vectors_q", "vectors_p"})
+      start[name] = simulation.Read(name);
     auto [exponents, gali] = ByOneFactorization(settings, start, k, 2);
     simulation.Advance(2);
-    EXPECT_LT(LargestDifference(simulation.Measure("lyapunov"), exponents), 1e-8) << settings.at("lattice.size");
-    EXPECT_LT(LargestDifference(simulation.Measure("log10_gali"), gali), 1e-8) << settings.at("lattice.size");
+    EXPECT_LT(LargestDifference(simulation.Measure("lyapunov"), exponents), 1e-8)
+        << settings.at("lattice.size");
+    EXPECT_LT(LargestDifference(simulation.Measure("log10_gali"), gali), 1e-8)
+        << settings.at("lattice.size");
     EXPECT_LT(gali.back(), -1e-4);
   }
 }
@@ -96,7 +118,8 @@ TEST(SeveralVectors, AreReplayedAsOnTheReference) {
         trial.disorder = sites == 131 ? 60 : vectors;
         lc_batch *created = nullptr;
         lc_error error{};
-        ASSERT_EQ(lc_host_batch_create(&trial.problem, lc_engine_at(index), 2, 1, &created, &error), LC_OK);
+        ASSERT_EQ(lc_host_batch_create(&trial.problem, lc_engine_at(index), 2, 1, &created, &error),
+                  LC_OK);
         Batch batch(created, lc_batch_destroy);
         EXPECT_STREQ(batch->backend, "cpu");
         EXPECT_EQ(lc_trial_run(&trial, created, &error), LC_OK) << sites << ": " << error.message;
@@ -122,19 +145,24 @@ TEST_P(Backend, TheOrbitAndTheFirstVectorIgnoreTheOtherVectors) {
 
 TEST_P(Backend, SpectraIgnoreSamplesBatchesAndResumes) {
   const lc_run_options plain = options;
-  for (const Overrides &lattice : {kFilledRing + Overrides{{"deviation.vectors", "5"}},
-                                   Overrides{{"deviation.vectors", GetParam() == "cuda" ? "3" : "35"}}}) {
-    const Overrides settings = lattice + Overrides{{"ensemble.realizations", "3"}, {"time.end", "12"}, {"output.samples_per_decade", "2"}};
+  for (const Overrides &lattice :
+       {kFilledRing + Overrides{{"deviation.vectors", "5"}},
+        Overrides{{"deviation.vectors", GetParam() == "cuda" ? "3" : "35"}}}) {
+    const Overrides settings = lattice + Overrides{{"ensemble.realizations", "3"},
+                                                   {"time.end", "12"},
+                                                   {"output.samples_per_decade", "2"}};
     options = plain;
     Result unbroken = Integrate(settings);
-    Result dense = Integrate(settings + Overrides{{"output.samples_per_decade", "7"}, {"output.snapshots", "[1.3]"}});
+    Result dense = Integrate(
+        settings + Overrides{{"output.samples_per_decade", "7"}, {"output.snapshots", "[1.3]"}});
     EXPECT_TRUE(Identical(dense["final/vectors_p"], unbroken["final/vectors_p"]));
     EXPECT_EQ(LastSpectrum(dense, "log10_gali"), LastSpectrum(unbroken, "log10_gali"));
     std::string path = Path("broken" + std::to_string(Files().size()));
     options.output = path.c_str();
     options.resume = true;
     options.batch = 2;
-    for (const char *end : {"0.4", "2.3", "7.1"}) Integrate(settings + Overrides{{"time.end", end}});
+    for (const char *end : {"0.4", "2.3", "7.1"})
+      Integrate(settings + Overrides{{"time.end", end}});
     EXPECT_TRUE(SameData(unbroken, Integrate(settings)));
   }
 }
@@ -147,7 +175,8 @@ TEST_P(Backend, FinalVectorsAreOrthonormalAndTheirMeanDensityIsTheMapOfChaos) {
       double dot = 0;
       for (const char *part : {"final/vectors_q", "final/vectors_p"}) {
         Values first = Slice(result[part], a, 150);
-        dot += std::inner_product(first.begin(), first.end(), Slice(result[part], b, 150).begin(), 0.0);
+        dot += std::inner_product(first.begin(), first.end(), Slice(result[part], b, 150).begin(),
+                                  0.0);
         for (size_t i = 0; a == b && i < 150; i++) density[i] += first[i] * first[i] / 4;
       }
       EXPECT_NEAR(dot, a == b, 1e-14);
@@ -203,12 +232,14 @@ class Spectra : public FastBackend {
   }
 };
 
-const Overrides kHotRing = kFilledRing + Overrides{{"lattice.size", "4"}, {"model.beta", "6"}, {"integrator.dt", "0.05"}};
+const Overrides kHotRing =
+    kFilledRing + Overrides{{"lattice.size", "4"}, {"model.beta", "6"}, {"integrator.dt", "0.05"}};
 
 TEST_P(Spectra, NothingDependsOnTheIntervalBetweenFactorizations) {
   Values usual = After(kHotRing, 600, 0).second;
   EXPECT_GT(usual[0], 0.5);
-  for (int most : {1, 8}) EXPECT_LT(LargestDifference(usual, After(kHotRing, 600, most).second), 1e-9) << most;
+  for (int most : {1, 8})
+    EXPECT_LT(LargestDifference(usual, After(kHotRing, 600, most).second), 1e-9) << most;
 }
 
 // Far too long an interval defeats Cholesky's method, and a still longer one any method.
@@ -223,6 +254,7 @@ TEST_P(Spectra, ALongIntervalIsRecoveredFromOrFlagged) {
   EXPECT_TRUE(std::isnan(nothing[0]));
 }
 
-INSTANTIATE_TEST_SUITE_P(, Spectra, testing::Values("portable", "cuda"), [](const auto &info) { return info.param; });
+INSTANTIATE_TEST_SUITE_P(, Spectra, testing::Values("portable", "cuda"),
+                         [](const auto &info) { return info.param; });
 
 }  // namespace

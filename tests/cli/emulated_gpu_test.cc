@@ -157,13 +157,17 @@ TEST_F(Command, ACardThatIsWeakInDoubleMentionsSingleOnce) {
   };
   EXPECT_EQ(mentions("L4", "--backend cuda --batch 2"), 1);
   EXPECT_EQ(mentions("T4", "--backend auto"), 1);
-  EXPECT_EQ(mentions("L4", "--backend cuda --set integrator.precision=single --set integrator.scheme=bond4"), 0);
+  EXPECT_EQ(
+      mentions("L4",
+               "--backend cuda --set integrator.precision=single --set integrator.scheme=bond4"),
+      0);
   EXPECT_EQ(mentions("L4", "--backend cpu"), 0);
   EXPECT_EQ(mentions("A100", "--backend cuda"), 0);
 }
 
 TEST_F(Command, SpectraOnSeveralGpusAreThoseOnOneAndTooManyVectorsAreRefused) {
-  const std::string run = kRun + std::string("--backend cuda --set deviation.vectors=3 --set time.end=4 ");
+  const std::string run =
+      kRun + std::string("--backend cuda --set deviation.vectors=3 --set time.end=4 ");
   Succeed(run + "-o one.h5");
   Succeed("LATCHAOS_EMULATE_DEVICES=2" + run + "--device 0,1");
   EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("one.h5"))));

@@ -27,7 +27,8 @@ TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
        {"latchaos run small.yaml --backend cpu --force --set ensemble.realizations=5 --batch 2 "
         "--set output.snapshots=[1] --set output.snapshot_realizations=2",
         "latchaos run small.yaml --backend cpu --force",
-        "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set deviation.vectors=3",
+        "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set "
+        "deviation.vectors=3",
         "env LATCHAOS_EMULATE_DEVICES=2 latchaos-emulated run small.yaml --backend cuda --force "
         "--set ensemble.realizations=3"}) {
     Succeed(run + " -o alone.h5");
@@ -36,6 +37,14 @@ TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
     EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("alone.h5")))) << run;
   }
   EXPECT_EQ(Shell(On(2) + "latchaos run small.yaml --set model.W=-1").status, 2);
+}
+
+TEST_F(Mpi, RanksShareThePointsOfASweep) {
+  const std::string run = "latchaos run small.yaml --backend cpu --set sweep.model.W=[2,3,4] -o ";
+  Succeed(run + "alone && " + On(2) + run + "shared");
+  for (std::string point : {"/model.W=2.h5", "/model.W=3.h5", "/model.W=4.h5"})
+    EXPECT_TRUE(SameData(Result(Path("alone" + point)), Result(Path("shared" + point))));
+  EXPECT_EQ(Shell(On(2) + run + "shared").status, 2);
 }
 
 TEST_F(Mpi, KilledRankLosesOnlyTheWorkSinceTheCheckpoint) {

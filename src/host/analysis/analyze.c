@@ -14,7 +14,8 @@ static const double default_span = 1;
 static const double closest_samples = 1.0 / 250;
 
 typedef struct {
-  const lc_result *result;
+  lc_pool pool;
+  const lc_result *result;  // the first of the pool
   lc_analysis *analysis;
   lc_array time, status;
   size_t *column;  // in the file, of each sample used
@@ -161,17 +162,16 @@ static bool add_ratio(const selection *s, int index, const lc_series *of) {
 static lc_status analyze(selection *s) {
   lc_analysis *a = s->analysis;
   LC_TRY(lc_result_read(s->result, "time", &s->time, s->error));
-  LC_TRY(lc_result_read(s->result, "status", &s->status, s->error));
+  LC_TRY(lc_pool_read(s->pool, "status", NULL, &s->status, s->error));
   a->realizations = s->status.shape[0];
   LC_TRY(choose_samples(s));
   const bool filled = a->regime.kind == LC_REGIME_FILLED;
   for (int index = 0; index <= (filled ? LC_SERIES_M2 : LC_SERIES_DVD_RANGE); index++) {
     char path[64];
     (void)snprintf(path, sizeof path, "observables/%s", series_names[index]);
-    if (index != LC_SERIES_M2 && !lc_result_has(s->result, path)) continue;
+    if (index != LC_SERIES_M2 && !lc_pool_has(s->pool, path)) continue;
     lc_array array;
-    LC_TRY(lc_result_read_shaped(s->result, path, a->realizations, s->time.shape[0], &array,
-                                 s->error));
+    LC_TRY(lc_pool_read(s->pool, path, &s->time, &array, s->error));
     lc_status status = index == LC_SERIES_M2 ? choose_members(s, &array) : LC_OK;
     if (status == LC_OK && !filled && !add_series(s, index, &array))
       status = LC_OUT_OF_MEMORY(s->error);
@@ -186,14 +186,21 @@ static lc_status analyze(selection *s) {
   if (s->result->file.layout.system.vectors > !filled) {
     lc_values_selection chosen = {s->member, s->covering, s->column[(s->first + s->end - 1) / 2],
                                   s->column[s->end - 1]};
-    LC_TRY(lc_values_find(s->result, &s->time, chosen, &a->values, s->error));
+    LC_TRY(lc_values_find(s->pool, &s->time, chosen, &a->values, s->error));
   }
-  return lc_doubts_find(&s->result->file, &s->result->setup,
-                        (lc_period){a->options.from, a->options.to}, &a->warnings, s->error);
+  return lc_pool_doubts(s->pool, (lc_period){a->options.from, a->options.to}, &a->warnings,
+                        s->error);
 }
 
 lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options,
                      lc_analysis **analysis, lc_error *error) {
+  return lc_analyze_pooled(&result, 1, options, analysis, error);
+}
+
+lc_status lc_analyze_pooled(const lc_result *const *results, int count,
+                            const lc_analysis_options *options, lc_analysis **analysis,
+                            lc_error *error) {
+  const lc_pool pool = {results, count};
   lc_analysis_options chosen = options ? *options : (lc_analysis_options){0};
   *analysis = NULL;
   if (!(chosen.from >= 0 && chosen.to >= 0 && chosen.span >= 0) ||
@@ -203,11 +210,17 @@ lc_status lc_analyze(const lc_result *result, const lc_analysis_options *options
                    chosen.from, chosen.to, chosen.span);
   }
   if (chosen.span == 0) chosen.span = default_span;
-  selection s = {.result = result, .analysis = calloc(1, sizeof *s.analysis), .error = error};
+  LC_TRY(lc_pool_check(pool, error));
+  selection s = {.pool = pool,
+                 .result = results[0],
+                 .analysis = calloc(1, sizeof *s.analysis),
+                 .error = error};
   if (!s.analysis) return LC_OUT_OF_MEMORY(error);
   s.analysis->options = chosen;
-  s.analysis->regime = lc_regime_of(&result->settings);
-  s.analysis->complete = result->complete;
+  s.analysis->regime = lc_regime_of(&s.result->settings);
+  s.analysis->complete = true;
+  for (int i = 0; i < count; i++)
+    s.analysis->complete = s.analysis->complete && results[i]->complete;
   lc_status status = analyze(&s);
   lc_array_free(&s.time);
   lc_array_free(&s.status);

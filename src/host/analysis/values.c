@@ -77,11 +77,11 @@ static lc_estimate estimate(const quantity *q) {
   return end;
 }
 
-static lc_status find_chaotic_share(const lc_result *result, const quantity *q, double *share,
+static lc_status find_chaotic_share(lc_pool pool, const quantity *q, double *share,
                                     lc_error *error) {
   lc_array gali;
   const size_t *shape = q->exponents->shape;
-  LC_TRY(lc_result_read_shaped(result, "observables/log10_gali", shape[0], shape[1], &gali, error));
+  LC_TRY(lc_pool_read(pool, "observables/log10_gali", q->time, &gali, error));
   size_t chaotic = 0;
   for (size_t i = 0; gali.shape[2] > 1 && i < q->chosen.members; i++)
     chaotic += gali.values[(q->chosen.member[i] * shape[1] + q->chosen.last) * gali.shape[2] + 1] <
@@ -91,9 +91,9 @@ static lc_status find_chaotic_share(const lc_result *result, const quantity *q, 
   return LC_OK;
 }
 
-static lc_status fill(const lc_result *result, quantity q, lc_values *values, lc_error *error) {
+static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *error) {
   const int count = q.exponents->rank == 3 ? (int)q.exponents->shape[2] : 1;
-  const double sites = (double)lc_lattice_sites(&result->file.layout.system);
+  const double sites = (double)lc_lattice_sites(&pool.results[0]->file.layout.system);
   *values = (lc_values){.time = q.time->values[q.chosen.last],
                         .realizations = q.chosen.members,
                         .chaotic_share = NAN};
@@ -108,17 +108,17 @@ static lc_status fill(const lc_result *result, quantity q, lc_values *values, lc
   values->entropy.value /= sites;
   values->entropy.error /= sites;
   values->entropy_is_whole = count >= sites;
-  return count > 1 ? find_chaotic_share(result, &q, &values->chaotic_share, error) : LC_OK;
+  return count > 1 ? find_chaotic_share(pool, &q, &values->chaotic_share, error) : LC_OK;
 }
 
-lc_status lc_values_find(const lc_result *result, const lc_array *time, lc_values_selection chosen,
+lc_status lc_values_find(lc_pool pool, const lc_array *time, lc_values_selection chosen,
                          lc_values *values, lc_error *error) {
-  const lc_layout *layout = &result->file.layout;
+  const lc_layout *layout = &pool.results[0]->file.layout;
   lc_array exponents;
-  LC_TRY(lc_result_read_shaped(
-      result, layout->system.vectors > 1 ? "observables/lyapunov" : "observables/ftmle",
-      (size_t)layout->members, time->shape[0], &exponents, error));
-  lc_status status = fill(result, (quantity){time, &exponents, chosen, 0, 0, false}, values, error);
+  LC_TRY(lc_pool_read(pool,
+                      layout->system.vectors > 1 ? "observables/lyapunov" : "observables/ftmle",
+                      time, &exponents, error));
+  lc_status status = fill(pool, (quantity){time, &exponents, chosen, 0, 0, false}, values, error);
   lc_array_free(&exponents);
   return status;
 }

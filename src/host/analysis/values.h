@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "host/storage/result.h"
+#include "host/analysis/pool.h"
 #include "host/support/json.h"
 
 // From the middle of the period, in log t, to its end.
@@ -33,7 +33,7 @@ typedef struct {
   size_t members, middle, last;
 } lc_values_selection;
 
-lc_status lc_values_find(const lc_result *result, const lc_array *time, lc_values_selection chosen,
+lc_status lc_values_find(lc_pool pool, const lc_array *time, lc_values_selection chosen,
                          lc_values *values, lc_error *error);
 void lc_values_describe(const lc_values *values, lc_json about);
 // Errors of the stream are for the caller to find.

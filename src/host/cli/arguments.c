@@ -88,6 +88,8 @@ static const struct option options[] = {{"output", required_argument, NULL, 'o'}
                                         {"when-finished", no_argument, NULL, 'W'},
                                         {"seconds", required_argument, NULL, 'e'},
                                         {"kind", required_argument, NULL, 'K'},
+                                        {"of", required_argument, NULL, 'O'},
+                                        {"pool", no_argument, NULL, 'P'},
                                         {"report", required_argument, NULL, 'R'},
                                         {NULL, 0, NULL, 0}};
 
@@ -130,6 +132,7 @@ static const char *take(int code, const char *value, arguments *a) {
       a->report = value;
       return *value ? NULL : "the path of a file";
     case 'K':
+    case 'O':
       return NULL;  // checked where it is drawn
     case 'p':
       return read_positive(value, &a->analysis.span) ? NULL : "a number of decades above 0";
@@ -141,7 +144,7 @@ static const char *take(int code, const char *value, arguments *a) {
 }
 
 static void raise_flag(int code, arguments *a) {
-  static const char codes[] = "arfqjcuAhMW";
+  static const char codes[] = "arfqjcuAhMWP";
   bool *const flags[] = {&a->analysis.arithmetic,
                          &a->run.resume,
                          &a->run.force,
@@ -152,7 +155,8 @@ static void raise_flag(int code, arguments *a) {
                          &a->bench.all_schemes,
                          &a->help,
                          &a->no_mpi,
-                         &a->when_finished};
+                         &a->when_finished,
+                         &a->pool};
   *flags[strchr(codes, code) - codes] = true;
 }
 

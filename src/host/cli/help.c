@@ -23,25 +23,31 @@ const command commands[] = {
      "folder\n" SET_HELP BACKEND_HELP THREADS_HELP
      "  --batch N           the most realizations in progress at once\n"
      "  --shard I/N         run every N-th realization from the I-th, counting from 0\n"
-     "  --resume            go on with OUT.h5 if it exists; a later time.end extends it\n"
+     "  --resume            go on with OUT.h5 if it exists; a later time.end, or more\n"
+     "                      ensemble.realizations, extends it\n"
      "  --max-wall H:MM:SS  save and stop before this much time has passed\n"
      "  --force             replace an existing OUT.h5\n"
      "  --no-mpi            under mpirun, make this process a run of its own\n"
      "  --quiet             print only warnings and errors\n\n"
+     "With a `sweep`, the output is a folder, and --shard takes every N-th point.\n"
      "Ctrl-C, and any other signal that would end it, saves the run and stops it.\n"
      "Under mpirun, the ranks share the work, and need the same arguments.\n\n"
      "Example:\n  latchaos run configs/quickstart.yaml --set time.end=1e4 -o short.h5\n"},
     {"check", command_check, 1, 1, " set json ", "CONFIG [--set KEY=VALUE]... [--json]",
      "show the resolved settings, the expected regime, and the cost", SET_HELP JSON_HELP},
-    {"analyze", command_analyze, 1, 1, " from to span arithmetic json csv ",
-     "OUT.h5 [--from T] [--to T] [options]", "print the power-law exponents, with their errors",
+    {"analyze", command_analyze, 1, INT_MAX, " from to span arithmetic json csv ",
+     "OUT.h5...|FOLDER [--from T] [--to T] [options]",
+     "print the power-law exponents, with their errors",
      "  --from T, --to T    the window of time; by default the last decade\n"
      "  --span DECADES      the width of the smoothing; by default 1\n"
      "  --arithmetic        average the values over realizations, not their logarithms\n"
      "  --json              print the exponents and the mean curves as JSON\n"
-     "  --csv               print the mean curves and the local exponents as CSV\n"},
-    {"plot", command_plot, 1, INT_MAX, " output kind from to ",
-     "OUT.h5... -o FIGURE.png|.pdf|.svg [options]", "draw one or several runs",
+     "  --csv               print the mean curves and the local exponents as CSV\n\n"
+     "Several files that differ only in their seeds are pooled into one ensemble. The folder of a\n"
+     "sweep gives one table. A filled lattice has no power laws, and gives its Lyapunov "
+     "exponents.\n"},
+    {"plot", command_plot, 1, INT_MAX, " output kind from to of pool ",
+     "OUT.h5...|FOLDER -o FIGURE.png|.pdf|.svg [options]", "draw one or several runs",
      "  -o, --output FILE   the figure\n"
      "  --kind NAME         exponents (the default): m2, P and the ftMLE, with their local "
      "exponents\n"
@@ -52,6 +58,10 @@ const command commands[] = {
      "                      time, and GALI; spectrum is the default for a filled lattice\n"
      "                      spots: every chaotic spot in space and time; needs output.snapshots\n"
      "                      regime: the runs' places on the (W, x) and (x, y) maps\n"
+     "                      mean: the mean profile of the realizations that have snapshots\n"
+     "  --of NAME           for the folder of a sweep: the column of `analyze` to draw against its "
+     "keys\n"
+     "  --pool              draw runs that differ only in their seeds as one ensemble\n"
      "  --from T, --to T    the window of the exponents\n"},
     {"export", command_export, 1, 1, " realization ", "OUT.h5 [--realization K]",
      "print every sample as CSV",

@@ -12,6 +12,9 @@ static double mebibytes(json_object *report, const char *pointer) {
 
 // The rest is in comments, so that the output is itself a configuration.
 static void print_check(json_object *report) {
+  if (report_at(report, "/sweep"))
+    printf("# A sweep of %s points, which are all in order. This is the first.\n",
+           report_text(report, "/sweep/points"));
   printf("%s\n# Expected regime: %s\n", report_text(report, "/config_yaml"),
          report_text(report, "/regime/name"));
   json_object *regime = report_at(report, "/regime");

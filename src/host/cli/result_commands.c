@@ -1,23 +1,41 @@
 // The commands that read result files.
+#include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "host/cli/commands.h"
 
-lc_status command_analyze(const arguments *a, lc_error *error) {
-  lc_result *result = NULL;
+static lc_status analyze_files(const arguments *a, lc_format format, char **text, lc_error *error) {
+  lc_result **results = calloc((size_t)a->operand_count, sizeof(lc_result *));
+  if (!results) return cli_fail(error, LC_FAILED, "out of memory");
   lc_analysis *analysis = NULL;
-  char *text = NULL;
-  lc_format format = a->json ? LC_FORMAT_JSON : a->csv ? LC_FORMAT_CSV : LC_FORMAT_TEXT;
-  lc_status status = lc_result_open(a->operands[0], &result, error);
-  if (status == LC_OK) status = lc_analyze(result, &a->analysis, &analysis, error);
-  if (status == LC_OK) status = lc_analysis_format(analysis, format, &text, error);
-  if (status == LC_OK) printf("%s%s", text, a->json ? "\n" : "");
+  lc_status status = LC_OK;
+  for (int i = 0; i < a->operand_count && status == LC_OK; i++)
+    status = lc_result_open(a->operands[i], &results[i], error);
+  if (status == LC_OK)
+    status = lc_analyze_pooled((const lc_result *const *)results, a->operand_count, &a->analysis,
+                               &analysis, error);
+  if (status == LC_OK) status = lc_analysis_format(analysis, format, text, error);
   // The other formats have a place for the warnings.
   for (int i = 0; status == LC_OK && a->csv && lc_analysis_warning(analysis, i); i++)
     (void)fprintf(stderr, "latchaos: warning: %s\n", lc_analysis_warning(analysis, i));
-  lc_text_free(text);
   lc_analysis_free(analysis);
-  lc_result_close(result);
+  for (int i = 0; i < a->operand_count; i++) lc_result_close(results[i]);
+  free(results);
+  return status;
+}
+
+lc_status command_analyze(const arguments *a, lc_error *error) {
+  char *text = NULL;
+  lc_format format = a->json ? LC_FORMAT_JSON : a->csv ? LC_FORMAT_CSV : LC_FORMAT_TEXT;
+  struct stat about;
+  bool is_folder =
+      a->operand_count == 1 && stat(a->operands[0], &about) == 0 && S_ISDIR(about.st_mode);
+  lc_status status = is_folder
+                         ? lc_analyze_sweep(a->operands[0], &a->analysis, format, &text, error)
+                         : analyze_files(a, format, &text, error);
+  if (status == LC_OK) printf("%s%s", text, a->json ? "\n" : "");
+  lc_text_free(text);
   return status;
 }
 

@@ -22,21 +22,23 @@ int launcher_ranks(void) {
                           getenv("PMIX_RANK") ? "SLURM_STEP_NUM_TASKS" : "PMI_SIZE", 1);
 }
 
-// The configuration's name, in the working directory.
-static void default_output(const arguments *a, char *path, size_t size) {
+// The configuration's name, in the working directory. All the shards of a sweep share its folder.
+static void default_output(const arguments *a, bool is_sweep, char *path, size_t size) {
   const char *slash = strrchr(a->operands[0], '/');
   const char *name = slash ? slash + 1 : a->operands[0];
   const char *dot = strrchr(name, '.');
   char shard[48] = "";
-  if (a->run.shards > 1)
+  if (a->run.shards > 1 && !is_sweep)
     (void)snprintf(shard, sizeof shard, ".%d-of-%d", a->run.shard, a->run.shards);
-  (void)snprintf(path, size, "%.*s%s.h5",
-                 (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name, shard);
+  (void)snprintf(path, size, "%.*s%s%s",
+                 (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name, shard,
+                 !is_sweep           ? ".h5"
+                 : dot && dot > name ? ""
+                                     : ".sweep");
 }
 
 lc_status command_run(const arguments *a, lc_error *error) {
   char output[PATH_MAX];
-  default_output(a, output, sizeof output);
   lc_run_options options = a->run;
   if (!options.output) options.output = output;
   signals_attach(&options);
@@ -49,6 +51,7 @@ lc_status command_run(const arguments *a, lc_error *error) {
   lc_config *config = NULL;
   lc_status status = arguments_config(a, &config, error);
   if (status == LC_OK) {
+    default_output(a, lc_config_points(config) > 0, output, sizeof output);
     status = lc_run(config, &options, error);
   } else if (options.mpi) {
     status = lc_run_decline(status, error);

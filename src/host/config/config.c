@@ -17,6 +17,16 @@ void lc_value_clear(lc_value *value) {
   *value = (lc_value){0};
 }
 
+void lc_config_unsweep(lc_config *config, lc_key_id id) {
+  for (int k = 0; k < config->axes; k++) {
+    lc_sweep_axis *axis = &config->sweep[k];
+    if (axis->id != id) continue;
+    for (size_t i = 0; i < axis->count; i++) lc_value_clear(&axis->values[i]);
+    free(axis->values);
+    memmove(axis, axis + 1, (size_t)(--config->axes - k) * sizeof *axis);
+  }
+}
+
 static void clear_arrays(lc_config *config) {
   for (int k = 0; k < config->array_count; k++) lc_named_array_free(&config->arrays[k]);
   free(config->arrays);
@@ -28,6 +38,7 @@ void lc_config_free(lc_config *config) {
   if (!config) return;
   clear_arrays(config);
   for (int id = 0; id < LC_KEYS; id++) lc_value_clear(&config->value[id]);
+  while (config->axes > 0) lc_config_unsweep(config, config->sweep->id);
   free(config->path);
   free(config);
 }
@@ -106,8 +117,7 @@ lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error 
   return status;
 }
 
-// Some keys are alternatives, and an override of one replaces the other.
-static void clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
+void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
   if (id == LC_KEY_SNAPSHOTS) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS_PER_DECADE]);
   if (id == LC_KEY_SNAPSHOTS_PER_DECADE) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS]);
   // One that changes the model to a real one drops the file's beta, which only a complex one has.
@@ -122,6 +132,19 @@ static void clear_alternatives(lc_config *config, lc_key_id id, const lc_value *
   }
 }
 
+// A key that is swept already keeps its place among the others.
+static void take_sweep(lc_config *config, lc_config *changes) {
+  while (changes->sweep_is_null && config->axes > 0) lc_config_unsweep(config, config->sweep->id);
+  for (lc_sweep_axis *given = changes->sweep; given < changes->sweep + changes->axes; given++) {
+    int k = 0;
+    while (k < config->axes && config->sweep[k].id != given->id) k++;
+    lc_sweep_axis old = k < config->axes ? config->sweep[k] : (lc_sweep_axis){.id = given->id};
+    config->axes += k == config->axes;
+    config->sweep[k] = *given;
+    *given = old;
+  }
+}
+
 lc_status lc_config_set(lc_config *config, const char *key, const char *value, lc_error *error) {
   lc_config changes = {0};
   lc_status status = lc_config_read_yaml(&changes, key, value, error);
@@ -130,11 +153,14 @@ lc_status lc_config_set(lc_config *config, const char *key, const char *value, l
       lc_value_clear(&changes.value[id]);
       continue;
     }
-    if (changes.value[id].given) clear_alternatives(config, id, &changes.value[id]);
+    if (changes.value[id].given) lc_config_clear_alternatives(config, id, &changes.value[id]);
     if (id == LC_KEY_INITIAL) clear_arrays(config);
     lc_value_clear(&config->value[id]);
     config->value[id] = changes.value[id];
+    lc_config_unsweep(config, id);
   }
+  if (status == LC_OK) take_sweep(config, &changes);
+  while (changes.axes > 0) lc_config_unsweep(&changes, changes.sweep->id);
   return status;
 }
 

@@ -15,10 +15,21 @@ typedef struct {
   char **item;
 } lc_value;
 
+// One key of `sweep`, and its values.
+typedef struct {
+  lc_key_id id;
+  int line;
+  size_t count;
+  lc_value *values;
+} lc_sweep_axis;
+
 struct lc_config {
   char *path;  // NULL if it came as text
   lc_value value[LC_KEYS];
-  int array_count;  // if `initial` was given as arrays, and not as a file
+  int axes;
+  lc_sweep_axis sweep[LC_KEYS];
+  bool sweep_is_null;  // as an override: it takes the sweep back
+  int array_count;     // if `initial` was given as arrays, and not as a file
   lc_named_array *arrays;
 };
 
@@ -27,6 +38,10 @@ extern "C" {
 #endif
 
 void lc_value_clear(lc_value *value);
+// Takes a key out of the sweep, if it is in it.
+void lc_config_unsweep(lc_config *config, lc_key_id id);
+// Some keys are alternatives, and an override of one replaces the other.
+void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value);
 // From the text that a result file holds, with no character of it taken for another.
 lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error *error);
 // The path that a value names. One in a file starts from that file's folder, and one on the command

@@ -120,7 +120,7 @@ lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *e
 
 // A state is compared by its checksum, and not by its file's name.
 static bool is_compared(lc_key_id id, bool may_extend) {
-  if (id == LC_KEY_END || id == LC_KEY_SNAPSHOTS) return !may_extend;
+  if (id == LC_KEY_END || id == LC_KEY_SNAPSHOTS || id == LC_KEY_REALIZATIONS) return !may_extend;
   return id != LC_KEY_CHECKPOINT_MINUTES && id != LC_KEY_INITIAL;
 }
 

@@ -43,7 +43,9 @@ static lc_status resolve_model(const lc_config *config, lc_settings *s, lc_error
   if (!s->initial) LC_TRY(require(config, LC_KEY_DISORDER, "model: {W: 3.5, beta: 0.62}", error));
   if (!lc_models[s->model].is_complex) return check_real_model(config, s, error);
   LC_TRY(require(config, LC_KEY_BETA, "model: {W: 3.5, beta: 0.62}", error));
-  if (!given(config, LC_KEY_ZERO_CENTER)) s->zero_center = s->beta != 0;
+  if (!given(config, LC_KEY_ZERO_CENTER))
+    s->zero_center =
+        s->beta != 0 && (s->disorder_kind == LC_UNIFORM || s->disorder_kind == LC_GAUSSIAN);
   if (s->initial) s->zero_center = false;
   return LC_OK;
 }
@@ -218,6 +220,12 @@ static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_erro
 lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settings *settings,
                               lc_error *error) {
   *settings = (lc_settings){0};
+  if (config->axes > 0) {
+    return LC_FAIL(
+        error, LC_BAD_INPUT,
+        "%s: found a sweep, which only run and check take; --set sweep=null leaves it out",
+        lc_config_name(config));
+  }
   for (lc_key_id id = 0; id < LC_KEYS; id++)
     LC_TRY(lc_settings_read_key(config, id, settings, error));
   LC_TRY(resolve_model(config, settings, error));

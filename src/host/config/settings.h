@@ -33,7 +33,7 @@ lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_setting
 // YAML that reruns the settings.
 lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *error);
 // Names the first key that makes two runs different, with both its values. With `may_extend`, the
-// end and the snapshots are not compared.
+// end, the snapshots and the number of realizations are not compared.
 lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, bool may_extend,
                               lc_error *difference);
 

@@ -14,6 +14,7 @@ typedef struct {
   lc_config *config;
   const char *override;  // the key being set, or NULL in a file
   int line;              // of the key being read
+  bool in_sweep;         // the keys then have lists of values
   int sections;
   char section[MOST_SECTIONS][LONGEST_NAME];
   lc_error *error;
@@ -27,6 +28,10 @@ typedef struct {
 
 static lc_status refuse(const reader *r, const char *name, const char *problem) {
   const char *colon = *name ? ": " : "";
+  char within[LONGEST_NAME + 8];
+  (void)snprintf(within, sizeof within, "sweep%s%s", *name ? "." : "", name);
+  if (r->in_sweep)
+    return refuse(&(reader){r->config, r->override, r->line, .error = r->error}, within, problem);
   if (r->override)
     return LC_FAIL(r->error, LC_BAD_INPUT, "--set %s: %s", *name ? name : r->override, problem);
   return LC_FAIL(r->error, LC_BAD_INPUT, "%s:%d: %s%s%s", lc_config_name(r->config), r->line, name,
@@ -73,6 +78,38 @@ static lc_status read_value(reader *r, const char *name, const lc_yaml_node *nod
   value->null = is_null(node);
   value->given = !value->null;
   return value->given ? read_items(r, name, node, value) : LC_OK;
+}
+
+static lc_status read_axis(reader *r, lc_key_id id, const lc_yaml_node *node) {
+  const char *name = lc_keys[id].name;
+  lc_config *config = r->config;
+  for (int k = 0; k < config->axes; k++) {
+    if (config->sweep[k].id == id) return refuse(r, name, "duplicate key");
+  }
+  size_t count = 0;
+  for (const lc_yaml_node *item = node->first; node->kind == LC_YAML_LIST && item;
+       item = item->next)
+    count++;
+  if (count == 0)
+    return refuse(r, name,
+                  "found no list of values; allowed is a list in square brackets, with commas "
+                  "between, as in [3, 4]");
+  lc_sweep_axis *axis = &config->sweep[config->axes++];
+  *axis = (lc_sweep_axis){id, r->override ? 0 : r->line, 0, calloc(count, sizeof(lc_value))};
+  if (!axis->values) return LC_OUT_OF_MEMORY(r->error);
+  size_t items = 0;
+  for (const lc_yaml_node *item = node->first; item; item = item->next) {
+    if (lc_yaml_resolve(item)->kind == LC_YAML_MAPPING)
+      return refuse(r, name,
+                    "found keys inside the list; allowed are plain values, and lists of such");
+    lc_value *value = &axis->values[axis->count++];
+    LC_TRY(read_value(r, name, lc_yaml_resolve(item), value));
+    // Aliases could make a small file very large.
+    for (size_t i = 0; i < value->count; i++) items += 1 + strlen(value->item[i]);
+    if (items > 2 * (size_t)LC_CONFIG_SIZE_LIMIT)
+      return refuse(r, name, "found a list that is too long");
+  }
+  return LC_OK;
 }
 
 static lc_status enter_section(reader *r, const char *name) {
@@ -125,15 +162,30 @@ static lc_status read_mapping(reader *r, const char *section, const lc_yaml_node
       char name[LONGEST_NAME];
       (void)snprintf(name, sizeof name, "%.40s%s%.80s", section, *section ? "." : "", key->text);
       // People keep shared values under a name of their own, for aliases to take.
-      bool only_holds_anchors =
-          !*section && key->next->aliased && lc_key_find(name) < 0 && !lc_key_is_section(name);
+      bool only_holds_anchors = !*section && key->next->aliased && lc_key_find(name) < 0 &&
+                                !lc_key_is_section(name) && !r->in_sweep;
       if (!only_holds_anchors) LC_TRY(read_entry(r, name, lc_yaml_resolve(key->next)));
     }
   }
   return LC_OK;
 }
 
+// `rest` is what follows "sweep" in the key's name: nothing, or a dot and more.
+static lc_status read_sweep(const reader *outer, const char *rest, const lc_yaml_node *node) {
+  reader r = {outer->config, outer->override, outer->line, true, .error = outer->error};
+  if (*rest) return read_entry(&r, rest + 1, node);
+  if (node->kind == LC_YAML_MAPPING) return read_mapping(&r, "", node);
+  r.config->sweep_is_null = is_null(node) || (node->text && !*node->text);
+  return r.config->sweep_is_null
+             ? LC_OK
+             : refuse(
+                   &r, "",
+                   "found a value; allowed are lines such as `model.W: [3, 4]`, indented under it");
+}
+
 static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *node) {
+  if (!r->in_sweep && (lc_name_equals(name, "sweep") || lc_key_is_within(name, "sweep")))
+    return read_sweep(r, name + strlen("sweep"), node);
   int id = lc_key_find(name);
   bool is_section = lc_key_is_section(name);
   if (id < 0 && !is_section) {
@@ -148,8 +200,9 @@ static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *nod
     LC_TRY(enter_section(r, name));
     return read_mapping(r, name, node);
   }
+  if (r->in_sweep && id >= 0) return read_axis(r, id, node);
   // `--set SECTION=null` takes back all that the file says in that section.
-  for (int other = 0; r->override && is_null(node) && other < LC_KEYS; other++) {
+  for (int other = 0; r->override && !r->in_sweep && is_null(node) && other < LC_KEYS; other++) {
     if (lc_key_is_within(lc_keys[other].name, name)) r->config->value[other].null = true;
   }
   if (id >= 0) return read_value(r, lc_keys[id].name, node, &r->config->value[id]);

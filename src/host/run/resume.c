@@ -1,4 +1,7 @@
 #include "host/run/runner.h"
+
+#include <inttypes.h>
+
 #include "host/support/error.h"
 
 // A longer run may add snapshots past the earlier end, and may lack the one at that end.
@@ -16,8 +19,18 @@ static bool snapshots_continue(const lc_schedule *earlier, const lc_schedule *la
 static lc_status compare(const lc_result *earlier, const lc_runner *run, lc_error *why) {
   const lc_plan *plan = &run->plan;
   const lc_layout *layout = &earlier->file.layout;
+  uint32_t checksum = plan->source.checksum;
+  if (plan->settings.realizations < earlier->settings.realizations) {
+    return LC_FAIL(why, LC_BAD_INPUT,
+                   "ensemble.realizations differs: %" PRIu64 " against %" PRIu64
+                   ", and it may only grow",
+                   plan->settings.realizations, earlier->settings.realizations);
+  }
+  if (plan->settings.initial && plan->settings.realizations > earlier->settings.realizations)
+    LC_TRY(
+        lc_source_checksum(&plan->source, (int64_t)earlier->settings.realizations, &checksum, why));
   if (!plan->settings.initial != !earlier->settings.initial ||
-      plan->source.checksum != earlier->initial_checksum) {
+      checksum != earlier->initial_checksum) {
     return LC_FAIL(why, LC_BAD_INPUT, "initial differs: the run began from another state");
   }
   LC_TRY(lc_settings_compare(&plan->settings, &earlier->settings, true, why));
@@ -48,7 +61,7 @@ lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
   for (int k = 0; k < LC_COUNT(names) && status == LC_OK; k++) {
     status = lc_result_read(earlier, names[k], &columns[k], run->error);
   }
-  for (int64_t member = 0; member < run->layout.members && status == LC_OK; member++) {
+  for (int64_t member = 0; member < earlier->file.layout.members && status == LC_OK; member++) {
     run->members[member] =
         (lc_member_state){(int64_t)fmax(-1, fmin(columns[0].values[member], 0x1p52)),
                           columns[1].values[member] == LC_SOUND          ? LC_SOUND

@@ -1,4 +1,4 @@
-// lc_run: from a configuration to a published result file, in waves of realizations.
+// One run: from a configuration to a published result file, in waves of realizations.
 #include "host/run/runner.h"
 
 #include <inttypes.h>
@@ -156,8 +156,9 @@ static lc_status run_claimed(lc_runner *run, const lc_config *config, const lc_b
   if (run->options->resume && run->output.exists)
     LC_TRY(lc_result_open(run->output.path, &earlier, run->error));
   lc_status status = settle(run, config, backend, earlier);
-  bool finished =
-      earlier && earlier->complete && earlier->schedule.steps == run->plan.schedule.steps;
+  bool finished = earlier && earlier->complete &&
+                  earlier->schedule.steps == run->plan.schedule.steps &&
+                  earlier->settings.realizations == run->plan.settings.realizations;
   if (status == LC_OK)
     status = finished ? report_finished(run, earlier) : prepare(run, backend, earlier);
   lc_result_close(earlier);
@@ -166,41 +167,21 @@ static lc_status run_claimed(lc_runner *run, const lc_config *config, const lc_b
 
 static lc_status check_and_run(lc_runner *run, const lc_config *config) {
   const lc_run_options *options = run->options;
-  if (options->shard < 0 || options->shard >= (options->shards ? options->shards : 1)) {
-    return LC_FAIL(run->error, LC_BAD_INPUT, "--shard: found %d/%d; allowed is I/N with 0 <= I < N",
-                   options->shard, options->shards);
-  }
   lc_backend backend;
   LC_TRY(lc_backend_choose(options, &backend, run->error));
   LC_TRY(lc_plan_begin(config, &run->plan, run->error));
-  const char *inputs[] = {config->path, run->plan.settings.initial};
+  const char *inputs[] = {config->path, run->plan.source.path};
   LC_TRY(lc_output_claim(options->output, options->force || options->resume, inputs,
                          LC_COUNT(inputs), &run->output, run->error));
   return run_claimed(run, config, &backend);
 }
 
-lc_status lc_run_decline(lc_status status, lc_error *error) {
-  bool leads = false;
-  return lc_ranks_begin(&(lc_rank_terms){.status = status == LC_OK ? LC_FAILED : status}, &leads,
-                        error);
-}
-
-lc_status lc_run(const lc_config *config, const lc_run_options *given, lc_error *error) {
-  lc_run_options agreed = *given;
-  const lc_run_options *options = &agreed;
-  if (options->mpi) {
-    lc_rank_terms terms = lc_run_terms(config, options);
-    bool leads = false;
-    LC_TRY(lc_ranks_begin(&terms, &leads, error));
-    agreed.max_wall_seconds = terms.max_wall_seconds;
-    if (!leads) return lc_ranks_serve(options, error);
-  }
+lc_status lc_run_one(const lc_config *config, const lc_run_options *options, lc_error *error) {
   lc_runner run = {.options = options, .pace.started = lc_clock_seconds(), .error = error};
   lc_status status = check_and_run(&run, config);
   lc_batch_destroy(run.batch);
   lc_output_close(&run.output);
   lc_plan_free(&run.plan);
   free(run.members);
-  if (options->mpi) lc_ranks_end(status);
   return status;
 }

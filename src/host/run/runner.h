@@ -38,6 +38,10 @@ static inline bool lc_member_is_done(const lc_runner *run, int64_t member) {
          run->members[member].step >= run->plan.schedule.steps;
 }
 
+// Neither starts or ends MPI. The first is for a configuration without a sweep.
+lc_status lc_run_one(const lc_config *config, const lc_run_options *options, lc_error *error);
+lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error);
+
 // Takes members that are all at the same step to the end. Gives LC_STOPPED, having saved them, if
 // the run has to stop first.
 lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count);

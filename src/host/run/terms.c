@@ -35,12 +35,21 @@ static void add_term(lc_rank_terms *terms, const char *name, uint32_t checksum) 
 }
 
 lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *options) {
-  _Static_assert(LC_KEYS + 5 <= LC_MOST_TERMS, "every key and option is a term");
+  _Static_assert(LC_KEYS + 6 <= LC_MOST_TERMS, "every key and option is a term");
   lc_rank_terms terms = {.max_wall_seconds = options->max_wall_seconds};
   add_term(&terms, "--shard", (uint32_t)options->shard);
   add_term(&terms, "--shard", options->shards > 1 ? (uint32_t)options->shards : 1);
   for (lc_key_id id = 0; id < LC_KEYS; id++)
     add_term(&terms, lc_keys[id].name, checksum_of_value(config, id));
+  uint32_t of_sweep = 0;
+  for (const lc_sweep_axis *axis = config->sweep; axis < config->sweep + config->axes; axis++) {
+    of_sweep = checksum_of_text(of_sweep, lc_keys[axis->id].name);
+    for (const lc_value *value = axis->values; value < axis->values + axis->count; value++) {
+      for (size_t i = 0; i < value->count; i++)
+        of_sweep = checksum_of_text(of_sweep, value->item[i]);
+    }
+  }
+  add_term(&terms, "sweep", of_sweep);
   add_term(&terms, "the output's path", checksum_of_path(options->output));
   add_term(&terms, "--resume", options->resume);
   add_term(&terms, "--force", options->force);

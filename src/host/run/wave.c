@@ -4,6 +4,7 @@
 #include "host/run/runner.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
+#include "host/support/threads.h"
 
 enum { BUFFERED_SAMPLES = 256 };
 
@@ -91,7 +92,10 @@ static lc_status take_snapshot(wave *w, int slot, size_t index) {
 static lc_status observe(wave *w) {
   lc_runner *run = w->run;
   if (lc_steps_find(&run->plan.schedule.samples, w->ensemble.step) >= 0) {
-    LC_TRY(run->batch->ops->measure(run->batch, w->ensemble.count, run->error));
+    lc_turn_give_up();
+    lc_status status = run->batch->ops->measure(run->batch, w->ensemble.count, run->error);
+    lc_turn_wait();
+    LC_TRY(status);
     w->measuring = true;
   }
   ptrdiff_t snapshot = lc_steps_find(&run->plan.schedule.snapshots, w->ensemble.step);

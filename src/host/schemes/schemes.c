@@ -26,10 +26,10 @@ static const lc_map_kind local_second[PARTS] = {LC_MAP_HOPPING, LC_MAP_ONSITE};
         NULL                                                                                     \
   }
 
-#define PROCESSED(title, n, weights, text)                                                  \
+#define PROCESSED(title, n, weights, text)                                         \
   {                                                                                \
     .name = (title), .split = LC_SPLIT_BOND, .order = (n), .construction = (text), \
-    .processed = (weights)                                                   \
+    .processed = (weights)                                                         \
   }
 
 const lc_scheme lc_schemes[] = {
@@ -87,7 +87,8 @@ const lc_scheme lc_schemes[] = {
      "Kahan and Li's s17odr8b of A, even bonds, odd bonds",
      NULL},
     PROCESSED("bond4p", 4, lc_processed4, "five stages of A, even bonds, odd bonds; processed"),
-    PROCESSED("bond4p4", 4, lc_processed4_short, "four stages of A, even bonds, odd bonds; processed"),
+    PROCESSED("bond4p4", 4, lc_processed4_short,
+              "four stages of A, even bonds, odd bonds; processed"),
     PROCESSED("bond6p", 6, lc_processed6, "eight stages of A, even bonds, odd bonds; processed"),
     TWO_PART("LF", MATRIX, 2, local_first, lf, NULL, false, "leapfrog"),
     TWO_PART("SABA2", MATRIX, 2, local_first, saba2, NULL, false, "Laskar and Robutel's SABA2"),

@@ -2,6 +2,7 @@
 
 #include "host/simulation/probe.h"
 #include "host/support/error.h"
+#include "host/support/threads.h"
 #include "kernels/model/stage.h"
 
 // The probe's median is not the ensemble's, and a long run meets larger errors than a short one.
@@ -77,12 +78,13 @@ static const char *const shortlist[][4] = {{"bond4p", "bond6p", "bond8"},
                                            {"ABCS4", "s11ABC6", "s19ABC8"},
                                            {"SRKN6b", "ABA864", "SRKN11b", "SRKN14a"}};
 
-// At looser tolerances the step of bond4p reaches the bound that resonances set, and only fewer stages
-// can save more.
+// At looser tolerances the step of bond4p reaches the bound that resonances set, and only fewer
+// stages can save more.
 static const double loose_tolerance = 1e-4;
 static const char *const for_loose_tolerance = "bond4p4";
 
-static lc_status challenge(const search *s, const char *scheme, double given_dt, lc_choice *best, lc_error *error) {
+static lc_status challenge(const search *s, const char *scheme, double given_dt, lc_choice *best,
+                           lc_error *error) {
   lc_choice c = {.scheme = lc_scheme_find(scheme)};
   LC_TRY(assess(s, given_dt, &c, error));
   if (is_better(s, &c, best)) *best = c;
@@ -114,6 +116,7 @@ lc_status lc_auto_choose(const lc_recipe *recipe, const lc_scheme *rival, double
   const lc_system *system = recipe->system;
   search s = {.target = share_of_tolerance * recipe->settings->tolerance};
   lc_status status = lc_probe_create(recipe, &s.probe, error);
+  lc_turn_give_up();
   if (status == LC_OK) {
     double resonant_step = 2 * M_PI / s.probe.band_width;
     bool linear = lc_models[system->model].is_complex && system->beta == 0;
@@ -123,6 +126,7 @@ lc_status lc_auto_choose(const lc_recipe *recipe, const lc_scheme *rival, double
     if (rival) status = lc_probe_error(&s.probe, rival, dt, s.time, &s.target, error);
   }
   if (status == LC_OK) status = choose(&s, recipe, choice, error);
+  lc_turn_wait();
   lc_probe_free(&s.probe);
   return status;
 }

@@ -2,6 +2,7 @@
 
 #include "host/support/error.h"
 #include "host/support/machine.h"
+#include "host/support/threads.h"
 
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
                             double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
@@ -39,9 +40,12 @@ static void adjust_stride(lc_ensemble *ensemble, int64_t steps, double seconds) 
 
 lc_status lc_ensemble_stride(lc_ensemble *ensemble, int64_t to, lc_error *error) {
   lc_batch *batch = ensemble->batch;
+  lc_turn_give_up();
   double began = lc_clock_seconds();
-  LC_TRY(batch->ops->advance(batch, ensemble->count, ensemble->step, to, error));
+  lc_status status = batch->ops->advance(batch, ensemble->count, ensemble->step, to, error);
   adjust_stride(ensemble, to - ensemble->step, lc_clock_seconds() - began);
+  lc_turn_wait();
+  LC_TRY(status);
   ensemble->step = to;
   return LC_OK;
 }

@@ -47,3 +47,19 @@ bool lc_parallel_for(int tasks, int threads, bool (*task)(void *context, int ind
   free(helpers);
   return !list.failed;
 }
+
+static _Thread_local pthread_mutex_t *own_turn;
+
+void lc_take_turns(pthread_mutex_t *turn) {
+  lc_turn_give_up();
+  own_turn = turn;
+  lc_turn_wait();
+}
+
+void lc_turn_give_up(void) {
+  if (own_turn) (void)pthread_mutex_unlock(own_turn);
+}
+
+void lc_turn_wait(void) {
+  if (own_turn) (void)pthread_mutex_lock(own_turn);
+}

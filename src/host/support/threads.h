@@ -14,6 +14,13 @@ extern "C" {
 // caller is one. Returns whether every task returned true.
 bool lc_parallel_for(int tasks, int threads, bool (*task)(void *context, int index), void *context);
 
+// The points of a sweep run on threads of their own, but HDF5 takes one call at a time. So those
+// threads take turns by this mutex, and give up their turn only while they compute. NULL ends that.
+void lc_take_turns(pthread_mutex_t *turn);
+// Around work that touches no file. On any other thread, these do nothing.
+void lc_turn_give_up(void);
+void lc_turn_wait(void);
+
 // Starts a thread that leaves all signals to the program's own threads.
 bool lc_thread_start(pthread_t *thread, void *(*body)(void *), void *argument);
 

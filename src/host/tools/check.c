@@ -6,6 +6,7 @@
 #include "host/backends/backend.h"
 #include "host/config/describe.h"
 #include "host/simulation/plan.h"
+#include "host/simulation/points.h"
 #include "host/storage/layout.h"
 #include "host/support/error.h"
 #include "host/tools/rounding.h"
@@ -24,8 +25,8 @@ static double expected_width(const lc_plan *plan, const lc_regime *regime, int a
   double start =
       s->packet_width.of[axis - lc_first_axis(system)] + 3.0 * lc_rim_depth(regime->dimensions);
   time /= lc_models[system->model].time_unit(system);
-  if (regime->dimensions == 3 && !lc_regime_is_localized(regime)) return start + 4 * time;
-  double length = 100 / (s->disorder * s->disorder);
+  if (!lc_regime_is_localized(regime)) return start + 4 * time;
+  double length = regime->length;
   // In 2D it grows far faster than that as the disorder falls below the fitted range.
   if (regime->dimensions == 2)
     length = fmax(length, s->disorder < 10 ? sqrt(regime->volume) / 6 : 0);
@@ -148,15 +149,31 @@ static lc_status describe(const lc_plan *plan, lc_json root, lc_error *error) {
   return add_estimate(plan, &regime, root, error);
 }
 
+// Of a sweep, all points are checked, and the first is described.
+static lc_status first_point(const lc_config *config, lc_json root, lc_config **point,
+                             lc_error *error) {
+  const lc_run_options options = {0};
+  lc_backend backend;
+  lc_point_needs needs;
+  LC_TRY(lc_backend_choose(&options, &backend, error));
+  LC_TRY(lc_points_check(config, &backend, &needs, error));
+  lc_sweep_describe(config, false, lc_json_object(root, "sweep"));
+  return lc_sweep_point(config, 0, point, error);
+}
+
 lc_status lc_config_check(const lc_config *config, char **json, lc_error *error) {
-  lc_plan plan;
+  lc_plan plan = {0};
+  lc_config *point = NULL;
   bool failed = false;
   lc_json root = lc_json_root(&failed);
   *json = NULL;
-  lc_status status = lc_plan_begin(config, &plan, error);
+  lc_status status = config->axes > 0 ? first_point(config, root, &point, error) : LC_OK;
+  if (point) config = point;
+  if (status == LC_OK) status = lc_plan_begin(config, &plan, error);
   if (status == LC_OK) status = lc_plan_finish(config, &plan, error);
   if (status == LC_OK) status = describe(&plan, root, error);
   lc_plan_free(&plan);
+  lc_config_free(point);
   if (status == LC_OK) return lc_json_finish(root, json, error);
   json_object_put(root.node);
   return status;

@@ -25,3 +25,10 @@ lc_status lc_ranks_open(const lc_backend *backend, const lc_problem *problem, in
 }
 
 void lc_ranks_end(lc_status status) { (void)status; }
+
+lc_rank_share lc_ranks_share(void) { return (lc_rank_share){0, 1, 0}; }
+
+lc_status lc_ranks_join(lc_status status, lc_error *error) {
+  (void)error;
+  return status;
+}

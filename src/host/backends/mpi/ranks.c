@@ -240,3 +240,17 @@ void lc_ranks_end(lc_status status) {
   lc_broadcast(&(order){END, .status = status}, sizeof(order), 0);
   lc_world_end();
 }
+
+lc_rank_share lc_ranks_share(void) {
+  lc_world world = lc_world_now();
+  return (lc_rank_share){world.rank, world.ranks, world.place};
+}
+
+// A job must be continued if any rank has stopped, whatever the others have met.
+lc_status lc_ranks_join(lc_status status, lc_error *error) {
+  lc_error why = error && status != LC_OK ? *error : (lc_error){""};
+  bool any_stopped = lc_least(status != LC_STOPPED) == 0;
+  status = lc_agree(any_stopped && status != LC_STOPPED ? LC_OK : status, &why);
+  lc_world_end();
+  return status == LC_OK ? LC_OK : LC_FAIL(error, status, "%s", why.message);
+}

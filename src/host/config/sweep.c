@@ -1,0 +1,197 @@
+#include "host/config/sweep.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "host/support/error.h"
+#include "host/support/number.h"
+
+int64_t lc_config_points(const lc_config *config) {
+  double points = config->axes > 0;
+  for (int k = 0; k < config->axes; k++) points *= (double)config->sweep[k].count;
+  return (int64_t)fmin(points, 0x1p62);
+}
+
+static const lc_value *value_at(const lc_config *config, int64_t point, int axis) {
+  for (int k = config->axes - 1; k > axis; k--) point /= (int64_t)config->sweep[k].count;
+  return &config->sweep[axis].values[point % (int64_t)config->sweep[axis].count];
+}
+
+// A name that is being written. One that grows too long ends in a checksum of all of it.
+typedef struct {
+  lc_point_name name;
+  size_t length;
+  uLong checksum;
+} label;
+
+enum { LONGEST_LABEL = sizeof(lc_point_name) - sizeof "~12345678.h5" };
+
+static void append(label *l, const char *text) {
+  l->checksum = crc32_z(l->checksum, (const Bytef *)text, strlen(text));
+  for (; *text; text++, l->length++) {
+    if (l->length < LONGEST_LABEL) l->name.text[l->length] = *text;
+  }
+}
+
+static lc_point_name finish(label l, const char *suffix) {
+  bool cut = l.length > LONGEST_LABEL;
+  char *end = l.name.text + (cut ? LONGEST_LABEL : l.length);
+  size_t room = (size_t)(l.name.text + sizeof l.name.text - end);
+  (void)(cut ? snprintf(end, room, "~%08x%s", (unsigned)l.checksum, suffix)
+             : snprintf(end, room, "%s", suffix));
+  return l.name;
+}
+
+// A number has one spelling however it was typed. Any odd byte is written as in a web address.
+static void append_item(label *l, lc_key_id id, const char *text) {
+  const bool is_path = lc_keys[id].type == LC_TYPE_PATH;
+  char piece[32];
+  uint64_t whole = 0;
+  double real = 0;
+  if (!is_path && lc_parse_whole(text, &whole)) {
+    (void)snprintf(piece, sizeof piece, "%" PRIu64, whole);
+    append(l, piece);
+  } else if (!is_path && lc_parse_real(text, &real)) {
+    append(l, lc_format_real(real).text);
+  } else {
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+      bool plain = *c < 128 && (isalnum(*c) || strchr(".+-_", *c));
+      (void)(plain ? snprintf(piece, sizeof piece, "%c", *c)
+                   : snprintf(piece, sizeof piece, "%%%02X", *c));
+      append(l, piece);
+    }
+  }
+}
+
+static void append_value(label *l, lc_key_id id, const lc_value *value) {
+  if (!value->given) append(l, "null");
+  for (size_t i = 0; i < value->count; i++) {
+    append(l, i > 0 ? "x" : "");
+    append_item(l, id, value->item[i]);
+  }
+}
+
+static lc_point_name label_of(lc_key_id id, const lc_value *value) {
+  label l = {0};
+  append_value(&l, id, value);
+  return finish(l, "");
+}
+
+lc_point_name lc_sweep_name(const lc_config *config, int64_t point) {
+  label l = {0};
+  for (int k = 0; k < config->axes; k++) {
+    append(&l, k > 0 ? "," : "");
+    append(&l, lc_keys[config->sweep[k].id].name);
+    append(&l, "=");
+    append_value(&l, config->sweep[k].id, value_at(config, point, k));
+  }
+  return finish(l, ".h5");
+}
+
+// Some file systems ignore letter case, as our named values do.
+static int compare_names(const void *a, const void *b) {
+  return strcasecmp(((const lc_point_name *)a)->text, ((const lc_point_name *)b)->text);
+}
+
+static lc_status check_axis(const lc_config *config, const lc_sweep_axis *axis, lc_error *error) {
+  lc_point_name *names = calloc(axis->count, sizeof *names);
+  if (!names) return LC_OUT_OF_MEMORY(error);
+  for (size_t i = 0; i < axis->count; i++) names[i] = label_of(axis->id, &axis->values[i]);
+  qsort(names, axis->count, sizeof *names, compare_names);
+  lc_status status = LC_OK;
+  for (size_t i = 1; i < axis->count && status == LC_OK; i++) {
+    if (compare_names(&names[i - 1], &names[i]) != 0) continue;
+    char line[16] = "";
+    if (axis->line > 0) (void)snprintf(line, sizeof line, ":%d", axis->line);
+    status =
+        LC_FAIL(error, LC_BAD_INPUT,
+                "%s%s: sweep.%s: found the value %s twice; with decimal commas, use points instead",
+                lc_config_name(config), line, lc_keys[axis->id].name, names[i].text);
+  }
+  free(names);
+  return status;
+}
+
+lc_status lc_sweep_check(const lc_config *config, lc_error *error) {
+  if (lc_config_points(config) > LC_MOST_POINTS) {
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: sweep: found %.6g points; allowed are %d",
+                   lc_config_name(config), (double)lc_config_points(config), LC_MOST_POINTS);
+  }
+  for (int k = 0; k < config->axes; k++) LC_TRY(check_axis(config, &config->sweep[k], error));
+  return LC_OK;
+}
+
+static bool copy_value(const lc_value *from, lc_value *to) {
+  lc_value_clear(to);
+  *to = *from;
+  to->count = 0;
+  to->item = calloc(from->count + 1, sizeof *to->item);
+  while (to->item && to->count < from->count &&
+         (to->item[to->count] = strdup(from->item[to->count])))
+    to->count++;
+  return to->item && to->count == from->count;
+}
+
+lc_status lc_sweep_point(const lc_config *config, int64_t point, lc_config **created,
+                         lc_error *error) {
+  lc_config *own = *created = calloc(1, sizeof *own);
+  bool made = own && (!config->path || (own->path = strdup(config->path)));
+  for (int id = 0; made && id < LC_KEYS; id++)
+    made = copy_value(&config->value[id], &own->value[id]);
+  lc_status status = made ? LC_OK : LC_OUT_OF_MEMORY(error);
+  if (made && config->arrays)
+    status = lc_config_set_initial(own, config->arrays, config->array_count, error);
+  for (int k = 0; status == LC_OK && k < config->axes; k++) {
+    if (!copy_value(value_at(config, point, k), &own->value[config->sweep[k].id]))
+      status = LC_OUT_OF_MEMORY(error);
+  }
+  for (int k = 0; status == LC_OK && k < config->axes; k++) {
+    const lc_value *value = value_at(config, point, k);
+    if (value->given) lc_config_clear_alternatives(own, config->sweep[k].id, value);
+  }
+  return status;
+}
+
+lc_status lc_sweep_blame(const lc_config *config, int64_t point, lc_status status,
+                         lc_error *error) {
+  if (status == LC_OK || !error) return status;
+  lc_point_name name = lc_sweep_name(config, point);
+  lc_error why = *error;
+  return LC_FAIL(error, status, "%s (at the point %.*s)", why.message,
+                 (int)(strlen(name.text) - strlen(".h5")), name.text);
+}
+
+// As a number where it is one, and else as its label; a path as it was typed.
+static void describe_value(lc_key_id id, const lc_value *value, lc_json list) {
+  uint64_t whole = 0;
+  double real = 0;
+  if (lc_keys[id].type == LC_TYPE_PATH && value->count == 1) {
+    lc_json_string(list, NULL, value->item[0]);
+  } else if (value->count == 1 && lc_parse_whole(value->item[0], &whole)) {
+    lc_json_whole(list, NULL, whole);
+  } else if (value->count == 1 && lc_parse_real(value->item[0], &real)) {
+    lc_json_real(list, NULL, real);
+  } else {
+    lc_json_string(list, NULL, label_of(id, value).text);
+  }
+}
+
+void lc_sweep_describe(const lc_config *config, bool with_files, lc_json about) {
+  lc_json_whole(about, "points", (uint64_t)lc_config_points(config));
+  lc_json keys = lc_json_array(about, "keys");
+  for (const lc_sweep_axis *axis = config->sweep; axis < config->sweep + config->axes; axis++) {
+    lc_json key = lc_json_object(keys, NULL);
+    lc_json_string(key, "name", lc_keys[axis->id].name);
+    lc_json values = lc_json_array(key, "values");
+    for (size_t i = 0; i < axis->count; i++) describe_value(axis->id, &axis->values[i], values);
+  }
+  if (!with_files) return;
+  lc_json files = lc_json_array(about, "files");
+  for (int64_t point = 0; point < lc_config_points(config); point++)
+    lc_json_string(files, NULL, lc_sweep_name(config, point).text);
+}

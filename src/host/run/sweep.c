@@ -1,0 +1,237 @@
+// Runs the points of a sweep, several at once if one cannot fill the cores. Each worker is a thread
+// that makes ordinary runs. The calling thread only watches them, and calls the user's callbacks.
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "host/backends/cuda/gpu.h"
+#include "host/run/runner.h"
+#include "host/simulation/points.h"
+#include "host/storage/sweep_index.h"
+#include "host/support/error.h"
+#include "host/support/limits.h"
+#include "host/support/machine.h"
+#include "host/support/threads.h"
+
+typedef struct notice {
+  struct notice *next;
+  bool warning;
+  char text[];
+} notice;
+
+// All of this is touched only by the thread whose turn it is.
+typedef struct {
+  const lc_config *config;
+  const lc_run_options *options;
+  int64_t points, step, next;  // this shard has the points from `next` on, `step` apart
+  int64_t own, ended, failed, flagged;
+  int threads_each, busy;
+  bool stopping, has_announced;
+  double started;
+  notice *notices, **last_notice;
+  pthread_mutex_t turn;
+  pthread_cond_t worker_ended;
+} sweep;
+
+typedef struct {
+  sweep *all;
+  pthread_t thread;
+  int64_t point;
+  lc_progress progress;  // of its point
+} worker;
+
+static void post(sweep *s, bool warning, const char *point, const char *text) {
+  size_t size = strlen(point) + strlen(text) + 3;
+  notice *n = calloc(1, sizeof *n + size);
+  if (!n) return;
+  n->warning = warning;
+  (void)snprintf(n->text, size, "%s%s%s", point, *point ? ": " : "", text);
+  *s->last_notice = n;
+  s->last_notice = &n->next;
+}
+
+// Of what is not a warning, only the first point's back end is worth showing.
+static void pass_on_notice(void *user, bool warning, const char *text) {
+  worker *w = user;
+  if (warning) post(w->all, true, lc_sweep_name(w->all->config, w->point).text, text);
+  if (warning || w->all->has_announced || strncmp(text, "back end", strlen("back end")) != 0)
+    return;
+  w->all->has_announced = true;
+  post(w->all, false, "", text);
+}
+
+static void keep_progress(void *user, const lc_progress *progress) {
+  ((worker *)user)->progress = *progress;
+}
+static bool is_stopping(void *user) { return ((worker *)user)->all->stopping; }
+
+static void path_of(const sweep *s, int64_t point, char *path) {
+  (void)snprintf(path, PATH_MAX, "%s/%s", s->options->output, lc_sweep_name(s->config, point).text);
+}
+
+static double seconds_left(const sweep *s) {
+  return s->options->max_wall_seconds - (lc_clock_seconds() - s->started);
+}
+
+static lc_status run_point(worker *w, lc_error *error) {
+  const sweep *s = w->all;
+  char path[PATH_MAX];
+  path_of(s, w->point, path);
+  lc_run_options options = *s->options;
+  options.output = path;
+  options.threads = s->threads_each;
+  options.shard = options.shards = 0;
+  if (options.max_wall_seconds > 0) options.max_wall_seconds = fmax(seconds_left(s), 1e-3);
+  options.user = w;
+  options.on_progress = keep_progress;
+  options.on_notice = pass_on_notice;
+  options.should_stop = is_stopping;
+  lc_config *point = NULL;
+  lc_status status = lc_sweep_point(s->config, w->point, &point, error);
+  if (status == LC_OK) status = lc_run_one(point, &options, error);
+  lc_config_free(point);
+  return status;
+}
+
+static void *work(void *argument) {
+  worker *w = argument;
+  sweep *s = w->all;
+  lc_take_turns(&s->turn);
+  while (!s->stopping && s->next < s->points) {
+    w->point = s->next;
+    s->next += s->step;
+    lc_error why;
+    lc_status status = run_point(w, &why);
+    w->progress.fraction = 0;
+    s->stopping = s->stopping || status == LC_STOPPED;
+    s->ended += status != LC_STOPPED;
+    if (status == LC_OK || status == LC_STOPPED) continue;
+    *(status == LC_FLAGGED ? &s->flagged : &s->failed) += 1;
+    post(s, true,
+         strstr(why.message, lc_sweep_name(s->config, w->point).text)
+             ? ""
+             : lc_sweep_name(s->config, w->point).text,
+         why.message);
+  }
+  s->busy--;
+  (void)pthread_cond_signal(&s->worker_ended);
+  lc_take_turns(NULL);
+  return NULL;
+}
+
+static void report(sweep *s, const worker *workers, int count) {
+  for (notice *n = s->notices; n; n = s->notices) {
+    lc_notify(s->options, n->warning, "%s", n->text);
+    s->notices = n->next;
+    free(n);
+  }
+  s->last_notice = &s->notices;
+  lc_progress progress = {(double)s->ended,
+                          workers->progress.time,
+                          lc_clock_seconds() - s->started,
+                          NAN,
+                          s->ended,
+                          s->own};
+  for (int k = 0; k < count; k++) progress.fraction += workers[k].progress.fraction;
+  progress.fraction /= (double)s->own;
+  if (progress.seconds > 1 && progress.fraction > 0)
+    progress.seconds_left = progress.seconds * (1 / progress.fraction - 1);
+  if (s->options->on_progress && s->busy > 0) s->options->on_progress(s->options->user, &progress);
+  s->stopping = s->stopping || lc_is_asked_to_stop(s->options);
+}
+
+static lc_status watch(sweep *s, int count, lc_error *error) {
+  worker *workers = calloc((size_t)count, sizeof *workers);
+  if (!workers) return LC_OUT_OF_MEMORY(error);
+  (void)pthread_mutex_lock(&s->turn);
+  for (; s->busy < count; s->busy++) {
+    workers[s->busy].all = s;
+    if (!lc_thread_start(&workers[s->busy].thread, work, &workers[s->busy])) break;
+  }
+  count = s->busy;
+  while (s->busy > 0) {
+    struct timespec until;
+    (void)clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_sec += (until.tv_nsec + 200000000) / 1000000000;
+    until.tv_nsec = (until.tv_nsec + 200000000) % 1000000000;
+    (void)pthread_cond_timedwait(&s->worker_ended, &s->turn, &until);
+    report(s, workers, count);
+  }
+  (void)pthread_mutex_unlock(&s->turn);
+  for (int k = 0; k < count; k++) (void)pthread_join(workers[k].thread, NULL);
+  free(workers);
+  return count > 0 ? LC_OK : LC_FAIL(error, LC_FAILED, "cannot start a thread");
+}
+
+// Many points are best run on a thread each. A few share the threads that their ensembles can use.
+// A GPU takes one point at a time.
+static int count_workers(const sweep *s, const lc_backend *backend, lc_point_needs needs) {
+  int cards = 0;
+  bool may_use_gpu = backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA;
+  if (may_use_gpu && lc_gpu_count(&cards, NULL) == LC_OK) return 1;
+  double wanted = s->own >= 4 * (int64_t)backend->threads
+                      ? backend->threads
+                      : ceil(backend->threads / (double)needs.most_threads);
+  double each = needs.most_bytes * fmin((double)needs.most_threads, 16);
+  return (int)fmax(1, fmin(fmin(wanted, (double)s->own), lc_memory_limit() / 2 / each));
+}
+
+static lc_status refuse_existing(const sweep *s, lc_error *error) {
+  for (int64_t point = s->next; point < s->points && !s->options->resume && !s->options->force;
+       point += s->step) {
+    char path[PATH_MAX];
+    path_of(s, point, path);
+    if (access(path, F_OK) == 0)
+      return LC_FAIL(error, LC_BAD_INPUT,
+                     "%s: the file exists; --force replaces it, and `run --resume` goes on with it",
+                     path);
+  }
+  return LC_OK;
+}
+
+static lc_status conclude(const sweep *s, lc_error *error) {
+  const char *folder = s->options->output;
+  if (s->ended < s->own) {
+    return LC_FAIL(error, LC_STOPPED,
+                   "stopped after %" PRId64 " of %" PRId64
+                   " points, and saved in %s; --resume goes on",
+                   s->ended, s->own, folder);
+  }
+  if (s->failed + s->flagged == 0) return LC_OK;
+  return LC_FAIL(error, s->failed ? LC_FAILED : LC_FLAGGED,
+                 "%s: of %" PRId64 " points, %" PRId64 " failed and %" PRId64
+                 " have flagged realizations; the warnings name them",
+                 folder, s->own, s->failed, s->flagged);
+}
+
+lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error) {
+  sweep s = {.config = config,
+             .options = options,
+             .points = lc_config_points(config),
+             .step = options->shards ? options->shards : 1,
+             .next = options->shard,
+             .started = lc_clock_seconds(),
+             .turn = PTHREAD_MUTEX_INITIALIZER,
+             .worker_ended = PTHREAD_COND_INITIALIZER};
+  s.last_notice = &s.notices;
+  s.own = (s.points - s.next + s.step - 1) / s.step;
+  lc_backend backend;
+  lc_point_needs needs;
+  if (!options->output || !*options->output)
+    return LC_FAIL(error, LC_BAD_INPUT, "no output folder is named");
+  LC_TRY(lc_backend_choose(options, &backend, error));
+  LC_TRY(lc_points_check(config, &backend, &needs, error));
+  LC_TRY(refuse_existing(&s, error));
+  LC_TRY(lc_sweep_index_write(config, options->output, options->resume, options->force, error));
+  if (s.own == 0) return LC_OK;
+  int workers = count_workers(&s, &backend, needs);
+  s.threads_each = (backend.threads + workers - 1) / workers;
+  lc_notify(options, false, "a sweep of %" PRId64 " point%s, %d at a time", s.own,
+            s.own == 1 ? "" : "s", workers);
+  LC_TRY(watch(&s, workers, error));
+  return conclude(&s, error);
+}

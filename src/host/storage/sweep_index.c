@@ -1,0 +1,114 @@
+#include "host/storage/sweep_index.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "host/support/error.h"
+#include "host/support/files.h"
+
+static const char format_name[] = "latchaos sweep";
+
+static bool is_list(json_object *object, const char *key) {
+  return json_object_is_type(json_object_object_get(object, key), json_type_array);
+}
+
+static bool is_index(json_object *index) {
+  const char *format = json_object_get_string(json_object_object_get(index, "format"));
+  if (!format || strcmp(format, format_name) != 0 || !is_list(index, "keys") ||
+      !is_list(index, "files"))
+    return false;
+  json_object *keys = json_object_object_get(index, "keys");
+  json_object *files = json_object_object_get(index, "files");
+  double points = json_object_array_length(keys) > 0;
+  for (size_t k = 0; k < json_object_array_length(keys); k++) {
+    json_object *key = json_object_array_get_idx(keys, k);
+    if (!is_list(key, "values") || !json_object_object_get(key, "name")) return false;
+    points *= (double)json_object_array_length(json_object_object_get(key, "values"));
+  }
+  for (size_t i = 0; i < json_object_array_length(files); i++) {
+    const char *name = json_object_get_string(json_object_array_get_idx(files, i));
+    if (!name || strchr(name, '/')) return false;
+  }
+  return points > 0 && points == (double)json_object_array_length(files);
+}
+
+static lc_status path_in(const char *folder, char *path, lc_error *error) {
+  if (snprintf(path, PATH_MAX - sizeof(lc_point_name), "%s/sweep.json", folder) <
+      PATH_MAX - (int)sizeof(lc_point_name))
+    return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT, "%.200s: the path is too long", folder);
+}
+
+lc_status lc_sweep_index_read(const char *folder, json_object **index, lc_error *error) {
+  char path[PATH_MAX];
+  LC_TRY(path_in(folder, path, error));
+  *index = json_object_from_file(path);
+  if (is_index(*index)) return LC_OK;
+  json_object_put(*index);
+  *index = NULL;
+  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", path,
+                 access(path, F_OK) == 0
+                     ? "this is not the index of a sweep, or it is damaged"
+                     : "there is no such file, so the folder is not that of a sweep");
+}
+
+// Shards write it at the same time, each under a name of its own first.
+static lc_status publish(const char *path, json_object *index, lc_error *error) {
+  char own[PATH_MAX + 32];
+  unsigned long long token = (unsigned long long)getpid();
+  (void)!getrandom(&token, sizeof token, 0);
+  (void)snprintf(own, sizeof own, "%s.%016llx.part", path, token);
+  int file = open(own, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  bool written = file >= 0 && json_object_to_fd(file, index, JSON_C_TO_STRING_PRETTY) == 0 &&
+                 (fsync(file) == 0 || errno == EINVAL);
+  written = file >= 0 && close(file) == 0 && written && rename(own, path) == 0;
+  if (written) {
+    lc_sync_folder_of(path);
+    return LC_OK;
+  }
+  lc_error_set(error, "%s: cannot write: %s", path, strerror(errno));
+  if (file >= 0) (void)unlink(own);
+  return LC_FAILED;
+}
+
+static lc_status replace(const char *folder, json_object *index, bool may_differ, bool force,
+                         lc_error *error) {
+  char path[PATH_MAX];
+  LC_TRY(path_in(folder, path, error));
+  if (access(path, F_OK) != 0) return publish(path, index, error);
+  json_object *old = NULL;
+  bool ours = lc_sweep_index_read(folder, &old, NULL) == LC_OK;
+  bool same = ours && json_object_equal(json_object_object_get(old, "files"),
+                                        json_object_object_get(index, "files"));
+  json_object_put(old);
+  if (same) return LC_OK;
+  if (force || (ours && may_differ)) return publish(path, index, error);
+  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", path,
+                 ours ? "the folder holds another sweep; --resume keeps the points that both have"
+                      : "the file exists, and is not the index of a sweep; --force replaces it");
+}
+
+lc_status lc_sweep_index_write(const lc_config *config, const char *folder, bool may_differ,
+                               bool force, lc_error *error) {
+  struct stat about;
+  if (mkdir(folder, 0777) != 0 && errno != EEXIST)
+    return LC_FAIL(error, LC_FAILED, "%s: cannot make this folder: %s", folder, strerror(errno));
+  if (stat(folder, &about) != 0 || !S_ISDIR(about.st_mode))
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: found a file; the output of a sweep must be a folder",
+                   folder);
+  bool failed = false;
+  lc_json root = lc_json_root(&failed);
+  lc_json_string(root, "format", format_name);
+  lc_sweep_describe(config, true, root);
+  lc_status status =
+      failed ? LC_OUT_OF_MEMORY(error) : replace(folder, root.node, may_differ, force, error);
+  json_object_put(root.node);
+  return status;
+}
