@@ -19,13 +19,21 @@ def plot_command(arguments: list[str]) -> int:
     parser.add_argument("--kind", default="exponents")
     parser.add_argument("--from", dest="start", type=float)
     parser.add_argument("--to", dest="stop", type=float)
+    parser.add_argument("--of")
+    parser.add_argument("--pool", action="store_true")
     options = parser.parse_intermixed_args(arguments)
     warnings.showwarning = lambda message, *_, **__: print(
         f"latchaos: warning: {message}", file=sys.stderr
     )
     try:
         plot(
-            options.files, options.output, kind=options.kind, start=options.start, stop=options.stop
+            options.files,
+            options.output,
+            kind=options.kind,
+            start=options.start,
+            stop=options.stop,
+            pool=options.pool,
+            of=options.of,
         )
     except _library.Error as error:
         print(f"latchaos: {error}", file=sys.stderr)

@@ -79,6 +79,7 @@ def _find() -> str:
 PATH = Path(_find())
 library = c.CDLL(_find())
 library.lc_version.restype = c.c_char_p
+library.lc_config_points.restype = c.c_int64
 library.lc_result_has.restype = c.c_bool
 library.lc_simulation_time.restype = c.c_double
 library.lc_simulation_observable.restype = c.c_char_p

@@ -3,9 +3,13 @@
 import ctypes as c
 import os
 import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
 
 from latchaos import _library as native
+from latchaos import _sweeps
 from latchaos._library import PathLike
 
 if TYPE_CHECKING:
@@ -24,14 +28,23 @@ def path_of(source: Source) -> str:
     )
 
 
+def paths_of(sources: Source | Sequence[Source]) -> list[Path]:
+    if isinstance(sources, Sequence) and not isinstance(sources, str):
+        return [Path(path_of(source)) for source in sources]
+    return [Path(path_of(sources))]
+
+
 def open(path: PathLike) -> "xarray.Dataset":
     """A result file as one Dataset, read lazily.
 
     Observables keep their names; /initial/q becomes initial_q, /final/q final_q, and
-    /snapshots/density snapshot_density.
+    /snapshots/density snapshot_density. The folder of a sweep is read at once, and has a leading
+    dimension for each swept key.
     """
     import xarray
 
+    if os.path.isdir(path):
+        return _sweeps.join(Path(path), open)
     with native.handle("lc_result_open", "lc_result_close", os.fsencode(path)) as result:
         groups = [
             group for group in _PREFIXES if native.library.lc_result_has(result, group.encode())
@@ -54,7 +67,7 @@ def open(path: PathLike) -> "xarray.Dataset":
 
 
 def analyze(
-    source: Source,
+    source: Source | Sequence[Source],
     start: float | None = None,
     stop: float | None = None,
     *,
@@ -63,17 +76,35 @@ def analyze(
 ) -> dict[str, Any]:
     """What `latchaos analyze --json` prints, for the window from `start` to `stop`.
 
-    `source` is a path, or a Dataset from `open`, whose whole file is then analysed. Each entry of
-    its "warnings" is also given as a RuntimeWarning.
+    `source` is a path, or a Dataset from `open`, whose whole file is then analysed. Several that
+    differ only in their seeds are pooled, and the folder of a sweep gives a row for each point.
+    Each entry of "warnings" is also given as a RuntimeWarning.
     """
+    paths = paths_of(source)
     options = native.AnalysisOptions(
         1e-300 if start == 0 else start or 0, stop or 0, span or 0, arithmetic
     )
-    with (
-        native.handle("lc_result_open", "lc_result_close", os.fsencode(path_of(source))) as result,
-        native.handle("lc_analyze", "lc_analysis_free", result, c.byref(options)) as analysis,
-    ):
-        report = native.call_for_json("lc_analysis_format", analysis, _JSON)
-    for text in report["warnings"]:
-        warnings.warn(f"{path_of(source)}: {text}", RuntimeWarning, stacklevel=2)
+    if len(paths) == 1 and paths[0].is_dir():
+        report = native.call_for_json(
+            "lc_analyze_sweep", os.fsencode(paths[0]), c.byref(options), _JSON
+        )
+        doubts = [
+            f"{one['file']}: {text}" for one in report["points"] for text in one.get("warnings", [])
+        ]
+    else:
+        with ExitStack() as stack:
+            opened = [
+                stack.enter_context(
+                    native.handle("lc_result_open", "lc_result_close", os.fsencode(path))
+                )
+                for path in paths
+            ]
+            pool = (c.c_void_p * len(opened))(*opened), len(opened), c.byref(options)
+            analysis = stack.enter_context(
+                native.handle("lc_analyze_pooled", "lc_analysis_free", *pool)
+            )
+            report = native.call_for_json("lc_analysis_format", analysis, _JSON)
+        doubts = [text if paths[1:] else f"{paths[0]}: {text}" for text in report["warnings"]]
+    for text in doubts:
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
     return report

@@ -77,20 +77,16 @@ def run(
     max_wall: float = 0,
     progress: bool | Callable[[Progress], None] = True,
 ) -> Path:
-    """Integrate an ensemble, and return the path of its result file.
+    """Integrate an ensemble, and return the path of its result file, or of a sweep's folder.
 
     `config` is a YAML file or a dict of the same keys, `overrides` has dotted keys, and `initial`
     has the arrays epsilon, q, p (or psi) and perhaps dq, dp. `max_wall` is in seconds. Ctrl-C saves
     the run and raises KeyboardInterrupt; a signal that ends the program saves it first. Whatever
     makes the result doubtful gives a RuntimeWarning.
     """
-    path = Path(
-        output or ("latchaos.h5" if isinstance(config, Mapping) else f"{Path(config).stem}.h5")
-    )
     stop = Interruption("the run is saved; resume=True goes on")
     observer = _Observer(progress, stop)
     options = native.RunOptions(
-        output=os.fsencode(path),
         backend=backend.encode(),
         threads=threads,
         batch=batch,
@@ -106,6 +102,9 @@ def run(
         should_stop=native.ShouldStop(lambda _: stop.pending),
     )
     with stop, _config.loaded(config, overrides, initial) as loaded:
+        name = "latchaos" if isinstance(config, Mapping) else Path(config).stem
+        path = Path(output or (name if native.library.lc_config_points(loaded) else f"{name}.h5"))
+        options.output = os.fsencode(path)
         status, message = native.attempt("lc_run", loaded, c.byref(options))
         if observer.line_open:
             print(file=sys.stderr)

@@ -66,8 +66,11 @@ def _draw_series(
     lower.axhline(exponent["expected"], ls="--", color=color, lw=1)
 
 
-def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: float | None) -> Figure:
-    analyses = [_results.analyze(path, start, stop) for path in paths]
+def power_laws(
+    ensembles: Sequence[Sequence[Path]], kind: str, start: float | None, stop: float | None
+) -> Figure:
+    analyses = [_results.analyze(files, start, stop) for files in ensembles]
+    paths = style.leaders(ensembles)
     panels = {
         name: symbols
         for name, symbols in PANELS[kind].items()
@@ -75,7 +78,9 @@ def power_laws(paths: Sequence[Path], kind: str, start: float | None, stop: floa
     }
     if not panels:
         filled = analyses[0]["regime"] == "filled lattice"
-        why = "a filled lattice, which has no power laws" if filled else "no deviation vector to draw"
+        why = (
+            "a filled lattice, which has no power laws" if filled else "no deviation vector to draw"
+        )
         raise BadInputError(f"{paths[0]}: found {why}")
     figure, axes = style.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
     for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):

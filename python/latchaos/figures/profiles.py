@@ -16,7 +16,11 @@ from latchaos.figures import style
 
 FLOOR = 1e-8
 # Each one's symbol, and the centre that is drawn over it.
-DENSITIES = {"snapshot_density": (r"$\xi$", "center"), "snapshot_dvd": (r"$\xi^D$", "dvd_center"), "snapshot_chaos_density": (r"$\langle \xi^D_j \rangle$", None)}
+DENSITIES = {
+    "snapshot_density": (r"$\xi$", "center"),
+    "snapshot_dvd": (r"$\xi^D$", "dvd_center"),
+    "snapshot_chaos_density": (r"$\langle \xi^D_j \rangle$", None),
+}
 
 
 def _reach(densities: Any, axis: str, floor: float) -> slice:
@@ -56,7 +60,10 @@ def _chain(data: Any, names: list[str]) -> Figure:
         axis.set(xlim=axis.get_xlim(), ylim=axis.get_ylim())
         if center:
             axis.plot(data[center].isel(axis=0), np.log10(data["time"]), color="white", lw=1)
-        axis.set(xlabel="site", title=f"{symbol} and its centre" if center else f"{symbol}: the chaotic spots")
+        axis.set(
+            xlabel="site",
+            title=f"{symbol} and its centre" if center else f"{symbol}: the chaotic spots",
+        )
     axes[0, 0].set_ylabel(r"$\log_{10} t$")
     figure.colorbar(mesh, ax=axes[0], label="density")
     return figure
@@ -89,7 +96,9 @@ def _sheet(data: Any, names: list[str]) -> Figure:
     for (symbol, density), row in zip(views, axes, strict=True):
         across, up = density.dims[1:]
         for index, axis in enumerate(row):
-            mesh = _mesh(axis, data[across], data[up], density.isel(snapshot=index).T, _scale(data, names))
+            mesh = _mesh(
+                axis, data[across], data[up], density.isel(snapshot=index).T, _scale(data, names)
+            )
             title = f"{symbol}, $t$ = {float(data['snapshot'][index]):.4g}"
             axis.set(aspect="equal", title=title, xlabel=f"${across}$")
         row[0].set_ylabel(f"${up}$")
@@ -109,7 +118,9 @@ def draw_spots(paths: Sequence[Path]) -> Figure:
     return draw(paths, ("snapshot_density", "snapshot_chaos_density"))
 
 
-def draw(paths: Sequence[Path], wanted: Sequence[str] = ("snapshot_density", "snapshot_dvd")) -> Figure:
+def draw(
+    paths: Sequence[Path], wanted: Sequence[str] = ("snapshot_density", "snapshot_dvd")
+) -> Figure:
     if len(paths) > 1:
         raise BadInputError(f"found {len(paths)} files; profiles are drawn for one")
     with _results.open(paths[0]) as whole:

@@ -16,10 +16,10 @@ from latchaos.figures import style
 MOST_CURVES = 12
 
 
-def _analysis(path: Path, start: float | None, stop: float | None) -> dict[str, Any]:
-    analysis = _results.analyze(path, start, stop)
+def _analysis(files: Sequence[Path], start: float | None, stop: float | None) -> dict[str, Any]:
+    analysis = _results.analyze(files, start, stop)
     if "values" not in analysis:
-        raise BadInputError(f"{path}: found no spectrum; run with --set deviation.vectors=8")
+        raise BadInputError(f"{files[0]}: found no spectrum; run with --set deviation.vectors=8")
     return analysis
 
 
@@ -53,21 +53,32 @@ def _some_vectors(first: int, last: int) -> list[tuple[int, Any]]:
     return list(zip(numbers, colormaps["viridis"](np.linspace(0, 0.9, len(numbers))), strict=True))
 
 
-def spectrum(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
+def spectrum(
+    ensembles: Sequence[Sequence[Path]], start: float | None, stop: float | None
+) -> Figure:
     """Open circles are exponents that have not converged."""
     figure, ((plain, rescaled),) = style.grid(1, 2, 3.4)
-    analyses = [_analysis(path, start, stop) for path in paths]
-    for index, (path, name, analysis) in enumerate(zip(paths, style.names(paths), analyses, strict=True)):
+    analyses = [_analysis(files, start, stop) for files in ensembles]
+    paths = style.leaders(ensembles)
+    for index, (files, name, analysis) in enumerate(
+        zip(ensembles, style.names(paths), analyses, strict=True)
+    ):
         entries = analysis["values"]["lyapunov"]
-        value, error = (np.array([one[key] for one in entries], float) for key in ("value", "error"))
+        value, error = (
+            np.array([one[key] for one in entries], float) for key in ("value", "error")
+        )
         settled = np.array([one["converged"] for one in entries])
         number, color = np.arange(1, len(value) + 1), style.color(index)
         size = 5 if len(value) <= 32 else 2.5
         plain.errorbar(number, value, np.nan_to_num(error), color=color, lw=0.8, label=name)
         plain.plot(number[settled], value[settled], "o", color=color, ms=size)
-        plain.plot(number[~settled], value[~settled], "o", color=color, ms=size, mfc="white", mew=0.7)
-        sites = _sites(path)
-        rescaled.plot((number[:sites] - 1) / sites, value[:sites] / value[0], ".-", color=color, ms=size)
+        plain.plot(
+            number[~settled], value[~settled], "o", color=color, ms=size, mfc="white", mew=0.7
+        )
+        sites = _sites(files[0])
+        rescaled.plot(
+            (number[:sites] - 1) / sites, value[:sites] / value[0], ".-", color=color, ms=size
+        )
     plain.axhline(0, color="gray", lw=0.6)
     plain.set(xlabel="$j$", ylabel=r"$\lambda_j$")
     plain.set_title("open circles have not converged", fontsize=10)
@@ -80,7 +91,7 @@ def spectrum(paths: Sequence[Path], start: float | None, stop: float | None) -> 
 
 def convergence(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
     path = _one(paths, "convergence")
-    analysis = _analysis(path, start, stop)
+    analysis = _analysis(paths, start, stop)
     time, mean = _sound_mean(path, "lyapunov")
     shown = time >= min(1, time[-1] / 100)
     time, mean = time[shown], mean[shown]
@@ -112,7 +123,7 @@ def _torus_power(order: int, sites: int) -> int:
 
 def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
     path = _one(paths, "gali")
-    analysis = _analysis(path, start, stop)
+    analysis = _analysis(paths, start, stop)
     time, mean = _sound_mean(path, "log10_gali")
     exponents = np.array([one["value"] for one in analysis["values"]["lyapunov"]], float)
     figure, ((in_chaos, on_torus),) = style.grid(1, 2, 3.6)
@@ -146,4 +157,4 @@ def is_filled(path: Path) -> bool:
         return re.search(r"^  width: all$", str(data.attrs["config"]), re.MULTILINE) is not None
 
 
-KINDS = {"spectrum": spectrum, "convergence": convergence, "gali": gali}
+OF_ONE_RUN = {"convergence": convergence, "gali": gali}

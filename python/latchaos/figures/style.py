@@ -34,6 +34,14 @@ def names(paths: Sequence[Path]) -> list[str]:
     return stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
 
 
+def leaders(ensembles: Sequence[Sequence[Path]]) -> list[Path]:
+    """A path to name each ensemble by, which may be pooled from several files."""
+    return [
+        files[0].with_stem(f"{files[0].stem} and {len(files) - 1} more") if files[1:] else files[0]
+        for files in ensembles
+    ]
+
+
 def grid(rows: int, columns: int, row_height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
     figure = Figure(figsize=(3.7 * columns, row_height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
