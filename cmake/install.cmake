@@ -4,6 +4,7 @@ if(SKBUILD)
   set_property(TARGET lc_shared PROPERTY VERSION)
   set_property(TARGET lc_shared PROPERTY SOVERSION)
   install(TARGETS latchaos lc_shared DESTINATION latchaos/_native)
+  install(DIRECTORY configs DESTINATION latchaos USE_SOURCE_PERMISSIONS)
   return()
 endif()
 

@@ -1,5 +1,3 @@
-enable_language(CXX)
-find_package(GTest REQUIRED)
 include(GoogleTest)
 
 function(add_test_objects name)
@@ -28,7 +26,6 @@ add_subdirectory(emulator)
 
 add_executable(latchaos-tests)
 target_link_libraries(latchaos-tests PRIVATE lc_test_support lc_backend_tests lc_host_tests lc_static)
-add_dependencies(latchaos-tests latchaos latchaos-emulated no_locks)
 if(LATCHAOS_HAS_CUDA)
   add_test_objects(lc_cuda_tests cuda/*.cc)
   target_include_directories(lc_cuda_tests SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})

@@ -1,5 +1,3 @@
-find_package(Boost 1.65 REQUIRED COMPONENTS context)
-
 file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.cu)
 file(GLOB host_code CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/host/backends/cuda/*.c
   ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.c)

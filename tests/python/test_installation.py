@@ -3,6 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -57,3 +60,27 @@ def test_campaign_makes_its_table_and_figures():
     with open("campaign-smoke/exponents.csv") as rows:
         assert "\nS2-1d,2,1e1,1e2," in rows.read()
     assert {"exponents.csv", "chain.png"} <= set(os.listdir("campaign-smoke"))
+
+
+def test_the_library_needs_nothing_that_the_hdf5_of_h5py_has_dropped():
+    newest = list(Path(h5py.__file__).parents[1].glob("h5py.libs/libhdf5*"))
+    if not newest:
+        pytest.skip("this h5py carries no HDF5 of its own")
+
+    def names(*arguments):
+        listed = output_of("nm", "-D", "-j", *arguments).split()
+        return {name.split("@")[0] for name in listed if name.startswith("H5")}
+
+    needed = names("--undefined-only", os.environ["LATCHAOS_LIBRARY"])
+    assert "H5Fopen" in needed
+    assert needed <= names("--defined-only", *newest)
+
+
+def test_cmake_names_every_missing_library_at_once(tmp_path):
+    hidden = {"PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": ""}
+    options = ["-DBUILD_TESTING=OFF", "-DLATCHAOS_MPI=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON"]
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        output_of("cmake", "-S", ROOT, "-B", "nothing", *options, **hidden)
+    for name in "HDF5, 1.10.2", "libyaml", "json-c", "libzip", "SLEEF":
+        assert name in failure.value.stderr
+    assert "Random123" not in failure.value.stderr
