@@ -19,10 +19,19 @@ from dataclasses import dataclass
 import numpy as np
 
 import gpu_model_check
-from gpu_time import A100, H100, L4, RTX4090, Card, check_arithmetic_cycles, launch_cycles, share_of_peak
+from gpu_time import (
+    A100,
+    H100,
+    L4,
+    RTX4090,
+    Card,
+    check_arithmetic_cycles,
+    launch_cycles,
+    share_of_peak,
+)
 from gpu_trace import MACHINE_CODE, SOURCE, WARP, Window, listings, operations, trace
 from harness import Settings, config_of
-from machine_code import usual_instructions, uses_fp64, uses_local_memory
+from machine_code import uses_fp64, uses_local_memory, usual_instructions
 
 SLOW_BARRIER = 900  # with this, the model gives about what the cycle simulation did
 LEAST_SECTOR_USE = 0.90
@@ -152,12 +161,14 @@ def judge_gain(ensemble: Ensemble, least: float, card: Card, windows: list[list[
 
     double, single = (np.array([per_second(w) for w in one]) for one in windows)
     gain = min(single / double)
-    what = f"{card.name}, {ensemble.name}: {double.mean():.1e} and {single.mean():.1e} site-stages/s"
+    what = (
+        f"{card.name}, {ensemble.name}: {double.mean():.1e} and {single.mean():.1e} site-stages/s"
+    )
     return verdict(what, f"{gain:.1f}", f">= {least}", gain >= least)
 
 
 def judge_single_stage_loops() -> bool:
-    """Beside these functions, a stage runs only those that it calls, whose names begin with rare_."""
+    """Beside these functions, a stage runs only those whose names begin with rare_."""
     stages = {"patch_stage", "stream_band", "open_even", "move_odd", "close_even"}
     found = [
         one.opcode
@@ -203,7 +214,9 @@ def judge_spills(pool: ThreadPoolExecutor) -> bool:
     if not {A100.architecture, H100.architecture} <= set(built):
         sys.exit(f"{MACHINE_CODE} lacks sm_80 or sm_90; build with the default architectures")
     files = "chains", "stream", "small_lattices"
-    jobs = [pool.submit(spilling_kernels, *one) for one in itertools.product(files, built, PRECISIONS)]
+    jobs = [
+        pool.submit(spilling_kernels, *one) for one in itertools.product(files, built, PRECISIONS)
+    ]
     kernels = {name: spills for job in jobs for name, spills in job.result().items()}
     spilling = [name for name, spills in kernels.items() if spills]
     print(f"\n{len(kernels)} stepping kernels for the architectures {built}", *spilling, sep="\n  ")

@@ -103,7 +103,9 @@ def count_anew(folder: Path, architecture: int) -> dict[str, dict[str, float]]:
         subprocess.run(["nvcc", *flags, f"-I{folder}/src", source / file, "-o", cubin], check=True)
         for name, listing in kernels_in(cubin, with_lines=True).items():
             if patch := re.search(rf"lc_split1E5PatchILi({wanted})ELi(\d+)ELi2E", name):
-                counts = counts_by_function(usual_instructions(listing, source), {"stage_loop"}, {})
+                counts = counts_by_function(
+                    usual_instructions(listing, source, "double"), {"stage_loop"}, {}, "double"
+                )
                 found[f"{patch[1]} x {patch[2]}"] = dataclasses.asdict(counts["stage_loop"])
     return found
 

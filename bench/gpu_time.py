@@ -49,7 +49,9 @@ class Busy:
     arithmetic: float = 0
     shared_memory: float = 0
 
-    def add_interval(self, card: Card, work: list[Warps], together: int, times: float, precision: str = "double") -> None:
+    def add_interval(
+        self, card: Card, work: list[Warps], together: int, times: float, precision: str = "double"
+    ) -> None:
         """From one barrier to the next, for so many like blocks."""
         computing = issued = alone = memory = deepest = 0.0
         for warps in work:

@@ -15,7 +15,11 @@ LARGE: dict[str, tuple[str, float, Settings]] = {
     # Rows of 200 floats are padded to 224, and those of doubles only to 208.
     "256 x 256": ("B1", 60, method("bond4p", 0.13) | {"lattice.size": [256, 256]}),
     "64^3": ("B1", 0, method("bond4p", 0.07) | {"model.W": 20, "lattice.size": [64] * 3}),
-    "DKG, 1024": ("dkg-weak-1d", 0, method("SRKN6b", 0.5) | {"lattice.size": 1024, "lattice.grow": False}),
+    "DKG, 1024": (
+        "dkg-weak-1d",
+        0,
+        method("SRKN6b", 0.5) | {"lattice.size": 1024, "lattice.grow": False},
+    ),
 }
 # Each with the large lattice that it is compared with.
 SMALL = {"8": "1024", "32": "1024", "[10, 10]": "200 x 200", "[4, 4, 4]": "64^3"}
@@ -40,14 +44,18 @@ def main() -> None:
         for name, (case, start, settings) in kernels.items():
             for precision in PRECISIONS:
                 chosen = settings | {"integrator.precision": precision}
-                best[name, precision] = min(best[name, precision], kernel_rate(case, start, chosen, isa)[0])
+                best[name, precision] = min(
+                    best[name, precision], kernel_rate(case, start, chosen, isa)[0]
+                )
     for name in LARGE:
         double, single = (best[name, precision] for precision in PRECISIONS)
         what = f"{name} sites, {isa}: {double:.1f} ns a site-step in double, over single"
         report(what, double / single, ">= 1.9")
     for precision in PRECISIONS:
         for size, large in SMALL.items():
-            what = f"{precision}, periodic {size}: {best[size, precision]:.1f} ns, over {large} sites"
+            what = (
+                f"{precision}, periodic {size}: {best[size, precision]:.1f} ns, over {large} sites"
+            )
             report(what, best[size, precision] / best[large, precision], "<= 2")
 
 

@@ -65,7 +65,11 @@ def report_tails(chain: Run) -> None:
     early, late = (np.log10(np.roll(one, 16, axis=2)[..., :32]).mean() for one in profiles)
     what = f"  the ratio of the density on the outer 32 sites, about 1e{early:.0f}"
     report(what, 10 ** (late - early), "as in double")
-    report("  the largest false exponent at t = 1e7", np.abs(chain["observables/ftmle"][:, -1]).max(), "")
+    report(
+        "  the largest false exponent at t = 1e7",
+        np.abs(chain["observables/ftmle"][:, -1]).max(),
+        "",
+    )
 
 
 def judge_bias(folder: Path) -> None:
@@ -103,7 +107,7 @@ def compare_precisions(folder: Path, case: str, ensembles: int) -> None:
         double, single = (np.log10(np.abs(late(p, name))).mean(axis=1) for p in runs)
         change = single - double
         error = change.std(ddof=1) / np.sqrt(len(change))
-        what = f"  {name}: {double.mean():.3f} in double, {change.mean():+.3f} +- {error:.3f} in single"
+        what = f"  {name}: {double.mean():.3f}, and {change.mean():+.3f} +- {error:.3f} in single"
         report(what, abs(change.mean()) / error, "errors apart")
     for name in "norm_error", "scaled_energy_error":
         double, single = (root_mean_square(late(p, name))[-1] for p in runs)

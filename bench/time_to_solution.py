@@ -126,7 +126,10 @@ def in_single(case: Case) -> None:
     case = dataclasses.replace(case, scheme="bond4p4")
     step = longest_step(case)
     timings = [baseline_nanoseconds(case.name) for _ in range(5)]
-    single: Settings = {"integrator.precision": "single", "ensemble.realizations": case.timed_realizations}
+    single: Settings = {
+        "integrator.precision": "single",
+        "ensemble.realizations": case.timed_realizations,
+    }
     whole = run(case.name, case.method(step) | single)
     report_ratio(case, f"single precision, {case.scheme} at dt {step:.3f}", whole, timings, 200)
     for error in "scaled_energy_error", "norm_error":

@@ -81,7 +81,9 @@ def require_same_data(expected: str, path: str, periodic: bool, tolerance: float
         if periodic and SEAM.search(name):
             continue
         rounding = 3e-16 if name in TIMES else 0
-        same = np.allclose(found[name], values, rtol=rounding + tolerance, atol=tolerance, equal_nan=True)
+        same = np.allclose(
+            found[name], values, rtol=rounding + tolerance, atol=tolerance, equal_nan=True
+        )
         require(same, f"{name} of {path} differs from that of {expected}")
 
 
@@ -164,7 +166,7 @@ def random_settings(seed: int) -> dict[str, Any]:
 
 
 def may_go_in_bundles(settings: dict[str, Any]) -> bool:
-    """Small lattices now round differently, so they are compared only until chaos would show that."""
+    """Small lattices round differently, so they are compared only until chaos would show it."""
     size, periodic = settings["lattice.size"], settings["lattice.boundary"] == "periodic"
     whole = not settings["lattice.grow"] or settings["deviation.shape"] in ("edges", "everywhere")
     most = ((64, 256) if periodic else (32, 100))[len(size) - 1]

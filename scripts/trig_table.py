@@ -9,9 +9,9 @@ import mpmath as mp
 mp.mp.dps = 50
 NODES = 60
 HEADER = """\
-// Written by scripts/trig_table.py. For odd k, entry k multiplies angle^k in the sine. For even k it
-// multiplies angle^k in the cosine, or in single precision angle^(k + 1) in the tangent of half the
-// angle. Each polynomial is right to rounding while |angle| is within its limit.
+// Written by scripts/trig_table.py. For odd k, entry k multiplies angle^k in the sine. For even k
+// it multiplies angle^k in the cosine, or in single precision angle^(k + 1) in the tangent of half
+// the angle. Each polynomial is right to rounding while |angle| is within its limit.
 #ifndef LC_TRIG_TABLE_H
 #define LC_TRIG_TABLE_H
 """
@@ -80,7 +80,9 @@ def print_table(precision: Precision) -> None:
     print(f"#define LC_TRIG_LONGEST_TERMS LC_TRIG_TERMS_{degrees[-1]}\n")
     for degree in degrees:
         limit = widest_limit(precision, degree)
-        terms = ", ".join(f"{float(c)!r}{precision.suffix}" for c in fit(precision, degree, limit)[0])
+        terms = ", ".join(
+            f"{float(c)!r}{precision.suffix}" for c in fit(precision, degree, limit)[0]
+        )
         print(f"#define LC_TRIG_LIMIT_{degree} {float(limit)}")
         print(f"#define LC_TRIG_TERMS_{degree} {terms}")
 

@@ -170,8 +170,8 @@ TEST_P(Shapes, RandomProblemsWithEveryPolynomial) {
 
 TEST_P(Shapes, FloatsInEveryKernel) {
   const std::pair<lc_extent, bool> lattices[] = {
-      {{1, {515}}, false},     {{1, {258}}, true},      {{1, {3300}}, false},    {{1, {30}}, true},
-      {{2, {21, 150}}, false}, {{2, {6, 38}}, true},    {{3, {5, 9, 14}}, false}};
+      {{1, {515}}, false},     {{1, {258}}, true},   {{1, {3300}}, false},    {{1, {30}}, true},
+      {{2, {21, 150}}, false}, {{2, {6, 38}}, true}, {{3, {5, 9, 14}}, false}};
   for (const auto &[size, periodic] : lattices) {
     lc_trial trial = TrialOn(size, periodic);
     trial.problem.system.precision = LC_SINGLE;

@@ -89,7 +89,9 @@ def test_ctrl_c_saves_the_run(config):
 
 
 def test_a_run_in_single_precision_whose_norm_has_strayed_gets_a_warning(config):
-    path = latchaos.run(config, "a.h5", overrides={"integrator.precision": "single"}, progress=False)
+    path = latchaos.run(
+        config, "a.h5", overrides={"integrator.precision": "single"}, progress=False
+    )
     assert latchaos.analyze(path)["warnings"] == []
     # Only a run of days would come to this.
     with h5py.File(path, "r+") as file:

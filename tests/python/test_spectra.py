@@ -31,7 +31,9 @@ def run(config, name="run.h5", **options):
         ({"name": "dkg", "W": 1}, 5, 1e4, 2, 0.05, 0.5),
     ],
 )
-def test_exponents_pair_up_and_those_of_the_invariants_vanish(model, density, end, zeros, least, most):
+def test_exponents_pair_up_and_those_of_the_invariants_vanish(
+    model, density, end, zeros, least, most
+):
     config = filled(6, model, end, packet={"width": "all", "density": density})
     exponents = np.sort(run(config).lyapunov.values[0, -1])[::-1]
     assert least < exponents[0] < most
