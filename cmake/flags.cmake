@@ -11,6 +11,7 @@ target_compile_definitions(lc_flags INTERFACE $<$<COMPILE_LANGUAGE:C>:_GNU_SOURC
 target_compile_options(lc_flags INTERFACE
   $<$<COMPILE_LANGUAGE:C,CXX>:-ffp-contract=off -fno-math-errno -Wall -Wextra>
   $<$<COMPILE_LANGUAGE:C>:-fopenmp-simd -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla>
+  $<$<COMPILE_LANG_AND_ID:C,Clang>:-Wno-pass-failed> # of loops to unroll, where their count is not fixed
   $<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror>)
 
 add_library(lc_sweep_flags INTERFACE)

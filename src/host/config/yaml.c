@@ -200,7 +200,7 @@ static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *nod
     LC_TRY(enter_section(r, name));
     return read_mapping(r, name, node);
   }
-  if (r->in_sweep && id >= 0) return read_axis(r, id, node);
+  if (r->in_sweep && id >= 0) return read_axis(r, (lc_key_id)id, node);
   // `--set SECTION=null` takes back all that the file says in that section.
   for (int other = 0; r->override && !r->in_sweep && is_null(node) && other < LC_KEYS; other++) {
     if (lc_key_is_within(lc_keys[other].name, name)) r->config->value[other].null = true;

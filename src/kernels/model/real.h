@@ -17,10 +17,13 @@
 #define LC_INLINE static inline __attribute__((always_inline))
 #endif
 
-#if defined(__CUDA_ARCH__) || defined(__clang__)
+#if defined(__CUDA_ARCH__)
 #define LC_UNROLL _Pragma("unroll")
 #elif defined(__CUDACC__) || defined(__cplusplus)
 #define LC_UNROLL
+#elif defined(__clang__)
+// Its plain `unroll` would act before inlining has made the count known.
+#define LC_UNROLL _Pragma("clang loop unroll(full)")
 #else
 #define LC_UNROLL _Pragma("GCC unroll 16")
 #endif
