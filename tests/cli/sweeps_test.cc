@@ -111,7 +111,9 @@ TEST_F(Sweep, MistakesAreNamed) {
       {"  model.W: 3, 4\n", "sweep.model.W: found no list"},
       {"  model.W: []\n", "found no list"},
       {"  model.W: [3, 3.0]\n", "the value 3 twice"},
-      {"  model.beta: [0,1, 0,2]\n", "decimal commas"},
+      {"  model.beta: [0,1,0,2]\n", "decimal commas"},
+      {"  model.beta: [0,5, 1,25]\n", "decimal commas"},
+      {"  model.beta: [0.5; 2]\n", "semicolons"},
       {"  model.V: [3]\n", "model.W"},
       {"  model.W: [3]\n  model: {W: [4]}\n", "duplicate key"},
       {"  - model.W: [3]\n", "indented under it"}};

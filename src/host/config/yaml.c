@@ -80,6 +80,30 @@ static lc_status read_value(reader *r, const char *name, const lc_yaml_node *nod
   return value->given ? read_items(r, name, node, value) : LC_OK;
 }
 
+static bool is_numeral(const lc_yaml_node *node) {
+  return node->plain && node->text && strspn(node->text, "+-0123456789.") > 0;
+}
+
+// What makes a list of numbers read otherwise than it was meant, or NULL. To YAML, [0,5, 1,25] has
+// four numbers.
+static const char *find_bad_separator(const lc_yaml_node *list) {
+  bool tight = false;
+  bool spaced = false;
+  for (const lc_yaml_node *item = list->first; item; item = item->next) {
+    if (!is_numeral(item)) continue;
+    if (strpbrk(item->text, "; "))
+      return "found blanks or semicolons between values; allowed are commas";
+    if (!item->next || !is_numeral(item->next) || item->next->line != item->line) continue;
+    bool touches = item->next->start == item->end + 1;
+    spaced = spaced || !touches;
+    tight = tight || (touches && !strchr(item->text, '.') && !strchr(item->next->text, '.'));
+  }
+  return tight && spaced
+             ? "found commas with and without a blank after them, which may be decimal commas; "
+               "write decimal points, and a blank after every comma"
+             : NULL;
+}
+
 static lc_status read_axis(reader *r, lc_key_id id, const lc_yaml_node *node) {
   const char *name = lc_keys[id].name;
   lc_config *config = r->config;
@@ -94,6 +118,8 @@ static lc_status read_axis(reader *r, lc_key_id id, const lc_yaml_node *node) {
     return refuse(r, name,
                   "found no list of values; allowed is a list in square brackets, with commas "
                   "between, as in [3, 4]");
+  const char *mistake = lc_keys[id].type == LC_TYPE_PATH ? NULL : find_bad_separator(node);
+  if (mistake) return refuse(r, name, mistake);
   lc_sweep_axis *axis = &config->sweep[config->axes++];
   *axis = (lc_sweep_axis){id, r->override ? 0 : r->line, 0, calloc(count, sizeof(lc_value))};
   if (!axis->values) return LC_OUT_OF_MEMORY(r->error);

@@ -96,6 +96,8 @@ static lc_status add_node(builder *b) {
   node->made_before = b->tree->made_last;
   b->tree->made_last = *b->tail[b->depth] = node;
   b->tail[b->depth] = &node->next;
+  node->start = b->event.start_mark.index;
+  node->end = b->event.end_mark.index;
   return fill_node(b, node);
 }
 

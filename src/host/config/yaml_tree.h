@@ -14,8 +14,9 @@ typedef struct lc_yaml_node lc_yaml_node;
 struct lc_yaml_node {
   lc_yaml_kind kind;
   int line;
-  char *text;  // of a scalar
-  bool plain;  // a scalar without quotes or a tag, which may therefore be `null` or `<<`
+  size_t start, end;  // in characters from the start of the text
+  char *text;         // of a scalar
+  bool plain;         // a scalar without quotes or a tag, which may therefore be `null` or `<<`
   char *anchor;
   bool aliased;  // an alias names this node, or one inside it
   // A list's items, or a mapping's keys and values in turn, linked by `next`.
