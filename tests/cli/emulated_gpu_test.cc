@@ -175,4 +175,14 @@ TEST_F(Command, SpectraOnSeveralGpusAreThoseOnOneAndTooManyVectorsAreRefused) {
               testing::ContainsRegex("100 vectors need .* at most [0-9]+ fit"));
 }
 
+TEST_F(Command, ASpectrumOnTheGpuDoesWithoutCublas) {
+  const std::string run =
+      " latchaos-emulated run small.yaml --backend cuda --set deviation.vectors=3 --set time.end=5 "
+      "-o ";
+  Succeed(run + "with.h5 && LATCHAOS_EMULATE_FAIL=cublas" + run + "without.h5");
+  EXPECT_LT(LargestDifference(Result(Path("with.h5"))["observables/log10_gali"],
+                              Result(Path("without.h5"))["observables/log10_gali"]),
+            1e-12);
+}
+
 }  // namespace

@@ -3,6 +3,7 @@
 // and C is not read when beta is 0.
 #include "emulator/emulator.h"
 #include "host/backends/cuda/cublas_load.h"
+#include "host/support/error.h"
 
 struct EmulatedCublas {
   cudaStream_t stream;
@@ -78,7 +79,9 @@ cublasStatus_t cublasDgemmStridedBatched(cublasHandle_t handle, cublasOperation_
                                                                    : CUBLAS_STATUS_EXECUTION_FAILED;
 }
 
-lc_status lc_cublas_load(lc_cublas *cublas, lc_error * /*error*/) {
+lc_status lc_cublas_load(lc_cublas *cublas, lc_error *error) {
+  if (emulator::Setting("FAIL", "") == "cublas")
+    return LC_FAIL(error, LC_FAILED, "there is no cuBLAS");
   *cublas = {cublasCreate_v2, cublasDestroy_v2, cublasSetStream_v2, cublasDgemmStridedBatched};
   return LC_OK;
 }

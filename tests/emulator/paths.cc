@@ -15,8 +15,10 @@ Path *RegisterPath(const char *file, const char *name) {
 
 std::set<std::string> Paths(bool taken) {
   std::set<std::string> names;
+  int number = 0;  // Clang gives all instances the same name
   for (const Path &path : AllPaths()) {
-    if (path.taken == taken) names.insert(std::string(path.file) + ": " + path.name);
+    std::string name = std::to_string(number++) + " in " + path.file + ": " + path.name;
+    if (path.taken == taken) names.insert(name);
   }
   return names;
 }

@@ -17,7 +17,7 @@ TEST(Schemes, HaveThePublishedMapCountsAndEachPartSumsToOneStep) {
       {"bond8", 69},    {"bond4p", 21},   {"bond6p", 33},  {"LF", 3},       {"SABA2", 5},
       {"SBAB2", 5},     {"ABA82", 9},     {"ABA864", 15},  {"ABAH864", 17}, {"SABA2Y6", 29},
       {"s9SABA26", 37}, {"ABA864Y6", 43}, {"SRKN6b", 13},  {"SRKN11b", 23}, {"SRKN14a", 29},
-      {"DOP853", 0},    {"Taylor", 0}};
+      {"DOP853", 0},    {"Taylor", 0},    {"bond4p4", 17}};
   ASSERT_EQ(counts.size(), lc_scheme_count);
   for (const auto &[name, count] : counts) {
     lc_map_list step;

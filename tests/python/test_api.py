@@ -26,9 +26,11 @@ def test_open_gives_the_files_data_on_named_axes(result):
 
 
 def test_other_tools_read_the_file(result):
-    with xarray.open_dataset(result) as root, xarray.open_datatree(result) as tree:
+    with xarray.open_dataset(result) as root:
         assert root["time"][-1] == 50
-        assert tree["observables/ftmle"].dims == ("realization", "time")
+    if hasattr(xarray, "open_datatree"):  # since 2024.10
+        with xarray.open_datatree(result) as tree:
+            assert tree["observables/ftmle"].dims == ("realization", "time")
     assert (
         b'DATASET "m2"'
         in subprocess.run(["h5dump", result], check=True, capture_output=True).stdout

@@ -1,4 +1,5 @@
 import importlib.util
+from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
@@ -23,14 +24,21 @@ def test_the_layer_check_finds_a_wrong_include_and_a_ring():
     assert "ring" in faults({}, {run: {wave}, wave: {run}})[0]
 
 
-@pytest.mark.parametrize("order", [4, 6])
-def test_the_fit_knows_the_conditions_and_slopes_of_the_weights_in_use(order):
+def lattices_for(fit, order, stages, dimensions, count):
+    options = Namespace(
+        order=order, stages=stages, dimensions=dimensions, lattices=count, step_share=0.9
+    )
+    return fit.Lattices(options, 0)
+
+
+@pytest.mark.parametrize(("prefix", "order", "stages"), [("", 4, 5), ("", 6, 8), ("short_", 4, 4)])
+def test_the_fit_knows_the_conditions_and_slopes_of_the_weights_in_use(prefix, order, stages):
     fit = script("fit_processed")
-    conditions = fit.OrderConditions(order)
+    conditions = fit.OrderConditions(order, stages)
     for shape in fit.SHAPES:
-        weights = fit.starting_weights(shape, conditions, 0)
+        weights = fit.starting_weights(f"{prefix}{shape}{order}", conditions, 0)
         assert np.abs(conditions.residuals(weights)).max() < 2e-15
-    lattices = fit.Lattices(order, 3, 2, 0)
+    lattices = lattices_for(fit, order, stages, 3, 2)
     change = 1e-6 * np.random.default_rng(0).normal(size=len(weights))
     difference = (lattices.errors(weights + change) - lattices.errors(weights - change)) / 2
     np.testing.assert_allclose(lattices.jacobian(weights) @ change, difference, rtol=1e-4)
@@ -38,7 +46,7 @@ def test_the_fit_knows_the_conditions_and_slopes_of_the_weights_in_use(order):
 
 def test_the_fit_finds_weights_from_a_random_start():
     fit = script("fit_processed")
-    conditions, lattices = fit.OrderConditions(4), fit.Lattices(4, 1, 64, 0)
+    conditions, lattices = fit.OrderConditions(4, 5), lattices_for(fit, 4, 5, 1, 64)
     start = fit.starting_weights("random", conditions, 1)
     weights = fit.fit(start, conditions, lattices, 8)
     assert np.abs(conditions.residuals(weights)).max() < 1e-15

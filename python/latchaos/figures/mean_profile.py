@@ -72,5 +72,5 @@ def draw(paths: Sequence[Path]) -> Figure:
     logarithmic.set_title("their geometric mean", fontsize=10)
     for axis in plain, logarithmic:
         axis.set_xlabel("sites from the centre")
-    figure.legend(*plain.get_legend_handles_labels(), title="$t$", loc="outside right center")
+    style.add_side_legend(figure, "$t$")
     return figure

@@ -111,7 +111,7 @@ def convergence(paths: Sequence[Path], start: float | None, stop: float | None) 
     linear.set(xlabel="$t$", ylabel=r"$\lambda_j(t)$")
     logarithmic.set(xlabel="$t$", ylabel=r"$|\lambda_j(t)|$")
     logarithmic.legend(loc="lower left")
-    figure.legend(*linear.get_legend_handles_labels(), title="$j$", loc="outside right center")
+    style.add_side_legend(figure, "$j$")
     style.add_warnings(figure, paths, [analysis["warnings"]])
     return figure
 
@@ -147,7 +147,7 @@ def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figu
     lowest = -40 - 4 * _torus_power(mean.shape[1], sites)
     on_torus.set(xlabel="$t$", ylim=(max(on_torus.get_ylim()[0], lowest), 2))
     on_torus.set_title(r"dashed: a torus, $t^{-2 \max(k - N, 0)}$", fontsize=10)
-    figure.legend(title="$k$", loc="outside right center")
+    style.add_side_legend(figure, "$k$")
     style.add_warnings(figure, paths, [analysis["warnings"]])
     return figure
 

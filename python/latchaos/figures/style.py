@@ -56,3 +56,13 @@ def add_warnings(figure: Figure, paths: Sequence[Path], warnings: Sequence[Seque
     ]
     if lines:
         figure.supxlabel("\n".join(lines), fontsize=10, color="#B03020", parse_math=False)
+
+
+def add_side_legend(figure: Figure, title: str) -> None:
+    """Name the curves of the first panel to the right of the last, which may keep its own legend."""
+    first, last = figure.axes[0], figure.axes[-1]
+    if own := last.get_legend():
+        last.add_artist(own)
+    last.legend(
+        *first.get_legend_handles_labels(), title=title, loc="center left", bbox_to_anchor=(1, 0.5)
+    )

@@ -25,6 +25,8 @@ lc_status lc_cuda_vectors_create(lc_cuda_batch *batch, int count, lc_error *erro
   // cuBLAS counts in ints. Its products for the hopping might also round differently in each copy
   // of an orbit, which only the host's way sets equal again.
   if (2 * rows_of(batch) > INT32_MAX || batch->family == LC_BY_MATRICES) return LC_OK;
+  // The host also stands in where there is no cuBLAS, as with a wheel.
+  if (lc_cublas_load(&batch->cublas, NULL) != LC_OK) return LC_OK;
   const size_t square = (size_t)count * (size_t)count;
   struct lc_cuda_vectors *v = batch->vectors = calloc(1, sizeof *v);
   if (v) v->factor = calloc(2 * square, sizeof(double));
