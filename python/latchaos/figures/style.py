@@ -59,7 +59,7 @@ def add_warnings(figure: Figure, paths: Sequence[Path], warnings: Sequence[Seque
 
 
 def add_side_legend(figure: Figure, title: str) -> None:
-    """Name the curves of the first panel to the right of the last, which may keep its own legend."""
+    """Name the curves of the first panel to the right of the last, which keeps its own legend."""
     first, last = figure.axes[0], figure.axes[-1]
     if own := last.get_legend():
         last.add_artist(own)

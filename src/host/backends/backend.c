@@ -92,7 +92,7 @@ int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, 
              limit * (most > backend->threads && !backend->wants_all_resident ? 0.25 : 0.8)) {
     most -= 1 + most / 64;
   }
-  if (most < lanes) return lc_even_waves(wanted, most);
+  if (most < lanes || wanted <= most) return lc_even_waves(wanted, most);
   // Only the last wave should have a bundle that is not full.
   int slots = lanes * lc_even_waves((wanted + lanes - 1) / lanes, most / lanes);
   return wanted > 0 && wanted < slots ? (int)wanted : slots;
