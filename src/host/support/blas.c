@@ -17,35 +17,54 @@ char *openblas_get_config(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int threads);
 
-// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once.
+// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once. One that
+// was built for a single thread may hand the same buffer to two, and so give wrong numbers.
 int lc_blas_most_threads(void) {
   static const char key[] = "MAX_THREADS=";
   enum { SAFE_IN_ANY_BUILD = 24 };
   if (!openblas_get_config) return INT_MAX;
+  if (strstr(openblas_get_config(), "SINGLE_THREADED")) return 1;
   const char *found = strstr(openblas_get_config(), key);
   long most = found ? strtol(found + strlen(key), NULL, 10) : 0;
   return most > SAFE_IN_ANY_BUILD ? (int)most : SAFE_IN_ANY_BUILD;
 }
 
-// Several GPUs have a thread each, so calls may overlap. The last to end restores BLAS's threads.
-static void count_callers(int change) {
-  static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-  static int callers;
-  static int own_threads;
-  if (!openblas_set_num_threads || !openblas_get_num_threads) return;
-  (void)pthread_mutex_lock(&mutex);
-  if (callers == 0) own_threads = openblas_get_num_threads();
-  callers += change;
-  if (own_threads > 1) openblas_set_num_threads(callers > 0 ? 1 : own_threads);
-  (void)pthread_mutex_unlock(&mutex);
+// Several GPUs have a thread each, and so have the points of a sweep. They share what BLAS allows.
+static struct {
+  pthread_mutex_t mutex;
+  pthread_cond_t freed;
+  int callers, own_threads;
+} shared = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0, 0};
+
+// Waits until at least one more thread may call BLAS, and gives how many of `wanted` may.
+static int admit_callers(int wanted) {
+  (void)pthread_mutex_lock(&shared.mutex);
+  const int most = lc_blas_most_threads();
+  while (shared.callers >= most) (void)pthread_cond_wait(&shared.freed, &shared.mutex);
+  if (shared.callers == 0 && openblas_set_num_threads && openblas_get_num_threads) {
+    shared.own_threads = openblas_get_num_threads();
+    if (shared.own_threads > 1) openblas_set_num_threads(1);
+  }
+  int admitted = wanted < most - shared.callers ? wanted : most - shared.callers;
+  shared.callers += admitted;
+  (void)pthread_mutex_unlock(&shared.mutex);
+  return admitted;
+}
+
+static void dismiss_callers(int count) {
+  (void)pthread_mutex_lock(&shared.mutex);
+  shared.callers -= count;
+  if (shared.callers == 0 && shared.own_threads > 1) openblas_set_num_threads(shared.own_threads);
+  (void)pthread_cond_broadcast(&shared.freed);
+  (void)pthread_mutex_unlock(&shared.mutex);
 }
 
 bool lc_parallel_blas(int tasks, int threads, bool (*task)(void *context, int index),
                       void *context) {
-  int most = threads > 1 ? lc_blas_most_threads() : 1;
-  count_callers(1);
-  bool done = lc_parallel_for(tasks, threads < most ? threads : most, task, context);
-  count_callers(-1);
+  int wanted = tasks < threads ? tasks : threads;
+  int admitted = admit_callers(wanted > 1 ? wanted : 1);
+  bool done = lc_parallel_for(tasks, admitted, task, context);
+  dismiss_callers(admitted);
   return done;
 }
 
