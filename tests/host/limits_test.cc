@@ -69,4 +69,15 @@ TEST_F(Limits, ManyThreadsDoNotOverflowTheBlas) {
               testing::AllOf(HasSubstr("BLAS"), testing::Not(HasSubstr("300 threads"))));
 }
 
+TEST_F(Limits, AnOpenBlasForOneThreadGivesTheSameSpectraOnMany) {
+  const std::string folder = "/usr/lib/$(uname -m)-linux-gnu/openblas-serial";
+  if (Shell("test -d " + folder).status != 0)
+    GTEST_SKIP() << "libopenblas0-serial is not installed";
+  const std::string run = "LD_LIBRARY_PATH=" + folder +
+                          " latchaos run small.yaml --backend cpu --set deviation.vectors=35 "
+                          "--set ensemble.realizations=16 --set output.samples_per_decade=5 ";
+  Succeed(run + "--threads 1 -o one.h5 && " + run + "--threads 8");
+  EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("one.h5"))));
+}
+
 }  // namespace

@@ -17,8 +17,8 @@ char *openblas_get_config(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int threads);
 
-// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once. One that
-// was built for a single thread may hand the same buffer to two, and so give wrong numbers.
+// OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once. One
+// that was built for a single thread may hand the same buffer to two, and so give wrong numbers.
 int lc_blas_most_threads(void) {
   static const char key[] = "MAX_THREADS=";
   enum { SAFE_IN_ANY_BUILD = 24 };
