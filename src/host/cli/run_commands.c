@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "host/cli/commands.h"
 #include "host/cli/progress.h"
@@ -60,6 +61,8 @@ lc_status command_run(const arguments *a, lc_error *error) {
   if (status == LC_OK && !a->quiet && leads)
     (void)fprintf(stderr, "latchaos: the result is in %s\n", options.output);
   if (!leads) error->message[0] = '\0';  // rank 0 reports the error of any rank
+  // When the first rank ends with an error, mpirun drops whatever the others have yet to print.
+  if (!leads && status != LC_OK) (void)sleep(2);
   lc_config_free(config);
   return status;
 }
