@@ -62,14 +62,15 @@ cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, 
                               bool check, lc_window largest, cudaStream_t stream);
 
 // All the above are compiled for each precision. The host calls LC_FOR_BATCH(batch, name)(...).
-#define LC_FOR_EACH_TWIN(X)                                                \
-  X(lc_write_program)                                                      \
-  X(lc_device_stage_bytes)                                                 \
-  X(lc_chain_kernel_exists)                                                \
-  X(lc_launch_resident_chains)                                             \
-  X(lc_launch_chain_tiles)                                                 \
-  X(lc_launch_stream_plan) X(lc_launch_stream) X(lc_launch_small_lattices) \
-      X(lc_launch_shear_stage) X(lc_launch_onsite) X(lc_launch_arrival)
+#define LC_FOR_EACH_TWIN(X)    \
+  X(lc_write_program)          \
+  X(lc_device_stage_bytes)     \
+  X(lc_chain_kernel_exists)    \
+  X(lc_launch_resident_chains) \
+  X(lc_launch_chain_tiles)     \
+  X(lc_launch_stream_plan)     \
+  X(lc_launch_stream)          \
+  X(lc_launch_small_lattices) X(lc_launch_shear_stage) X(lc_launch_onsite) X(lc_launch_arrival)
 #define LC_DECLARE_TWIN(name) __typeof__(name) name##_single;
 LC_FOR_EACH_TWIN(LC_DECLARE_TWIN)
 #define LC_FOR_BATCH(batch, name) ((batch)->system.precision == LC_SINGLE ? name##_single : (name))
