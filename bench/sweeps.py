@@ -23,13 +23,7 @@ SETTINGS = {
 def seconds(settings: dict[str, object]) -> float:
     changes = [f"--set={key}={value}" for key, value in (SETTINGS | settings).items()]
     with tempfile.TemporaryDirectory() as folder:
-        command = [
-            BUILD / "latchaos",
-            "run",
-            ROOT / "configs/quickstart.yaml",
-            "-o",
-            f"{folder}/out",
-        ]
+        command = [f"{BUILD}/latchaos", "run", f"{ROOT}/configs/quickstart.yaml", f"-o{folder}/out"]
         start = time.perf_counter()
         subprocess.run([*command, *changes, "--backend=cpu"], check=True, capture_output=True)
         return time.perf_counter() - start
