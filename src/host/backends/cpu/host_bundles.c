@@ -4,19 +4,6 @@
 #include "host/support/machine.h"
 #include "host/support/threads.h"
 
-// Up to these numbers of sites, by boundary and dimension, the packed layout wastes so much that
-// even a bundle with one realization is not much slower.
-static const size_t most_sites[2][LC_AXES] = {{32, 100, 216}, {64, 256, 512}};
-
-// The settings alone decide, since a bundle rounds differently.
-int lc_host_lanes(const lc_problem *problem, const lc_engine *engine) {
-  const lc_system *system = &problem->system;
-  if (system->precision == LC_SINGLE && engine->in_single) engine = engine->in_single;
-  bool small = lc_lattice_sites(system) <= most_sites[system->periodic][system->dimensions - 1];
-  bool fused = problem->split < LC_SPLIT_MATRIX && system->vectors <= 1;
-  return small && fused && !system->grow && engine->bundles ? engine->bundles->lanes : 1;
-}
-
 // The slots in a bundle's lanes. One that is flagged leaves at once, and its place becomes NULL.
 typedef struct {
   const host_batch *batch;

@@ -9,6 +9,19 @@ bool lc_host_copy_out(const host_batch *batch, const host_slot *slot, lc_fields 
   return true;
 }
 
+// Up to these numbers of sites, by boundary and dimension, the packed layout wastes so much that
+// even a bundle with one realization is not much slower.
+static const size_t most_sites[2][LC_AXES] = {{32, 100, 216}, {64, 256, 512}};
+
+// The settings alone decide, since a bundle rounds differently.
+int lc_host_lanes(const lc_problem *problem, const lc_engine *engine) {
+  const lc_system *system = &problem->system;
+  if (system->precision == LC_SINGLE && engine->in_single) engine = engine->in_single;
+  bool small = lc_lattice_sites(system) <= most_sites[system->periodic][system->dimensions - 1];
+  bool fused = problem->split < LC_SPLIT_MATRIX && system->vectors <= 1;
+  return small && fused && !system->grow && engine->bundles ? engine->bundles->lanes : 1;
+}
+
 bool lc_host_goes_in_bundles(const host_batch *batch, const host_slot *slot) {
   return lc_host_lanes(&batch->problem, batch->engine) > 1 &&
          lc_window_sites(slot->track.window) == lc_lattice_sites(&batch->problem.system);
