@@ -50,8 +50,10 @@ def uses(root: Path, build: Path) -> Graph:
                 needed[source].add(symbol)
             elif kind in "TDRB":
                 defined[symbol].add(source)
+    # A file that is compiled for both precisions may name its own twin.
     return {
-        source: set().union(*(defined[s] for s in symbols)) for source, symbols in needed.items()
+        source: set().union(*(defined[s] for s in symbols)) - {source}
+        for source, symbols in needed.items()
     }
 
 
