@@ -84,7 +84,7 @@ TEST_P(Backend, ResumeAddsRealizationsWithTheBitsOfTheLargerEnsemble) {
   const lc_run_options plain = options;
   const Overrides settings =
       kThree + Overrides{{"output.snapshot_realizations", "2"}, {"time.end", "4"}};
-  for (Overrides lattice :
+  for (const Overrides &lattice :
        {Overrides{}, Overrides{{"lattice.size", "8"}, {"deviation.vectors", "3"}}}) {
     options = plain;
     Result larger = Integrate(lattice + settings);

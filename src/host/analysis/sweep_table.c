@@ -83,6 +83,7 @@ static lc_status gather(const char *folder, json_object *index, const lc_analysi
     lc_json at = lc_json_object(point, "at");
     for (size_t k = 0, stride = count; k < length(keys); k++) {
       json_object *values = get(item(keys, k), "values");
+      // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): an index with an empty list is refused.
       stride /= length(values);
       share(at, json_object_get_string(get(item(keys, k), "name")),
             item(values, n / stride % length(values)));

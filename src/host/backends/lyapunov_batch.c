@@ -48,7 +48,7 @@ static lc_fields share_of_copy(const lyapunov_batch *b, const lc_fields *all, in
 static lc_status gather(const lyapunov_batch *b, int slot, bool synchronized, lc_fields *all,
                         lc_track *track, lc_error *error) {
   *all = (lc_fields){0};
-  for (int copy = 0; copy < b->copies; copy++) {
+  for (int copy = 0; copy == 0 || copy < b->copies; copy++) {
     lc_fields part;
     lc_track own;
     LC_TRY(
@@ -152,6 +152,7 @@ static lc_status find_spectrum(const lyapunov_batch *b, int slot, factorization 
   if (has_moved) LC_TRY(factorize(b, slot, true, f, error));
   if (has_moved && f->loss > LC_MOST_LOSS)
     return flag(b, slot, f->track.status != LC_SOUND ? f->track.status : LC_VECTORS_LOST, error);
+  // NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a tally is never empty.
   double *numbers = malloc(tally_bytes(b));
   if (!numbers) return LC_OUT_OF_MEMORY(error);
   lc_tally tally = tally_of(b, memcpy(numbers, m->tally, tally_bytes(b)));

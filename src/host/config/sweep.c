@@ -19,6 +19,7 @@ int64_t lc_config_points(const lc_config *config) {
 
 static const lc_value *value_at(const lc_config *config, int64_t point, int axis) {
   for (int k = config->axes - 1; k > axis; k--) point /= (int64_t)config->sweep[k].count;
+  // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): an empty list is refused when it is read.
   return &config->sweep[axis].values[point % (int64_t)config->sweep[axis].count];
 }
 

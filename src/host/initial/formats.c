@@ -2,8 +2,6 @@
 
 #include "host/support/error.h"
 
-#include "host/support/error.h"
-
 lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *file,
                                 lc_error *error) {
   int loaded = -1;

@@ -54,7 +54,8 @@ static int admit_callers(int wanted) {
 static void dismiss_callers(int count) {
   (void)pthread_mutex_lock(&shared.mutex);
   shared.callers -= count;
-  if (shared.callers == 0 && shared.own_threads > 1) openblas_set_num_threads(shared.own_threads);
+  if (shared.callers == 0 && shared.own_threads > 1 && openblas_set_num_threads)
+    openblas_set_num_threads(shared.own_threads);
   (void)pthread_cond_broadcast(&shared.freed);
   (void)pthread_mutex_unlock(&shared.mutex);
 }

@@ -22,7 +22,8 @@ LC_DEVICE lc_site either(bool first, lc_site a, lc_site b) {
 }
 
 // A call, since a copy of the logarithm and the exponential for each site would be a lot of code.
-static __device__ __noinline__ lc_scalar rare_boost(const lc_power &power, lc_scalar n) {
+[[maybe_unused]] static __device__ __noinline__ lc_scalar rare_boost(const lc_power &power,
+                                                                     lc_scalar n) {
   return lc_boost(&power, n);
 }
 
@@ -42,7 +43,8 @@ struct WideTurn {
   float sign;
 };
 
-static __device__ __noinline__ WideTurn rare_wide_turn(float u, const lc_stage &stage) {
+[[maybe_unused]] static __device__ __noinline__ WideTurn rare_wide_turn(float u,
+                                                                        const lc_stage &stage) {
   WideTurn wide;
   wide.turn = lc_turn_any(u * stage.turns, &wide.sign);
   return wide;
@@ -62,7 +64,8 @@ LC_DEVICE bool is_wide(double u_squared, const lc_polynomial &polynomial) {
   return __double2hiint(u_squared) >= __double2hiint(polynomial.limit_squared);
 }
 
-static __device__ __noinline__ lc_turn rare_wide_turn(double u, const lc_stage &stage) {
+[[maybe_unused]] static __device__ __noinline__ lc_turn rare_wide_turn(double u,
+                                                                       const lc_stage &stage) {
   return lc_turn_any(u * stage.turns, stage.gain);
 }
 
