@@ -76,7 +76,7 @@ INSTANTIATE_TEST_SUITE_P(
     [](const testing::TestParamInfo<Job> &job) { return job.param.name; });
 
 TEST_F(Command, SignalsAndTheWallLimitStopARunThatCanBeAnalysed) {
-  double reached = 0;
+  double reached = -1;  // as in a file whose run was stopped before its first step
   for (int signal_number : {SIGTERM, SIGINT, SIGUSR1, SIGHUP, SIGQUIT, SIGUSR2, SIGXCPU, SIGALRM,
                             SIGVTALRM, SIGPROF, SIGPWR, SIGRTMIN + 3, 0}) {
     pid_t process = Start(std::string("exec") + kEndless + "--resume" +
@@ -93,6 +93,7 @@ TEST_F(Command, SignalsAndTheWallLimitStopARunThatCanBeAnalysed) {
     EXPECT_GE(result["checkpoint/step"][0], reached);
     reached = result["checkpoint/step"][0];
   }
+  EXPECT_GT(reached, 0);
   EXPECT_THAT(Succeed("latchaos analyze small.h5 --from 0.5"), HasSubstr("unfinished"));
   EXPECT_THAT(Files(), testing::ElementsAre("small.h5", "small.yaml"));
 }
