@@ -28,17 +28,21 @@ static double round_step(double dt) {
   return 10 / (ceil(count / unit) * unit);
 }
 
+static int stages_in_a_step(const search *s, const lc_scheme *scheme) {
+  lc_problem problem = {.system = s->probe.system};
+  lc_stage_list stages;
+  lc_problem_set_scheme(&problem, scheme, s->longest_step);
+  lc_stages_build(&problem, LC_CYCLE, &stages);
+  return stages.count;
+}
+
 // A step too short to try is judged from the shortest that can be tried, by the scheme's order.
 static lc_status try_step(const search *s, double dt, lc_choice *c, lc_error *error) {
   double tried = fmax(dt, s->time / MOST_STEPS);
   LC_TRY(lc_probe_error(&s->probe, c->scheme, tried, s->time, &c->error, error));
   c->error *= pow(dt / tried, c->scheme->order);
   c->dt = dt;
-  lc_problem problem = {.system = s->probe.system};
-  lc_stage_list stages;
-  lc_problem_set_scheme(&problem, c->scheme, dt);
-  lc_stages_build(&problem, LC_CYCLE, &stages);
-  c->cost = stages.count / dt;
+  c->cost = stages_in_a_step(s, c->scheme) / dt;
   return LC_OK;
 }
 
@@ -86,6 +90,13 @@ static const char *const for_loose_tolerance = "bond4p4";
 static lc_status challenge(const search *s, const char *scheme, double given_dt, lc_choice *best,
                            lc_error *error) {
   lc_choice c = {.scheme = lc_scheme_find(scheme)};
+  // Most rivals fail even at the step where they would cost the same, and need no search.
+  if (isnan(given_dt) && best->error <= s->target) {
+    double break_even = stages_in_a_step(s, c.scheme) / best->cost;
+    if (break_even > s->longest_step) return LC_OK;
+    LC_TRY(try_step(s, break_even, &c, error));
+    if (!(c.error <= s->target)) return LC_OK;
+  }
   LC_TRY(assess(s, given_dt, &c, error));
   if (is_better(s, &c, best)) *best = c;
   return LC_OK;
