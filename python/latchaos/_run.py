@@ -43,11 +43,24 @@ class _Observer:
         self.stop = stop
         self.warnings: list[str] = []
         self.line_open = False
+        # A terminal or a notebook can redraw a line. A log file gets a new one now and then.
+        self.redraws = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self.next_line_seconds = 2.0
+
+    def close_line(self) -> None:
+        if self.line_open:
+            print(file=sys.stderr)
+        self.line_open = False
 
     def _show(self, now: Progress) -> None:
         left = "" if math.isnan(now.seconds_left) else f", {now.seconds_left:.0f} s left"
-        print(f"\rlatchaos: {now.fraction:6.1%}{left}    ", end="", file=sys.stderr, flush=True)
-        self.line_open = True
+        line = f"latchaos: {now.fraction:6.1%}{left}"
+        if self.redraws:
+            print(f"\r{line}    ", end="", file=sys.stderr, flush=True)
+            self.line_open = True
+        elif now.seconds >= self.next_line_seconds:
+            print(line, file=sys.stderr, flush=True)
+            self.next_line_seconds = now.seconds + min(max(now.seconds / 2, 5), 600)
 
     def on_progress(self, _: Any, state: Any) -> None:
         now = Progress(*(getattr(state.contents, name) for name in Progress.__annotations__))
@@ -58,6 +71,7 @@ class _Observer:
         if warning:
             self.warnings.append(text.decode(errors="replace"))
         elif self.progress is True:
+            self.close_line()
             print("latchaos:", text.decode(errors="replace"), file=sys.stderr)
 
 
@@ -106,8 +120,7 @@ def run(
         path = Path(output or (name if native.library.lc_config_points(loaded) else f"{name}.h5"))
         options.output = os.fsencode(path)
         status, message = native.attempt("lc_run", loaded, c.byref(options))
-        if observer.line_open:
-            print(file=sys.stderr)
+        observer.close_line()
         if status != native.FLAGGED and not (status == native.STOPPED and stop.pending):
             native.raise_unless_ok(status, message)
     for text in observer.warnings + ([message] if status == native.FLAGGED else []):

@@ -138,7 +138,8 @@ static void report(sweep *s, const worker *workers, int count) {
                           s->own};
   for (int k = 0; k < count; k++) progress.fraction += workers[k].progress.fraction;
   progress.fraction /= (double)s->own;
-  if (progress.seconds > 1 && progress.fraction > 0)
+  // The first moments go into choosing a step, and say nothing about the rest.
+  if (progress.seconds > 1 && (s->ended > 0 || progress.fraction > 1e-3))
     progress.seconds_left = progress.seconds * (1 / progress.fraction - 1);
   if (s->options->on_progress && s->busy > 0) s->options->on_progress(s->options->user, &progress);
   s->stopping = s->stopping || lc_is_asked_to_stop(s->options);
