@@ -1,6 +1,14 @@
+import signal
+
 import pytest
 
 import latchaos
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long: runs only with `scripts/test --all`")
+    # A shell starts background jobs with Ctrl-C ignored, and some tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -1,9 +1,12 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import h5py
+import matplotlib
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -52,6 +55,20 @@ def test_python_example_runs():
     assert Path("own_state.png").exists()
 
 
+@pytest.mark.long
+def test_the_tutorial_runs_and_finds_what_it_says():
+    page = (ROOT / "docs" / "tutorial.md").read_text()
+    found = {}
+    with matplotlib.rc_context():
+        exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), found)
+    assert Path("trapping.pdf").stat().st_size > 5000
+    share, error = found["mean"], found["error"]
+    change = (share.sel(W=6) - share.sel(W=1)) / np.hypot(error.sel(W=6), error.sel(W=1))
+    assert change.sel(beta=2) > 3
+    assert change.sel(beta=6) < -2
+
+
+@pytest.mark.long
 def test_campaign_makes_its_table_and_figures():
     table = output_of(
         sys.executable, ROOT / "scripts" / "campaign.py", "--scale=smoke", "S2-1d", "dkg-weak-1d"
