@@ -23,6 +23,7 @@ sim = latchaos.Simulation(
         "lattice": {"size": [16, 16, 16], "boundary": "periodic"},
         "packet": {"width": 3},
         "ensemble": {"realizations": 4},
+        "integrator": {"tolerance": 1e-4},
     }
 )
 for time in range(5, 45, 5):

@@ -112,7 +112,8 @@ TEST_F(Command, NohupKeepsARunGoingAndALimitOnProcessorTimeSavesIt) {
 TEST_F(Command, ResumeWithAutoKeepsWhatTheFilesSchemeDecided) {
   for (std::string scheme : {"SABA2", "DOP853"}) {
     std::string run =
-        "latchaos run small.yaml --backend cpu --set integrator.dt=auto --set integrator.scheme=";
+        "latchaos run small.yaml --backend cpu --set integrator.dt=auto --set "
+        "integrator.tolerance=1e-3 --set integrator.scheme=";
     Succeed(run + scheme + " --force -o whole.h5 && " + run + scheme +
             " --force --set time.end=10");
     Succeed(run + "auto --resume");

@@ -44,6 +44,7 @@ def test_the_fit_knows_the_conditions_and_slopes_of_the_weights_in_use(prefix, o
     np.testing.assert_allclose(lattices.jacobian(weights) @ change, difference, rtol=1e-4)
 
 
+@pytest.mark.long
 def test_the_fit_finds_weights_from_a_random_start():
     fit = script("fit_processed")
     conditions, lattices = fit.OrderConditions(4, 5), lattices_for(fit, 4, 5, 1, 64)

@@ -4,7 +4,7 @@
 //
 //   sigma = 2   the degrees of LC_DEGREES_FOR_TWO
 //   sigma = 4   those of LC_DEGREES_FOR_FOUR, for the bond split; else it is taken as any other
-//   sigma others      the highest degree
+//   any other   the highest degree
 #ifndef LC_VARIANTS_H
 #define LC_VARIANTS_H
 
@@ -47,8 +47,7 @@
 #define LC_AT_HIGHEST_DEGREE(X) LC_BY_PRECISION(X(14), X(12))
 _Static_assert(LC_TRIG_MAX_DEGREE == LC_AT_HIGHEST_DEGREE(), "the degrees that are spelt out here");
 
-#if defined(__SANITIZE_ADDRESS__)
-// Instrumented sweeps compile slowly, so the highest degree serves for all.
+#if defined(LC_ONE_DEGREE)  // for a quick build; see cmake/cpu.cmake
 #define LC_DEGREES_FOR_TWO LC_AT_HIGHEST_DEGREE
 #define LC_DEGREES_FOR_FOUR LC_AT_HIGHEST_DEGREE
 #elif defined(LC_IN_SINGLE)

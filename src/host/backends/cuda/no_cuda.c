@@ -5,7 +5,7 @@
 static lc_status absent(lc_error *error) {
   return LC_FAIL(
       error, LC_FAILED,
-      "this build has no CUDA support; install the CUDA toolkit, 12.1 or later, and rebuild");
+      "this build has no CUDA support; run scripts/build with the CUDA toolkit, 12.1 or later");
 }
 
 lc_status lc_gpu_count(int *count, lc_error *error) {
