@@ -213,3 +213,18 @@ def test_figures(size, result):
         assert latchaos.plot(path, kind=kind).axes[0].has_data()
         with pytest.raises(latchaos.BadInputError, match="deviation.vectors"):
             latchaos.plot(result, kind=kind)
+
+
+def test_a_packets_exponents_get_their_powers_of_time_and_an_entropy_in_all(config):
+    more = {"deviation.vectors": 3, "time.end": 1000, "lattice.size": 800}
+    data = run(config, overrides=more)
+    analysis = latchaos.analyze("run.h5")
+    values = analysis["values"]
+    period = data.lyapunov.sel(time=slice(*analysis["window"]))
+    logarithms, time = np.log(period.values), period.time.values
+    powers = (logarithms[:, -1] - logarithms[:, 0]) / np.log(time[-1] / time[0])
+    np.testing.assert_allclose([one["power"] for one in values["lyapunov"]], powers.mean(axis=0))
+    errors = [one["power_error"] for one in values["lyapunov"]]
+    np.testing.assert_allclose(errors, powers.std(axis=0, ddof=1) / np.sqrt(3))
+    assert values["ks_entropy"]["value"] == pytest.approx(period.values[:, -1].sum() / 3)
+    assert "ks_entropy_per_site" not in values

@@ -106,8 +106,10 @@ def convergence(paths: Sequence[Path], start: float | None, stop: float | None) 
             linear.semilogx(time, mean[:, -number], color=color, ls=":")
     if mean.shape[1] == 2 * half:
         linear.set_title("dotted: each one's negative partner", fontsize=10)
-    late = time[time >= time[-1] / 100]
-    logarithmic.loglog(late, 1 / late, "k--", lw=1, label="$1/t$")
+    # An exponent that is truly 0 falls along this line. It is kept near the lowest curve.
+    late = time[time >= time[-1] / 10]
+    height = max(1, np.abs(mean[-1, :half]).min() * late[-1] / 3)
+    logarithmic.loglog(late, height / late, "k--", lw=1, label=r"$\propto 1/t$")
     linear.set(xlabel="$t$", ylabel=r"$\lambda_j(t)$")
     logarithmic.set(xlabel="$t$", ylabel=r"$|\lambda_j(t)|$")
     logarithmic.legend(loc="lower left")

@@ -14,6 +14,7 @@ LABELS = {
     name: f"${symbols[1]}$" for panel in curves.PANELS.values() for name, symbols in panel.items()
 } | {
     "lyapunov_1": r"$\lambda_1$",
+    "ks_entropy": r"$h_\mathrm{KS}$",
     "ks_entropy_per_site": r"$h_\mathrm{KS} / N$",
     "chaotic_share": "share of chaotic orbits",
 }

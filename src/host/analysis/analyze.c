@@ -184,8 +184,12 @@ static lc_status analyze(selection *s) {
       return LC_OUT_OF_MEMORY(s->error);
   }
   if (s->result->file.layout.system.vectors > !filled) {
-    lc_values_selection chosen = {s->member, s->covering, s->column[(s->first + s->end - 1) / 2],
-                                  s->column[s->end - 1]};
+    lc_values_selection chosen = {.member = s->member,
+                                  .members = s->covering,
+                                  .first = s->column[s->first],
+                                  .middle = s->column[(s->first + s->end - 1) / 2],
+                                  .last = s->column[s->end - 1],
+                                  .filled = filled};
     LC_TRY(lc_values_find(s->pool, &s->time, chosen, &a->values, s->error));
   }
   return lc_pool_doubts(s->pool, (lc_period){a->options.from, a->options.to}, &a->warnings,

@@ -36,7 +36,7 @@ static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
   if (values->count > 0)
     add_result(results, columns, "lyapunov_1", values->exponent->value, values->exponent->error);
   if (values->count > 1) {
-    add_result(results, columns, "ks_entropy_per_site", values->entropy.value,
+    add_result(results, columns, lc_entropy_name(values), values->entropy.value,
                values->entropy.error);
     add_result(results, columns, "chaotic_share", values->chaotic_share, NAN);
   }

@@ -27,19 +27,36 @@ static double value_at(const quantity *q, size_t member, size_t sample) {
   return sum;
 }
 
-// The mean over the realizations of a value at the end, less `earlier` times that in the middle.
-static lc_estimate mean_of(const quantity *q, double earlier) {
+typedef double of_member(const quantity *q, size_t member);
+
+static double final_value(const quantity *q, size_t member) {
+  return value_at(q, member, q->chosen.last);
+}
+
+static double late_change(const quantity *q, size_t member) {
+  return final_value(q, member) - value_at(q, member, q->chosen.middle);
+}
+
+static double power_of_time(const quantity *q, size_t member) {
+  const double *time = q->time->values;
+  return (log(final_value(q, member)) - log(value_at(q, member, q->chosen.first))) /
+         log(time[q->chosen.last] / time[q->chosen.first]);
+}
+
+// Over the realizations, with its standard error.
+static lc_estimate mean_of(const quantity *q, of_member *own) {
   double mean = 0;
   double squares = 0;
   double count = 0;
   for (const size_t *m = q->chosen.member; m < q->chosen.member + q->chosen.members; m++) {
-    double value = value_at(q, *m, q->chosen.last) - earlier * value_at(q, *m, q->chosen.middle);
+    double value = own(q, *m);
     double change = value - mean;
     mean += change / ++count;
     squares += change * (value - mean);
   }
-  return (lc_estimate){mean, count > 1 ? sqrt(squares / (count - 1) / count) : NAN,
-                       LC_NOT_CONVERGED};
+  return (lc_estimate){.value = mean,
+                       .error = count > 1 ? sqrt(squares / (count - 1) / count) : NAN,
+                       .trend = LC_NOT_CONVERGED};
 }
 
 // A lone realization has only the scatter of its own rates between samples, over its last decade.
@@ -60,8 +77,11 @@ static double error_along_orbit(const quantity *q, double mean) {
 // A value has converged if it has moved by less than 2%, or by less than its noise where that is
 // small. One that is truly 0 falls about as 1 / t, and is taken to if it is steeper than t^-0.6.
 static lc_estimate estimate(const quantity *q) {
-  lc_estimate end = mean_of(q, 0);
-  lc_estimate drift = mean_of(q, 1);
+  lc_estimate end = mean_of(q, final_value);
+  lc_estimate drift = mean_of(q, late_change);
+  lc_estimate power = mean_of(q, power_of_time);
+  end.power = power.value;
+  end.power_error = power.error;
   double ratio = q->time->values[q->chosen.last] / q->time->values[q->chosen.middle];
   if (q->chosen.members == 1) {
     end.error = error_along_orbit(q, end.value);
@@ -96,6 +116,7 @@ static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *err
   const double sites = (double)lc_lattice_sites(&pool.results[0]->file.layout.system);
   *values = (lc_values){.time = q.time->values[q.chosen.last],
                         .realizations = q.chosen.members,
+                        .filled = q.chosen.filled,
                         .chaotic_share = NAN};
   values->exponent = calloc((size_t)count, sizeof *values->exponent);
   if (!values->exponent) return LC_OUT_OF_MEMORY(error);
@@ -105,8 +126,8 @@ static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *err
   // The exponents come in pairs, so the second half only has noise to add.
   q = (quantity){q.time, q.exponents, q.chosen, 0, (int)fmin(count, sites), true};
   values->entropy = estimate(&q);
-  values->entropy.value /= sites;
-  values->entropy.error /= sites;
+  values->entropy.value /= values->filled ? sites : 1;
+  values->entropy.error /= values->filled ? sites : 1;
   values->entropy_is_whole = count >= sites;
   return count > 1 ? find_chaotic_share(pool, &q, &values->chaotic_share, error) : LC_OK;
 }
@@ -129,6 +150,8 @@ static lc_json describe_estimate(lc_json parent, const char *key, lc_estimate es
   lc_json_real(entry, "error", estimate.error);
   lc_json_bool(entry, "converged", estimate.trend == LC_CONVERGED);
   lc_json_string(entry, "trend", trend_names[estimate.trend]);
+  lc_json_real(entry, "power", estimate.power);
+  lc_json_real(entry, "power_error", estimate.power_error);
   return entry;
 }
 
@@ -136,29 +159,42 @@ void lc_values_describe(const lc_values *values, lc_json about) {
   lc_json_real(about, "time", values->time);
   lc_json list = lc_json_array(about, "lyapunov");
   for (int j = 0; j < values->count; j++) describe_estimate(list, NULL, values->exponent[j]);
-  lc_json_bool(describe_estimate(about, "ks_entropy_per_site", values->entropy), "is_lower_bound",
+  lc_json_bool(describe_estimate(about, lc_entropy_name(values), values->entropy), "is_lower_bound",
                !values->entropy_is_whole);
   lc_json_real(about, "chaotic_share", values->chaotic_share);
 }
 
-static void print_estimate(FILE *stream, const char *name, lc_estimate estimate, const char *note) {
+static void print_number(FILE *stream, const char *format, int width, double number) {
+  (void)(isnan(number) ? fprintf(stream, "%*s", width, "-")
+                       : fprintf(stream, format, width, number));
+}
+
+static void print_estimate(FILE *stream, const lc_values *values, const char *name,
+                           lc_estimate estimate) {
   (void)fprintf(stream, "%-18s%12.5g", name, estimate.value);
-  (void)(isnan(estimate.error) ? fprintf(stream, "%10s", "-")
-                               : fprintf(stream, "%10.2g", estimate.error));
-  (void)fprintf(stream, "  %s%s\n", trend_names[estimate.trend], note);
+  print_number(stream, "%*.2g", 10, estimate.error);
+  if (values->filled) {
+    (void)fprintf(stream, "  %s", trend_names[estimate.trend]);
+  } else {
+    print_number(stream, "%*.3f", 12, estimate.power);
+    print_number(stream, "%*.3f", 10, estimate.power_error);
+  }
+  (void)fputc('\n', stream);
 }
 
 void lc_values_print(const lc_values *values, FILE *stream) {
-  (void)fprintf(stream, "\nValues at t = %.4g\n%-18s%12s%10s\n", values->time, "", "value",
-                "error");
+  (void)fprintf(stream, "\nValues at t = %.4g\n%-18s%12s%10s%s\n", values->time, "", "value",
+                "error", values->filled ? "" : "  power of t     error");
   for (int j = 0; j < values->count; j++) {
     char name[32];
     (void)snprintf(name, sizeof name, "lyapunov_%d", j + 1);
-    print_estimate(stream, name, values->exponent[j], "");
+    print_estimate(stream, values, name, values->exponent[j]);
   }
   if (values->count == 1) return;
-  print_estimate(stream, "KS entropy a site", values->entropy,
-                 values->entropy_is_whole ? "" : "; a lower bound, from these exponents alone");
+  print_estimate(stream, values, values->filled ? "KS entropy a site" : "KS entropy",
+                 values->entropy);
+  if (!values->entropy_is_whole)
+    (void)fputs("The KS entropy is a lower bound, from these exponents alone\n", stream);
   (void)fprintf(stream, "GALI_2 is under 1e-8, a sign of chaos, in %.0f of %zu realizations\n",
                 values->chaotic_share * (double)values->realizations, values->realizations);
 }

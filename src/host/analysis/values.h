@@ -14,6 +14,7 @@ typedef enum { LC_CONVERGED, LC_FALLING_TO_ZERO, LC_NOT_CONVERGED } lc_trend;
 typedef struct {
   double value, error;
   lc_trend trend;
+  double power, power_error;  // of t over the period; NaN if the value is not always positive
 } lc_estimate;
 
 typedef struct {
@@ -21,17 +22,22 @@ typedef struct {
   double time;
   size_t realizations;
   lc_estimate *exponent;
-  lc_estimate entropy;    // for each site
+  bool filled;            // else a packet, whose exponents fall as it spreads
+  lc_estimate entropy;    // for each site of a filled lattice, and else in all
   bool entropy_is_whole;  // and else a lower bound, since more exponents may be positive
   double chaotic_share;   // NaN with one vector
 } lc_values;
 
-// Some members of a file, and its samples up to `last`, of which `middle` is the one to compare
-// with.
+// Some members of a file, and three of its samples, which mark the period.
 typedef struct {
   const size_t *member;
-  size_t members, middle, last;
+  size_t members, first, middle, last;
+  bool filled;
 } lc_values_selection;
+
+static inline const char *lc_entropy_name(const lc_values *values) {
+  return values->filled ? "ks_entropy_per_site" : "ks_entropy";
+}
 
 lc_status lc_values_find(lc_pool pool, const lc_array *time, lc_values_selection chosen,
                          lc_values *values, lc_error *error);
