@@ -18,9 +18,8 @@ typedef struct {
 typedef struct {
   lc_batch base;
   lc_problem problem;
-  lc_system of_copy;
-  lc_batch *inner;
-  int copies, threads;
+  lc_copies copies;
+  int threads;
   member *member;
   lc_sample *samples;  // of the inner slots
   int *due;            // the members that have something to do
@@ -34,56 +33,18 @@ static lc_tally tally_of(const lyapunov_batch *b, double *numbers) {
   return lc_tally_over(numbers, b->problem.system.vectors);
 }
 
-// The fields from `first` on, and at most `most` of them.
-static lc_fields fields_from(const lc_fields *fields, int first, int most) {
-  int count = fields->count - first < most ? fields->count - first : most;
-  return lc_fields_over(fields->window, count, lc_field(fields, first));
-}
-
-static lc_fields share_of_copy(const lyapunov_batch *b, const lc_fields *all, int copy) {
-  return fields_from(all, LC_DQ + 2 * copy * b->of_copy.vectors, 2 * b->of_copy.vectors);
-}
-
 // Creates the fields, which the caller frees whatever the status.
 static lc_status gather(const lyapunov_batch *b, int slot, bool synchronized, lc_fields *all,
                         lc_track *track, lc_error *error) {
-  *all = (lc_fields){0};
-  for (int copy = 0; copy == 0 || copy < b->copies; copy++) {
-    lc_fields part;
-    lc_track own;
-    LC_TRY(
-        b->inner->ops->read(b->inner, slot * b->copies + copy, synchronized, &part, &own, error));
-    if (copy == 0) *track = own;
-    bool made = copy > 0 || lc_fields_create(all, &b->problem.system, own.window);
-    if (made && copy == 0) lc_fields_copy(*all, fields_from(&part, LC_Q, 2));
-    lc_fields vectors = fields_from(&part, LC_DQ, part.count);
-    for (size_t i = 0; own.log2_scale != 0 && i < vectors.sites * (size_t)vectors.count; i++)
-      vectors.values[i] = scalbln(vectors.values[i], own.log2_scale);
-    if (made) lc_fields_copy(share_of_copy(b, all, copy), vectors);
-    lc_fields_free(&part);
-    if (!made) return LC_OUT_OF_MEMORY(error);
-    if (track->status == LC_SOUND) track->status = own.status;
-  }
-  track->log2_scale = 0;
+  LC_TRY(lc_copies_gather(&b->copies, slot, synchronized, all, track, error));
   memcpy(all->tally, b->member[slot].tally, tally_bytes(b));
   return LC_OK;
 }
 
-// The last copy may have more room than vectors, and has zeros there.
 static lc_status scatter(const lyapunov_batch *b, int slot, const lc_fields *all,
                          const lc_track *track, lc_error *error) {
-  lc_status status = LC_OK;
-  for (int copy = 0; copy < b->copies && status == LC_OK; copy++) {
-    lc_fields part;
-    if (!lc_fields_create(&part, &b->of_copy, all->window)) return LC_OUT_OF_MEMORY(error);
-    lc_fields_copy(part, fields_from(all, LC_Q, 2));
-    lc_fields_copy(fields_from(&part, LC_DQ, part.count), share_of_copy(b, all, copy));
-    status = b->inner->ops->write(b->inner, slot * b->copies + copy, b->member[slot].epsilon, &part,
-                                  track, error);
-    lc_fields_free(&part);
-  }
   b->member[slot].status = track->status;
-  return status;
+  return lc_copies_scatter(&b->copies, slot, b->member[slot].epsilon, all, track, error);
 }
 
 // Stops every copy of a realization.
@@ -121,14 +82,14 @@ static lc_status factorize_fields(const lyapunov_batch *b, lc_wanted_q wanted, f
 // Where the vectors are, if the inner batch can; and else, or if that fails, by LAPACK.
 static lc_status factorize(const lyapunov_batch *b, int slot, bool measured, factorization *f,
                            lc_error *error) {
-  const lc_batch_ops *ops = b->inner->ops;
-  const lc_slot_range copies = {slot * b->copies, b->copies};
+  const lc_batch_ops *ops = b->copies.batch->ops;
+  const lc_slot_range copies = {slot * b->copies.count, b->copies.count};
   bool done = false;
-  if (ops->factorize) LC_TRY(ops->factorize(b->inner, copies, measured, f->r, &done, error));
+  if (ops->factorize) LC_TRY(ops->factorize(b->copies.batch, copies, measured, f->r, &done, error));
   if (done) {
     f->loss = lc_tally_loss(f->r, b->problem.system.vectors);
     return measured ? LC_OK
-                    : ops->read(b->inner, copies.first, false, &f->fields, &f->track, error);
+                    : ops->read(b->copies.batch, copies.first, false, &f->fields, &f->track, error);
   }
   LC_TRY(gather(b, slot, measured, &f->fields, &f->track, error));
   return factorize_fields(b, measured ? LC_NO_Q : LC_ROUGH_Q, f, error);
@@ -207,7 +168,8 @@ static lc_status for_those_due(joint_work all, int count) {
 static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
                       lc_error *error) {
   const lyapunov_batch *b = (lyapunov_batch *)base;
-  return b->inner->ops->draw(b->inner, slot * b->copies, disorder, epsilon, error);
+  return b->copies.batch->ops->draw(b->copies.batch, slot * b->copies.count, disorder, epsilon,
+                                    error);
 }
 
 static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
@@ -254,7 +216,8 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
   for (int64_t stop = to; from < to; from = stop, stop = to) {
     for (int slot = 0; slot < used; slot++)
       stop = next_factorization(b, slot) < stop ? next_factorization(b, slot) : stop;
-    LC_TRY(b->inner->ops->advance(b->inner, used * b->copies, from, stop, error));
+    LC_TRY(
+        b->copies.batch->ops->advance(b->copies.batch, used * b->copies.count, from, stop, error));
     int count = 0;
     for (int slot = 0; slot < used; slot++) {
       if (b->member[slot].status == LC_SOUND) b->member[slot].step = stop;
@@ -267,21 +230,21 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
 }
 
 static lc_sample *sample_of(const lyapunov_batch *b, int slot, int copy) {
-  return b->samples + (ptrdiff_t)slot * b->copies + copy;
+  return b->samples + (ptrdiff_t)slot * b->copies.count + copy;
 }
 
 // A vector that overflows stops only its own copy, so all of them are asked.
 static int status_of_copies(const lyapunov_batch *b, int slot) {
   int status = LC_SOUND;
-  for (int copy = 0; copy < b->copies && status == LC_SOUND; copy++)
+  for (int copy = 0; copy < b->copies.count && status == LC_SOUND; copy++)
     status = sample_of(b, slot, copy)->status;
   return status;
 }
 
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
   const lyapunov_batch *b = (lyapunov_batch *)base;
-  LC_TRY(b->inner->ops->measure(b->inner, used * b->copies, error));
-  LC_TRY(b->inner->ops->collect(b->inner, used * b->copies, b->samples, error));
+  LC_TRY(b->copies.batch->ops->measure(b->copies.batch, used * b->copies.count, error));
+  LC_TRY(b->copies.batch->ops->collect(b->copies.batch, used * b->copies.count, b->samples, error));
   int count = 0;
   for (int slot = 0; slot < used; slot++) {
     member *m = &b->member[slot];
@@ -316,20 +279,11 @@ static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *er
 static void destroy(lc_batch *base) {
   lyapunov_batch *b = (lyapunov_batch *)base;
   for (int slot = 0; b->member && slot < base->slots; slot++) free(b->member[slot].epsilon);
-  lc_batch_destroy(b->inner);
+  lc_batch_destroy(b->copies.batch);
   free(b->member);
   free(b->samples);
   free(b->due);
   free(b);
-}
-
-lc_problem lc_problem_of_copy(const lc_problem *problem, int most_vectors, int *copies) {
-  lc_problem of_copy = *problem;
-  const int k = problem->system.vectors;
-  *copies = k > most_vectors ? (k - 1) / most_vectors + 1 : 1;
-  of_copy.system.vectors = (k + *copies - 1) / *copies;
-  of_copy.unmeasured_copies = *copies - 1;
-  return of_copy;
 }
 
 lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, lc_batch *inner,
@@ -341,10 +295,11 @@ lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, 
     lc_batch_destroy(inner);
     return LC_OUT_OF_MEMORY(error);
   }
-  *b = (lyapunov_batch){.base = *inner, .problem = *problem, .inner = inner, .threads = threads};
-  b->of_copy = lc_problem_of_copy(problem, most_vectors, &b->copies).system;
+  *b = (lyapunov_batch){.base = *inner, .problem = *problem, .threads = threads};
+  b->copies = (lc_copies){.batch = inner, .whole = problem->system};
+  b->copies.of_one = lc_problem_of_copy(problem, most_vectors, &b->copies.count).system;
   b->base.ops = &ops;
-  b->base.slots = inner->slots / b->copies;
+  b->base.slots = inner->slots / b->copies.count;
   b->member = calloc((size_t)b->base.slots, sizeof *b->member);
   b->samples = calloc((size_t)inner->slots, sizeof *b->samples);
   b->due = calloc((size_t)b->base.slots, sizeof *b->due);

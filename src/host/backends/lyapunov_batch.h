@@ -1,23 +1,19 @@
-// Several deviation vectors, on any back end. A realization is held as some copies of its orbit,
-// each in a slot of an inner batch with a share of the vectors. The copies take the same steps, and
-// so stay the same. This batch stops them now and then to make the vectors orthonormal again.
+// Several deviation vectors, on any back end. This batch holds each realization as copies in an
+// inner batch, and stops them now and then to make the vectors orthonormal again.
 //
 // Its reads give orthonormal vectors if they are synchronized, and else the vectors as they stand.
 // Either way the fields' tally holds all that has been taken out, and the track's log2_scale is 0.
 #ifndef LC_LYAPUNOV_BATCH_H
 #define LC_LYAPUNOV_BATCH_H
 
-#include "host/backends/batch.h"
+#include "host/backends/copies.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-// The problem of each copy, where a slot takes at most so many vectors; and the number of copies.
-lc_problem lc_problem_of_copy(const lc_problem *problem, int most_vectors, int *copies);
-
-// Takes over `inner`, which has that problem, whatever the status. `threads` of them may read and
-// write different slots of it at once.
+// Takes over `inner`, which has the problem of lc_problem_of_copy, whatever the status. `threads`
+// of them may read and write different slots of it at once.
 lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, lc_batch *inner,
                                    int threads, lc_batch **batch, lc_error *error);
 // The most memory that it needs on the host, besides the inner batch.
