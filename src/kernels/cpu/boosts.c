@@ -6,13 +6,24 @@
 
 #if defined(LC_VECTOR_AVX512)
 #define SLEEF(name) LC_BY_PRECISION(Sleef_##name##d8_u35avx512f, Sleef_##name##f16_u35avx512f)
+#define GLIBC(name) LC_BY_PRECISION("_ZGVeN8v_" #name, "_ZGVeN16v_" #name "f")
 #elif defined(LC_VECTOR_AVX2)
 #define SLEEF(name) LC_BY_PRECISION(Sleef_##name##d4_u35avx2, Sleef_##name##f8_u35avx2)
+#define GLIBC(name) LC_BY_PRECISION("_ZGVdN4v_" #name, "_ZGVdN8v_" #name "f")
 #else
 #define SLEEF(name) LC_BY_PRECISION(Sleef_##name##d2_u35, Sleef_##name##f4_u35)
 #endif
 
-// SLEEF's own pow takes three times as long, to be right to the last bit even where the logarithm
+// A recent glibc has these two as well, in libmvec, and its are about a quarter faster.
+#if defined(GLIBC) && __GLIBC__ == 2 && __GLIBC_MINOR__ >= 35
+lc_real vector_log2(lc_real x) __asm__(GLIBC(log2));
+lc_real vector_exp2(lc_real x) __asm__(GLIBC(exp2));
+#else
+#define vector_log2 SLEEF(log2)
+#define vector_exp2 SLEEF(exp2)
+#endif
+
+// A library's pow takes three times as long, to be right to the last bit even where the logarithm
 // is large. There the boost belongs to a nearly empty site, and its last digits do not matter.
 void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_t count) {
   const lc_power own = *power;
@@ -21,7 +32,7 @@ void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_
     return;
   }
   // In two loops, more of the calls overlap.
-  for (ptrdiff_t i = 0; i < count; i++) boost[i] = SLEEF(log2)(lc_at_least_floor(&own, n[i]));
+  for (ptrdiff_t i = 0; i < count; i++) boost[i] = vector_log2(lc_at_least_floor(&own, n[i]));
   for (ptrdiff_t i = 0; i < count; i++)
-    boost[i] = SLEEF(exp2)(boost[i] * (lc_sigma_of(&own) / 2 - 1));
+    boost[i] = vector_exp2(boost[i] * (lc_sigma_of(&own) / 2 - 1));
 }
