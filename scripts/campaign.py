@@ -2,8 +2,8 @@
 """Run the cases of docs/validation.md at a chosen scale, and make that page's tables and figures.
 
 Typed again, it goes on where it stopped. A larger --end or --realizations extends the runs that
-are there. A case's name may end in -single for single precision, and then in -loose for a
-lattice.threshold of 1e-4.
+are there. A case's name may end in -single for single precision, and then in -loose or -tight
+for a lattice.threshold of 1e-4 or 1e-8.
 """
 
 import argparse
@@ -24,6 +24,7 @@ CONFIGS |= {name: ROOT / "configs" / f"{name}.yaml" for name in EXTRA_CASES}
 # What the endings of a name change, in the order in which they come off.
 VARIANTS = {
     "-loose": ["lattice.threshold=1e-4"],
+    "-tight": ["lattice.threshold=1e-8"],
     "-single": ["integrator.precision=single", "integrator.tolerance=1e-4"],
 }
 # Realizations and end time. The scheme and the step are always left to `auto`.
@@ -39,6 +40,7 @@ WORKSTATION: dict[str, Scale] = {
     "L1-1d": (48, 1e5),
     "self-trapping": (12, 1e5),
     "strong-3d-single": (4, 1e4),
+    "strong-3d-single-tight": (4, 1e3),
     "sigma-1": (16, 1e5),
     "sigma-4": (16, 1e6),
     "quasiperiodic": (16, 1e6),

@@ -90,7 +90,7 @@ def print_decades(paths: dict[str, Path]) -> None:
     """An exponent has settled if it is the same in one decade as in the next."""
     rows = []
     for case, path in paths.items():
-        end = latchaos.analyze(path)["window"][1]
+        end = end_of(path)
         stops = [stop for stop in (end / 100, end / 10, end) if stop >= 100]
         decades = [latchaos.analyze(path, stop / 10, stop)["exponents"] for stop in stops]
         for name in "m2", "ftmle":
@@ -99,18 +99,27 @@ def print_decades(paths: dict[str, Path]) -> None:
     print_table(["case", "exponent", "two decades earlier", "one earlier", "the last decade"], rows)
 
 
+def end_of(path: Path) -> float:
+    return float(latchaos.analyze(path)["window"][1])
+
+
+def twins(paths: dict[str, Path]) -> list[tuple[str, str]]:
+    """The pairs of cases that differ only in their threshold."""
+    pairs = [(case, case + ending) for case in paths for ending in ("-loose", "-tight")]
+    return [pair for pair in pairs if pair[1] in paths]
+
+
 def print_thresholds(paths: dict[str, Path]) -> None:
-    """Each run with a loose threshold beside its twin, over the last decade that both have."""
+    """Over the last whole decade that both twins have."""
     rows = []
-    for case in paths:
-        pair = [paths[name] for name in (case, f"{case}-loose") if name in paths]
-        end = min(latchaos.analyze(path)["window"][1] for path in pair)
-        for path in pair if len(pair) == 2 else ():
-            found = latchaos.analyze(path, end / 10, end)["exponents"]
-            with latchaos.open(path) as data:
+    for pair in twins(paths):
+        end = 10 ** np.floor(np.log10(1.001 * min(end_of(paths[case]) for case in pair)))
+        for case in pair:
+            found = latchaos.analyze(paths[case], end / 10, end)["exponents"]
+            with latchaos.open(paths[case]) as data:
                 last = data[["active_sites", "m2"]].sel(time=end, method="nearest").mean()
             cells = [with_error(found[x]["value"], found[x]["error"]) for x in MAIN_EXPONENTS]
-            rows.append([path.stem, rough(end), *(f"{last[x]:.0f}" for x in last), *cells])
+            rows.append([case, rough(end), *(f"{last[x]:.0f}" for x in last), *cells])
     print_table(["case", "end", "sites in the window", "m2 at the end", "m2", "P", "Λ"], rows)
 
 
@@ -131,6 +140,10 @@ def print_spectrum(path: Path) -> None:
 
 def write_report(cases: list[str], folder: Path) -> None:
     paths = {case: folder / f"{case}.h5" for case in cases}
+    print_thresholds(paths)
+    # From here on, the twin that goes further stands for both.
+    for pair in twins(paths):
+        paths.pop(min(reversed(pair), key=lambda case: end_of(folder / f"{case}.h5")), None)
     rows = [summarize(case, path) for case, path in paths.items()]
     with (folder / "exponents.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
@@ -138,7 +151,6 @@ def write_report(cases: list[str], folder: Path) -> None:
         writer.writerows(rows)
     print_exponents(rows)
     print_decades(paths)
-    print_thresholds(paths)
     if "packet-spectrum" in paths:
         print_spectrum(paths["packet-spectrum"])
     for name, (kind, beginnings) in FIGURES.items():
