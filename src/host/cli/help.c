@@ -37,7 +37,7 @@ const command commands[] = {
      "show the resolved settings, the expected regime, and the cost", SET_HELP JSON_HELP},
     {"analyze", command_analyze, 1, INT_MAX, " from to span arithmetic json csv ",
      "OUT.h5...|FOLDER [--from T] [--to T] [options]",
-     "print the power-law exponents, with their errors",
+     "print the power laws or the Lyapunov exponents, with their errors",
      "  --from T, --to T    the window of time; by default the last decade\n"
      "  --span DECADES      the width of the smoothing; by default 1\n"
      "  --arithmetic        average the values over realizations, not their logarithms\n"
@@ -83,7 +83,7 @@ const command commands[] = {
      "check every fast kernel on this machine against plain loops", BACKEND_HELP},
     {"bench", command_bench, 0, 0,
      " backend device isa threads full all-schemes seconds json csv report quiet ", "[options]",
-     "time the thesis's four cases on this machine",
+     "time this machine on the four cases of Many Manda's thesis",
      BACKEND_HELP THREADS_HELP
      "  --seconds N         about how long to spend on timing; by default 45\n"
      "  --full              run to the real end times; on a CPU that takes days\n"
