@@ -212,7 +212,7 @@ def judge_spills(pool: ThreadPoolExecutor) -> bool:
     cubins = MACHINE_CODE.glob("*/*sm_*.cubin")
     built = sorted({int(re.findall(r"sm_(\d+)", path.name)[0]) for path in cubins})
     if not {A100.architecture, H100.architecture} <= set(built):
-        sys.exit(f"{MACHINE_CODE} lacks sm_80 or sm_90; build with the default architectures")
+        sys.exit(f"{MACHINE_CODE} lacks sm_80 or sm_90; build it as .ci/run does")
     files = "chains", "stream", "small_lattices"
     jobs = [
         pool.submit(spilling_kernels, *one) for one in itertools.product(files, built, PRECISIONS)
