@@ -30,17 +30,17 @@ VARIANTS = {
 # Realizations and end time. The scheme and the step are always left to `auto`.
 Scale = tuple[int | None, float | None]
 WORKSTATION: dict[str, Scale] = {
-    "S2-1d-single": (24, 1e6),
+    "S2-1d-single": (16, 1e6),
     "W4-1d-single": (12, 1e7),
     "S3-2d-single": (4, 1e5),
     "S3-2d-single-loose": (4, 1e5),
-    "W2-2d-single": (12, 1e5),
-    "dkg-strong-1d": (24, 1e6),
-    "dkg-weak-1d": (24, 1e6),
+    "W2-2d-single": (8, 1e5),
+    "dkg-strong-1d": (16, 1e6),
+    "dkg-weak-1d": (16, 1e6),
     "L1-1d": (48, 1e5),
     "self-trapping": (12, 1e5),
-    "strong-3d-single": (4, 1e4),
-    "strong-3d-single-tight": (4, 1e3),
+    "strong-3d-single": (4, 10**3.85),
+    "strong-3d-single-tight": (4, 10**2.9),
     "sigma-1": (16, 1e5),
     "sigma-4": (16, 1e6),
     "quasiperiodic": (16, 1e6),

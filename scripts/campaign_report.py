@@ -110,10 +110,10 @@ def twins(paths: dict[str, Path]) -> list[tuple[str, str]]:
 
 
 def print_thresholds(paths: dict[str, Path]) -> None:
-    """Over the last whole decade that both twins have."""
+    """Over the last decade that both twins have."""
     rows = []
     for pair in twins(paths):
-        end = 10 ** np.floor(np.log10(1.001 * min(end_of(paths[case]) for case in pair)))
+        end = min(end_of(paths[case]) for case in pair)
         for case in pair:
             found = latchaos.analyze(paths[case], end / 10, end)["exponents"]
             with latchaos.open(paths[case]) as data:
