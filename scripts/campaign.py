@@ -34,7 +34,7 @@ WORKSTATION: dict[str, Scale] = {
     "W4-1d-single": (12, 1e7),
     "S3-2d-single": (4, 1e5),
     "S3-2d-single-loose": (4, 1e5),
-    "W2-2d-single": (8, 1e5),
+    "W2-2d-single": (8, 10**4.75),
     "dkg-strong-1d": (16, 1e6),
     "dkg-weak-1d": (16, 1e6),
     "L1-1d": (48, 1e5),

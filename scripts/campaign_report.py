@@ -21,7 +21,7 @@ EXPONENTS = {
 MAIN_EXPONENTS = list(EXPONENTS)[:3]
 # Each figure's kind, and how the names of its cases begin.
 FIGURES = {
-    "chain": ("exponents", ("S2-1d", "W4-1d", "L1-1d", "self-trapping")),
+    "chain": ("exponents", ("S2-1d", "W4-1d", "L1-1d")),
     "sheet": ("exponents", ("S3-2d", "W2-2d", "strong-3d")),
     "klein-gordon": ("exponents", ("dkg-strong-1d", "dkg-weak-1d")),
     "powers": ("exponents", ("sigma-1", "sigma-4", "quasiperiodic")),
