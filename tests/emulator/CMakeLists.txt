@@ -11,7 +11,7 @@ add_library(lc_emulated_gpu_single OBJECT ${single_sources})
 target_link_libraries(lc_emulated_gpu_single PRIVATE lc_single)
 target_sources(lc_emulated_gpu INTERFACE $<TARGET_OBJECTS:lc_emulated_gpu_single>)
 # The emulator never leaves the machine that built it. Without the instruction, each FMA is a call.
-check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"fma\"); }" LATCHAOS_HOST_HAS_fma)
+find_host_feature(fma)
 foreach(target lc_emulated_gpu lc_emulated_gpu_single)
   target_include_directories(${target} SYSTEM BEFORE PRIVATE include)
   target_include_directories(${target} PRIVATE ..)
