@@ -14,7 +14,7 @@ typedef enum { LC_CONVERGED, LC_FALLING_TO_ZERO, LC_NOT_CONVERGED } lc_trend;
 typedef struct {
   double value, error;
   lc_trend trend;
-  double power, power_error;  // of t over the period; NaN if the value is not always positive
+  double power, power_error;  // of t over the period; not finite unless both ends are positive
 } lc_estimate;
 
 typedef struct {
