@@ -104,7 +104,7 @@ def test_a_run_in_single_precision_whose_norm_has_strayed_gets_a_warning(config)
 
 def test_progress_does_not_flood_a_log_file(config, capsys):
     with pytest.raises(latchaos.StoppedError):
-        latchaos.run(config, "long.h5", overrides={"time.end": 1e9}, max_wall=4)
+        latchaos.run(config, "long.h5", overrides={"time.end": 1e9}, max_wall=6)
     printed = capsys.readouterr().err
     assert "\r" not in printed
     assert printed.count("%") == 1
