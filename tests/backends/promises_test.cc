@@ -80,6 +80,29 @@ TEST_P(Backend, StoppedAndExtendedRunsEqualAnUnbrokenOne) {
   }
 }
 
+// The shorter runs end on a sample time of the longer one, and between two of them.
+TEST_P(Backend, AShortenedRunEqualsOneThatWasNeverLonger) {
+  const lc_run_options plain = options;
+  for (const Overrides &shorter :
+       {Overrides{{"time.end", "10"}, {"output.snapshots", "{per_decade: 1}"}},
+        Overrides{{"time.end", "7.3"}, {"output.snapshots", "{per_decade: 2}"}},
+        Overrides{{"time.end", "7.3"}, {"lattice.size", "8"}, {"deviation.vectors", "3"}}}) {
+    const Overrides settings = Overrides{{"ensemble.realizations", "3"}} + shorter;
+    options = plain;
+    Result direct = Integrate(settings);
+    std::string path = Path("shortened" + std::to_string(Files().size()));
+    int polls = 6;
+    options.output = path.c_str();
+    options.resume = true;
+    options.should_stop = StopAfter;
+    options.user = &polls;
+    ASSERT_EQ(Try(settings + Overrides{{"time.end", "1e6"}}).status, LC_STOPPED);
+    ASSERT_GT(Largest(Result(path)["checkpoint/step"]), 0);
+    options.should_stop = nullptr;
+    EXPECT_TRUE(SameData(direct, Integrate(settings)));
+  }
+}
+
 TEST_P(Backend, ResumeAddsRealizationsWithTheBitsOfTheLargerEnsemble) {
   const lc_run_options plain = options;
   const Overrides settings =

@@ -131,6 +131,16 @@ TEST_F(Command, AnExtendedRunHasNoFinalStateUntilItEnds) {
     EXPECT_EQ(Largest(Result(Path("small.h5"))[name]), 0);
 }
 
+TEST_F(Command, AnEarlierEndIsRefusedOnceItIsReached) {
+  std::string run = "latchaos run small.yaml --resume --set time.end=";
+  Succeed(run + "20");
+  std::string before = ReadFile(Path("small.h5"));
+  Finished refused = Shell(run + "19");
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("has already reached t = 20"));
+  EXPECT_EQ(ReadFile(Path("small.h5")), before);
+}
+
 TEST_F(Command, MergeCanWaitUntilEveryShardIsAtTheSameEnd) {
   std::string run = "latchaos run small.yaml --resume --set ensemble.realizations=2 --shard ";
   std::string merge = "latchaos merge small.0-of-2.h5 small.1-of-2.h5 -o all.h5 --when-finished";

@@ -23,8 +23,8 @@ const command commands[] = {
      "folder\n" SET_HELP BACKEND_HELP THREADS_HELP
      "  --batch N           the most realizations in progress at once\n"
      "  --shard I/N         run every N-th realization from the I-th, counting from 0\n"
-     "  --resume            go on with OUT.h5 if it exists; a later time.end, or more\n"
-     "                      ensemble.realizations, extends it\n"
+     "  --resume            go on with OUT.h5 if it exists, also with more realizations,\n"
+     "                      or to any time.end that it has not reached\n"
      "  --max-wall H:MM:SS  save and stop before this much time has passed\n"
      "  --force             replace an existing OUT.h5\n"
      "  --no-mpi            under mpirun, make this process a run of its own\n"

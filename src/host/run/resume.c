@@ -4,19 +4,23 @@
 
 #include "host/support/error.h"
 
-// A longer run may add snapshots past the earlier end, and may lack the one at that end.
+// Snapshots may differ past the nearer of the two ends. A longer run may also lack the one at the
+// earlier end.
 static bool snapshots_continue(const lc_schedule *earlier, const lc_schedule *later) {
-  size_t before_end = lc_steps_through(&earlier->snapshots, earlier->steps - 1);
-  if (before_end != lc_steps_through(&later->snapshots, earlier->steps - 1)) return false;
+  bool shortened = later->steps < earlier->steps;
+  int64_t end = shortened ? later->steps : earlier->steps;
+  size_t before_end = lc_steps_through(&earlier->snapshots, end - 1);
+  if (before_end != lc_steps_through(&later->snapshots, end - 1)) return false;
   for (size_t i = 0; i < before_end; i++) {
     if (earlier->snapshots.at[i] != later->snapshots.at[i]) return false;
   }
+  if (shortened) return true;
   bool had = earlier->snapshots.count > before_end;
   bool has = lc_steps_find(&later->snapshots, earlier->steps) >= 0;
   return had == has || (had && later->steps > earlier->steps && later->snapshots.count > 0);
 }
 
-static lc_status compare(const lc_result *earlier, const lc_runner *run, lc_error *why) {
+static lc_status compare_settings(const lc_result *earlier, const lc_runner *run, lc_error *why) {
   const lc_plan *plan = &run->plan;
   const lc_layout *layout = &earlier->file.layout;
   uint32_t checksum = plan->source.checksum;
@@ -34,13 +38,6 @@ static lc_status compare(const lc_result *earlier, const lc_runner *run, lc_erro
     return LC_FAIL(why, LC_BAD_INPUT, "initial differs: the run began from another state");
   }
   LC_TRY(lc_settings_compare(&plan->settings, &earlier->settings, true, why));
-  if (plan->schedule.steps < earlier->schedule.steps) {
-    return LC_FAIL(why, LC_BAD_INPUT, "time.end differs: %g against %g, and it may only grow",
-                   plan->settings.end, earlier->settings.end);
-  }
-  if (!snapshots_continue(&earlier->schedule, &plan->schedule)) {
-    return LC_FAIL(why, LC_BAD_INPUT, "output.snapshots differs before the file's time.end");
-  }
   if (layout->shard != run->layout.shard || layout->shards != run->layout.shards) {
     return LC_FAIL(why, LC_BAD_INPUT, "--shard differs: %d/%d against %d/%d", run->layout.shard,
                    run->layout.shards, layout->shard, layout->shards);
@@ -48,13 +45,25 @@ static lc_status compare(const lc_result *earlier, const lc_runner *run, lc_erro
   return LC_OK;
 }
 
-lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
-  lc_error why;
-  lc_status status = compare(earlier, run, &why);
-  if (status != LC_OK) {
-    return LC_FAIL(run->error, status, "%s: cannot resume this run: %s", earlier->path,
-                   why.message);
+// No step can be taken back, so an earlier end must still lie ahead of every realization.
+static lc_status compare_times(const lc_result *earlier, const lc_runner *run, lc_error *why) {
+  const lc_plan *plan = &run->plan;
+  int64_t reached = -1;
+  for (int64_t member = 0; member < earlier->file.layout.members; member++)
+    if (run->members[member].step > reached) reached = run->members[member].step;
+  if (plan->schedule.steps < earlier->schedule.steps && plan->schedule.steps <= reached) {
+    return LC_FAIL(why, LC_BAD_INPUT,
+                   "time.end differs: %g against %g, and the run has already reached t = %g",
+                   plan->settings.end, earlier->settings.end,
+                   lc_step_time(reached, plan->settings.dt));
   }
+  if (!snapshots_continue(&earlier->schedule, &plan->schedule))
+    return LC_FAIL(why, LC_BAD_INPUT, "output.snapshots differs before the file's time.end");
+  return LC_OK;
+}
+
+static lc_status read_members(const lc_result *earlier, lc_runner *run) {
+  lc_status status = LC_OK;
   LC_TRY(lc_result_check_layout(earlier, run->error));
   static const char *const names[] = {"checkpoint/step", "status"};
   lc_array columns[LC_COUNT(names)] = {0};
@@ -71,4 +80,15 @@ lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
   }
   for (int k = 0; k < LC_COUNT(names); k++) lc_array_free(&columns[k]);
   return status;
+}
+
+lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
+  lc_error why;
+  lc_status status = compare_settings(earlier, run, &why);
+  if (status == LC_OK) {
+    LC_TRY(read_members(earlier, run));
+    status = compare_times(earlier, run, &why);
+  }
+  if (status == LC_OK) return LC_OK;
+  return LC_FAIL(run->error, status, "%s: cannot resume this run: %s", earlier->path, why.message);
 }

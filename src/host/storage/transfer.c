@@ -30,9 +30,10 @@ static hsize_t target_member(const copier *c, hsize_t member) {
 
 // The sample times of two runs differ only from the shorter one's last sample on.
 static size_t shared_samples(const copier *c) {
-  const lc_steps *old = &c->from->layout.schedule->samples;
-  return old->count -
-         (lc_steps_find(&c->to->layout.schedule->samples, old->at[old->count - 1]) < 0);
+  const lc_steps *from = &c->from->layout.schedule->samples;
+  const lc_steps *to = &c->to->layout.schedule->samples;
+  size_t count = from->count < to->count ? from->count : to->count;
+  return count - (from->at[count - 1] != to->at[count - 1]);
 }
 
 static void copy_values(copier *c, const lc_dataset *dataset, const hsize_t *shape, int rank) {
@@ -66,7 +67,7 @@ static bool is_blank(const double *values, size_t count, bool snapshot) {
   return true;
 }
 
-// Whether a realization is at its end in the file that it goes into, which may be a longer run.
+// Whether a realization is at its end in the file that it goes into, which may have another end.
 static bool has_ended(copier *c, hsize_t member) {
   int64_t step = 0;
   int status = 0;
