@@ -103,6 +103,8 @@ def power_laws(
             upper.set_ylim(top=top * (top / bottom) ** (0.09 * len(paths)))
             upper.legend(loc="upper right" if name == "ftmle" else "upper left")
         lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
+        # Ticks that followed the panel's size could widen after the layout had made room for them.
+        lower.locator_params(axis="y", nbins=4)
     figure.align_ylabels()
     style.add_warnings(figure, paths, [analysis["warnings"] for analysis in analyses])
     return figure
