@@ -82,10 +82,6 @@ static void print_csv(const lc_analysis *a, FILE *stream) {
   }
 }
 
-static void print_cell(FILE *stream, double value) {
-  (void)(isnan(value) ? fprintf(stream, "%10s", "-") : fprintf(stream, "%10.3f", value));
-}
-
 static void print_slopes(const lc_analysis *a, FILE *stream) {
   (void)fprintf(stream, "\n%-18s%10s%10s%10s%7s\n", "observable", "exponent", "error", "expected",
                 "count");
@@ -93,9 +89,9 @@ static void print_slopes(const lc_analysis *a, FILE *stream) {
     const lc_exponent *exponent = &series->exponent;
     if (!exponent->name) continue;
     (void)fprintf(stream, "%-18s", exponent->name);
-    print_cell(stream, exponent->value);
-    print_cell(stream, exponent->error);
-    print_cell(stream, exponent->expected);
+    lc_print_cell(stream, "%*.3f", 10, exponent->value);
+    lc_print_cell(stream, "%*.3f", 10, exponent->error);
+    lc_print_cell(stream, "%*.3f", 10, exponent->expected);
     (void)fprintf(stream, "%7lld%s%s\n", (long long)exponent->realizations,
                   exponent->note ? "  " : "", series->note);
   }

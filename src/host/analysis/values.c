@@ -164,20 +164,15 @@ void lc_values_describe(const lc_values *values, lc_json about) {
   lc_json_real(about, "chaotic_share", values->chaotic_share);
 }
 
-static void print_number(FILE *stream, const char *format, int width, double number) {
-  (void)(isnan(number) ? fprintf(stream, "%*s", width, "-")
-                       : fprintf(stream, format, width, number));
-}
-
 static void print_estimate(FILE *stream, const lc_values *values, const char *name,
                            lc_estimate estimate) {
   (void)fprintf(stream, "%-18s%12.5g", name, estimate.value);
-  print_number(stream, "%*.2g", 10, estimate.error);
+  lc_print_cell(stream, "%*.2g", 10, estimate.error);
   if (values->filled) {
     (void)fprintf(stream, "  %s", trend_names[estimate.trend]);
   } else {
-    print_number(stream, "%*.3f", 12, estimate.power);
-    print_number(stream, "%*.3f", 10, estimate.power_error);
+    lc_print_cell(stream, "%*.3f", 12, estimate.power);
+    lc_print_cell(stream, "%*.3f", 10, estimate.power_error);
   }
   (void)fputc('\n', stream);
 }

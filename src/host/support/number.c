@@ -100,3 +100,7 @@ lc_number_text lc_format_bytes(double bytes) {
   (void)snprintf(number.text, sizeof number.text, "%.3g %s", bytes, units[unit]);
   return number;
 }
+
+void lc_print_cell(FILE *stream, const char *format, int width, double value) {
+  (void)(isnan(value) ? fprintf(stream, "%*s", width, "-") : fprintf(stream, format, width, value));
+}

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 
 typedef struct {
   char text[40];
@@ -21,6 +22,8 @@ bool lc_parse_whole(const char *text, uint64_t *value);
 // The shortest text that reads back as `value`, in a form that YAML 1.1 and JSON take for a real.
 lc_number_text lc_format_real(double value);
 lc_number_text lc_format_bytes(double bytes);
+// A cell of a table, with "-" for NaN. The format takes the width and the value, as "%*.3f" does.
+void lc_print_cell(FILE *stream, const char *format, int width, double value);
 
 #ifdef __cplusplus
 }
