@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run the cases of docs/validation.md at a chosen scale, and make that page's tables and figures.
+"""Run the thesis's cases and further ones at a chosen scale, and make their tables and figures.
 
 Typed again, it goes on where it stopped. A larger --end or --realizations extends the runs that
 are there. A case's name may end in -single for single precision, and then in -loose or -tight
@@ -27,9 +27,10 @@ VARIANTS = {
     "-tight": ["lattice.threshold=1e-8"],
     "-single": ["integrator.precision=single", "integrator.tolerance=1e-4"],
 }
-# Realizations and end time. The scheme and the step are always left to `auto`.
+# Realizations and end time.
 Scale = tuple[int | None, float | None]
-WORKSTATION: dict[str, Scale] = {
+# The runs of docs/validation.md, which leave the scheme and the step to `auto`.
+VALIDATION: dict[str, Scale] = {
     "S2-1d-single": (16, 1e6),
     "W4-1d-single": (12, 1e7),
     "S3-2d-single": (4, 1e5),
@@ -45,6 +46,24 @@ WORKSTATION: dict[str, Scale] = {
     "sigma-4": (16, 1e6),
     "quasiperiodic": (16, 1e6),
     "packet-spectrum": (8, 1e5),
+}
+# A cheaper look at all cases, in which these are the longer runs. Users' folders resume only as
+# long as their savings stay the same.
+WORKSTATION: dict[str, Scale] = {
+    "S2-1d": (64, 1e6),
+    "W4-1d": (24, 1e7),
+    "S3-2d": (12, 1e5),
+    "W2-2d": (12, 1e5),
+    "L1-1d": (48, 1e5),
+    "dkg-weak-1d": (24, 1e6),
+    "dkg-strong-1d": (24, 1e6),
+}
+WORKSTATION_SAVINGS = {name: ["lattice.threshold=1e-5"] for name in CONFIGS if name.endswith("2d")}
+WORKSTATION_SAVINGS["W2-2d"] += ["integrator.scheme=bond6", "integrator.dt=0.25"]
+WORKSTATION_SAVINGS |= {
+    "S2-1d": ["integrator.tolerance=1e-4"],
+    "W4-1d": ["integrator.scheme=bond6", f"integrator.dt={10 / 22}"],
+    "S3-2d": ["lattice.threshold=4e-3"],  # 1e-5 of its norm, as for a single site
 }
 
 
@@ -64,8 +83,11 @@ def arguments(case: str, options: argparse.Namespace) -> list[str]:
     scales: dict[str, Scale] = {
         "full": (None, None),
         "smoke": (2, 100),
+        "validation": VALIDATION.get(case, brief),
         "workstation": WORKSTATION.get(case, brief),
     }
+    if options.scale == "workstation":
+        settings += WORKSTATION_SAVINGS.get(case, [])
     realizations, end = scales[options.scale]
     if realizations := options.realizations or realizations:
         settings.append(f"ensemble.realizations={realizations}")
@@ -95,16 +117,18 @@ def main() -> int:
     parser.add_argument(
         "cases",
         nargs="*",
-        help="by default those of docs/validation.md, or at the other scales all of: "
+        help="by default all, or at the scale `validation` those of docs/validation.md: "
         + " ".join(CONFIGS),
     )
-    parser.add_argument("--scale", choices=["smoke", "workstation", "full"], default="workstation")
+    parser.add_argument(
+        "--scale", choices=["smoke", "workstation", "validation", "full"], default="workstation"
+    )
     parser.add_argument("--realizations", type=int)
     parser.add_argument("--end", type=float)
     parser.add_argument("--folder", type=Path, help="by default campaign-SCALE")
     parser.add_argument("--estimate", action="store_true", help="only print the expected cost")
     options = parser.parse_args()
-    cases = options.cases or list(WORKSTATION if options.scale == "workstation" else CONFIGS)
+    cases = options.cases or list(VALIDATION if options.scale == "validation" else CONFIGS)
     if unknown := [case for case in cases if split_name(case)[0] not in CONFIGS]:
         parser.error(f"unknown case {unknown[0]}")
     if options.estimate:

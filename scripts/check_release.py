@@ -1,9 +1,12 @@
 """Try a release's files and programs on today's build. scripts/check-release runs this."""
 
+import argparse
+import itertools
 import json
 import os
 import random
 import re
+import runpy
 import shutil
 import signal
 import subprocess
@@ -237,6 +240,24 @@ def check_programs() -> None:
     print("The released configurations mean what they did")
 
 
+def check_campaign() -> None:
+    """A campaign's folder resumes only if each case keeps its settings."""
+
+    def settings(words: list[str]) -> dict[str, Any]:
+        pairs = (word.split("=")[1:] for word in words if word.startswith("--set="))
+        return {key: value if value[0].isalpha() else float(value) for key, value in pairs}
+
+    sys.path.append(str(ROOT / "python"))
+    os.environ["LATCHAOS_LIBRARY"] = str(TODAY / "liblatchaos.so")
+    old, new = (runpy.run_path(f"{top}/scripts/campaign.py") for top in (RELEASE / "source", ROOT))
+    for case, scale in itertools.product(old["CONFIGS"], ("smoke", "workstation", "full")):
+        options = argparse.Namespace(scale=scale, realizations=None, end=None)
+        before = settings(old["overrides"](case, options))
+        now = settings(new["arguments"](case, options))
+        require(before == now, f"the campaign's {case} at {scale} now has {now}, not {before}")
+    print("The released campaigns keep their settings")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
@@ -245,6 +266,7 @@ def main() -> None:
         fixture = shutil.copy(RELEASE / "source" / "tests" / "data" / "format-1.h5", scratch)
         output_of(NEW, "analyze", fixture)
         check_programs()
+        check_campaign()
         check_random_runs(300)
     print("Both promises hold.")
 
