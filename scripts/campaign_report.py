@@ -104,12 +104,12 @@ def end_of(path: Path) -> float:
 
 
 def twins(paths: dict[str, Path]) -> list[tuple[str, str]]:
-    """The pairs of cases that differ only in their threshold."""
-    pairs = [(case, case + ending) for case in paths for ending in ("-loose", "-tight")]
+    """The pairs of cases that differ only in their threshold, or only in their precision."""
+    pairs = [(case, case + ending) for ending in ("-loose", "-tight", "-single") for case in paths]
     return [pair for pair in pairs if pair[1] in paths]
 
 
-def print_thresholds(paths: dict[str, Path]) -> None:
+def print_twins(paths: dict[str, Path]) -> None:
     """Over the last decade that both twins have."""
     rows = []
     for pair in twins(paths):
@@ -117,9 +117,13 @@ def print_thresholds(paths: dict[str, Path]) -> None:
         for case in pair:
             found = latchaos.analyze(paths[case], end / 10, end)["exponents"]
             with latchaos.open(paths[case]) as data:
-                last = data[["active_sites", "m2"]].sel(time=end, method="nearest").mean()
-            cells = [with_error(found[x]["value"], found[x]["error"]) for x in MAIN_EXPONENTS]
-            rows.append([case, rough(end), *(f"{last[x]:.0f}" for x in last), *cells])
+                last = data[["active_sites", "m2"]].sel(time=end, method="nearest").load()
+            m2 = last["m2"].values
+            row = [case, rough(end), f"{last['active_sites'].mean():.0f}"]
+            row += [f"{m2.mean():.0f} ± {m2.std(ddof=1) / np.sqrt(m2.size):.0f}"]
+            row += [with_error(found[x]["value"], found[x]["error"]) for x in MAIN_EXPONENTS]
+            if row not in rows:
+                rows.append(row)
     print_table(["case", "end", "sites in the window", "m2 at the end", "m2", "P", "Λ"], rows)
 
 
@@ -140,7 +144,7 @@ def print_spectrum(path: Path) -> None:
 
 def write_report(cases: list[str], folder: Path) -> None:
     paths = {case: folder / f"{case}.h5" for case in cases}
-    print_thresholds(paths)
+    print_twins(paths)
     # From here on, the twin that goes further stands for both.
     for pair in twins(paths):
         paths.pop(min(reversed(pair), key=lambda case: end_of(folder / f"{case}.h5")), None)

@@ -70,10 +70,10 @@ def test_the_tutorial_runs_and_finds_what_it_says():
 
 @pytest.mark.long
 def test_campaign_makes_its_table_and_figures():
-    table = output_of(
-        sys.executable, ROOT / "scripts" / "campaign.py", "--scale=smoke", "S2-1d", "dkg-weak-1d"
-    )
+    cases = "S2-1d", "S2-1d-single", "dkg-weak-1d"
+    table = output_of(sys.executable, ROOT / "scripts" / "campaign.py", "--scale=smoke", *cases)
     assert "| S2-1d | 2 | 1e2 |" in table
+    assert "| S2-1d-single | 1e2 |" in table  # beside its twin in double
     with open("campaign-smoke/exponents.csv") as rows:
         assert "\nS2-1d,2,1e1,1e2," in rows.read()
     assert {"exponents.csv", "chain.png"} <= set(os.listdir("campaign-smoke"))
