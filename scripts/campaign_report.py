@@ -118,9 +118,9 @@ def print_twins(paths: dict[str, Path]) -> None:
             found = latchaos.analyze(paths[case], end / 10, end)["exponents"]
             with latchaos.open(paths[case]) as data:
                 last = data[["active_sites", "m2"]].sel(time=end, method="nearest").load()
-            m2 = last["m2"].values
+            m2 = last["m2"]
             row = [case, rough(end), f"{last['active_sites'].mean():.0f}"]
-            row += [f"{m2.mean():.0f} ± {m2.std(ddof=1) / np.sqrt(m2.size):.0f}"]
+            row += [f"{m2.mean():.0f} ± {m2.std(ddof=1) / np.sqrt(m2.count()):.0f}"]
             row += [with_error(found[x]["value"], found[x]["error"]) for x in MAIN_EXPONENTS]
             if row not in rows:
                 rows.append(row)
