@@ -55,22 +55,13 @@ LC_INLINE ptrdiff_t corner(const square *s, int k) { return s->index + k / 2 * s
 
 // The four turns come before the deviation vector's bonds, which would crowd their registers.
 LC_INLINE void close_and_turn_whole(const lc_sweep *sweep, const square_maps *t, square *s) {
-  lc_real u[4];
-  lc_real boost[4];
-  lc_turn turn[4];
   close_square(sweep, 0, t, s);
-  LC_UNROLL
-  for (int k = 0; k < 4; k++) {
-    lc_site x = s->x[k / 2][0][k % 2];
-    lc_real n = lc_site_dot(x, x);
-    boost[k] = lc_cheap_boost(sweep, n);
-    u[k] = lc_sweep_frequency(sweep, corner(s, k), n, boost[k]);
-  }
-  uint64_t negated = lc_find_turns(sweep, LC_WHOLE, u, 4, turn);
+  lc_four_turns four = lc_find_four_turns(sweep, s->index, s->span, s->x);
   if (sweep->fields == 2) close_square(sweep, 1, t, s);
   LC_UNROLL
-  for (int k = 0; k < 4; k++) lc_turn_vector(sweep, turn[k], boost[k], s->x[k / 2], k % 2);
-  lc_finish_shears(sweep, negated, 4, s->x);
+  for (int k = 0; k < 4; k++)
+    lc_turn_vector(sweep, four.turn[k], four.boost[k], s->x[k / 2], k % 2);
+  lc_finish_shears(sweep, four.negated, 4, s->x);
 }
 
 LC_INLINE void close_and_turn_part(const lc_sweep *sweep, lc_part part, ptrdiff_t slot,

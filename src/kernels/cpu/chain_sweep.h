@@ -19,12 +19,40 @@ LC_INLINE void sweep_pair(const lc_sweep *sweep, lc_part part, int index, int sl
   lc_finish(sweep, &visit, done);
 }
 
+// The deviation vector's hops come last, since they would crowd the polynomials' registers.
+LC_INLINE void sweep_two_pairs(const lc_sweep *sweep, int index, pipeline *at) {
+  lc_site done[2][2][2];
+  LC_UNROLL
+  for (int j = 0; j < 2; j++)
+    hop_pair(sweep->field[0], index + 2 * j, NULL, sweep->stage, &at[0], done[j][0]);
+  lc_four_turns four = lc_find_four_turns(sweep, index, 2, done);
+  LC_UNROLL
+  for (int j = 0; j < 2; j++) {
+    if (sweep->fields == 2)
+      hop_pair(sweep->field[1], index + 2 * j, NULL, sweep->stage, &at[1], done[j][1]);
+    LC_UNROLL
+    for (int k = 0; k < 2; k++)
+      lc_turn_vector(sweep, four.turn[2 * j + k], four.boost[2 * j + k], done[j], k);
+    lc_finish_shears(sweep, four.negated >> 2 * j * LC_LANES, 2, &done[j]);
+    LC_UNROLL
+    for (int k = 0; k < 2 * sweep->fields; k++)
+      sweep->field[k / 2][index + 2 * j + k % 2] = done[j][k / 2][k % 2];
+  }
+}
+
 LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, int from, int to,
                           const lc_row_shape *shape, pipeline *at) {
+  // Only a pipeline of four registers a field leaves room for two pairs.
+  const bool in_fours = part == LC_WHOLE && sweep->use == LC_APPLIES && sweep->fields <= 2 &&
+                        sizeof(pipeline) <= 4 * sizeof(lc_real);
   for (int i = from; i < to; i += 2) {
     int regular_until = i <= shape->wall ? shape->wall - 3 : shape->span - 4;
     if (part != LC_WHOLE && regular_until > to) regular_until = to;
-    for (; i < regular_until; i += 2) sweep_pair(sweep, part, i, i - from, NULL, at);
+    if (in_fours) {
+      for (; i + 2 < regular_until; i += 4) sweep_two_pairs(sweep, i, at);
+    } else {
+      for (; i < regular_until; i += 2) sweep_pair(sweep, part, i, i - from, NULL, at);
+    }
     if (part == LC_WHOLE || i < to) sweep_pair(sweep, part, i, i - from, shape, at);
   }
 }

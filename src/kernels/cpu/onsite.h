@@ -159,6 +159,30 @@ LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int cou
   }
 }
 
+// With 32 registers a whole sweep turns four vectors at a time, so that the polynomials of one need
+// not wait for their own results. They are two pairs, the second `stride` vectors after the first.
+typedef struct {
+  lc_real boost[4];
+  lc_turn turn[4];
+  uint64_t negated;  // see lc_find_turns
+} lc_four_turns;
+
+// Needs only the orbit, of pairs[pair][field][vector].
+LC_INLINE lc_four_turns lc_find_four_turns(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t stride,
+                                           lc_site (*pairs)[2][2]) {
+  lc_four_turns four;
+  lc_real u[4];
+  LC_UNROLL
+  for (int k = 0; k < 4; k++) {
+    lc_site x = pairs[k / 2][0][k % 2];
+    lc_real n = lc_site_dot(x, x);
+    four.boost[k] = lc_cheap_boost(sweep, n);
+    u[k] = lc_sweep_frequency(sweep, index + k / 2 * stride + k % 2, n, four.boost[k]);
+  }
+  four.negated = lc_find_turns(sweep, LC_WHOLE, u, 4, four.turn);
+  return four;
+}
+
 // Applies the part's share of the map to pair[field][0 ... count).
 LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][2]) {
   lc_real n[2];
