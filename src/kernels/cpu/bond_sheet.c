@@ -122,18 +122,13 @@ LC_INLINE strips strips_at(const lc_packed *packed, const lc_task *task, int top
                   {packed, top, next ? next->hop[0] : 0, next ? next->lone[0] : lc_factor_of(1)}};
 }
 
-// Squares with the same tangents: those before the wall, at it, after it, and at the seam.
 enum { MOST_RUNS = 4 };
-typedef struct {
-  square_maps maps;
-  int end;
-} run;
 
-static void plan_runs(const lc_packed *packed, const lc_task *task, int top, run *runs) {
+static void plan_runs(const lc_packed *packed, const lc_task *task, int top, square_run *runs) {
   const tangents none = {lc_splat(0), lc_splat(0)};
   strips s = strips_at(packed, task, top);
   int span = packed->shape.span;
-  for (int i = 0; i < span; i = runs++->end) {
+  for (int i = 0; i < span; i = (int)runs++->end) {
     // The last odd square is the seam's, which is done beforehand.
     bool has_odd = top + 1 < packed->rows && i + 2 < span;
     runs->end = run_end(s.closing, i, has_odd ? run_end(s.odd, i + 1, span - 1) - 1 : span);
@@ -153,7 +148,7 @@ static void begin_pass(const lc_packed *packed, const lc_task *task) {
 LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
                           int from, int to) {
   int span = packed->shape.span;
-  run runs[MOST_RUNS];
+  square_run runs[MOST_RUNS];
   if (from < 0) {
     begin_pass(packed, task);
     from = 0;
@@ -170,11 +165,11 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
     }
     ptrdiff_t start = lc_row_start(packed, top);
     int cut = has_odd ? cut_square(s.closing) : span;
-    const run *at = runs;
-    for (int i = 0; i < span; i = at++->end) {
+    for (int i = 0, end = cut; i < span; i = end, end = span) {
       // These wait for the odd square on their left.
       if (i == cut) scale_sites_at_wall(s.closing, sweep->fields);
-      sweep_squares(sweep, start + i, start + at->end, span, &at->maps);
+      if (i == end) end = span;
+      sweep_squares(sweep, start, start + i, start + end, span, runs);
     }
     scale_lone_sites(s.opening, sweep->fields);
   }

@@ -1,5 +1,5 @@
-// The inner loop of the bond split in two dimensions: a run of squares with the same tangents. Each
-// even square follows the odd square at its lower right corner.
+// The inner loop of the bond split in two dimensions: the squares along two rows. Each even square
+// follows the odd square at its lower right corner.
 #ifndef LC_BOND_SQUARES_H
 #define LC_BOND_SQUARES_H
 
@@ -12,6 +12,12 @@ typedef struct {
 typedef struct {
   tangents odd, closing, opening;
 } square_maps;
+
+// Squares with the same tangents: those before the wall, at it, after it, or at the seam.
+typedef struct {
+  square_maps maps;
+  ptrdiff_t end;  // counted from the rows' start
+} square_run;
 
 // An even square on its way through the loop.
 typedef struct {
@@ -76,13 +82,16 @@ LC_INLINE void close_and_turn_part(const lc_sweep *sweep, lc_part part, ptrdiff_
   }
 }
 
-LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t from, ptrdiff_t end,
-                          ptrdiff_t span, const square_maps *t) {
+// One loop goes through all the runs, since starting a loop costs about half as much as a square.
+LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t start, ptrdiff_t from,
+                          ptrdiff_t end, ptrdiff_t span, const square_run *run) {
   square s;
   s.span = span;
   LC_UNROLL
   for (int f = 0; f < sweep->fields; f++) s.carried[f] = sweep->field[f][from + span];
   for (s.index = from; s.index < end; s.index += 2) {
+    while (s.index - start >= run->end) run++;
+    const square_maps *t = &run->maps;
     if (part == LC_WHOLE) {
       close_and_turn_whole(sweep, t, &s);
     } else {
@@ -101,14 +110,15 @@ LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t from, p
     if (lc_in_parts(sweep) && lc_part_hops(part, f)) sweep->field[f][end + span] = s.carried[f];
 }
 
-LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t end, ptrdiff_t span,
-                             const square_maps *t) {
-  if (!lc_in_parts(sweep)) sweep_part(sweep, LC_WHOLE, index, end, span, t);
+// The squares from `index` up to `end`, of the rows that begin at `start`.
+LC_INLINE void sweep_squares(const lc_sweep *sweep, ptrdiff_t start, ptrdiff_t index, ptrdiff_t end,
+                             ptrdiff_t span, const square_run *runs) {
+  if (!lc_in_parts(sweep)) sweep_part(sweep, LC_WHOLE, start, index, end, span, runs);
   for (ptrdiff_t from = index; lc_in_parts(sweep) && from < end; from += LC_BLOCK / 2) {
     ptrdiff_t to = from + LC_BLOCK / 2 < end ? from + LC_BLOCK / 2 : end;
-    sweep_part(sweep, LC_ORBIT_HOPS, from, to, span, t);
+    sweep_part(sweep, LC_ORBIT_HOPS, start, from, to, span, runs);
     lc_between_parts(sweep, 2 * (to - from));
-    sweep_part(sweep, LC_REST, from, to, span, t);
+    sweep_part(sweep, LC_REST, start, from, to, span, runs);
   }
 }
 
