@@ -146,19 +146,22 @@ LC_INLINE void find_boosts(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strid
   }
 }
 
-// This map leaves the memory idle, so it also fetches one vector of each coming plane for each
+// This map leaves the memory idle, so it also fetches two vectors of each coming plane for each
 // cube. The on-site map itself will be a plane behind those.
 LC_INLINE void turn_piece(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strides strides,
-                          int length, ptrdiff_t coming) {
+                          int length, lc_stretch coming) {
   enum { ROWS = LC_FEW_REGISTERS ? 1 : 2 };
   if (sweep->sigma == LC_SIGMA_ANY) find_boosts(sweep, first, strides, length);
   for (int j = 0; j < 4; j += ROWS) {
     ptrdiff_t start = first + lc_cube_corner(strides, 2 * j);
-    ptrdiff_t far = coming + j / 2 * strides.plane;
+    ptrdiff_t far = coming.from + j / 2 * strides.plane;
     for (int v = 0; v < length; v += 2) {
-      if (coming >= 0 && j % 2 == 0) {
-        fetch_site(sweep, far + v / 2);
-        __builtin_prefetch(sweep->epsilon + far + v / 2 - strides.plane, 0, 2);
+      if (coming.from + v < coming.to && j % 2 == 0) {
+        LC_UNROLL
+        for (int k = 0; k < 2; k++) {
+          fetch_site(sweep, far + v + k);
+          __builtin_prefetch(sweep->epsilon + far + v + k - strides.plane, 0, 2);
+        }
       }
       turn_vectors(sweep, start + v, strides.row, ROWS, j * PIECE + v);
     }
@@ -168,7 +171,7 @@ LC_INLINE void turn_piece(const lc_sweep *sweep, ptrdiff_t first, lc_cube_stride
 LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const lc_task *task,
                           int from, int to) {
   const int span = packed->shape.span;
-  ptrdiff_t coming = task->coming;
+  lc_stretch coming = task->coming;
   for (int row = from; row < to; row += 2) {
     beam odd = beam_at(packed, task->stage, 1, task->plane + 1, row + 1);
     beam closing = beam_at(packed, task->stage, 2, task->plane, row);
@@ -180,7 +183,7 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
       if (!closing.exists) continue;
       bond_cubes(packed, &closing, begin, end);
       turn_piece(sweep, closing.start + begin, strides_of(packed), end - begin, coming);
-      if (coming >= 0) coming += (end - begin) / 2;
+      coming.from += end - begin;
       if (opening.exists) bond_cubes(packed, &opening, begin, end);
     }
   }

@@ -161,15 +161,19 @@ void lc_packed_run(lc_packed *packed, const lc_program *program, int64_t repeats
 // The boost of power.h, for each of `count` vectors.
 void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_t count);
 
+typedef struct {
+  ptrdiff_t from, to;  // vectors
+} lc_stretch;
+
 // One stage, as a run meets it.
 typedef struct {
   const lc_stage *stage;
   const lc_stage *next;  // NULL at the run's end
   const lc_polynomial *polynomial;
-  lc_real *scratch;  // LC_SCRATCH_ROWS rows of its own, on a sheet without the bond split
-  int first_field;   // of a replay
-  int plane;         // in a block, the first of the two planes to sweep
-  ptrdiff_t coming;  // in a block, the first of some vectors that the pass will soon need, or -1
+  lc_real *scratch;   // LC_SCRATCH_ROWS rows of its own, on a sheet without the bond split
+  int first_field;    // of a replay
+  int plane;          // in a block, the first of the two planes to sweep
+  lc_stretch coming;  // in a block: the pass will soon need these, and the same of the next plane
 } lc_task;
 
 // Finishes a stage on the rows [from, to). On a sheet, a pass starts at LC_FIRST_ROW, to begin the

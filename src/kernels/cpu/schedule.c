@@ -92,13 +92,17 @@ static void pass_over_sheet(const lc_packed *packed, const pass *p) {
   }
 }
 
-// Only a pass's first stage meets sites that are not in the cache, and it alone would wait for
-// them. So the first four stages each fetch a quarter of the band's next two planes while they
-// compute.
-static ptrdiff_t share_of_next_planes(const lc_packed *packed, int plane, int row, int stage) {
-  if (stage >= 4 || plane >= packed->planes) return -1;
-  ptrdiff_t into_band = stage * lc_row_start(packed, LC_BAND_ROWS) / 4;
-  return lc_line_start(packed, plane, row) + into_band;
+// A pass would wait for every site that is not yet in the cache. So while its stages compute, each
+// fetches its share of two planes further on: the rows of the band, and those under its lean.
+static lc_stretch share_of_next_planes(const lc_packed *packed, const pass *p, int plane, int top,
+                                       int stage) {
+  int lag = KERNEL_OF(packed).lag;
+  int first = top - (p->count - 1) * lag > 0 ? top - (p->count - 1) * lag : 0;
+  int end = top + LC_BAND_ROWS + 1 < packed->rows ? top + LC_BAND_ROWS + 1 : packed->rows;
+  if (plane >= packed->planes || first >= end) return (lc_stretch){0, 0};
+  ptrdiff_t start = lc_line_start(packed, plane, first);
+  ptrdiff_t length = lc_row_start(packed, end - first);
+  return (lc_stretch){start + length * stage / p->count, start + length * (stage + 1) / p->count};
 }
 
 // Each stage is `lag` rows and `lag` planes behind the one before, so a band leans.
@@ -119,7 +123,7 @@ static void pass_over_block(const lc_packed *packed, const pass *p) {
         int from = top - k * lag;
         int to = from + LC_BAND_ROWS < packed->rows ? from + LC_BAND_ROWS : packed->rows;
         if (from < -lag) from = -lag;
-        task.coming = share_of_next_planes(packed, front + lag + 1, top + 1, k);
+        task.coming = share_of_next_planes(packed, p, front + lag + 1, top, k);
         if (task.plane >= -lag && task.plane < packed->planes && from < to)
           sweep(packed, p->program, stage, task, from, to);
       }
