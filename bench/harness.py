@@ -1,11 +1,15 @@
 """What the benchmarks share: running latchaos and the Fortran baseline, and reading results."""
 
+import functools
 import json
 import math
 import os
+import select
+import signal
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -86,18 +90,40 @@ class Run:
         return float(np.average(errors[1:], weights=np.diff(times) * (times[1:] <= until)))
 
 
-def run(case: str, settings: Settings, threads: int = 1, launcher: tuple[str, ...] = ()) -> Run:
+def pause_until_exit(pid: int, interlude: Callable[[], None]) -> float:
+    """Stops the process every few seconds for the interlude. Returns how long it stood still."""
+    paused = 0.0
+    with os.fdopen(os.pidfd_open(pid)) as exit_notice:
+        while not select.select([exit_notice], [], [], 3)[0]:
+            start = time.perf_counter()
+            os.kill(pid, signal.SIGSTOP)
+            try:
+                interlude()
+            finally:
+                os.kill(pid, signal.SIGCONT)
+            paused += time.perf_counter() - start
+    return paused
+
+
+def run(
+    case: str,
+    settings: Settings,
+    threads: int = 1,
+    launcher: tuple[str, ...] = (),
+    interlude: Callable[[], None] | None = None,
+) -> Run:
     """The whole command, timed from outside. The next run replaces its file."""
     path = SCRATCH / "run.h5"
     command = [*launcher, str(BUILD / "latchaos"), "run", *case_arguments(case, settings)]
     command += ["--backend=cpu", f"--threads={threads}", "--force", "--quiet", f"--output={path}"]
     start = time.perf_counter()
     process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+    paused = pause_until_exit(process.pid, interlude) if interlude else 0
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Run(time.perf_counter() - start, usage.ru_maxrss * 1024, path)
+    return Run(time.perf_counter() - start - paused, usage.ru_maxrss * 1024, path)
 
 
 def state_error(case: str, scheme: str, step: float) -> float:
@@ -120,8 +146,8 @@ def state_error(case: str, scheme: str, step: float) -> float:
     return float(np.median(distances / np.linalg.norm(true, axis=1)))
 
 
-def baseline_nanoseconds(case: str) -> float:
-    """Per site-step, of thesis_style.f90 built with plain gfortran -O3."""
+@functools.cache
+def baseline_command(case: str) -> list[Any]:
     program = SCRATCH / "thesis_style"
     if not program.exists():
         output_of(["gfortran", "-O3", ROOT / "bench" / "thesis_style.f90", "-o", program])
@@ -130,7 +156,12 @@ def baseline_nanoseconds(case: str) -> float:
     model, packet = config["model"], config["packet"]
     steps = 1_000_000 // (size[0] * size[1])
     words = [*size, model["W"], model["beta"], packet["width"], packet["density"]]
-    return float(output_of([program, *words, config["integrator"]["dt"], steps]).split()[-1])
+    return [program, *words, config["integrator"]["dt"], steps]
+
+
+def baseline_nanoseconds(case: str) -> float:
+    """Per site-step, of thesis_style.f90 built with plain gfortran -O3."""
+    return float(output_of(baseline_command(case)).split()[-1])
 
 
 def report(what: str, value: float, target: str) -> None:

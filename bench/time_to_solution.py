@@ -9,6 +9,7 @@ Arguments, if any, name the cases and precisions to run.
 import dataclasses
 import functools
 import math
+import os
 import statistics
 import sys
 from dataclasses import dataclass
@@ -80,23 +81,36 @@ def matching_step(case: Case, rival: float) -> tuple[float, float]:
     return longest / RUNG**rung, error(rung)
 
 
-def steady_run(case: Case, step: float, rival: float) -> tuple[float, Run]:
+def race(case: Case, settings: Settings) -> tuple[Run, list[float]]:
+    """The whole run, and short timings of the baseline in turn with it on the same core.
+
+    A shared machine changes its speed up to twofold, so the two must meet the same minutes.
+    """
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    timings = [baseline_nanoseconds(case.name)]
+    whole = run(
+        case.name,
+        settings | {"ensemble.realizations": case.timed_realizations},
+        interlude=lambda: timings.append(baseline_nanoseconds(case.name)),
+    )
+    os.sched_setaffinity(0, cores)
+    return whole, timings
+
+
+def steady_run(case: Case, step: float, rival: float) -> tuple[float, Run, list[float]]:
     """Should the error grow past the rival's in the whole run, the step is cut."""
     while True:
-        whole = run(
-            case.name, case.method(step) | {"ensemble.realizations": case.timed_realizations}
-        )
+        whole, timings = race(case, case.method(step))
         growth = whole.energy_error() / whole.energy_error(until=case.trial_end)
         if growth <= STEADY or whole.energy_error() <= rival:
-            return step, whole
+            return step, whole, timings
         step /= (growth / STEADY) ** (1 / case.order) * RUNG
 
 
 def report_ratio(case: Case, what: str, whole: Run, timings: list[float], target: int) -> None:
-    """A whole run takes the machine as it comes, so it meets the baseline's usual speed."""
     config = config_of(case.name)
-    timings += [baseline_nanoseconds(case.name) for _ in range(5)]
-    nanoseconds = statistics.median(timings)
+    nanoseconds = statistics.harmonic_mean(timings)  # the mean of its speeds
     steps = config["time"]["end"] / config["integrator"]["dt"]
     baseline = math.prod(config["lattice"]["size"]) * steps * nanoseconds * 1e-9
     ours = whole.seconds / case.timed_realizations
@@ -112,8 +126,7 @@ def in_double(case: Case) -> None:
     rival = case.trial_error(GROWING)
     matched, error = matching_step(case, rival)
     print(f"{case.name}: {case.scheme} at dt {matched:.3f} has {error:.2e} against {rival:.2e}")
-    timings = [baseline_nanoseconds(case.name) for _ in range(5)]
-    step, whole = steady_run(case, matched, rival)
+    step, whole, timings = steady_run(case, matched, rival)
     early, late = whole.energy_error(until=case.trial_end), whole.energy_error()
     what = f"dt {step:.3f}, energy error {early:.1e} early and {late:.1e} over the whole run"
     report_ratio(case, what, whole, timings, 100)
@@ -125,12 +138,7 @@ def in_double(case: Case) -> None:
 def in_single(case: Case) -> None:
     case = dataclasses.replace(case, scheme="bond4p4")
     step = longest_step(case)
-    timings = [baseline_nanoseconds(case.name) for _ in range(5)]
-    single: Settings = {
-        "integrator.precision": "single",
-        "ensemble.realizations": case.timed_realizations,
-    }
-    whole = run(case.name, case.method(step) | single)
+    whole, timings = race(case, case.method(step) | {"integrator.precision": "single"})
     report_ratio(case, f"single precision, {case.scheme} at dt {step:.3f}", whole, timings, 200)
     for error in "scaled_energy_error", "norm_error":
         report(f"{case.name}: the largest {error}", whole[f"observables/{error}"].max(), "<= 1e-3")
