@@ -14,6 +14,7 @@ LARGE: dict[str, tuple[str, float, Settings]] = {
     "200 x 200": ("B1", 60, method("bond4p", 0.13)),
     # Rows of 200 floats are padded to 224, and those of doubles only to 208.
     "256 x 256": ("B1", 60, method("bond4p", 0.13) | {"lattice.size": [256, 256]}),
+    "451 x 451": ("B1", 10, method("bond4p", 0.13) | {"lattice.size": [451, 451]}),
     "64^3": ("B1", 0, method("bond4p", 0.07) | {"model.W": 20, "lattice.size": [64] * 3}),
     "DKG, 1024": (
         "dkg-weak-1d",
