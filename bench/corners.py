@@ -61,7 +61,7 @@ def judge_sheet(end: float) -> None:
 def judge_block(end: float) -> None:
     needed = outline(BLOCK, end)
     report(f"3D at t = {end:g}: the outline's share of its box", needed.mean(), "")
-    rows = needed.any(axis=2)
+    rows = np.asarray(needed.any(axis=2))
     corners = itertools.product(*(range(0, size, 2) for size in rows.shape))
     beams = [rows[plane : plane + 2, row : row + 2].any() for plane, row in corners]
     report("  the share of the beams that it meets", float(np.mean(beams)), "")
