@@ -13,10 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_dilation
 
-from harness import GROWING, Settings, instruction_sets, kernel_rate, method, report, run
+from harness import GROWING, THRESHOLD, Settings, instruction_sets, kernel_rate, method, report, run
 
 RIM = 2
-THRESHOLD = 1e-8
 ROW_UNIT = 16  # two vectors of doubles with AVX-512, by which a row grows
 ROUNDS = 8
 SHEET = method("bond4p4", 0.127)
@@ -26,7 +25,7 @@ BLOCK: Settings = method("bond4p", 0.07) | {"model.W": 20, "lattice.size": [128]
 def outline(settings: Settings, end: float) -> NDArray[np.bool_]:
     """The sites within a rim of those above the threshold, in the least box that holds them."""
     brief: Settings = {"time.end": end, "ensemble.realizations": 1, "deviation.shape": "none"}
-    result = run("B1", GROWING | settings | brief | {"lattice.threshold": THRESHOLD})
+    result = run("B1", GROWING | settings | brief)
     density, initial = (
         result[f"{state}/q"][0] ** 2 + result[f"{state}/p"][0] ** 2
         for state in ("final", "initial")

@@ -25,8 +25,8 @@ SCRATCH = Path(_scratch.name)
 
 Array = NDArray[np.float64]
 Settings = dict[str, object]
-# The growing lattice, with the thesis's threshold.
-GROWING: Settings = {"lattice.grow": True, "lattice.threshold": 1e-8}
+THRESHOLD = 1e-8  # the thesis's
+GROWING: Settings = {"lattice.grow": True, "lattice.threshold": THRESHOLD}
 
 
 def output_of(command: list[Any]) -> str:
