@@ -63,30 +63,49 @@ class OrderConditions:
         powers = [np.linalg.matrix_power(times[1], k) / math.factorial(k) for k in range(order + 1)]
         self.flow = self.one @ np.sum(powers, 0)
 
-    def _compose(self, first: Array, weights: Array) -> Array:
-        product = np.broadcast_to(first, (len(weights), len(self.one)))
-        for index, weight in enumerate(weights.T):
-            terms = enumerate(self.series[index % 2])
-            product = np.sum([weight[:, None] ** k * (product @ term) for k, term in terms], 0)
-        return product
+    def _maps(self, weights: Array, slopes: bool = False) -> Array:
+        """The matrix of each map in a row of them, or its derivative by the map's weight."""
+        k = np.arange(self.order + 1)
+        powers = k * weights[:, None] ** np.maximum(k - 1, 0) if slopes else weights[:, None] ** k
+        maps = np.empty((len(weights), *self.series[0].shape[1:]))
+        for parity, series in enumerate(self.series):
+            maps[parity::2] = np.tensordot(powers[parity::2], series, 1)
+        return maps
 
-    def _of_many(self, weights: Array) -> Array:
-        half, processor = weights[:, : self.free], weights[:, self.free :]
-        processed = self._compose(self._compose(self.one, processor), np.c_[half, half[:, ::-1]])
-        return np.asarray(processed - self._compose(self.flow, processor))
+    def _products(self, first: Array, weights: Array) -> list[Array]:
+        return list(itertools.accumulate(self._maps(weights), np.matmul, initial=first))
+
+    def _slopes(self, first: Array, weights: Array) -> Array:
+        """Of the whole product, a row for each weight."""
+        rows = np.zeros((len(weights), len(self.one)))
+        products, slopes = self._products(first, weights), self._maps(weights, slopes=True)
+        for index, matrix in enumerate(self._maps(weights)):
+            rows[:index] = rows[:index] @ matrix
+            rows[index] = products[index] @ slopes[index]
+        return rows
+
+    def _processor_and_step(self, weights: Array) -> Array:
+        return np.asarray(
+            np.r_[weights[self.free :], weights[: self.free], weights[: self.free][::-1]]
+        )
 
     def residuals(self, weights: Array) -> Array:
-        return np.asarray(self._of_many(weights[None])[0])
+        processed = self._products(self.one, self._processor_and_step(weights))[-1]
+        return np.asarray(processed - self._products(self.flow, weights[self.free :])[-1])
 
     def jacobian(self, weights: Array) -> Array:
-        """By a complex step, which is exact to rounding."""
-        return np.asarray(self._of_many(weights + 1e-30j * np.eye(len(weights))).imag.T / 1e-30)
+        rows = self._slopes(self.one, self._processor_and_step(weights))
+        processor, half, mirrored = np.split(rows, [-2 * self.free, -self.free])
+        exact = self._slopes(self.flow, weights[self.free :])
+        return np.asarray(np.r_[half + mirrored[::-1], processor - exact].T)
 
     def meet(self, weights: Array) -> Array:
         """Newton's method, from weights that nearly meet the conditions."""
         for _ in range(8):
-            change = np.linalg.lstsq(self.jacobian(weights), self.residuals(weights), rcond=1e-10)
-            weights = weights - change[0]
+            residuals = self.residuals(weights)
+            if not 3e-16 < np.abs(residuals).max() < 1:
+                break
+            weights = weights - np.linalg.lstsq(self.jacobian(weights), residuals, rcond=1e-10)[0]
         return weights
 
 
