@@ -13,6 +13,7 @@ std::vector<Overrides> Lattices(const std::string &backend) {
   std::vector<Overrides> lattices = {
       {{"time.end", "50"}},
       {{"integrator.scheme", "bond4p"}, {"time.end", "8"}},
+      {{"integrator.scheme", "bond4p"}, {"integrator.half_steps_until", "3"}, {"time.end", "5"}},
       kKleinGordon + Overrides{{"model.W", "0.5"}},
       kSmallSheet + Overrides{{"integrator.scheme", "ABCS4"}},
       {{"lattice.size", "[8, 6]"}, {"lattice.boundary", "periodic"}, {"time.end", "3"}},
@@ -22,7 +23,7 @@ std::vector<Overrides> Lattices(const std::string &backend) {
        {"time.end", "3"}}};
   if (backend == "reference") return lattices;
   lattices.push_back(kSingle + lattices[1]);
-  lattices.push_back(kSingle + lattices[4] + kKleinGordon);
+  lattices.push_back(kSingle + lattices[5] + kKleinGordon);
   lattices.push_back(kSingle + kSmallSheet + Overrides{{"integrator.scheme", "bond4"}});
   return lattices;
 }

@@ -15,6 +15,7 @@ const Overrides kTwo = {{"ensemble.realizations", "2"}};
 std::vector<Overrides> Lattices(bool with_adaptive) {
   std::vector<Overrides> lattices = {
       {{"integrator.scheme", "bond6p"}},
+      {{"integrator.scheme", "bond6p"}, {"integrator.half_steps_until", "2.4"}},
       kKleinGordon + Overrides{{"model.W", "0.5"}, {"model.sigma", "1"}},
       {{"lattice.size", "[8, 6]"},
        {"lattice.boundary", "periodic"},

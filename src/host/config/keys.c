@@ -42,6 +42,8 @@ const lc_key lc_keys[LC_KEYS] = {
     KEY(SEED, "ensemble.seed", WHOLE, seed, "1", 0, 0x1p64, NULL),
     KEY(SCHEME, "integrator.scheme", SCHEME, scheme, "auto", 0, 0, NULL),
     KEY(DT, "integrator.dt", REAL_OR_AUTO, dt, "auto", 1e-100, 1e10, NULL),
+    KEY(HALF_STEPS_UNTIL, "integrator.half_steps_until", REAL, half_steps_until, NULL, 0, 1e100,
+        NULL),
     KEY(PRECISION, "integrator.precision", CHOICE, precision, "double", 0, 0, precisions),
     KEY(TOLERANCE, "integrator.tolerance", REAL, tolerance, "1e-6", 1e-100, 1e100, NULL),
     KEY(ERROR_LIMIT, "integrator.error_limit", REAL, error_limit, "1e-2", 1e-300, 1e308, NULL),

@@ -41,7 +41,7 @@ typedef struct {
   uint64_t realizations, seed;
   const char *scheme;
   int precision;
-  double dt, tolerance, error_limit;
+  double dt, half_steps_until, tolerance, error_limit;
   double end;
   uint64_t samples_per_decade, snapshots_per_decade, snapshot_realizations;
   lc_times snapshots;
@@ -71,6 +71,7 @@ typedef enum {
   LC_KEY_SEED,
   LC_KEY_SCHEME,
   LC_KEY_DT,
+  LC_KEY_HALF_STEPS_UNTIL,
   LC_KEY_PRECISION,
   LC_KEY_TOLERANCE,
   LC_KEY_ERROR_LIMIT,

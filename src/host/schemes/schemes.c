@@ -214,20 +214,34 @@ static void split_legs(const lc_map_list *step, lc_map_list *maps) {
     append(&maps[LC_LEAVE], maps[LC_ENTER].map[i].kind, -maps[LC_ENTER].map[i].time);
 }
 
-void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
-  lc_system *system = &problem->system;
+// `maps` are three empty lists, in the order of LC_ENTER, LC_CYCLE and LC_LEAVE.
+static void list_legs(const lc_scheme *scheme, const lc_system *system, double dt,
+                      lc_map_list *maps) {
   lc_map_list step = {0};
   lc_scheme_step(scheme, system, dt, &step);
-  for (int leg = 0; leg < LC_LEGS; leg++) problem->maps[leg].count = 0;
   if (scheme->processed)
-    append_processor(&problem->maps[LC_ENTER], &scheme->processed[system->dimensions - 1], dt);
-  split_legs(&step, problem->maps);
+    append_processor(&maps[LC_ENTER], &scheme->processed[system->dimensions - 1], dt);
+  split_legs(&step, maps);
+}
+
+void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
+  lc_system *system = &problem->system;
+  for (int leg = 0; leg < LC_LEGS; leg++) problem->maps[leg].count = 0;
+  problem->halved_steps = 0;
+  list_legs(scheme, system, dt, problem->maps);
   system->adaptive = lc_scheme_is_adaptive(scheme);
   system->dt = dt;
   problem->split = lc_scheme_split(scheme, system->model);
   double speed = lc_models[system->model].fastest_wave(system);
   double steps = lc_rim_depth(system->dimensions) / (speed * fabs(dt));
   system->cadence = (int)fmin(fmax(steps, 1), system->adaptive ? 1e9 : 256);
+}
+
+void lc_problem_halve_steps(lc_problem *problem, const lc_scheme *scheme, int64_t steps) {
+  problem->halved_steps = steps;
+  if (steps == 0) return;
+  list_legs(scheme, &problem->system, problem->system.dt / 2, problem->maps + LC_HALVES_ENTER);
+  problem->maps[LC_HALVES_END] = problem->maps[LC_HALVES_LEAVE];
 }
 
 bool lc_scheme_serves(const lc_scheme *scheme, lc_model model) {

@@ -190,6 +190,20 @@ void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
   plan->problem.system = lc_system_of(settings);
 }
 
+static lc_status halve_first_steps(const lc_config *config, lc_plan *plan, lc_error *error) {
+  const lc_settings *s = &plan->settings;
+  if (!(s->half_steps_until > 0)) return LC_OK;
+  if (plan->problem.split >= LC_SPLIT_MATRIX) {
+    return LC_BAD_KEY(config, LC_KEY_HALF_STEPS_UNTIL, error,
+                      "not offered with %s; allowed are the bond and three-part schemes of ddnls, "
+                      "and the two-part schemes of dkg",
+                      s->scheme);
+  }
+  int64_t steps = llround(fmin(s->half_steps_until / s->dt, LC_MOST_STEPS));
+  lc_problem_halve_steps(&plan->problem, plan->scheme, steps);
+  return LC_OK;
+}
+
 lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error) {
   if (!plan->settings.scheme || isnan(plan->settings.dt))
     LC_TRY(lc_plan_match(plan, NULL, 0, error));
@@ -205,6 +219,7 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   }
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
+  LC_TRY(halve_first_steps(config, plan, error));
   plan->problem.tolerance = plan->settings.tolerance;
   return make_schedule(config, plan, error);
 }

@@ -75,7 +75,7 @@ static lc_status add_estimate(const lc_plan *plan, const lc_regime *regime, lc_j
   int slots = lc_backend_host_slots(&backend, &plan->problem, realizations);
   int threads = slots < backend.threads ? slots : backend.threads;
   double site_steps = expected_sites(plan, regime, plan->settings.end / 2) *
-                      (double)plan->schedule.steps * (double)realizations;
+                      lc_cycles_in(&plan->problem, plan->schedule.steps) * (double)realizations;
   double core_seconds = unit * site_steps;
   lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);
   lc_json estimate = lc_json_object(parent, "estimate");

@@ -32,8 +32,8 @@ void lc_rounding_describe(const lc_plan *plan, const lc_regime *regime, lc_json 
   const lc_settings *s = &plan->settings;
   const lc_system *system = &plan->problem.system;
   double walk = walk_in_one_step(&plan->problem);
-  double error =
-      walk * sqrt((double)plan->schedule.steps / participation(plan, regime, s->end / 2));
+  double error = walk * sqrt(lc_cycles_in(&plan->problem, plan->schedule.steps) /
+                             participation(plan, regime, s->end / 2));
   // The length of a deviation vector walks too. Rounding may also couple two modes of opposite
   // frequency, and so make them grow at about its own size.
   double false_exponent = system->vectors ? fmax(error / s->end, 0x1p-30) : NAN;

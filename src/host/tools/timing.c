@@ -64,7 +64,9 @@ static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, 
     LC_TRY(batch->ops->advance(batch, batch->slots, t->steps, t->steps + stride, error));
     t->seconds += (lc_clock_seconds() - start) * share_of_steps(&plan->problem, t->steps, stride);
     LC_TRY(sample_means(batch, samples, &mean, error));
-    t->site_steps += (t->sites + mean.active_sites) / 2 * (double)stride * batch->slots;
+    double cycles =
+        lc_cycles_in(&plan->problem, t->steps + stride) - lc_cycles_in(&plan->problem, t->steps);
+    t->site_steps += (t->sites + mean.active_sites) / 2 * cycles * batch->slots;
     t->steps += stride;
     t->sites = mean.active_sites;
     t->energy_error += (mean.scaled_energy_error - t->energy_error) / (n + 1);

@@ -16,14 +16,22 @@
 // The stages and polynomials that each slot keeps, which count where there are many small ones.
 enum { SLOT_OVERHEAD_BYTES = 8192 };
 
+static void apply(const host_batch *batch, const host_slot *slot, lc_leg leg, int64_t repeats) {
+  batch->engine->apply(slot->sites, leg, repeats, slot->track.frequency);
+}
+
 static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
+  const int64_t halved = batch->problem.halved_steps;
   lc_track *track = &slot->track;
   while (track->step < to && track->status == LC_SOUND) {
-    if (track->step == track->start)
-      batch->engine->apply(slot->sites, LC_ENTER, 1, track->frequency);
+    const lc_legs legs = lc_legs_of_step(halved, track->step);
+    const bool halves_end = track->step == halved && track->start < halved;
+    if (halves_end) apply(batch, slot, LC_HALVES_END, 1);
+    if (halves_end || track->step == track->start) apply(batch, slot, legs.enter, 1);
     int64_t next_check = lc_next_check(track->step, track->start, &batch->problem.system);
     int64_t stop = next_check < to ? next_check : to;
-    batch->engine->apply(slot->sites, LC_CYCLE, stop - track->step, track->frequency);
+    if (track->step < halved && halved < stop) stop = halved;
+    apply(batch, slot, legs.cycle, (stop - track->step) * legs.cycles_in_a_step);
     track->step = stop;
     if (stop == next_check && !lc_host_check(batch, slot)) return false;
   }
@@ -102,7 +110,8 @@ static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc
   void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
   if (!copy) return false;
   unsigned long mode = lc_flush_subnormals();
-  batch->engine->apply(copy, LC_LEAVE, 1, slot->track.frequency);
+  lc_leg leave = lc_legs_of_step(batch->problem.halved_steps, slot->track.step - 1).leave;
+  batch->engine->apply(copy, leave, 1, slot->track.frequency);
   lc_restore_float_mode(mode);
   batch->engine->store(copy, fields);
   batch->engine->free(copy);

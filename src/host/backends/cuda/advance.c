@@ -79,11 +79,13 @@ static lc_status launch_group(const lc_cuda_batch *batch, const lc_chain_group *
 // Slots that are further on join in when their step comes.
 static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
                                        int used, lc_laggards behind, int64_t to, lc_error *error) {
+  const lc_legs legs = lc_legs_of_step(batch->halved_steps, behind.step);
   lc_selection slots = {0, used, behind.step, false};
   for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
     int64_t next_check = lc_next_check(slots.step, behind.start, &batch->on_device.system);
     int64_t stop = next_check < to ? next_check : to;
-    LC_TRY(lc_launch_passes(batch, plan, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest,
+    LC_TRY(lc_launch_passes(batch, plan, legs.cycle,
+                            (int)(stop - slots.step) * legs.cycles_in_a_step, slots, behind.largest,
                             error));
     LC_CUDA(LC_FOR_BATCH(&batch->on_device, lc_launch_arrival)(
                 &batch->on_device, slots, stop, stop == next_check, behind.largest, batch->work),
@@ -150,13 +152,35 @@ static lc_status launch_leg(const lc_cuda_batch *batch, lc_leg leg, lc_selection
   return lc_launch_passes(batch, &plan, leg, 1, slots, largest, error);
 }
 
+// Half steps are few, so they go in passes, which can repeat a cycle any number of times.
+static lc_status catch_up_in_halves(lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
+  lc_laggards behind = lc_cuda_laggards(batch, used, to);
+  int stages = 2 * batch->on_device.system.cadence * batch->program[LC_HALVES_CYCLE].count;
+  lc_pass_work work = {LC_HALVES_CYCLE, behind.count, stages, behind.largest};
+  lc_launch_plan plan = {.in_passes = behind.count, .passes = lc_plan_passes(batch, -1, work)};
+  return launch_and_wait(batch, &plan, used, behind, to, error);
+}
+
+static lc_status end_halves(const lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
+  lc_laggards behind = lc_cuda_laggards(batch, used, to);
+  if (behind.count == 0 || behind.step != batch->halved_steps || behind.start == behind.step)
+    return LC_OK;
+  lc_selection slots = {0, used, behind.step, false};
+  LC_TRY(launch_leg(batch, LC_HALVES_END, slots, behind.largest, error));
+  return launch_leg(batch, LC_ENTER, slots, behind.largest, error);
+}
+
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   LC_CUDA(cudaSetDevice(batch->device), error);
   lc_laggards behind = lc_cuda_laggards(batch, used, to);
   if (behind.count > 0 && from == behind.start)
-    LC_TRY(
-        launch_leg(batch, LC_ENTER, (lc_selection){0, used, from, false}, behind.largest, error));
+    LC_TRY(launch_leg(batch, lc_legs_of_step(batch->halved_steps, from).enter,
+                      (lc_selection){0, used, from, false}, behind.largest, error));
+  const int64_t in_halves = to < batch->halved_steps ? to : batch->halved_steps;
+  while (lc_cuda_laggards(batch, used, in_halves).count > 0)
+    LC_TRY(catch_up_in_halves(batch, used, in_halves, error));
+  LC_TRY(end_halves(batch, used, to, error));
   while (lc_cuda_laggards(batch, used, to).count > 0)
     LC_TRY(lc_cuda_catch_up(batch, used, to, error));
   return LC_OK;
@@ -165,5 +189,6 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
 lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
                         lc_window largest, int *copy, lc_error *error) {
   *copy = slots.step > start;
-  return *copy ? launch_leg(batch, LC_LEAVE, slots, largest, error) : LC_OK;
+  lc_leg leave = lc_legs_of_step(batch->halved_steps, slots.step - 1).leave;
+  return *copy ? launch_leg(batch, leave, slots, largest, error) : LC_OK;
 }

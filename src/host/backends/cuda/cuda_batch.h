@@ -18,6 +18,7 @@ typedef struct {
   lc_device_batch on_device;
   lc_kernel_family family;
   lc_device_program program[LC_LEGS];
+  int64_t halved_steps;
   char *choices;  // on the device, for all the programs
   cudaStream_t work, copies;
   cudaEvent_t measured, awaited;

@@ -5,6 +5,7 @@
 
 void lc_cuda_programs_count(lc_cuda_batch *batch, const lc_problem *problem) {
   lc_device_batch *d = &batch->on_device;
+  batch->halved_steps = problem->halved_steps;
   d->stage_bytes = LC_FOR_BATCH(d, lc_device_stage_bytes)();
   for (lc_leg leg = 0; leg < LC_LEGS; leg++)
     batch->program[leg].count = LC_FOR_BATCH(d, lc_write_program)(problem, leg, NULL);
