@@ -41,7 +41,7 @@ DOUBLE = Precision(
 )
 # With the first entries exact, the two factors of the shears agree for small angles.
 SINGLE = Precision(
-    range(5, 13),
+    range(3, 13),
     [0.5, 1],
     [Series(3, lambda x: mp.sin(x) - x, 25), Series(2, lambda x: mp.tan(x / 2) - x / 2, 25, 1)],
     "F",

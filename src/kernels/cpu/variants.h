@@ -51,7 +51,7 @@ _Static_assert(LC_TRIG_MAX_DEGREE == LC_AT_HIGHEST_DEGREE(), "the degrees that a
 #define LC_DEGREES_FOR_TWO LC_AT_HIGHEST_DEGREE
 #define LC_DEGREES_FOR_FOUR LC_AT_HIGHEST_DEGREE
 #elif defined(LC_IN_SINGLE)
-#define LC_DEGREES_FOR_TWO(X) X(5) X(7) X(9) X(12)
+#define LC_DEGREES_FOR_TWO(X) X(3) X(5) X(7) X(9) X(12)
 #define LC_DEGREES_FOR_FOUR(X) X(7) X(12)
 #elif defined(LC_VECTOR_PORTABLE)
 #define LC_DEGREES_FOR_TWO(X) X(8) X(10) X(12) X(14)
