@@ -7,7 +7,7 @@
 // The cache share fits the L2 of every recent server core.
 enum { CACHE_BYTES = 1 << 20, HUGE_PAGE_BYTES = 2 << 20, MOST_STAGES_TOGETHER = 32 };
 // Measured from 64^3 to 160^3: more stages, or other bands, gain nothing.
-enum { BLOCK_STAGES_TOGETHER = 5 };
+enum { BLOCK_STAGES_TOGETHER = 5, LEAST_BAND_ROWS = 16 };
 
 static lc_row_shape row_shape(int columns, int multiple, int least) {
   lc_row_shape shape;
@@ -34,7 +34,10 @@ static size_t vector_bytes(const lc_packed *packed) {
 static void plan_passes(lc_packed *packed) {
   const lc_problem *problem = packed->problem;
   int cached_rows = (int)(CACHE_BYTES / ((size_t)packed->shape.span * vector_bytes(packed)));
-  int stages = (cached_rows - LC_BAND_ROWS) / (sweeps_single_rows(packed) ? 4 : 2);
+  // Each band costs some planning, which short rows would feel.
+  bool has_room = problem->system.dimensions == 2 && cached_rows / 4 > LEAST_BAND_ROWS;
+  packed->band_rows = has_room ? cached_rows / 8 * 2 : LEAST_BAND_ROWS;
+  int stages = (cached_rows - packed->band_rows) / (sweeps_single_rows(packed) ? 4 : 2);
   if (problem->system.dimensions == 3) stages = BLOCK_STAGES_TOGETHER;
   if (stages > MOST_STAGES_TOGETHER) stages = MOST_STAGES_TOGETHER;
   // The ghosts of a periodic lattice last for one stage.

@@ -17,7 +17,7 @@
 // A stage reaches three sites; four keep the parity of the bonds.
 enum { LC_GHOSTS = 4 };
 // A pass over a sheet begins above its first row, and moves down in bands.
-enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4, LC_BAND_ROWS = 16 };
+enum { LC_FIRST_ROW = -2, LC_SCRATCH_ROWS = 4 };
 // The sweeps are fused for the orbit and one deviation vector, and call each of the two a field.
 // A bond chain may have more vectors. Its orbit's sweep then records each site's tangent map as a
 // matrix, and further sweeps replay that on two vectors at a time. These stay in the L2 cache.
@@ -54,7 +54,7 @@ typedef struct {
   struct {
     div_t place, source;  // as lane and vector
   } ghost_column[2 * LC_GHOSTS];
-  int stages_together;  // in one pass over the lattice
+  int stages_together, band_rows;  // of one pass over the lattice
   lc_real *scratch;
   lc_direction *directions;  // on a periodic lattice, those of ring.h for each vector of a row
   lc_program cycle;

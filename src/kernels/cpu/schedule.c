@@ -74,13 +74,13 @@ static void pass_over_sheet(const lc_packed *packed, const pass *p) {
   int lag = KERNEL_OF(packed).lag;
   lc_rows_sweep *begin = p->begins_run ? KERNEL_OF(packed).begin : NULL;
   for (int front = LC_FIRST_ROW; front < packed->rows + (p->count - 1) * lag;
-       front += LC_BAND_ROWS) {
+       front += packed->band_rows) {
     if (begin)
       begin(packed, &(lc_task){.stage = p->program->stages.stage}, front + lag,
-            front + lag + LC_BAND_ROWS);
+            front + lag + packed->band_rows);
     for (int k = 0; k < p->count; k++) {
       int from = front - k * lag;
-      int to = from + LC_BAND_ROWS < packed->rows ? from + LC_BAND_ROWS : packed->rows;
+      int to = from + packed->band_rows < packed->rows ? from + packed->band_rows : packed->rows;
       if (from < LC_FIRST_ROW) from = LC_FIRST_ROW;
       if (from >= to) continue;
       int stage = 0;
@@ -98,7 +98,7 @@ static lc_stretch share_of_next_planes(const lc_packed *packed, const pass *p, i
                                        int stage) {
   int lag = KERNEL_OF(packed).lag;
   int first = top - (p->count - 1) * lag > 0 ? top - (p->count - 1) * lag : 0;
-  int end = top + LC_BAND_ROWS + 1 < packed->rows ? top + LC_BAND_ROWS + 1 : packed->rows;
+  int end = top + packed->band_rows + 1 < packed->rows ? top + packed->band_rows + 1 : packed->rows;
   if (plane >= packed->planes || first >= end) return (lc_stretch){0, 0};
   ptrdiff_t start = lc_line_start(packed, plane, first);
   ptrdiff_t length = lc_row_start(packed, end - first);
@@ -110,18 +110,18 @@ static void pass_over_block(const lc_packed *packed, const pass *p) {
   int lag = KERNEL_OF(packed).lag;
   int trail = (p->count - 1) * lag;
   lc_rows_sweep *begin = p->begins_run ? KERNEL_OF(packed).begin : NULL;
-  for (int top = -lag; top < packed->rows + trail; top += LC_BAND_ROWS) {
+  for (int top = -lag; top < packed->rows + trail; top += packed->band_rows) {
     for (int front = -lag; front < packed->planes + trail; front += 2) {
       if (begin) {
         begin(packed, &(lc_task){.stage = p->program->stages.stage, .plane = front + lag},
-              top + lag, top + lag + LC_BAND_ROWS);
+              top + lag, top + lag + packed->band_rows);
       }
       for (int k = 0; k < p->count; k++) {
         int stage = 0;
         lc_task task = task_in(p, k, &stage);
         task.plane = front - k * lag;
         int from = top - k * lag;
-        int to = from + LC_BAND_ROWS < packed->rows ? from + LC_BAND_ROWS : packed->rows;
+        int to = from + packed->band_rows < packed->rows ? from + packed->band_rows : packed->rows;
         if (from < -lag) from = -lag;
         task.coming = share_of_next_planes(packed, p, front + lag + 1, top, k);
         if (task.plane >= -lag && task.plane < packed->planes && from < to)
