@@ -1,11 +1,27 @@
 // The even, odd and even bonds of a chain, and the on-site map, in a single sweep. The even bonds
 // join the vectors 2j and 2j + 1 into a pair; the odd bonds join each pair to the next.
-#include "kernels/cpu/bonds.h"
 #include "kernels/cpu/onsite.h"
 
 typedef struct {
   lc_site pair[2];  // after its even bond, and the odd one before it
 } pipeline;
+
+// A bond that a wall cuts in some lanes. A site without a partner is scaled by 1 / cos h instead,
+// since the on-site map will multiply every site by cos h.
+LC_INLINE lc_site bond_if(lc_mask joined, lc_site x, lc_site partner, const lc_stage *stage,
+                          int hop) {
+  return lc_site_select(joined, lc_bond(x, partner, lc_splat(stage->hop[hop])),
+                        lc_site_times(x, stage->lone[hop]));
+}
+
+// The odd bonds between a row's last vector and its first.
+LC_INLINE void bond_seam(lc_site *last, lc_site *first, const lc_row_shape *shape,
+                         const lc_stage *stage) {
+  lc_site before = {lc_from_previous_lane(last->q), lc_from_previous_lane(last->p)};
+  lc_site after = {lc_from_next_lane(first->q), lc_from_next_lane(first->p)};
+  *first = bond_if(shape->joined_left, *first, before, stage, 1);
+  *last = bond_if(shape->joined_right, *last, after, stage, 1);
+}
 
 // The bond from a to b, where b is the vector `index`. `wall` is the shape whose wall may cut that
 // bond, or NULL where the caller knows better.
@@ -14,8 +30,8 @@ LC_INLINE void bond(lc_site *a, lc_site *b, int index, const lc_row_shape *wall,
   if (wall && index == wall->wall) {
     lc_mask joined = lc_holds_site(wall, index);
     lc_site old_a = *a;
-    *a = lc_bond_if(joined, old_a, *b, stage, hop);
-    *b = lc_bond_if(joined, *b, old_a, stage, hop);
+    *a = bond_if(joined, old_a, *b, stage, hop);
+    *b = bond_if(joined, *b, old_a, stage, hop);
   } else {
     lc_bond_both(a, b, lc_splat(stage->hop[hop]));
   }
@@ -35,7 +51,7 @@ LC_INLINE pipeline begin_row(lc_site *x, const lc_row_shape *shape, const lc_sta
   lc_site last[2];
   begin_pair(x, 0, shape, stage, first.pair);
   begin_pair(x, end, shape, stage, last);
-  lc_bond_seam(&last[1], &first.pair[0], shape, stage);
+  bond_seam(&last[1], &first.pair[0], shape, stage);
   x[end] = last[0];
   x[end + 1] = last[1];
   return first;

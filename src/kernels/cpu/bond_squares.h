@@ -22,6 +22,7 @@ typedef struct {
 // An even square on its way through the loop.
 typedef struct {
   ptrdiff_t index, span;
+  bool skips_odd;
   lc_site x[2][2][2];  // row, field, column
   // Each field's lower left site, which the last odd square has moved. A whole sweep has no
   // register to spare for it, and leaves it in its row.
@@ -44,16 +45,21 @@ LC_INLINE void close_square(const lc_sweep *sweep, int f, const square_maps *t, 
   lc_site *upper = sweep->field[f] + s->index;
   lc_site *lower = upper + s->span;
   lc_site *below = lower + s->span;
-  lc_site odd[2][2] = {{lc_site_load(lower + 1), lc_site_load(lower + 2)},
-                       {lc_site_load(below + 1), lc_site_load(below + 2)}};
-  bond_square(odd[0], odd[1], load_tangents(&t->odd));
-  below[1] = odd[1][0];
-  below[2] = odd[1][1];
+  lc_site left = s->carried[f];
+  lc_site right = lc_site_load(lower + 1);
+  if (__builtin_expect(!s->skips_odd, 1)) {
+    lc_site odd[2][2] = {{right, lc_site_load(lower + 2)},
+                         {lc_site_load(below + 1), lc_site_load(below + 2)}};
+    bond_square(odd[0], odd[1], load_tangents(&t->odd));
+    below[1] = odd[1][0];
+    below[2] = odd[1][1];
+    right = odd[0][0];
+    *(lc_in_parts(sweep) ? &s->carried[f] : &lower[2]) = odd[0][1];
+  }
   s->x[0][f][0] = lc_site_load(upper);
   s->x[0][f][1] = lc_site_load(upper + 1);
-  s->x[1][f][0] = lc_in_parts(sweep) ? s->carried[f] : lc_site_load(lower);
-  s->x[1][f][1] = odd[0][0];
-  *(lc_in_parts(sweep) ? &s->carried[f] : &lower[2]) = odd[0][1];
+  s->x[1][f][0] = lc_in_parts(sweep) ? left : lc_site_load(lower);
+  s->x[1][f][1] = right;
   bond_square(s->x[0][f], s->x[1][f], load_tangents(&t->closing));
 }
 
@@ -92,6 +98,9 @@ LC_INLINE void sweep_part(const lc_sweep *sweep, lc_part part, ptrdiff_t start, 
   for (s.index = from; s.index < end; s.index += 2) {
     while (s.index - start >= run->end) run++;
     const square_maps *t = &run->maps;
+    // A row's last odd square has tangents of 0. Rows of floats are half as long, and gain from
+    // skipping it. Rows of doubles lose more by the branch.
+    s.skips_odd = LC_BY_PRECISION(false, part == LC_WHOLE && s.index + 2 == start + span);
     if (part == LC_WHOLE) {
       close_and_turn_whole(sweep, t, &s);
     } else {
