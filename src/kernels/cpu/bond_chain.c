@@ -74,6 +74,7 @@ LC_INLINE void hop_pair(const lc_site *x, int index, const lc_row_shape *irregul
   bond(&done[0], &done[1], index + 1, irregular, stage, 2);
 }
 
+#define LC_DEGREES_FOR_ANY LC_DEGREES_FOR_FOUR
 #include "kernels/cpu/chain_sweep.h"
 
 LC_DEFINE_BOND_SWEEPS(lc_bond_chain_sweeps);

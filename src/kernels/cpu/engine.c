@@ -25,8 +25,9 @@ static void choose_polynomials(lc_program *program, double frequency) {
 
 static void run(lc_packed *packed, lc_program *program, lc_leg leg, int64_t repeats,
                 double frequency) {
-  // The track does not follow the frequency of a general sigma.
-  if (packed->problem->system.power.kind == LC_SIGMA_ANY) frequency = INFINITY;
+  if (packed->problem->system.power.kind == LC_SIGMA_ANY &&
+      !lc_bounds_general_frequency(packed->problem))
+    frequency = INFINITY;
   bool built = program->stages.count > 0;
   if (!built) lc_stages_build(packed->problem, leg, &program->stages);
   if (!built || frequency <= program->lowest_frequency || frequency > program->highest_frequency) {

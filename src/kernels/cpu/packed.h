@@ -65,6 +65,13 @@ LC_INLINE lc_site *lc_packed_field(const lc_packed *packed, int k) {
   return packed->field[0] + k * (packed->field[1] - packed->field[0]);
 }
 
+// Whether the checks find a general sigma's largest frequency, to choose the polynomials by. Only
+// on a bond chain are those enough of the work to pay for it.
+LC_INLINE bool lc_bounds_general_frequency(const lc_problem *problem) {
+  return problem->system.power.kind == LC_SIGMA_ANY && problem->split == LC_SPLIT_BOND &&
+         problem->system.dimensions == 1;
+}
+
 // In place of epsilon, DKG keeps the stiffness.
 LC_INLINE lc_scalar lc_kept_epsilon(const lc_problem *problem, double epsilon) {
   const lc_system *system = &problem->system;

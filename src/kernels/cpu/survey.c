@@ -69,6 +69,19 @@ static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
   survey->frequency = lane_max(lc_max(frequency[0], frequency[1]));
 }
 
+// For a general sigma, as if the densest site also had the largest |epsilon|. That takes one power.
+static double general_frequency_bound(const lc_packed *packed) {
+  const lc_system *system = &packed->problem->system;
+  lc_real epsilon = lc_splat(0);
+  lc_real n = lc_splat(0);
+  for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i++) {
+    epsilon = lc_max(epsilon, lc_abs(packed->epsilon[i]));
+    n = lc_max(n, lc_site_dot(packed->field[0][i], packed->field[0][i]));
+  }
+  return lane_max(epsilon) +
+         fabs(lc_ddnls_strength(system)) * pow(lane_max(n), system->power.sigma / 2);
+}
+
 static void survey_deviation(const lc_packed *packed, lc_survey *survey) {
   const lc_wide zero = {0};
   int span = packed->shape.span;
@@ -137,6 +150,8 @@ void lc_packed_survey(void *handle, lc_survey *survey) {
   *survey = (lc_survey){0};
   if (periodic) lc_packed_set_ghosts(packed, false);
   survey_orbit(packed, survey);
+  if (lc_bounds_general_frequency(packed->problem))
+    survey->frequency = general_frequency_bound(packed);
   if (!periodic) survey_rim(packed, survey);
   if (packed->fields > 1) (periodic ? survey_periodic_deviation : survey_deviation)(packed, survey);
 }

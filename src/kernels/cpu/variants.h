@@ -4,7 +4,7 @@
 //
 //   sigma = 2   the degrees of LC_DEGREES_FOR_TWO
 //   sigma = 4   those of LC_DEGREES_FOR_FOUR, for the bond split; else it is taken as any other
-//   any other   the highest degree
+//   any other   the highest degree, unless the including file defines LC_DEGREES_FOR_ANY
 #ifndef LC_VARIANTS_H
 #define LC_VARIANTS_H
 
@@ -61,6 +61,10 @@ _Static_assert(LC_TRIG_MAX_DEGREE == LC_AT_HIGHEST_DEGREE(), "the degrees that a
 #define LC_DEGREES_FOR_FOUR(X) X(8) X(10) X(12) X(14)
 #endif
 
+#ifndef LC_DEGREES_FOR_ANY
+#define LC_DEGREES_FOR_ANY LC_AT_HIGHEST_DEGREE
+#endif
+
 #define LC_DEFINE_TWO(degree) LC_DEFINE_BOTH(TWO, degree)
 #define LC_DEFINE_FOUR(degree) LC_DEFINE_BOTH(FOUR, degree)
 #define LC_DEFINE_ANY(degree) LC_DEFINE_BOTH(ANY, degree)
@@ -70,10 +74,10 @@ _Static_assert(LC_TRIG_MAX_DEGREE == LC_AT_HIGHEST_DEGREE(), "the degrees that a
 
 #define LC_DEFINE_TABLE(table, fours)                                               \
   LC_DEGREES_FOR_TWO(LC_DEFINE_TWO)                                                 \
-  LC_AT_HIGHEST_DEGREE(LC_DEFINE_ANY)                                               \
+  LC_DEGREES_FOR_ANY(LC_DEFINE_ANY)                                                 \
   const lc_sweep_table table = {[LC_SIGMA_TWO] = {LC_DEGREES_FOR_TWO(LC_LIST_TWO)}, \
                                 [LC_SIGMA_FOUR] = {fours},                          \
-                                [LC_SIGMA_ANY] = {LC_AT_HIGHEST_DEGREE(LC_LIST_ANY)}}
+                                [LC_SIGMA_ANY] = {LC_DEGREES_FOR_ANY(LC_LIST_ANY)}}
 #define LC_DEFINE_SWEEPS(table) LC_DEFINE_TABLE(table, LC_AT_HIGHEST_DEGREE(LC_LIST_ANY))
 #define LC_DEFINE_BOND_SWEEPS(table) \
   LC_DEGREES_FOR_FOUR(LC_DEFINE_FOUR) LC_DEFINE_TABLE(table, LC_DEGREES_FOR_FOUR(LC_LIST_FOUR))

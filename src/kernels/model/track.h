@@ -65,8 +65,8 @@ LC_INLINE int64_t lc_next_check(int64_t step, int64_t start, const lc_system *sy
   return (step / interval + 1) * interval;
 }
 
-// The kernels for sigma = 2 and 4 choose their polynomials by the largest of these. Those for any
-// other sigma take the longest polynomial, and so the check spares them the power.
+// The kernels for sigma = 2 and 4 choose their polynomials by the largest of these. For any other
+// sigma it leaves out the power, and is no bound.
 LC_INLINE lc_real lc_frequency_bound(const lc_system *system, lc_real epsilon, lc_site x) {
   lc_real n = lc_site_dot(x, x);
   return lc_ddnls_frequency(lc_abs(epsilon), n,
