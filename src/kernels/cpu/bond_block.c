@@ -6,91 +6,110 @@
 
 enum { PIECE = 8 };  // vectors along the rows
 
-// One hop on one beam.
+// One hop on the beams of two planes.
 typedef struct {
+  lc_cube_map whole;
+  lc_cube_map in_lanes;  // for the cube whose bonds along the rows are whole only in some lanes
+  lc_cube_map at_seam;
   bool exists;
   bool at_wall;  // one of its planes or rows is beyond the lattice
-  ptrdiff_t start;
-  lc_scalar tangent[LC_AXES];
-  lc_factor lone, factor;
 } beam;
 
-LC_INLINE beam beam_at(const lc_packed *packed, const lc_stage *stage, int hop, int plane,
-                       int row) {
-  if (!stage || plane < -1 || plane >= packed->planes || row < -1 || row >= packed->rows)
-    return (beam){0};
+LC_INLINE void set_lanes(lc_cube_map *map, const beam *b, lc_mask joined, lc_factor factor,
+                         lc_factor cut_factor) {
+  *map = b->whole;
+  map->tangent[LC_COLUMN] = lc_select(joined, map->tangent[LC_COLUMN], lc_splat(0));
+  map->factors = lc_factors_by_lane(joined, factor, cut_factor);
+}
+
+LC_INLINE void plan_beam(const lc_packed *packed, const lc_stage *stage, int hop, int plane,
+                         int row, beam *b) {
+  b->exists = stage && plane >= -1 && plane < packed->planes && row >= -1 && row < packed->rows;
+  if (!b->exists) return;
+  const lc_row_shape *shape = &packed->shape;
   bool plane_cut = plane < 0 || plane + 1 == packed->planes;
   bool row_cut = row < 0 || row + 1 == packed->rows;
+  b->at_wall = plane_cut || row_cut;
   lc_scalar tangent = stage->hop[hop];
   lc_factor lone = stage->lone[hop];
-  lc_factor factor = lc_factor_or_one(plane_cut || row_cut, lone);
+  lc_factor factor = lc_factor_or_one(b->at_wall, lone);
   if (plane_cut && row_cut) factor = lc_factor_product(lone, lone);
-  return (beam){true,
-                plane_cut || row_cut,
-                lc_line_start(packed, plane, row),
-                {plane_cut ? 0 : tangent, row_cut ? 0 : tangent, tangent},
-                lone,
-                factor};
+  lc_factor cut_factor = b->at_wall ? lc_factor_product(factor, lone) : lone;
+  b->whole = (lc_cube_map){
+      {lc_splat(plane_cut ? 0 : tangent), lc_splat(row_cut ? 0 : tangent), lc_splat(tangent)},
+      lc_factor_in_all_lanes(factor)};
+  if (shape->wall > 0 && shape->wall % 2 != hop % 2)
+    set_lanes(&b->in_lanes, b, lc_holds_site(shape, shape->wall), factor, cut_factor);
+  if (hop == 1) set_lanes(&b->at_seam, b, shape->joined_right, factor, cut_factor);
 }
 
-LC_INLINE lc_cube_map map_of(const beam *b) {
-  return (lc_cube_map){{lc_splat(b->tangent[LC_PLANE]), lc_splat(b->tangent[LC_ROW]),
-                        lc_splat(b->tangent[LC_COLUMN])},
-                       lc_factor_in_all_lanes(b->factor)};
-}
+typedef struct {
+  beam odd, closing, opening;
+} beams;
 
-// The same, where the bonds along the rows are whole only in some lanes.
-LC_INLINE lc_cube_map map_in_lanes(const beam *b, lc_mask joined) {
-  lc_cube_map map = map_of(b);
-  map.tangent[LC_COLUMN] = lc_select(joined, map.tangent[LC_COLUMN], lc_splat(0));
-  map.factors = lc_factors_by_lane(joined, b->factor,
-                                   b->at_wall ? lc_factor_product(b->factor, b->lone) : b->lone);
-  return map;
+static void plan_beams(const lc_packed *packed, const lc_task *task, int row, beams *b) {
+  plan_beam(packed, task->stage, 1, task->plane + 1, row + 1, &b->odd);
+  plan_beam(packed, task->stage, 2, task->plane, row, &b->closing);
+  plan_beam(packed, task->next, 0, task->plane, row, &b->opening);
 }
 
 LC_INLINE lc_cube_strides strides_of(const lc_packed *packed) {
   return (lc_cube_strides){packed->plane_stride, packed->shape.span, 1};
 }
 
-static void bond_seam_cube(const lc_packed *packed, const beam *b) {
+static void bond_seam_cube(const lc_packed *packed, const beam *b, ptrdiff_t start) {
   int last = packed->shape.span - 1;
-  lc_cube_map map = map_in_lanes(b, packed->shape.joined_right);
+  const lc_cube_map map = b->at_seam;
   lc_cube_strides strides = {packed->plane_stride, last + 1, -last};
   for (int f = 0; f < packed->fields; f++)
-    lc_bond_cube(packed->field[f] + b->start + last, strides, &map, LC_SEAM_CUBE);
+    lc_bond_cube(packed->field[f] + start + last, strides, &map, LC_SEAM_CUBE);
 }
 
-LC_INLINE void bond_alike(const lc_packed *packed, const beam *b, lc_cube_map map,
-                          lc_cube_kind kind, int from, int to) {
+// The cubes that begin at the vectors from, from + 2, ... below `to`.
+LC_INLINE void bond_alike(const lc_packed *packed, const lc_cube_map *given, lc_cube_kind kind,
+                          ptrdiff_t from, ptrdiff_t to) {
   const lc_cube_strides strides = strides_of(packed);
+  const lc_cube_map map = *given;
   for (int f = 0; f < packed->fields; f++) {
-    lc_site *first = packed->field[f] + b->start;
-    for (lc_site *cube = first + from; cube < first + to; cube += 2)
+    for (lc_site *cube = packed->field[f] + from, *end = packed->field[f] + to; cube < end;
+         cube += 2)
       lc_bond_cube(cube, strides, &map, kind);
   }
 }
 
-// The cubes that begin at the vectors from, from + 2, ... below `to`. All variants share this.
-__attribute__((noinline)) static void bond_cubes(const lc_packed *packed, const beam *b, int from,
-                                                 int to) {
+// All variants share these two.
+__attribute__((noinline)) static void bond_plain_cubes(const lc_packed *packed,
+                                                       const lc_cube_map *map, ptrdiff_t from,
+                                                       ptrdiff_t to) {
+  bond_alike(packed, map, LC_PLAIN_CUBE, from, to);
+}
+
+__attribute__((noinline)) static void bond_cut_cubes(const lc_packed *packed,
+                                                     const lc_cube_map *map, ptrdiff_t from,
+                                                     ptrdiff_t to) {
+  bond_alike(packed, map, LC_CUT_CUBE, from, to);
+}
+
+LC_INLINE void bond_cubes(const lc_packed *packed, const beam *b, ptrdiff_t start, int from,
+                          int to) {
   int cut = packed->shape.wall - 1;  // in some lanes, the padding begins within this cube
   if (cut >= from && cut < to && (cut - from) % 2 == 0) {
-    bond_cubes(packed, b, from, cut);
-    bond_alike(packed, b, map_in_lanes(b, lc_holds_site(&packed->shape, cut + 1)), LC_CUT_CUBE, cut,
-               cut + 1);
+    if (from < cut)
+      (b->at_wall ? bond_cut_cubes : bond_plain_cubes)(packed, &b->whole, start + from,
+                                                       start + cut);
+    bond_cut_cubes(packed, &b->in_lanes, start + cut, start + cut + 1);
     from = cut + 2;
   }
-  if (b->at_wall) {
-    bond_alike(packed, b, map_of(b), LC_CUT_CUBE, from, to);
-  } else {
-    bond_alike(packed, b, map_of(b), LC_PLAIN_CUBE, from, to);
-  }
+  if (from < to)
+    (b->at_wall ? bond_cut_cubes : bond_plain_cubes)(packed, &b->whole, start + from, start + to);
 }
 
 void lc_bond_block_begin(const lc_packed *packed, const lc_task *task, int from, int to) {
   for (int row = from; row < to; row += 2) {
-    beam b = beam_at(packed, task->stage, 0, task->plane, row);
-    if (b.exists) bond_cubes(packed, &b, 0, packed->shape.span);
+    beam b;
+    plan_beam(packed, task->stage, 0, task->plane, row, &b);
+    if (b.exists)
+      bond_cubes(packed, &b, lc_line_start(packed, task->plane, row), 0, packed->shape.span);
   }
 }
 
@@ -103,47 +122,33 @@ LC_INLINE void fetch_site(const lc_sweep *sweep, ptrdiff_t index) {
   }
 }
 
-// The on-site map on two vectors of each of `rows` rows. With more at once, the polynomials of one
-// need not wait for their own results.
-LC_INLINE void turn_vectors(const lc_sweep *sweep, ptrdiff_t first, ptrdiff_t row_stride, int rows,
-                            int slot) {
+// The on-site map on two vectors of each of `rows` rows.
+LC_INLINE void turn_vectors(const lc_sweep *sweep, lc_two_pairs at, int rows) {
   lc_site pair[2][2][2];
-  lc_real boost[4];
-  lc_real u[4];
-  lc_turn turn[4];
+  LC_UNROLL
+  for (int k = 0; k < 2 * rows; k++)
+    pair[k / 2][0][k % 2] = lc_site_load(&sweep->field[0][at.index + k / 2 * at.stride + k % 2]);
+  lc_four_turns four = lc_find_four_turns(sweep, at, 2 * rows, pair);
   LC_UNROLL
   for (int k = 0; k < 2 * rows; k++) {
-    ptrdiff_t index = first + k / 2 * row_stride + k % 2;
-    lc_site x = pair[k / 2][0][k % 2] = lc_site_load(&sweep->field[0][index]);
-    lc_real n = lc_site_dot(x, x);
-    boost[k] = sweep->sigma == LC_SIGMA_ANY ? sweep->boosts[slot + k / 2 * PIECE + k % 2]
-                                            : lc_cheap_boost(sweep, n);
-    u[k] = lc_sweep_frequency(sweep, index, n, boost[k]);
-  }
-  uint64_t negated = lc_find_turns(sweep, LC_WHOLE, u, 2 * rows, turn);
-  LC_UNROLL
-  for (int k = 0; k < 2 * rows; k++) {
-    ptrdiff_t index = first + k / 2 * row_stride + k % 2;
+    ptrdiff_t index = at.index + k / 2 * at.stride + k % 2;
     if (sweep->fields == 2) pair[k / 2][1][k % 2] = lc_site_load(&sweep->field[1][index]);
-    lc_turn_vector(sweep, turn[k], boost[k], pair[k / 2], k % 2);
+    lc_turn_vector(sweep, four.turn[k], four.boost[k], pair[k / 2], k % 2);
   }
-  lc_finish_shears(sweep, negated, 2 * rows, pair);
+  lc_finish_shears(sweep, four.negated, 2 * rows, pair);
   LC_UNROLL
-  for (int k = 0; k < 2 * rows; k++) {
-    ptrdiff_t index = first + k / 2 * row_stride + k % 2;
-    LC_UNROLL
-    for (int f = 0; f < sweep->fields; f++) sweep->field[f][index] = pair[k / 2][f][k % 2];
-  }
+  for (int j = 0; j < rows; j++)
+    lc_store_pair(sweep, sweep->fields, at.index + j * at.stride, 2, pair[j]);
 }
 
-// Row j of the piece has its boosts from j * PIECE on.
+// Row j of the piece parks its boosts from j * length on.
 LC_INLINE void find_boosts(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strides strides,
                            int length) {
   for (int j = 0; j < 4; j++) {
     const lc_site *x = sweep->field[0] + first + lc_cube_corner(strides, 2 * j);
-    for (int v = 0; v < length; v++) sweep->parked[v] = lc_site_dot(x[v], x[v]);
-    lc_boosts(sweep->power, sweep->parked, sweep->boosts + (ptrdiff_t)j * PIECE, length);
+    for (int v = 0; v < length; v++) sweep->parked[j * length + v] = lc_site_dot(x[v], x[v]);
   }
+  lc_boosts(sweep->power, sweep->parked, 4 * (ptrdiff_t)length);
 }
 
 // This map leaves the memory idle, so it also fetches two vectors of each coming plane for each
@@ -163,7 +168,7 @@ LC_INLINE void turn_piece(const lc_sweep *sweep, ptrdiff_t first, lc_cube_stride
           __builtin_prefetch(sweep->epsilon + far + v + k - strides.plane, 0, 2);
         }
       }
-      turn_vectors(sweep, start + v, strides.row, ROWS, j * PIECE + v);
+      turn_vectors(sweep, (lc_two_pairs){start + v, strides.row, j * length + v, length}, ROWS);
     }
   }
 }
@@ -172,19 +177,21 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
                           int from, int to) {
   const int span = packed->shape.span;
   lc_stretch coming = task->coming;
+  beams b;
   for (int row = from; row < to; row += 2) {
-    beam odd = beam_at(packed, task->stage, 1, task->plane + 1, row + 1);
-    beam closing = beam_at(packed, task->stage, 2, task->plane, row);
-    beam opening = beam_at(packed, task->next, 0, task->plane, row);
-    if (odd.exists) bond_seam_cube(packed, &odd);
+    // Only the first and the last rows differ from those before.
+    if (row == from || row <= 0 || row + 2 >= packed->rows) plan_beams(packed, task, row, &b);
+    const ptrdiff_t even = lc_line_start(packed, task->plane, row);
+    const ptrdiff_t odd = even + packed->plane_stride + span;
+    if (b.odd.exists) bond_seam_cube(packed, &b.odd, odd);
     for (int begin = 0; begin < span; begin += PIECE) {
       int end = begin + PIECE < span ? begin + PIECE : span;
-      if (odd.exists) bond_cubes(packed, &odd, begin + 1, end < span ? end : span - 1);
-      if (!closing.exists) continue;
-      bond_cubes(packed, &closing, begin, end);
-      turn_piece(sweep, closing.start + begin, strides_of(packed), end - begin, coming);
+      if (b.odd.exists) bond_cubes(packed, &b.odd, odd, begin + 1, end < span ? end : span - 1);
+      if (!b.closing.exists) continue;
+      bond_cubes(packed, &b.closing, even, begin, end);
+      turn_piece(sweep, even + begin, strides_of(packed), end - begin, coming);
       coming.from += end - begin;
-      if (opening.exists) bond_cubes(packed, &opening, begin, end);
+      if (b.opening.exists) bond_cubes(packed, &b.opening, even, begin, end);
     }
   }
 }

@@ -68,7 +68,8 @@ LC_INLINE ptrdiff_t corner(const square *s, int k) { return s->index + k / 2 * s
 // The four turns come before the deviation vector's bonds, which would crowd their registers.
 LC_INLINE void close_and_turn_whole(const lc_sweep *sweep, const square_maps *t, square *s) {
   close_square(sweep, 0, t, s);
-  lc_four_turns four = lc_find_four_turns(sweep, s->index, s->span, s->x);
+  lc_four_turns four =
+      lc_find_four_turns(sweep, (lc_two_pairs){.index = s->index, .stride = s->span}, 4, s->x);
   if (sweep->fields == 2) close_square(sweep, 1, t, s);
   LC_UNROLL
   for (int k = 0; k < 4; k++)

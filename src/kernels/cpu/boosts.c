@@ -16,8 +16,13 @@
 
 // A recent glibc has these two as well, in libmvec, and its are about a quarter faster.
 #if defined(GLIBC) && __GLIBC__ == 2 && __GLIBC_MINOR__ >= 35
-lc_real vector_log2(lc_real x) __asm__(GLIBC(log2));
-lc_real vector_exp2(lc_real x) __asm__(GLIBC(exp2));
+#if __has_attribute(noplt)
+#define CALLED_DIRECTLY __attribute__((noplt))
+#else
+#define CALLED_DIRECTLY
+#endif
+CALLED_DIRECTLY lc_real vector_log2(lc_real x) __asm__(GLIBC(log2));
+CALLED_DIRECTLY lc_real vector_exp2(lc_real x) __asm__(GLIBC(exp2));
 #else
 #define vector_log2 SLEEF(log2)
 #define vector_exp2 SLEEF(exp2)
@@ -25,14 +30,14 @@ lc_real vector_exp2(lc_real x) __asm__(GLIBC(exp2));
 
 // A library's pow takes three times as long, to be right to the last bit even where the logarithm
 // is large. There the boost belongs to a nearly empty site, and its last digits do not matter.
-void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_t count) {
+void lc_boosts(const lc_power *power, lc_real *values, ptrdiff_t count) {
   const lc_power own = *power;
+  lc_real *const end = values + count;
   if (own.is_whole) {
-    for (ptrdiff_t i = 0; i < count; i++) boost[i] = lc_whole_boost(&own, n[i]);
+    for (lc_real *x = values; x < end; x++) *x = lc_whole_boost(&own, *x);
     return;
   }
   // In two loops, more of the calls overlap.
-  for (ptrdiff_t i = 0; i < count; i++) boost[i] = vector_log2(lc_at_least_floor(&own, n[i]));
-  for (ptrdiff_t i = 0; i < count; i++)
-    boost[i] = vector_exp2(boost[i] * (lc_sigma_of(&own) / 2 - 1));
+  for (lc_real *x = values; x < end; x++) *x = vector_log2(lc_at_least_floor(&own, *x));
+  for (lc_real *x = values; x < end; x++) *x = vector_exp2(*x * (lc_sigma_of(&own) / 2 - 1));
 }

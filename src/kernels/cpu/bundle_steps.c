@@ -38,7 +38,6 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
   const bool fuses = sigma == LC_SIGMA_TWO && has_bonds && system->size[LC_COLUMN] % 2 == 0;
   const int in_rows = fuses ? graph->sites / 2 : 0;
   lc_real parked[LC_BLOCK];
-  lc_real boosts[LC_BLOCK];
   const lc_sweep sweep = {bundle->epsilon,
                           {bundle->field[0], bundle->field[1]},
                           stage,
@@ -48,7 +47,6 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
                           LC_TRIG_MAX_DEGREE,
                           fields,
                           parked,
-                          boosts,
                           LC_APPLIES,
                           NULL};
   for (int f = 0; f < fields; f++) {

@@ -21,7 +21,7 @@ LC_INLINE lc_real lc_kick_boost(const lc_kick *c, const lc_site *row, ptrdiff_t 
   if (i % LC_KICK_BLOCK == 0) {
     ptrdiff_t count = span - i < LC_KICK_BLOCK ? span - i : LC_KICK_BLOCK;
     for (ptrdiff_t k = 0; k < count; k++) c->boosts[k] = row[i + k].q * row[i + k].q;
-    lc_boosts(c->power, c->boosts, c->boosts, count);
+    lc_boosts(c->power, c->boosts, count);
   }
   return c->boosts[i % LC_KICK_BLOCK];
 }

@@ -24,9 +24,9 @@ typedef struct {
   const lc_power *power;
   lc_sigma_kind sigma;  // this and the next two are known at compile time
   int degree, fields;
-  // LC_BLOCK vectors each, which wait between the parts of a sweep. For sigma = 2 `parked` has the
-  // frequencies, and else q^2 + p^2.
-  lc_real *parked, *boosts;
+  // LC_BLOCK vectors, which wait between the parts of a sweep: for sigma = 2 the frequencies, and
+  // else the boosts.
+  lc_real *parked;
   lc_tangent_use use;  // known at compile time
   lc_site_matrix *matrices;
 } lc_sweep;
@@ -41,8 +41,13 @@ LC_INLINE bool lc_in_parts(const lc_sweep *sweep) {
   return sweep->use != LC_REPLAYS && (LC_FEW_REGISTERS || sweep->sigma == LC_SIGMA_ANY);
 }
 
+// The vectors in one block. The library's tables for the boosts need room in L1 too.
+LC_INLINE int lc_block_length(const lc_sweep *sweep) {
+  return sweep->sigma == LC_SIGMA_ANY ? LC_BLOCK / 4 : LC_BLOCK;
+}
+
 LC_INLINE void lc_between_parts(const lc_sweep *sweep, ptrdiff_t parked) {
-  if (sweep->sigma == LC_SIGMA_ANY) lc_boosts(sweep->power, sweep->parked, sweep->boosts, parked);
+  if (sweep->sigma == LC_SIGMA_ANY) lc_boosts(sweep->power, sweep->parked, parked);
 }
 
 // One or two vectors on their way through a part of the sweep.
@@ -117,9 +122,10 @@ LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t
   lc_real u[2];
   LC_UNROLL
   for (int k = 0; k < count; k++) {
-    visit.boost[k] =
-        sweep->sigma == LC_SIGMA_ANY ? sweep->boosts[slot + k] : lc_cheap_boost(sweep, parked[k]);
-    u[k] = lc_sweep_frequency(sweep, index + k, parked[k], visit.boost[k]);
+    lc_site x = sweep->field[0][index + k];
+    lc_real n = sweep->sigma == LC_SIGMA_ANY ? lc_site_dot(x, x) : parked[k];
+    visit.boost[k] = sweep->sigma == LC_SIGMA_ANY ? parked[k] : lc_cheap_boost(sweep, n);
+    u[k] = lc_sweep_frequency(sweep, index + k, n, visit.boost[k]);
   }
   if (sweep->sigma == LC_SIGMA_TWO) {
     visit.negated = lc_find_turns(sweep, LC_REST, parked, count, visit.turn);
@@ -160,27 +166,45 @@ LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int cou
 }
 
 // With 32 registers a whole sweep turns four vectors at a time, so that the polynomials of one need
-// not wait for their own results. They are two pairs, the second `stride` vectors after the first.
+// not wait for their own results.
 typedef struct {
   lc_real boost[4];
   lc_turn turn[4];
   uint64_t negated;  // see lc_find_turns
 } lc_four_turns;
 
-// Needs only the orbit, of pairs[pair][field][vector].
-LC_INLINE lc_four_turns lc_find_four_turns(const lc_sweep *sweep, ptrdiff_t index, ptrdiff_t stride,
+// Where the first of two pairs lies, and how far on the second: in the fields, and for a general
+// sigma among the parked.
+typedef struct {
+  ptrdiff_t index, stride;
+  ptrdiff_t slot, slot_stride;
+} lc_two_pairs;
+
+// Needs only the orbit, of pairs[pair][field][vector]. With a `count` of 2, only the first pair.
+LC_INLINE lc_four_turns lc_find_four_turns(const lc_sweep *sweep, lc_two_pairs at, int count,
                                            lc_site (*pairs)[2][2]) {
   lc_four_turns four;
   lc_real u[4];
   LC_UNROLL
-  for (int k = 0; k < 4; k++) {
+  for (int k = 0; k < count; k++) {
     lc_site x = pairs[k / 2][0][k % 2];
     lc_real n = lc_site_dot(x, x);
-    four.boost[k] = lc_cheap_boost(sweep, n);
-    u[k] = lc_sweep_frequency(sweep, index + k / 2 * stride + k % 2, n, four.boost[k]);
+    four.boost[k] = sweep->sigma == LC_SIGMA_ANY
+                        ? sweep->parked[at.slot + k / 2 * at.slot_stride + k % 2]
+                        : lc_cheap_boost(sweep, n);
+    u[k] = lc_sweep_frequency(sweep, at.index + k / 2 * at.stride + k % 2, n, four.boost[k]);
   }
-  four.negated = lc_find_turns(sweep, LC_WHOLE, u, 4, four.turn);
+  four.negated = lc_find_turns(sweep, LC_WHOLE, u, count, four.turn);
   return four;
+}
+
+LC_INLINE void lc_store_pair(const lc_sweep *sweep, int fields, ptrdiff_t index, int count,
+                             lc_site pair[][2]) {
+  LC_UNROLL
+  for (int k = 0; k < count; k++) {
+    LC_UNROLL
+    for (int f = 0; f < fields; f++) sweep->field[f][index + k] = pair[f][k];
+  }
 }
 
 // Applies the part's share of the map to pair[field][0 ... count).
@@ -194,12 +218,12 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][
   }
   if (visit->part == LC_WHOLE && sweep->sigma == LC_SIGMA_ANY)
     lc_boosts(sweep->power, memcpy(sweep->parked, n, (size_t)visit->count * sizeof *n),
-              sweep->boosts, visit->count);
+              visit->count);
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     if (visit->part == LC_REST) continue;
     bool found = visit->part == LC_WHOLE && sweep->sigma == LC_SIGMA_ANY;
-    visit->boost[k] = found ? sweep->boosts[k] : lc_cheap_boost(sweep, n[k]);
+    visit->boost[k] = found ? sweep->parked[k] : lc_cheap_boost(sweep, n[k]);
     u[k] = lc_sweep_frequency(sweep, visit->index + k, n[k], visit->boost[k]);
     if (visit->part == LC_ORBIT_HOPS)
       sweep->parked[visit->slot + k] = sweep->sigma == LC_SIGMA_TWO ? u[k] : n[k];
@@ -235,12 +259,7 @@ LC_INLINE void lc_finish(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][
   } else {
     lc_onsite(sweep, visit, pair);
   }
-  LC_UNROLL
-  for (int k = 0; k < visit->count; k++) {
-    LC_UNROLL
-    for (int f = 0; f < lc_part_stores(sweep, visit->part); f++)
-      sweep->field[f][visit->index + k] = pair[f][k];
-  }
+  lc_store_pair(sweep, lc_part_stores(sweep, visit->part), visit->index, visit->count, pair);
 }
 
 // The on-site map alone, on two vectors in memory. After LC_ORBIT_HOPS, nothing has changed.

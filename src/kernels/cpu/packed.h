@@ -165,8 +165,8 @@ void lc_packed_set_ghosts(lc_packed *packed, bool copies);
 void lc_packed_survey(void *handle, lc_survey *survey);
 void lc_packed_run(lc_packed *packed, const lc_program *program, int64_t repeats);
 
-// The boost of power.h, for each of `count` vectors.
-void lc_boosts(const lc_power *power, const lc_real *n, lc_real *boost, ptrdiff_t count);
+// Replaces each of `count` vectors of n by its boost; see power.h.
+void lc_boosts(const lc_power *power, lc_real *values, ptrdiff_t count);
 
 typedef struct {
   ptrdiff_t from, to;  // vectors

@@ -34,15 +34,13 @@ void lc_onsite_on_arrays(const lc_power *power, const lc_stage *stage,
                          const lc_polynomial *polynomial, const double *epsilon,
                          lc_fields *fields) {
   lc_real parked[2];
-  lc_real boosts[2];
   lc_sweep sweep = {.stage = stage,
                     .polynomial = polynomial,
                     .power = power,
                     .sigma = LC_SIGMA_ANY,
                     .degree = LC_TRIG_MAX_DEGREE,
                     .fields = 2,
-                    .parked = parked,
-                    .boosts = boosts};
+                    .parked = parked};
   size_t sites = fields->sites;
   size_t first = 0;
   for (; first + PAIR <= sites; first += PAIR) turn_sites(&sweep, epsilon, fields, first, PAIR);

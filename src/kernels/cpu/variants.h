@@ -19,7 +19,6 @@
 #define LC_DEFINE_VARIANT(name, use, sigma, degree, fields)                               \
   static void name(const lc_packed *packed, const lc_task *task, int from, int to) {      \
     lc_real parked[LC_BLOCK];                                                             \
-    lc_real boosts[LC_SIGMA_##sigma == LC_SIGMA_ANY ? LC_BLOCK : 1];                      \
     const lc_stage stage = *task->stage;                                                  \
     const lc_polynomial polynomial = *task->polynomial;                                   \
     const int first = (use) == LC_REPLAYS ? task->first_field : 0;                        \
@@ -34,7 +33,6 @@
         degree,                                                                           \
         fields,                                                                           \
         parked,                                                                           \
-        boosts,                                                                           \
         use,                                                                              \
         packed->matrices};                                                                \
     sweep_rows(&sweep, packed, task, from, to);                                           \
