@@ -83,11 +83,12 @@ class Run:
         with h5py.File(self.path) as file:
             return np.asarray(file[dataset])
 
-    def energy_error(self, until: float = math.inf) -> float:
+    def energy_error(self, since: float = 0, until: float = math.inf) -> float:
         """The scaled energy error, averaged over realizations and over time."""
         errors = self["observables/scaled_energy_error"].mean(axis=0)
         times = self["time"]
-        return float(np.average(errors[1:], weights=np.diff(times) * (times[1:] <= until)))
+        counts = (times[:-1] >= since) & (times[1:] <= until)
+        return float(np.average(errors[1:], weights=np.diff(times) * counts))
 
 
 def pause_until_exit(pid: int, interlude: Callable[[], None]) -> float:

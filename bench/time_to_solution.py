@@ -38,9 +38,18 @@ class Case:
     timed_realizations: int
     trial_realizations: int
     trial_end: float
+    # Errors are compared only after this time, since the smaller ones before would flatter us.
+    half_steps_until: float = 0
 
     def method(self, step: float | str) -> Settings:
-        return GROWING | {"integrator.scheme": self.scheme, "integrator.dt": step}
+        return GROWING | {
+            "integrator.scheme": self.scheme,
+            "integrator.dt": step,
+            "integrator.half_steps_until": self.half_steps_until,
+        }
+
+    def error(self, result: Run, until: float = math.inf) -> float:
+        return result.energy_error(self.half_steps_until, until)
 
     def trial_error(self, method: Settings) -> float:
         trial = {
@@ -48,11 +57,11 @@ class Case:
             "ensemble.realizations": self.trial_realizations,
             "deviation.shape": "none",
         }
-        return run(self.name, method | trial, threads=2).energy_error()
+        return self.error(run(self.name, method | trial, threads=2))
 
 
 CASES = [
-    Case("A1", "bond6p", 6, 4, 48, 1e4),
+    Case("A1", "bond6p", 6, 4, 48, 3e4, half_steps_until=1e4),
     Case("A2", "bond4p", 4, 4, 48, 1e4),
     Case("B1", "bond4p4", 4, 1, 24, 1e3),
     Case("B2", "bond4p", 4, 1, 24, 1e3),
@@ -102,8 +111,8 @@ def steady_run(case: Case, step: float, rival: float) -> tuple[float, Run, list[
     """Should the error grow past the rival's in the whole run, the step is cut."""
     while True:
         whole, timings = race(case, case.method(step))
-        growth = whole.energy_error() / whole.energy_error(until=case.trial_end)
-        if growth <= STEADY or whole.energy_error() <= rival:
+        growth = case.error(whole) / case.error(whole, case.trial_end)
+        if growth <= STEADY or case.error(whole) <= rival:
             return step, whole, timings
         step /= (growth / STEADY) ** (1 / case.order) * RUNG
 
@@ -127,7 +136,7 @@ def in_double(case: Case) -> None:
     matched, error = matching_step(case, rival)
     print(f"{case.name}: {case.scheme} at dt {matched:.3f} has {error:.2e} against {rival:.2e}")
     step, whole, timings = steady_run(case, matched, rival)
-    early, late = whole.energy_error(until=case.trial_end), whole.energy_error()
+    early, late = case.error(whole, case.trial_end), case.error(whole)
     what = f"dt {step:.3f}, energy error {early:.1e} early and {late:.1e} over the whole run"
     report_ratio(case, what, whole, timings, 100)
     rival_state = state_error(case.name, "s11ABC6", config_of(case.name)["integrator"]["dt"])
@@ -136,7 +145,7 @@ def in_double(case: Case) -> None:
 
 
 def in_single(case: Case) -> None:
-    case = dataclasses.replace(case, scheme="bond4p4")
+    case = dataclasses.replace(case, scheme="bond4p4", half_steps_until=0)
     step = longest_step(case)
     whole, timings = race(case, case.method(step) | {"integrator.precision": "single"})
     report_ratio(case, f"single precision, {case.scheme} at dt {step:.3f}", whole, timings, 200)
