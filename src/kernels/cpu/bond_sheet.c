@@ -40,10 +40,12 @@ LC_INLINE int run_end(strip s, int vector, int end) {
 // Scales a vector of each of two rows.
 LC_INLINE void scale_column(const lc_packed *packed, int fields, ptrdiff_t upper,
                             lc_lane_factors factors) {
+  const ptrdiff_t span = packed->shape.span;
+  LC_UNROLL
   for (int f = 0; f < fields; f++) {
     lc_site *x = packed->field[f] + upper;
-    x[0] = lc_site_times_by_lane(x[0], factors);
-    x[packed->shape.span] = lc_site_times_by_lane(x[packed->shape.span], factors);
+    x[0] = lc_site_times_by_lane(lc_site_load(x), factors);
+    x[span] = lc_site_times_by_lane(lc_site_load(x + span), factors);
   }
 }
 
