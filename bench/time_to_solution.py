@@ -40,6 +40,8 @@ class Case:
     trial_end: float
     # Errors are compared only after this time, since the smaller ones before would flatter us.
     half_steps_until: float = 0
+    # With half steps, A1 passes the trial up to 0.258, but later exceeds the rival's error.
+    step_cap: float = math.inf
 
     def method(self, step: float | str) -> Settings:
         return GROWING | {
@@ -61,7 +63,7 @@ class Case:
 
 
 CASES = [
-    Case("A1", "bond6p", 6, 4, 48, 3e4, half_steps_until=1e4),
+    Case("A1", "bond6p", 6, 4, 48, 3e4, half_steps_until=1e4, step_cap=0.245),
     Case("A2", "bond4p", 4, 4, 48, 1e4),
     Case("B1", "bond4p4", 4, 1, 24, 1e3),
     Case("B2", "bond4p", 4, 1, 24, 1e3),
@@ -76,7 +78,7 @@ def longest_step(case: Case) -> float:
 
 def matching_step(case: Case, rival: float) -> tuple[float, float]:
     """The longest step that `auto` allows and that is no worse than the rival, and its error."""
-    longest = longest_step(case)
+    longest = min(longest_step(case), case.step_cap)
 
     @functools.cache
     def error(rung: int) -> float:
