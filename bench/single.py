@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from harness import Settings, instruction_sets, kernel_rate, method, report
 
-ROUNDS = 8
+ROUNDS = 20  # on a shared machine, each kernel must meet a quiet moment
 PRECISIONS = "double", "single"
 # By dimension: the case, the time at which timing starts, and changes to the case.
 LARGE: dict[str, tuple[str, float, Settings]] = {
