@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 Source = Union[PathLike, "xarray.Dataset"]
 _JSON = 1
-_PREFIXES = {"observables": "", "initial": "initial_", "final": "final_", "snapshots": "snapshot_"}
 
 
 def path_of(source: Source) -> str:
@@ -43,25 +42,13 @@ def open(path: PathLike) -> "xarray.Dataset":
     """
     import xarray
 
+    from latchaos._file import ResultBackend
+
     if os.path.isdir(path):
         return _sweeps.join(Path(path), open)
-    with native.handle("lc_result_open", "lc_result_close", os.fsencode(path)) as result:
-        groups = [
-            group for group in _PREFIXES if native.library.lc_result_has(result, group.encode())
-        ]
-    parts = [xarray.open_dataset(path, group=group, engine="h5netcdf") for group in [None, *groups]]
-    dataset = parts[0].copy()
-    for group, part in zip(groups, parts[1:], strict=True):
-        dataset = dataset.assign_coords({name: part[name].variable for name in part.coords})
-        dataset = dataset.assign(
-            {f"{_PREFIXES[group]}{name}": part[name].variable for name in part.data_vars}
-        )
-
-    def close() -> None:
-        for part in parts:
-            part.close()
-
-    dataset.set_close(close)
+    # The library refuses what is damaged, or is no result.
+    with native.handle("lc_result_open", "lc_result_close", os.fsencode(path)):
+        dataset = xarray.open_dataset(os.path.abspath(path), engine=ResultBackend)
     dataset.encoding["source"] = os.path.abspath(path)
     return dataset
 
