@@ -147,7 +147,10 @@ static void take_sweep(lc_config *config, lc_config *changes) {
 
 lc_status lc_config_set(lc_config *config, const char *key, const char *value, lc_error *error) {
   lc_config changes = {0};
-  lc_status status = lc_config_read_yaml(&changes, key, value, error);
+  char *yaml = lc_text_stand_in_for_bytes(value);
+  lc_status status =
+      yaml ? lc_config_read_yaml(&changes, key, yaml, error) : LC_OUT_OF_MEMORY(error);
+  free(yaml);
   for (lc_key_id id = 0; id < LC_KEYS; id++) {
     if (status != LC_OK || !(changes.value[id].given || changes.value[id].null)) {
       lc_value_clear(&changes.value[id]);

@@ -93,6 +93,21 @@ char *lc_text_escape_for_yaml(const char *text) {
   return escaped;
 }
 
+char *lc_text_stand_in_for_bytes(const char *text) {
+  char *valid = malloc(3 * strlen(text) + 1);
+  char *out = valid;
+  for (int length = 0; valid && *text; text += length) {
+    unsigned code = 0;
+    length = read_character((const unsigned char *)text, &code);
+    out += length == 1 && code >= RAW_BYTES
+               ? sprintf(out, "%c%c%c", 0xe0U | code >> 12U, 0x80U | (code >> 6U & 0x3fU),
+                         0x80U | (code & 0x3fU))
+               : sprintf(out, "%.*s", length, text);
+  }
+  if (valid) *out = '\0';
+  return valid;
+}
+
 void lc_text_restore_bytes(char *text) {
   char *out = text;
   for (int length = 0; *text; text += length) {

@@ -23,6 +23,8 @@ void lc_text_simplify(char *text);
 // escapes for a string in double quotes. A byte that is not UTF-8 gets the private character U+F700
 // plus its value, and lc_text_restore_bytes turns that back. NULL when memory runs out.
 char *lc_text_escape_for_yaml(const char *text);
+// The private characters themselves, for text that need not be in double quotes.
+char *lc_text_stand_in_for_bytes(const char *text);
 void lc_text_restore_bytes(char *text);
 
 // How many single-letter edits lie between two names, ignoring letter case.
