@@ -65,9 +65,12 @@ static lc_status publish(const char *path, json_object *index, lc_error *error) 
   unsigned long long token = (unsigned long long)getpid();
   (void)!getrandom(&token, sizeof token, 0);
   (void)snprintf(own, sizeof own, "%s.%016llx.part", path, token);
+  char *text = lc_json_text(index);
+  if (!text) return LC_OUT_OF_MEMORY(error);
   int file = open(own, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  bool written = file >= 0 && json_object_to_fd(file, index, JSON_C_TO_STRING_PRETTY) == 0 &&
-                 (fsync(file) == 0 || errno == EINVAL);
+  bool written =
+      file >= 0 && dprintf(file, "%s\n", text) > 0 && (fsync(file) == 0 || errno == EINVAL);
+  free(text);
   written = file >= 0 && close(file) == 0 && written && rename(own, path) == 0;
   if (written) {
     lc_sync_folder_of(path);

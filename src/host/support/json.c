@@ -1,10 +1,10 @@
 #include "host/support/json.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "host/support/error.h"
 #include "host/support/number.h"
+#include "host/support/text.h"
 
 lc_json lc_json_root(bool *failed) {
   lc_json root = {json_object_new_object(), failed};
@@ -12,10 +12,16 @@ lc_json lc_json_root(bool *failed) {
   return root;
 }
 
-lc_status lc_json_finish(lc_json root, char **text, lc_error *error) {
+// json-c passes any byte through. Only strings can hold odd ones, and YAML's escapes are JSON's
+// too.
+char *lc_json_text(json_object *tree) {
   int flags = JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
-  const char *written = *root.failed ? NULL : json_object_to_json_string_ext(root.node, flags);
-  *text = written ? strdup(written) : NULL;
+  const char *written = json_object_to_json_string_ext(tree, flags);
+  return written ? lc_text_escape_for_yaml(written) : NULL;
+}
+
+lc_status lc_json_finish(lc_json root, char **text, lc_error *error) {
+  *text = *root.failed ? NULL : lc_json_text(root.node);
   json_object_put(root.node);
   return *text ? LC_OK : LC_OUT_OF_MEMORY(error);
 }

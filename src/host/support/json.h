@@ -16,6 +16,9 @@ typedef struct {
 } lc_json;
 
 lc_json lc_json_root(bool *failed);
+// Always valid UTF-8: any other byte, as of a file's name, becomes U+F700 plus its value, which a
+// configuration takes for that byte again. The caller frees the text. NULL when memory runs out.
+char *lc_json_text(json_object *tree);
 // Frees the tree, and gives its text.
 lc_status lc_json_finish(lc_json root, char **text, lc_error *error);
 
