@@ -15,7 +15,7 @@ GROUPS = {"observables": "", "initial": "initial_", "final": "final_", "snapshot
 
 def test_it_holds_what_xarray_itself_reads(config):
     config |= {
-        "lattice": {"size": [9, 8], "boundary": "periodic"},
+        "lattice": {"size": [10, 8], "boundary": "periodic"},
         "deviation": {"vectors": 3},
         "time": {"end": 5},
     }
