@@ -1,6 +1,15 @@
 cmake_minimum_required(VERSION 3.20)
-project(latchaos VERSION 0.1.0 LANGUAGES C
+project(latchaos VERSION 0.2.0 LANGUAGES NONE
         DESCRIPTION "Chaos and wave-packet spreading in disordered nonlinear lattices")
+
+# An sdist has no repository, so it carries its commit in a file. Making one needs no compiler.
+if(SKBUILD_STATE STREQUAL sdist)
+  include(cmake/commit.cmake)
+  find_commit(commit)
+  file(WRITE ${sdist_commit_file} "${commit}\n")
+  return()
+endif()
+enable_language(C)
 
 option(LATCHAOS_CUDA "Build the CUDA back end, if a toolkit is found" ON)
 option(LATCHAOS_MPI "Build MPI support, if it is found" ON)

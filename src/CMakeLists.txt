@@ -40,7 +40,14 @@ file(GLOB host_sources CONFIGURE_DEPENDS kernels/model/*.c kernels/reference/*.c
 list(FILTER host_sources EXCLUDE REGEX "host/cli/[^/]*$")
 add_library(lc_host OBJECT ${host_sources})
 target_link_libraries(lc_host PUBLIC lc_dependencies)
-target_compile_definitions(lc_host PRIVATE LC_VERSION="${PROJECT_VERSION}")
+
+# Every build looks for the commit anew, and only this file holds it.
+set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.c)
+add_custom_target(lc_find_commit BYPRODUCTS ${version_source} VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DVERSION=${PROJECT_VERSION} -DOUTPUT=${version_source} -P ${PROJECT_SOURCE_DIR}/cmake/commit.cmake)
+add_library(lc_version OBJECT ${version_source})
+target_link_libraries(lc_version PRIVATE lc_flags)
+add_dependencies(lc_version lc_find_commit)
 
 if(LATCHAOS_MPI AND MPI_C_FOUND)
   file(GLOB mpi_sources CONFIGURE_DEPENDS host/backends/mpi/*.c)
@@ -86,7 +93,7 @@ target_link_libraries(lc_gpu PUBLIC lc_dependencies)
 
 function(add_latchaos_library name kind gpu)
   add_library(${name} ${kind})
-  target_link_libraries(${name} PRIVATE lc_cpu_kernels lc_host lc_mpi ${gpu})
+  target_link_libraries(${name} PRIVATE lc_cpu_kernels lc_host lc_version lc_mpi ${gpu})
 endfunction()
 
 # The command carries the library inside it, so it can be copied to any node by itself.

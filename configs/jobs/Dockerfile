@@ -1,5 +1,5 @@
 # This image has never been built. It only calls scripts that are tested.
-#   docker build -f configs/jobs/Dockerfile -t latchaos .
+#   git archive HEAD | docker build -f configs/jobs/Dockerfile -t latchaos -
 #   docker run --gpus all --stop-timeout 60 -v "$PWD:/data" latchaos run case.yaml --backend cuda --resume
 #
 # NVIDIA's images ask the host for the driver of their own CUDA version: R570 for this one, which is

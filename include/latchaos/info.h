@@ -5,6 +5,9 @@
 #include "latchaos/run.h"
 
 LC_API const char *lc_version(void);
+// The full hash of the commit that was built, with "-dirty" after it if the sources had changes;
+// or "unknown".
+LC_API const char *lc_commit(void);
 LC_API lc_status lc_schemes_json(char **json, lc_error *error);
 LC_API lc_status lc_devices_json(char **json, lc_error *error);
 

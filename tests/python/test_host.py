@@ -96,7 +96,7 @@ def test_the_module_never_starts_itself_again(tmp_path):
             timeout=60,
         )
 
-    assert version(BUILD).stdout == f"latchaos {latchaos.__version__}\n"
+    assert version(BUILD).stdout.startswith(f"latchaos {latchaos.__version__} (commit ")
     assert "compiled program was found neither" in version(tmp_path / "lib").stderr
 
 

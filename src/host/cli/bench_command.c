@@ -79,8 +79,10 @@ static lc_status write_report(const char *path, const char *timings, lc_error *e
   lc_status status = lc_devices_json(&machine, error);
   if (status != LC_OK) return status;
   FILE *file = fopen(path, "wx");
-  bool written = file && fprintf(file, "{\"version\": \"%s\",\n\"machine\": %s,\n\"bench\": %s}\n",
-                                 lc_version(), machine, timings) > 0;
+  bool written = file && fprintf(file,
+                                 "{\"version\": \"%s\",\n\"commit\": \"%s\",\n"
+                                 "\"machine\": %s,\n\"bench\": %s}\n",
+                                 lc_version(), lc_commit(), machine, timings) > 0;
   if (file && fclose(file) != 0) written = false;
   if (!written) status = cannot_write(path, error);
   if (file && !written) (void)remove(path);

@@ -103,7 +103,8 @@ void print_overview(FILE *stream) {
   for (const command *c = commands; c->name; c++)
     (void)fprintf(stream, "  %-10s%s\n", c->name, c->summary);
   (void)fputs(
-      "\n`latchaos COMMAND --help` gives a command's options, and --version the version.\n\n"
+      "\n`latchaos COMMAND --help` gives a command's options, and --version the version and "
+      "commit.\n\n"
       "To begin, put this in strong.yaml:\n\n"
       "  model: {name: ddnls, W: 3.5, beta: 0.62}\n"
       "  lattice: {size: 2048}\n"

@@ -19,7 +19,7 @@ static lc_status dispatch(int argc, char **argv, lc_error *error) {
     return LC_BAD_INPUT;
   }
   if (strcmp(argv[1], "--version") == 0) {
-    printf("latchaos %s\n", lc_version());
+    printf("latchaos %s (commit %s)\n", lc_version(), lc_commit());
     return LC_OK;
   }
   if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||

@@ -81,6 +81,8 @@ lc_status lc_output_claim(const char *path, bool may_exist, const char *const *i
 hid_t lc_output_create_file(lc_output *output, lc_h5 *h5) {
   *h5 = lc_h5_begin(output->working_path, true);
   output->working.id = lc_h5_create(h5);
+  lc_h5_set_text(h5, output->working.id, "program_version", lc_version());
+  lc_h5_set_text(h5, output->working.id, "program_commit", lc_commit());
   lc_copy_permissions(output->path, output->working_path, S_IRUSR | S_IWUSR);
   return output->working.id;
 }
@@ -107,7 +109,6 @@ lc_status lc_output_create(lc_output *output, const lc_layout *layout,
   output->working = (lc_file){output->working_path, file, *layout};
   lc_h5_set_text(&h5, file, "format", "latchaos");
   lc_h5_set_whole(&h5, file, "format_version", LC_FORMAT_VERSION);
-  lc_h5_set_text(&h5, file, "program_version", lc_version());
   lc_h5_set_text(&h5, file, "config", yaml);
   lc_h5_set_text(&h5, file, "backend", provenance->backend);
   lc_h5_set_text(&h5, file, "hardware", provenance->hardware);

@@ -12,6 +12,7 @@
 
 #include "host/support/error.h"
 #include "host/support/files.h"
+#include "latchaos/info.h"
 
 static const char format_name[] = "latchaos sweep";
 
@@ -109,6 +110,8 @@ lc_status lc_sweep_index_write(const lc_config *config, const char *folder, bool
   bool failed = false;
   lc_json root = lc_json_root(&failed);
   lc_json_string(root, "format", format_name);
+  lc_json_string(root, "program_version", lc_version());
+  lc_json_string(root, "program_commit", lc_commit());
   lc_sweep_describe(config, true, root);
   lc_status status =
       failed ? LC_OUT_OF_MEMORY(error) : replace(folder, root.node, may_differ, force, error);

@@ -6,8 +6,6 @@
 #include "host/support/json.h"
 #include "host/support/limits.h"
 
-const char *lc_version(void) { return LC_VERSION; }
-
 lc_status lc_schemes_json(char **json, lc_error *error) {
   static const char *const families[] = {
       [LC_SPLIT_THREE_PART] = "three-part", [LC_SPLIT_BOND] = "bond",

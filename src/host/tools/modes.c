@@ -8,7 +8,6 @@
 #include "host/support/error.h"
 #include "host/support/json.h"
 #include "host/tools/spectrum.h"
-#include "latchaos/info.h"
 
 typedef struct {
   double count, volume, participation;
@@ -58,7 +57,6 @@ static lc_status create_file(study *s) {
   hid_t file = lc_output_create_file(&s->output, &h5);
   lc_h5_set_text(&h5, file, "format", "latchaos-modes");
   lc_h5_set_whole(&h5, file, "format_version", 1);
-  lc_h5_set_text(&h5, file, "program_version", lc_version());
   lc_h5_set_text(&h5, file, "config", yaml);
   describe_file(s, &h5, file);
   free(yaml);
