@@ -17,7 +17,8 @@ typedef struct {
 LC_API void lc_ndarray_free(lc_ndarray *array);
 
 // One that the caller gives. It has the lattice's shape, and then serves every realization, or has
-// a leading realization axis.
+// a leading realization axis. An array of rank 1 that has the name of its own axis holds that
+// axis's coordinates, as in netCDF, and the other arrays' sites are then sorted by them.
 typedef struct {
   const char *name;  // "epsilon", "q", "p", "dq" or "dp"; or "psi" or "dpsi" for two of them
   int rank;

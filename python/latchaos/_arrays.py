@@ -1,12 +1,13 @@
 """NumPy arrays on their way into the library, and out of it."""
 
 import ctypes as c
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from latchaos import _coordinates
 from latchaos import _library as native
 
 
@@ -38,24 +39,28 @@ def _numbers(name: str, given: ArrayLike) -> NDArray[Any]:
         raise native.BadInputError(f"{name}: found no array of numbers ({error})") from error
 
 
-def _named(name: str, given: ArrayLike, values: NDArray[Any]) -> _NamedArray:
-    # xarray's arrays know which axis is which, and so may h5py's.
-    labels = [str(getattr(label, "label", label)).encode() for label in getattr(given, "dims", ())]
+def _named(name: str, axes: Sequence[str], values: NDArray[Any]) -> _NamedArray:
     return _NamedArray(
         name.encode(),
         values.ndim,
         (c.c_size_t * values.ndim)(*values.shape),
         values.ctypes.data_as(c.POINTER(c.c_double)),
         np.iscomplexobj(values),
-        (c.c_char_p * values.ndim)(*labels),
+        (c.c_char_p * values.ndim)(*(axis.encode() for axis in axes)),
     )
 
 
 def hand_over(function: str, target: c.c_void_p, arrays: Mapping[str, ArrayLike]) -> None:
     """Call a function that takes a list of lc_named_array."""
-    # The library gets bare pointers, so this keeps converted values alive during the call.
-    values = {name: _numbers(name, given) for name, given in arrays.items()}
-    named = [_named(name, given, values[name]) for name, given in arrays.items()]
+    labelled = {str(name): _coordinates.unstacked(given) for name, given in arrays.items()}
+    # The library gets bare pointers, so these lists keep converted values alive during the call.
+    parts = [
+        _coordinates.Labelled(name, _numbers(name, given), _coordinates.axes_of(given))
+        for name, given in labelled.items()
+    ]
+    coordinates = _coordinates.align(parts)
+    named = [_named(part.name, [axis.name for axis in part.axes], part.values) for part in parts]
+    named += [_named(name, [name], values) for name, values in coordinates.items()]
     native.call(function, target, (_NamedArray * len(named))(*named), len(named))
 
 

@@ -11,6 +11,8 @@
 
 // Of a group's datasets, only those with names that we know are listed, and a few more.
 enum { MOST_ENTRIES = 64, MOST_UNKNOWN = 8 };
+// The most realizations that are put in the order of their numbers.
+enum { MOST_NUMBERED = 1 << 24 };
 
 typedef struct {
   lc_source *source;
@@ -125,19 +127,10 @@ static lc_status check_filters(lc_h5 *h5, hid_t dataset, lc_error *why) {
   return LC_OK;
 }
 
-static int compare_coordinates(const void *a, const void *b, void *coordinates) {
-  double first = ((const double *)coordinates)[*(const size_t *)a];
-  double second = ((const double *)coordinates)[*(const size_t *)b];
-  return first < second                            ? -1
-         : first > second                          ? 1
-         : *(const size_t *)a < *(const size_t *)b ? -1
-                                                   : 1;
-}
-
 typedef struct {
   lc_h5 *h5;
   lc_dimension *dimension;
-  size_t longest_axis;
+  size_t longest_axis;  // A longer scale, as of a damaged file, is not worth its memory.
 } scale_reader;
 
 // A dimension's scale gives its name, and its values say in which order the sites are stored.
@@ -159,12 +152,9 @@ static herr_t read_scale(hid_t dataset, unsigned index, hid_t scale, void *data)
     return 1;
   }
   double *coordinates = calloc(length, sizeof *coordinates);
-  size_t *order = r->dimension->order = calloc(length, sizeof *order);
-  if (lc_h5_ok(h5, coordinates && order ? 0 : -1) && order) {
-    lc_h5_ok(h5, H5Dread(scale, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, coordinates));
-    for (size_t k = 0; k < length; k++) order[k] = k;
-    qsort_r(order, length, sizeof *order, compare_coordinates, coordinates);
-  }
+  if (lc_h5_ok(h5, coordinates ? 0 : -1) &&
+      lc_h5_ok(h5, H5Dread(scale, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, coordinates)))
+    lc_h5_ok(h5, lc_dimension_sort(r->dimension, coordinates) ? 0 : -1);
   free(coordinates);
   return 1;
 }
@@ -181,7 +171,7 @@ static lc_status read_dimensions(listing *l, hid_t dataset, lc_input_array *arra
     lc_dimension *dimension = &array->dimension[d];
     dimension->length = shape[d];
     lc_h5_ok(h5, H5DSget_label(dataset, (unsigned)d, dimension->name, LC_NAME_BYTES));
-    scale_reader reader = {h5, dimension, lc_lattice_sites(&l->source->system)};
+    scale_reader reader = {h5, dimension, lc_lattice_sites(&l->source->system) + MOST_NUMBERED};
     if (H5DSget_num_scales(dataset, (unsigned)d) > 0)
       lc_h5_ok(h5, H5DSiterate_scales(dataset, (unsigned)d, NULL, read_scale, &reader));
   }

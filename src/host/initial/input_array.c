@@ -12,7 +12,48 @@ lc_input_array lc_input_array_named(const char *name) {
   return array;
 }
 
-lc_status lc_input_array_over(const lc_named_array *given, lc_input_array *array, lc_error *error) {
+static int compare_coordinates(const void *a, const void *b, void *coordinates) {
+  double first = ((const double *)coordinates)[*(const size_t *)a];
+  double second = ((const double *)coordinates)[*(const size_t *)b];
+  return first < second                            ? -1
+         : first > second                          ? 1
+         : *(const size_t *)a < *(const size_t *)b ? -1
+                                                   : 1;
+}
+
+bool lc_dimension_sort(lc_dimension *dimension, const double *coordinates) {
+  free(dimension->order);
+  size_t *order = dimension->order = calloc(dimension->length + 1, sizeof *order);
+  if (!order) return false;
+  for (size_t k = 0; k < dimension->length; k++) order[k] = k;
+  qsort_r(order, dimension->length, sizeof *order, compare_coordinates, (void *)coordinates);
+  dimension->numbered = true;
+  for (size_t k = 1; k < dimension->length; k++)
+    dimension->numbered &= coordinates[order[k]] == coordinates[order[k - 1]] + 1;
+  return true;
+}
+
+bool lc_named_array_is_coordinate(const lc_named_array *array) {
+  return array->rank == 1 && array->axis_names && array->axis_names[0] &&
+         strcmp(array->axis_names[0], array->name) == 0;
+}
+
+static lc_status sort_by_coordinate(const char *name, const lc_named_array *all, int count,
+                                    lc_dimension *dimension, lc_error *error) {
+  for (const lc_named_array *other = all; other < all + count; other++) {
+    if (!lc_named_array_is_coordinate(other) || strcmp(other->name, name) != 0) continue;
+    if (other->is_complex || other->shape[0] != dimension->length) {
+      return LC_FAIL(error, LC_BAD_INPUT,
+                     "found %zu %s coordinates of %s; allowed are %zu real ones", other->shape[0],
+                     other->is_complex ? "complex" : "real", dimension->name, dimension->length);
+    }
+    if (!lc_dimension_sort(dimension, other->values)) return LC_OUT_OF_MEMORY(error);
+  }
+  return LC_OK;
+}
+
+lc_status lc_input_array_over(const lc_named_array *given, const lc_named_array *all, int count,
+                              lc_input_array *array, lc_error *error) {
   *array = lc_input_array_named(given->name);
   if (given->rank > LC_MOST_DIMENSIONS)
     return LC_FAIL(error, LC_BAD_INPUT, "found %d dimensions; allowed is the lattice's shape",
@@ -22,6 +63,7 @@ lc_status lc_input_array_over(const lc_named_array *given, lc_input_array *array
     const char *name = given->axis_names ? given->axis_names[array->rank] : NULL;
     dimension->length = given->shape[array->rank];
     (void)snprintf(dimension->name, sizeof dimension->name, "%s", name ? name : "");
+    if (name) LC_TRY(sort_by_coordinate(name, all, count, dimension, error));
   }
   array->is_complex = given->is_complex;
   array->values = (double *)given->values;
@@ -145,12 +187,19 @@ lc_status lc_input_fit(lc_input_array *array, const lc_system *system, lc_known_
   return LC_OK;
 }
 
+// Other labels than running numbers, such as seeds, say nothing about the order of realizations.
+static size_t place_of_number(const lc_dimension *dimension, size_t number) {
+  return dimension->numbered ? dimension->order[number] : number;
+}
+
 lc_input_block lc_input_block_of(const lc_input_array *array, int64_t realization) {
   lc_input_block block = {{0}, {0}};
   for (int d = 0; d < array->rank; d++) {
     bool ensemble = array->dimension[d].counts == LC_COUNTS_REALIZATIONS;
     bool several = array->dimension[d].counts == LC_COUNTS_VECTORS;
-    block.start[d] = ensemble ? (size_t)realization : several ? (size_t)array->vector : 0;
+    if (ensemble || several)
+      block.start[d] =
+          place_of_number(&array->dimension[d], (size_t)(ensemble ? realization : array->vector));
     block.count[d] = ensemble || several ? 1 : array->dimension[d].length;
   }
   return block;

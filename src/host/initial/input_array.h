@@ -12,6 +12,7 @@ typedef struct {
   size_t length;
   char name[LC_NAME_BYTES];  // empty if the file gives none
   size_t *order;             // where its k-th site is stored; NULL if they are in order
+  bool numbered;             // its coordinates go up by one, once they are sorted
   lc_counter counts;         // found by lc_input_fit; nothing known if its length is 1
 } lc_dimension;
 
@@ -52,8 +53,13 @@ typedef struct {
 } lc_input_block;
 
 lc_input_array lc_input_array_named(const char *name);
-// Borrows the values of an array in memory.
-lc_status lc_input_array_over(const lc_named_array *given, lc_input_array *array, lc_error *error);
+// Gives a dimension the order of its coordinates. False when memory runs out.
+bool lc_dimension_sort(lc_dimension *dimension, const double *coordinates);
+bool lc_named_array_is_coordinate(const lc_named_array *array);
+// Borrows the values of `given`, one of `all` the arrays in memory, among which are its
+// coordinates.
+lc_status lc_input_array_over(const lc_named_array *given, const lc_named_array *all, int count,
+                              lc_input_array *array, lc_error *error);
 void lc_input_array_free(lc_input_array *array);
 // The doubles that all its values take, as a double so that it cannot overflow.
 double lc_input_doubles(const lc_input_array *array);

@@ -5,30 +5,38 @@
 typedef struct {
   const char *path;
   const lc_named_array *arrays;
+  int count;
+  const lc_named_array *entry[LC_QUANTITIES];  // those that are not coordinates
 } handed_over;
 
 static lc_status load_entry(void *context, int entry, lc_input_array *array, lc_error *error) {
   const handed_over *given = context;
   lc_error why;
-  if (lc_input_array_over(&given->arrays[entry], array, &why) == LC_OK) return LC_OK;
-  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s: %s", given->path, array->name, why.message);
+  lc_status status =
+      lc_input_array_over(given->entry[entry], given->arrays, given->count, array, &why);
+  if (status == LC_OK) return LC_OK;
+  return LC_FAIL(error, status, "%s: %s: %s", given->path, array->name, why.message);
 }
 
 lc_status lc_memory_open(const lc_named_array *arrays, int count, lc_source *source,
                          lc_error *error) {
   const char *names[LC_QUANTITIES];
+  handed_over given = {source->path, arrays, count, {0}};
+  int entries = 0;
   for (int k = 0; k < count; k++) {
+    if (lc_named_array_is_coordinate(&arrays[k])) continue;
     // Unlike a file, a program has no reason to hand over arrays that are not used.
-    if (k == LC_QUANTITIES || lc_quantity_named(arrays[k].name) == LC_HOLDS_NOTHING_KNOWN) {
+    if (entries == LC_QUANTITIES || lc_quantity_named(arrays[k].name) == LC_HOLDS_NOTHING_KNOWN) {
       return LC_FAIL(error, LC_BAD_INPUT,
                      "initial: found %s; allowed are epsilon, q, p, dq, dp, psi, dpsi, vectors_q "
                      "and vectors_p, once each",
                      arrays[k].name);
     }
-    names[k] = arrays[k].name;
+    given.entry[entries] = &arrays[k];
+    names[entries++] = arrays[k].name;
   }
   lc_error why;
-  if (lc_pick_state(names, count, "array", &source->picks, &why) != LC_OK)
+  if (lc_pick_state(names, entries, "array", &source->picks, &why) != LC_OK)
     return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", source->path, why.message);
-  return lc_source_load_picked(source, load_entry, &(handed_over){source->path, arrays}, error);
+  return lc_source_load_picked(source, load_entry, &given, error);
 }

@@ -12,6 +12,9 @@ typedef struct {
   lc_input_array array[LC_STATE_ARRAYS];
   lc_pick pick[LC_STATE_ARRAYS];
   lc_input_array vectors[2];  // vectors_q and vectors_p, where `of_vectors` is set
+  const lc_named_array *all;  // as they were handed over, with their coordinates
+  int count;
+  lc_known_dimensions known;
 } change;
 
 // One realization after the change.
@@ -23,31 +26,31 @@ typedef struct {
 } new_state;
 
 static lc_status fit_array(const lc_simulation *s, const lc_named_array *given, bool of_vectors,
-                           lc_known_dimensions *known, lc_input_array *array, lc_error *why) {
-  LC_TRY(lc_input_array_over(given, array, why));
+                           change *c, lc_input_array *array, lc_error *why) {
+  LC_TRY(lc_input_array_over(given, c->all, c->count, array, why));
   array->of_vectors = of_vectors;
-  LC_TRY(lc_input_fit(array, &s->plan.problem.system, known, why));
+  LC_TRY(lc_input_fit(array, &s->plan.problem.system, &c->known, why));
   if (array->realizations == 1 || array->realizations == s->ensemble.count) return LC_OK;
   return LC_FAIL(why, LC_BAD_INPUT, "found %lld realizations; the simulation has %d",
                  (long long)array->realizations, s->ensemble.count);
 }
 
-static lc_status add_vectors(const lc_simulation *s, const lc_named_array *given,
-                             lc_known_dimensions *known, lc_input_array *array, lc_error *why) {
+static lc_status add_vectors(const lc_simulation *s, const lc_named_array *given, change *c,
+                             lc_input_array *array, lc_error *why) {
   const int vectors = s->plan.problem.system.vectors;
   if (array->of_vectors) return LC_FAIL(why, LC_BAD_INPUT, "found it twice");
-  LC_TRY(fit_array(s, given, true, known, array, why));
+  LC_TRY(fit_array(s, given, true, c, array, why));
   if (array->vectors == vectors) return LC_OK;
   return LC_FAIL(why, LC_BAD_INPUT, "found %d vectors; the simulation has %d", array->vectors,
                  vectors);
 }
 
-static lc_status add_array(const lc_simulation *s, const lc_named_array *given,
-                           lc_known_dimensions *known, change *c, lc_error *why) {
+static lc_status add_array(const lc_simulation *s, const lc_named_array *given, change *c,
+                           lc_error *why) {
   const lc_system *system = &s->plan.problem.system;
   lc_quantity holds = lc_quantity_named(given->name);
   if (holds >= LC_HOLDS_VECTORS_Q && system->vectors > 1)
-    return add_vectors(s, given, known, &c->vectors[holds - LC_HOLDS_VECTORS_Q], why);
+    return add_vectors(s, given, c, &c->vectors[holds - LC_HOLDS_VECTORS_Q], why);
   bool is_pair =
       lc_models[system->model].is_complex && (holds == LC_HOLDS_PSI || holds == LC_HOLDS_DPSI);
   int first = !is_pair ? holds : holds == LC_HOLDS_PSI ? LC_HOLDS_Q : LC_HOLDS_DQ;
@@ -58,7 +61,7 @@ static lc_status add_array(const lc_simulation *s, const lc_named_array *given,
     if (c->given[index]) return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", lc_state_names[index]);
     c->given[index] = true;
     c->pick[index] = (lc_pick){0, index > first, !is_pair, is_pair ? M_SQRT2 : 1};
-    LC_TRY(fit_array(s, given, false, known, &c->array[index], why));
+    LC_TRY(fit_array(s, given, false, c, &c->array[index], why));
   }
   return LC_OK;
 }
@@ -163,24 +166,35 @@ static lc_status change_all(lc_simulation *s, const change *c, new_state *state,
   return LC_OK;
 }
 
-lc_status lc_simulation_write(lc_simulation *s, const lc_named_array *arrays, int count,
-                              lc_error *error) {
-  const lc_system *system = &s->plan.problem.system;
-  LC_TRY(lc_simulation_check(s, error));
-  LC_TRY(lc_named_arrays_check(arrays, count, error));
-  change c = {0};
-  lc_known_dimensions known = {0};
-  for (int k = 0; k < count; k++) {
+static lc_status gather_change(const lc_simulation *s, change *c, lc_error *error) {
+  for (const lc_named_array *given = c->all; given < c->all + c->count; given++) {
     lc_error why;
-    if (add_array(s, &arrays[k], &known, &c, &why) != LC_OK)
-      return LC_FAIL(error, LC_BAD_INPUT, "%.40s: %s", arrays[k].name, why.message);
+    lc_status status = lc_named_array_is_coordinate(given) ? LC_OK : add_array(s, given, c, &why);
+    if (status != LC_OK) return LC_FAIL(error, status, "%.40s: %s", given->name, why.message);
   }
+  return LC_OK;
+}
+
+static lc_status make_change(lc_simulation *s, const change *c, lc_error *error) {
+  const lc_system *system = &s->plan.problem.system;
   new_state state = {.epsilon = malloc(lc_lattice_sites(system) * sizeof(double))};
   lc_status status =
       state.epsilon && lc_fields_create(&state.whole, system, lc_whole_lattice(system))
-          ? change_all(s, &c, &state, error)
+          ? change_all(s, c, &state, error)
           : LC_OUT_OF_MEMORY(error);
   lc_fields_free(&state.whole);
   free(state.epsilon);
+  return status;
+}
+
+lc_status lc_simulation_write(lc_simulation *s, const lc_named_array *arrays, int count,
+                              lc_error *error) {
+  LC_TRY(lc_simulation_check(s, error));
+  LC_TRY(lc_named_arrays_check(arrays, count, error));
+  change c = {.all = arrays, .count = count};
+  lc_status status = gather_change(s, &c, error);
+  if (status == LC_OK) status = make_change(s, &c, error);
+  for (int index = 0; index < LC_STATE_ARRAYS; index++) lc_input_array_free(&c.array[index]);
+  for (int part = 0; part < 2; part++) lc_input_array_free(&c.vectors[part]);
   return status;
 }
