@@ -123,6 +123,16 @@ def _torus_power(order: int, sites: int) -> int:
     return 2 * max(order - sites, 0)
 
 
+def _verdicts(analysis: dict[str, Any]) -> str:
+    """GALI alone can mislead, so the figure gives what `analyze` found."""
+    total = analysis["realizations"]["used"]
+    return ", ".join(
+        f"{verdict}: {round(share * total)} of {total}"
+        for verdict in ("chaotic", "regular", "undecided")
+        if (share := analysis["values"][f"{verdict}_share"])
+    )
+
+
 def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
     path = _one(paths, "gali")
     analysis = _analysis(paths, start, stop)
@@ -149,6 +159,7 @@ def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figu
     lowest = -40 - 4 * _torus_power(mean.shape[1], sites)
     on_torus.set(xlabel="$t$", ylim=(max(on_torus.get_ylim()[0], lowest), 2))
     on_torus.set_title(r"dashed: a torus, $t^{-2 \max(k - N, 0)}$", fontsize=10)
+    figure.suptitle(_verdicts(analysis), fontsize=10)
     style.add_side_legend(figure, "$k$")
     style.add_warnings(figure, paths, [analysis["warnings"]])
     return figure

@@ -189,7 +189,8 @@ static lc_status analyze(selection *s) {
                                   .first = s->column[s->first],
                                   .middle = s->column[(s->first + s->end - 1) / 2],
                                   .last = s->column[s->end - 1],
-                                  .filled = filled};
+                                  .filled = filled,
+                                  .integrable = a->regime.integrable};
     LC_TRY(lc_values_find(s->pool, &s->time, chosen, &a->values, s->error));
   }
   return lc_pool_doubts(s->pool, (lc_period){a->options.from, a->options.to}, &a->warnings,

@@ -52,6 +52,12 @@ static void describe_packet(const lc_settings *settings, const lc_system *system
     regime->packet_sites *= settings->packet_width.of[axis];
 }
 
+// The energy is one integral, and the norm of a complex lattice a second.
+static bool is_integrable(const lc_system *system) {
+  if (!lc_models[system->model].is_complex) return lc_lattice_sites(system) == 1;
+  return system->beta == 0 || lc_lattice_sites(system) <= 2;
+}
+
 lc_regime lc_regime_of(const lc_settings *settings) {
   static const char *const names[] = {"unknown",      "linear",        "weak chaos",
                                       "strong chaos", "self-trapping", "filled lattice"};
@@ -62,6 +68,7 @@ lc_regime lc_regime_of(const lc_settings *settings) {
                       .disorder = w,
                       .x = NAN,
                       .y = NAN,
+                      .integrable = is_integrable(&system),
                       .disorder_kind = (lc_disorder_kind)settings->disorder_kind};
   const double widths[] = {
       [LC_UNIFORM] = w, [LC_GAUSSIAN] = NAN, [LC_BINARY] = w, [LC_QUASIPERIODIC] = NAN};

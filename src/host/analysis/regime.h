@@ -28,6 +28,7 @@ typedef struct {
   // The Gibbs region of this x reaches from the ground state to an infinite temperature.
   double coldest_y, hottest_y;
   bool in_gibbs_region;
+  bool integrable;  // whatever the state, so that any growth of a deviation is not chaos
 } lc_regime;
 
 #ifdef __cplusplus

@@ -6,8 +6,8 @@
 #include "host/support/number.h"
 
 static const char *const trend_names[] = {"converged", "falling to 0", "not converged"};
-// GALI_2 under this is the usual verdict of chaos.
-static const double log10_chaotic_gali = -8;
+const char *const lc_share_names[LC_VERDICTS] = {"chaotic_share", "regular_share",
+                                                 "undecided_share"};
 
 // The sum of some finite-time exponents of each realization, or of the positive ones among them.
 typedef struct {
@@ -97,18 +97,11 @@ static lc_estimate estimate(const quantity *q) {
   return end;
 }
 
-static lc_status find_chaotic_share(lc_pool pool, const quantity *q, double *share,
-                                    lc_error *error) {
-  lc_array gali;
-  const size_t *shape = q->exponents->shape;
-  LC_TRY(lc_pool_read(pool, "observables/log10_gali", q->time, &gali, error));
-  size_t chaotic = 0;
-  for (size_t i = 0; gali.shape[2] > 1 && i < q->chosen.members; i++)
-    chaotic += gali.values[(q->chosen.member[i] * shape[1] + q->chosen.last) * gali.shape[2] + 1] <
-               log10_chaotic_gali;
-  *share = (double)chaotic / (double)q->chosen.members;
-  lc_array_free(&gali);
-  return LC_OK;
+static lc_verdict verdict_on(const quantity *q, size_t member, size_t vectors) {
+  if (q->chosen.integrable) return LC_REGULAR;
+  return lc_verdict_of((lc_orbit_growth){
+      q->time->values, q->exponents->values + member * q->exponents->shape[1] * vectors,
+      q->chosen.last + 1, vectors});
 }
 
 static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *error) {
@@ -116,8 +109,7 @@ static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *err
   const double sites = (double)lc_lattice_sites(&pool.results[0]->file.layout.system);
   *values = (lc_values){.time = q.time->values[q.chosen.last],
                         .realizations = q.chosen.members,
-                        .filled = q.chosen.filled,
-                        .chaotic_share = NAN};
+                        .filled = q.chosen.filled};
   values->exponent = calloc((size_t)count, sizeof *values->exponent);
   if (!values->exponent) return LC_OUT_OF_MEMORY(error);
   values->count = count;
@@ -129,7 +121,10 @@ static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *err
   values->entropy.value /= values->filled ? sites : 1;
   values->entropy.error /= values->filled ? sites : 1;
   values->entropy_is_whole = count >= sites;
-  return count > 1 ? find_chaotic_share(pool, &q, &values->chaotic_share, error) : LC_OK;
+  for (size_t i = 0; i < q.chosen.members; i++)
+    values->verdicts[verdict_on(&q, q.chosen.member[i], (size_t)count)]++;
+  values->chaotic_share = lc_values_share(values, LC_CHAOTIC);
+  return LC_OK;
 }
 
 lc_status lc_values_find(lc_pool pool, const lc_array *time, lc_values_selection chosen,
@@ -161,7 +156,8 @@ void lc_values_describe(const lc_values *values, lc_json about) {
   for (int j = 0; j < values->count; j++) describe_estimate(list, NULL, values->exponent[j]);
   lc_json_bool(describe_estimate(about, lc_entropy_name(values), values->entropy), "is_lower_bound",
                !values->entropy_is_whole);
-  lc_json_real(about, "chaotic_share", values->chaotic_share);
+  for (lc_verdict verdict = 0; verdict < LC_VERDICTS; verdict++)
+    lc_json_real(about, lc_share_names[verdict], lc_values_share(values, verdict));
 }
 
 static void print_estimate(FILE *stream, const lc_values *values, const char *name,
@@ -177,6 +173,18 @@ static void print_estimate(FILE *stream, const lc_values *values, const char *na
   (void)fputc('\n', stream);
 }
 
+static void print_verdicts(const lc_values *values, FILE *stream) {
+  const size_t *count = values->verdicts;
+  (void)fprintf(stream,
+                "Deviations grow exponentially, a sign of chaos, in %zu of %zu realizations\n",
+                count[LC_CHAOTIC], values->realizations);
+  if (count[LC_REGULAR])
+    (void)fprintf(stream, "The orbit is regular so far in %zu\n", count[LC_REGULAR]);
+  if (count[LC_UNDECIDED])
+    (void)fprintf(stream, "In %zu it is too early to tell chaos from a regular orbit\n",
+                  count[LC_UNDECIDED]);
+}
+
 void lc_values_print(const lc_values *values, FILE *stream) {
   (void)fprintf(stream, "\nValues at t = %.4g\n%-18s%12s%10s%s\n", values->time, "", "value",
                 "error", values->filled ? "" : "  power of t     error");
@@ -185,13 +193,13 @@ void lc_values_print(const lc_values *values, FILE *stream) {
     (void)snprintf(name, sizeof name, "lyapunov_%d", j + 1);
     print_estimate(stream, values, name, values->exponent[j]);
   }
-  if (values->count == 1) return;
-  print_estimate(stream, values, values->filled ? "KS entropy a site" : "KS entropy",
-                 values->entropy);
-  if (!values->entropy_is_whole)
-    (void)fputs("The KS entropy is a lower bound, from these exponents alone\n", stream);
-  (void)fprintf(stream, "GALI_2 is under 1e-8, a sign of chaos, in %.0f of %zu realizations\n",
-                values->chaotic_share * (double)values->realizations, values->realizations);
+  if (values->count > 1) {
+    print_estimate(stream, values, values->filled ? "KS entropy a site" : "KS entropy",
+                   values->entropy);
+    if (!values->entropy_is_whole)
+      (void)fputs("The KS entropy is a lower bound, from these exponents alone\n", stream);
+  }
+  print_verdicts(values, stream);
 }
 
 void lc_values_print_csv(const lc_values *values, FILE *stream) {

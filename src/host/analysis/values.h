@@ -1,11 +1,12 @@
 // What a run says of chaos as values, and not as slopes: the Lyapunov exponents at the end of the
-// period, the KS entropy, and the share of orbits that GALI calls chaotic.
+// period, the KS entropy, and the share of orbits that are chaotic.
 #ifndef LC_VALUES_H
 #define LC_VALUES_H
 
 #include <stdio.h>
 
 #include "host/analysis/pool.h"
+#include "host/analysis/verdict.h"
 #include "host/support/json.h"
 
 // From the middle of the period, in log t, to its end.
@@ -22,18 +23,25 @@ typedef struct {
   double time;
   size_t realizations;
   lc_estimate *exponent;
-  bool filled;            // else a packet, whose exponents fall as it spreads
-  lc_estimate entropy;    // for each site of a filled lattice, and else in all
-  bool entropy_is_whole;  // and else a lower bound, since more exponents may be positive
-  double chaotic_share;   // NaN with one vector
+  bool filled;                   // else a packet, whose exponents fall as it spreads
+  lc_estimate entropy;           // for each site of a filled lattice, and else in all
+  bool entropy_is_whole;         // and else a lower bound, since more exponents may be positive
+  size_t verdicts[LC_VERDICTS];  // how many realizations got each
+  double chaotic_share;
 } lc_values;
 
 // Some members of a file, and three of its samples, which mark the period.
 typedef struct {
   const size_t *member;
   size_t members, first, middle, last;
-  bool filled;
+  bool filled, integrable;
 } lc_values_selection;
+
+extern const char *const lc_share_names[LC_VERDICTS];
+
+static inline double lc_values_share(const lc_values *values, lc_verdict verdict) {
+  return (double)values->verdicts[verdict] / (double)values->realizations;
+}
 
 static inline const char *lc_entropy_name(const lc_values *values) {
   return values->filled ? "ks_entropy_per_site" : "ks_entropy";
