@@ -80,4 +80,27 @@ TEST_F(Limits, AnOpenBlasForOneThreadGivesTheSameSpectraOnMany) {
   EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("one.h5"))));
 }
 
+TEST_F(Limits, AnOpenBlasWithOpenMpStartsNoThreadsInOurs) {
+  const std::string folder = "/usr/lib/$(uname -m)-linux-gnu/openblas-openmp";
+  if (Shell("test -d " + folder).status != 0)
+    GTEST_SKIP() << "libopenblas0-openmp is not installed";
+  // OpenMP then prints a line for each thread of a team that it starts.
+  const std::string latchaos =
+      "LD_LIBRARY_PATH=" + folder +
+      " OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive OMP_DISPLAY_AFFINITY=true "
+      "OMP_AFFINITY_FORMAT=team latchaos ";
+  // `modes` leaves the threads to LAPACK, which shows that a team would be seen.
+  EXPECT_THAT(Succeed(latchaos + "modes small.yaml --set ensemble.realizations=1 2>&1"),
+              HasSubstr("team"));
+  for (std::string work : {"deviation.vectors=35", "integrator.scheme=SABA2"}) {
+    std::string run = latchaos + "run small.yaml --backend cpu --quiet --force --set time.end=2 ";
+    run += "--set ensemble.realizations=16 --set " + work;
+    EXPECT_EQ(Succeed(run + " --threads 4 -o " + work + ".h5 2>&1"), "");
+  }
+  Succeed(latchaos +
+          "run small.yaml --backend cpu --set time.end=2 --threads 1 "
+          "--set ensemble.realizations=16 --set deviation.vectors=35");
+  EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("deviation.vectors=35.h5"))));
+}
+
 }  // namespace

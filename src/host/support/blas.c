@@ -17,6 +17,12 @@ char *openblas_get_config(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int threads);
 
+// These are present if BLAS, or the program that calls us, was built with OpenMP.
+#pragma weak omp_get_max_threads
+#pragma weak omp_set_num_threads
+int omp_get_max_threads(void);
+void omp_set_num_threads(int threads);
+
 // OpenBLAS has a fixed number of work buffers, and crashes if more threads call it at once. One
 // that was built for a single thread may hand the same buffer to two, and so give wrong numbers.
 int lc_blas_most_threads(void) {
@@ -60,12 +66,27 @@ static void dismiss_callers(int count) {
   (void)pthread_mutex_unlock(&shared.mutex);
 }
 
+typedef struct {
+  bool (*task)(void *context, int index);
+  void *context;
+} blas_task;
+
+// A BLAS that uses OpenMP goes by a number that each calling thread has for itself, and a new
+// thread starts with all the cores.
+static bool run_on_one_thread(void *context, int index) {
+  const blas_task *given = context;
+  if (omp_set_num_threads) omp_set_num_threads(1);
+  return given->task(given->context, index);
+}
+
 bool lc_parallel_blas(int tasks, int threads, bool (*task)(void *context, int index),
                       void *context) {
   int wanted = tasks < threads ? tasks : threads;
+  int callers_own = omp_get_max_threads ? omp_get_max_threads() : 1;
   int admitted = admit_callers(wanted > 1 ? wanted : 1);
-  bool done = lc_parallel_for(tasks, admitted, task, context);
+  bool done = lc_parallel_for(tasks, admitted, run_on_one_thread, &(blas_task){task, context});
   dismiss_callers(admitted);
+  if (omp_set_num_threads) omp_set_num_threads(callers_own);
   return done;
 }
 
