@@ -52,7 +52,7 @@ add_emulated_test(kernels FastBackend.*/cuda:Spectra.*/cuda shuffled)
 set(accuracy Backend.*Unsplit*/cuda:Backend.*Order*/cuda:Backend.Tangent*/cuda:Backend.PlaneWave*/cuda:Backend.Running*/cuda)
 add_emulated_test(accuracy ${accuracy} shuffled)
 add_emulated_test(behaviour Backend.*/cuda-${accuracy} shuffled)
-add_emulated_test(host SteppingPaths.*:Plans.*:Tune* forward)
+add_emulated_test(host SteppingPaths.*:Plans.*:Tune*:CallersDevice.* forward)
 
 add_library(lc_example OBJECT ../examples/exponent.c ../examples/quench.c)  # so that they are linted with the rest
 target_link_libraries(lc_example PRIVATE lc_flags)

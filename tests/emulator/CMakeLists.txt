@@ -1,7 +1,7 @@
 file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.cu)
 file(GLOB host_code CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/host/backends/cuda/*.c
   ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.c)
-list(FILTER host_code EXCLUDE REGEX "/(cublas_load|no_cuda).c$")
+list(FILTER host_code EXCLUDE REGEX "/(context|cublas_load|no_cuda).c$")
 set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "$<IF:$<BOOL:${LATCHAOS_SANITIZE}>,-O1,-O2>;-fpeel-loops;-Wno-array-bounds;-Wno-unknown-pragmas")
 add_library(lc_emulated_gpu OBJECT ${kernels} ${host_code} cards.cc cublas.cc memory.cc paths.cc runtime.cc
   threads.cc trace.cc)

@@ -7,6 +7,11 @@
 #include <utility>
 
 #include "emulator/emulator.h"
+#include "host/backends/cuda/context.h"
+
+struct CUctx_st {
+  int device;
+};
 
 struct EmulatedStream {
   int device;
@@ -25,6 +30,7 @@ namespace {
 
 struct Runtime {
   std::recursive_mutex mutex;
+  std::map<int, CUctx_st> contexts;  // by device
   std::set<EmulatedStream *> streams;
   std::string fault;  // once set, every call fails
   long launches = 0;
@@ -36,6 +42,7 @@ Runtime &State() {
   return runtime;
 }
 
+thread_local lc_cuda_context current_context = nullptr;
 thread_local int current_device = 0;
 thread_local cudaError_t last_error = cudaSuccess;
 
@@ -166,9 +173,22 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device) {
   });
 }
 
+lc_cuda_context lc_cuda_context_now() { return current_context; }
+
+void lc_cuda_context_restore(const lc_cuda_context *context) {
+  current_context = *context;
+  current_device = current_context ? current_context->device : 0;
+}
+
+cudaError_t cudaGetDevice(int *device) {
+  *device = current_device;
+  return Enter([] { return cudaSuccess; });
+}
+
 cudaError_t cudaSetDevice(int device) {
   current_device = device;
   return Enter([&] {
+    current_context = &State().contexts.try_emplace(device, CUctx_st{device}).first->second;
     return Unless(device < 0 || device >= Number("DEVICES", "1"), cudaErrorInvalidDevice);
   });
 }

@@ -172,7 +172,7 @@ static lc_status end_halves(const lc_cuda_batch *batch, int used, int64_t to, lc
 
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   lc_laggards behind = lc_cuda_laggards(batch, used, to);
   if (behind.count > 0 && from == behind.start)
     LC_TRY(launch_leg(batch, lc_legs_of_step(batch->halved_steps, from).enter,

@@ -49,7 +49,7 @@ static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, dou
   size_t blocks = (sites + LC_BLOCK_THREADS - 1) / LC_BLOCK_THREADS;
   size_t most = 8 * (size_t)batch->card.multiprocessors;
   if (blocks > most) blocks = most;
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   double *drawn = (double *)slot_fields(batch, 1, slot);
   LC_CUDA(lc_launch_disorder(&batch->on_device.system, disorder, drawn, (int)blocks, batch->work),
           error);
@@ -65,7 +65,7 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   const lc_system *system = &batch->on_device.system;
   batch->tracks[slot] = *track;
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   for (int copy = 0; copy < 2; copy++) {
     LC_CUDA(cudaMemsetAsync(slot_fields(batch, copy, slot), 0, field_bytes(batch), batch->work),
             error);
@@ -104,7 +104,7 @@ static lc_status fetch(const lc_cuda_batch *batch, int slot, bool synchronized,
 static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,
                            lc_track *track, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   LC_CUDA(cudaMemcpyAsync(&batch->tracks[slot], &batch->on_device.track[slot], sizeof *track,
                           cudaMemcpyDeviceToHost, batch->work),
           error);
@@ -123,7 +123,7 @@ static lc_status measure(lc_batch *base, int used, lc_error *error) {
   lc_selection slots = {0, used, sound.step, false};
   int copy = 0;
   if (used == 0) return LC_OK;
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   LC_TRY(lc_cuda_leave(batch, slots, sound.start, sound.largest, &copy, error));
   LC_CUDA(lc_launch_measure(&batch->on_device, slots, copy, sound.largest, batch->work), error);
   LC_CUDA(cudaEventRecord(batch->measured, batch->work), error);
@@ -136,7 +136,7 @@ static lc_status measure(lc_batch *base, int used, lc_error *error) {
 
 static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   LC_CUDA(lc_cuda_wait(batch, batch->copies), error);
   for (int slot = 0; slot < used; slot++) samples[slot] = batch->samples[slot];
   return LC_OK;
@@ -146,6 +146,7 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
 static void destroy(lc_batch *base) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   lc_device_batch *d = &batch->on_device;
+  LC_KEEP_CONTEXT;
   (void)cudaSetDevice(batch->device);
   if (batch->awaited) {
     (void)lc_cuda_wait(batch, batch->work);
@@ -262,7 +263,7 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
                    "GPU %d, the %s, is too old: it is sm_%d%d, and we need sm_75 or later", device,
                    info.name, info.major, info.minor);
   }
-  LC_CUDA(cudaSetDevice(device), error);
+  LC_USE_DEVICE(device, error);
   lc_cuda_batch *batch = calloc(1, sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
   const lc_system *system = &problem->system;

@@ -2,6 +2,7 @@
 #ifndef LC_CUDA_BATCH_H
 #define LC_CUDA_BATCH_H
 
+#include "host/backends/cuda/context.h"
 #include "host/backends/cuda/cublas_load.h"
 #include "host/backends/cuda/tuner.h"
 #include "host/support/error.h"
@@ -47,6 +48,11 @@ lc_status lc_cuda_explain(cudaError_t code, lc_error *error);
     cudaError_t lc_code = (call);                                       \
     if (lc_code != cudaSuccess) return lc_cuda_explain(lc_code, error); \
   } while (0)
+
+// Makes a device the current one until the enclosing block ends.
+#define LC_USE_DEVICE(device, error) \
+  LC_KEEP_CONTEXT;                   \
+  LC_CUDA(cudaSetDevice(device), error)
 
 // Sleeps until the stream has done all its work. Waiting for a stream itself spins on a core,
 // unless the device's flags say otherwise, and those belong to the program that calls us. Waiting

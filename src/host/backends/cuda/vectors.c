@@ -125,7 +125,7 @@ lc_status lc_cuda_factorize(lc_batch *base, lc_slot_range slots, bool measured, 
   double *first_slot = (double *)batch->on_device.copy[measured] + (size_t)slots.first * 2 * rows;
   const columns state = {first_slot + rows, (int)(2 * rows)};
   const columns between = {v->columns, (int)rows};
-  LC_CUDA(cudaSetDevice(batch->device), error);
+  LC_USE_DEVICE(batch->device, error);
   LC_TRY(find_factor(batch, state, k, done, error));
   if (!*done) return LC_OK;
   memcpy(r, v->factor, (size_t)k * (size_t)k * sizeof *r);
