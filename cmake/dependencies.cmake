@@ -80,3 +80,19 @@ if(HDF5_IS_PARALLEL)
   target_link_libraries(lc_dependencies INTERFACE MPI::MPI_C)
   target_compile_definitions(lc_dependencies INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 endif()
+
+# CMake pads a run path that it will rewrite at installation with empty entries, and to the loader
+# those mean the working folder. So what is installed has its final path from the start. That path
+# would lack the libraries inside the project's own folders, such as those of a conda environment.
+function(fix_run_path target)
+  set_target_properties(${target} PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
+  foreach(library IN LISTS HDF5_LIBRARIES ZLIB_LIBRARIES Iconv_LIBRARIES YAML_LINK_LIBRARIES JSON_LINK_LIBRARIES
+          ZIP_LINK_LIBRARIES SLEEF_LINK_LIBRARIES LAPACKE_LIBRARY LAPACK_LIBRARIES MPI_C_LIBRARIES)
+    cmake_path(GET library PARENT_PATH folder)
+    cmake_path(IS_PREFIX PROJECT_SOURCE_DIR "${folder}" in_sources)
+    cmake_path(IS_PREFIX PROJECT_BINARY_DIR "${folder}" in_build)
+    if(in_sources OR in_build)
+      set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH ${folder})
+    endif()
+  endforeach()
+endfunction()

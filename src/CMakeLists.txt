@@ -108,6 +108,8 @@ add_latchaos_library(lc_shared SHARED lc_gpu)
 target_link_options(lc_shared PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(lc_shared PROPERTIES OUTPUT_NAME latchaos EXPORT_NAME latchaos
   VERSION ${PROJECT_VERSION} SOVERSION 0)
+fix_run_path(latchaos)
+fix_run_path(lc_shared)
 
 # `latchaos plot` finds the Python package and the shared library from its own place.
 add_dependencies(latchaos lc_shared)
