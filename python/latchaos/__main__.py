@@ -23,7 +23,7 @@ def plot_command(arguments: list[str]) -> int:
     parser.add_argument("--pool", action="store_true")
     options = parser.parse_intermixed_args(arguments)
     warnings.showwarning = lambda message, *_, **__: print(
-        f"latchaos: warning: {message}", file=sys.stderr
+        f"latchaos: warning: {getattr(message, 'for_command', message)}", file=sys.stderr
     )
     try:
         plot(
@@ -36,7 +36,7 @@ def plot_command(arguments: list[str]) -> int:
             of=options.of,
         )
     except _library.Error as error:
-        print(f"latchaos: {error}", file=sys.stderr)
+        print(f"latchaos: {error.for_command}", file=sys.stderr)
         return 2 if isinstance(error, _library.BadInputError) else 1
     return 0
 

@@ -8,23 +8,15 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from latchaos import _arrays
+from latchaos import _arguments, _arrays
 from latchaos import _library as native
 from latchaos._library import PathLike
 
 Config = PathLike | Mapping[str, Any]
+Initial = PathLike | Mapping[str, ArrayLike]
 _UNFIT_FOR_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\udc80-\udcff]")
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    raise native.BadInputError(f"found a {type(value).__name__} in the configuration")
 
 
 def _escaped(found: re.Match[str]) -> str:
@@ -33,26 +25,44 @@ def _escaped(found: re.Match[str]) -> str:
     return f"\\u{code - 0xDC00 + 0xF700 if 0xDC80 <= code <= 0xDCFF else code:04x}"
 
 
-def _as_yaml(value: Any) -> bytes:
-    text = json.dumps(value, default=_plain, ensure_ascii=False, indent=1)
+def _as_yaml(name: str, value: Any) -> bytes:
+    text = json.dumps(_arguments.plain(name, value), ensure_ascii=False, indent=1)
     return _UNFIT_FOR_YAML.sub(_escaped, text).encode()
+
+
+def path_of(config: Config) -> str | None:
+    """None for a dict, or for the text that a result keeps as its `config`."""
+    if hasattr(config, "items"):
+        return None
+    path = _arguments.path("config", config)
+    return None if "\n" in path and not os.path.exists(path) else path
+
+
+def _take_arrays(keys: dict[str, Any]) -> Any:
+    return keys.pop("initial") if hasattr(keys.get("initial"), "items") else None
 
 
 @contextmanager
 def loaded(
-    config: Config, overrides: Mapping[str, Any] | None, initial: Mapping[str, ArrayLike] | None
+    config: Config, overrides: Mapping[str, Any] | None, initial: Initial | None
 ) -> Iterator[c.c_void_p]:
-    if isinstance(config, Mapping):
-        keys = dict(config)
-        if isinstance(keys.get("initial"), Mapping):
-            given = keys.pop("initial")
-            initial = initial or given
-        source = "lc_config_parse", _as_yaml(keys)
+    changes = {} if overrides is None else _arguments.keys("overrides", overrides)
+    states = [initial, _take_arrays(changes)]
+    if (path := path_of(config)) is not None:
+        source = "lc_config_load", os.fsencode(path)
+    elif isinstance(config, str):
+        source = "lc_config_parse", os.fsencode(config)
     else:
-        source = "lc_config_load", os.fsencode(config)
+        keys = _arguments.keys("config", config)
+        own = _take_arrays(keys)
+        states += [] if "initial" in changes else [own]
+        source = "lc_config_parse", _as_yaml("", keys)
+    state: Any = next((one for one in states if one is not None), None)
+    if isinstance(state, str | os.PathLike):
+        changes["initial"], state = state, None
     with native.handle(source[0], "lc_config_free", source[1]) as handle:
-        for key, value in (overrides or {}).items():
-            native.call("lc_config_set", handle, key.encode(), _as_yaml(value))
-        if initial is not None:
-            _arrays.hand_over("lc_config_set_initial", handle, initial)
+        for key, value in changes.items():
+            native.call("lc_config_set", handle, key.encode(), _as_yaml(key, value))
+        if state is not None:
+            _arrays.hand_over("lc_config_set_initial", handle, _arguments.keys("initial", state))
         yield handle

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from latchaos import _messages
+
 NATIVE = Path(__file__).resolve().parent / "_native"
 FLAGGED, STOPPED = 3, 75
 PathLike = str | os.PathLike[str]
@@ -16,6 +18,10 @@ PathLike = str | os.PathLike[str]
 
 class Error(RuntimeError):
     """A failure of the disk, the device or memory, with the library's message."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(_messages.for_python(message))
+        self.for_command = _messages.readable(message)
 
 
 class BadInputError(Error, ValueError):
@@ -105,7 +111,7 @@ def attempt(function: str, *arguments: Any) -> tuple[int, str]:
     error = c.create_string_buffer(1024)
     with _lock:
         status = getattr(library, function)(*arguments, error)
-    return status, error.value.decode(errors="replace")
+    return status, _messages.readable(error.value)
 
 
 def raise_unless_ok(status: int, message: str) -> None:

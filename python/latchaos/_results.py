@@ -2,14 +2,13 @@
 
 import ctypes as c
 import os
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
 
 from latchaos import _library as native
-from latchaos import _sweeps
+from latchaos import _messages, _sweeps
 from latchaos._library import PathLike
 
 if TYPE_CHECKING:
@@ -93,5 +92,5 @@ def analyze(
             report = native.call_for_json("lc_analysis_format", analysis, _JSON)
         doubts = [text if paths[1:] else f"{paths[0]}: {text}" for text in report["warnings"]]
     for text in doubts:
-        warnings.warn(text, RuntimeWarning, stacklevel=2)
+        _messages.warn(text, stacklevel=2)
     return report

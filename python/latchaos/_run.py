@@ -4,17 +4,14 @@ import ctypes as c
 import math
 import os
 import sys
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from latchaos import _config
+from latchaos import _arguments, _config, _messages
 from latchaos import _library as native
-from latchaos._config import Config
+from latchaos._config import Config, Initial
 from latchaos._library import PathLike
 from latchaos._signals import Interruption
 
@@ -29,9 +26,11 @@ class Progress:
     realizations: int
 
 
-def check(config: Config, *, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def check(
+    config: Config, *, overrides: Mapping[str, Any] | None = None, initial: Initial | None = None
+) -> dict[str, Any]:
     """What `latchaos check --json` prints: the resolved settings, the regime and the cost."""
-    with _config.loaded(config, overrides, None) as loaded:
+    with _config.loaded(config, overrides, initial) as loaded:
         return native.call_for_json("lc_config_check", loaded)
 
 
@@ -39,7 +38,7 @@ class _Observer:
     """The callbacks of one run."""
 
     def __init__(self, progress: bool | Callable[[Progress], None], stop: Interruption) -> None:
-        self.progress = progress
+        self.progress = progress if callable(progress) else bool(progress)
         self.stop = stop
         self.warnings: list[str] = []
         self.line_open = False
@@ -69,10 +68,10 @@ class _Observer:
 
     def on_notice(self, _: Any, warning: bool, text: bytes) -> None:
         if warning:
-            self.warnings.append(text.decode(errors="replace"))
+            self.warnings.append(_messages.readable(text))
         elif self.progress is True:
             self.close_line()
-            print("latchaos:", text.decode(errors="replace"), file=sys.stderr)
+            print("latchaos:", _messages.for_python(_messages.readable(text)), file=sys.stderr)
 
 
 def run(
@@ -80,7 +79,7 @@ def run(
     output: PathLike | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
-    initial: Mapping[str, ArrayLike] | None = None,
+    initial: Initial | None = None,
     backend: str = "auto",
     threads: int = 0,
     batch: int = 0,
@@ -100,23 +99,25 @@ def run(
     """
     stop = Interruption("the run is saved; resume=True goes on")
     observer = _Observer(progress, stop)
+    devices, shard = _arguments.wholes("devices", devices), _arguments.shard(shard)
     options = native.RunOptions(
         backend=backend.encode(),
-        threads=threads,
-        batch=batch,
+        threads=_arguments.whole("threads", threads),
+        batch=_arguments.whole("batch", batch),
         devices=(c.c_int * len(devices))(*devices),
         device_count=len(devices),
         shard=shard[0],
         shards=shard[1],
         resume=resume,
         force=force,
-        max_wall_seconds=max_wall,
+        max_wall_seconds=_arguments.real("max_wall", max_wall),
         on_progress=native.OnProgress(observer.on_progress),
         on_notice=native.OnNotice(observer.on_notice),
         should_stop=native.ShouldStop(lambda _: stop.pending),
     )
     with stop, _config.loaded(config, overrides, initial) as loaded:
-        name = "latchaos" if isinstance(config, Mapping) else Path(config).stem
+        name = Path(_config.path_of(config) or "latchaos").stem
+        output = None if output is None else _arguments.path("output", output)
         path = Path(output or (name if native.library.lc_config_points(loaded) else f"{name}.h5"))
         options.output = os.fsencode(path)
         status, message = native.attempt("lc_run", loaded, c.byref(options))
@@ -124,5 +125,5 @@ def run(
         if status != native.FLAGGED and not (status == native.STOPPED and stop.pending):
             native.raise_unless_ok(status, message)
     for text in observer.warnings + ([message] if status == native.FLAGGED else []):
-        warnings.warn(text, RuntimeWarning, stacklevel=2)
+        _messages.warn(text, stacklevel=2)
     return path

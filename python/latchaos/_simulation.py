@@ -3,7 +3,6 @@
 import ctypes as c
 import itertools
 import threading
-import warnings
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from latchaos import _arrays, _config
+from latchaos import _arguments, _arrays, _config, _messages
 from latchaos import _library as native
 from latchaos._signals import Interruption
 
@@ -26,7 +25,7 @@ class _Callbacks:
 
     def on_notice(self, _: Any, warning: bool, text: bytes) -> None:
         if warning:
-            self.warnings.append(text.decode(errors="replace"))
+            self.warnings.append(_messages.readable(text))
 
     def should_stop(self, _: Any) -> bool:
         return self.stop.pending
@@ -43,7 +42,7 @@ class Simulation:
     def __init__(
         self,
         config: _config.Config,
-        initial: Mapping[str, ArrayLike] | None = None,
+        initial: _config.Initial | None = None,
         backend: str = "auto",
         *,
         overrides: Mapping[str, Any] | None = None,
@@ -52,9 +51,10 @@ class Simulation:
     ) -> None:
         self._callbacks = _Callbacks()
         self._in_use = threading.RLock()
+        devices = _arguments.wholes("devices", devices)
         self._options = native.RunOptions(
             backend=backend.encode(),
-            threads=threads,
+            threads=_arguments.whole("threads", threads),
             devices=(c.c_int * len(devices))(*devices),
             device_count=len(devices),
             on_notice=native.OnNotice(self._callbacks.on_notice),
@@ -90,7 +90,7 @@ class Simulation:
                     if not callbacks.stop.pending:
                         raise
         while callbacks.warnings:
-            warnings.warn(callbacks.warnings.pop(0), RuntimeWarning, stacklevel=4)
+            _messages.warn(callbacks.warnings.pop(0), stacklevel=4)
 
     @property
     def time(self) -> float:
@@ -101,7 +101,7 @@ class Simulation:
     def advance(self, time: float) -> None:
         """Go on to the step nearest `time`. After Ctrl-C it stands earlier, and can go on."""
         with self._working("the simulation stands at its `time`, and can go on") as handle:
-            native.call("lc_simulation_advance", handle, c.c_double(time))
+            native.call("lc_simulation_advance", handle, c.c_double(_arguments.real("time", time)))
 
     def measure(self) -> dict[str, NDArray[Any]]:
         """The observables, and `status`, each with a leading realization axis."""
