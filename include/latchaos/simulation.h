@@ -17,8 +17,9 @@ LC_API void lc_simulation_free(lc_simulation *simulation);
 LC_API lc_status lc_simulation_describe(const lc_simulation *simulation, char **json,
                                         lc_error *error);
 
-// Goes on to the step nearest `time`. If should_stop asks for it, gives LC_STOPPED at some earlier
-// step, from which a later call can go on.
+// Goes on to the step nearest `time`, with a warning if that is the present step though `time` is
+// later. If should_stop asks for it, gives LC_STOPPED at some earlier step, from which a later call
+// can go on.
 LC_API lc_status lc_simulation_advance(lc_simulation *simulation, double time, lc_error *error);
 LC_API double lc_simulation_time(const lc_simulation *simulation);
 

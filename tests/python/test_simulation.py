@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ import latchaos
 ROOT = Path(__file__).resolve().parents[2]
 
 
+@pytest.mark.filterwarnings("ignore:advance took no step")
 def test_stepping_gives_the_bits_of_a_run(config, result):
     del config["time"]
     with latchaos.Simulation(config) as simulation, latchaos.open(result) as data:
@@ -107,3 +109,14 @@ def test_the_example_runs():
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
     assert lines[4] == "quench"
     assert float(lines[-1].split()[-1]) > float(lines[3].split()[-1])
+
+
+def test_advance_says_when_it_stands_still(config):
+    simulation = latchaos.Simulation(config, overrides={"integrator.dt": 0.1})
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for time in 0, 0.3, 0.1 + 0.2, 0.28, 0.41:
+            simulation.advance(time)
+    with pytest.warns(RuntimeWarning, match=r"took no step.* the step, 0\.1,"):
+        simulation.advance(simulation.time + 0.04)
+    assert simulation.time == 0.4

@@ -156,6 +156,13 @@ lc_status lc_simulation_advance(lc_simulation *s, double time, lc_error *error) 
                    "the time to reach, and not an interval)",
                    time, lc_format_real(lc_simulation_time(s)).text, LC_MOST_STEPS * dt);
   }
+  // The margin is for a time that is later only by rounding.
+  if ((int64_t)target == s->ensemble.step && time / dt - target > 1e-6 + 1e-15 * target) {
+    lc_notify(&s->options, true,
+              "advance took no step, since the time asked for is less than half the step, %s, "
+              "ahead; ask for a later one, or set a smaller integrator.dt",
+              lc_format_real(dt).text);
+  }
   while (s->ensemble.step < (int64_t)target) {
     if (lc_is_asked_to_stop(&s->options))
       return LC_FAIL(error, LC_STOPPED, "stopped at t = %g", lc_simulation_time(s));
