@@ -174,8 +174,7 @@ lc_status lc_config_set_initial(lc_config *config, const lc_named_array *arrays,
   lc_status status = copies.arrays ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int k = 0; k < count && status == LC_OK; k++)
     status = lc_named_array_copy(&arrays[k], &copies.arrays[copies.array_count++], error);
-  // This stands where a file's path would, in messages and in the result file.
-  if (status == LC_OK) status = lc_config_set(config, "initial", "(arrays in memory)", error);
+  if (status == LC_OK) status = lc_config_set(config, "initial", LC_ARRAYS_IN_MEMORY, error);
   if (status != LC_OK) {
     clear_arrays(&copies);
     return status;

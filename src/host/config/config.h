@@ -6,6 +6,8 @@
 #include "latchaos/config.h"
 
 enum { LC_CONFIG_SIZE_LIMIT = 1 << 20 };
+// This stands where the path of `initial` would, in messages and in the result file.
+#define LC_ARRAYS_IN_MEMORY "(arrays in memory)"
 
 typedef struct {
   bool given, is_list;

@@ -8,6 +8,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "host/config/config.h"
 #include "host/initial/formats.h"
 #include "host/support/error.h"
 #include "host/support/files.h"
@@ -67,6 +68,12 @@ static const format *find_format(const char *path) {
 }
 
 static lc_status open_file(lc_source *source, lc_error *error) {
+  if (strcmp(source->path, LC_ARRAYS_IN_MEMORY) == 0) {
+    return LC_FAIL(
+        error, LC_BAD_INPUT,
+        "initial: found the configuration of a run whose state was given in memory; its "
+        "result file holds that state, so name that file, as in --set initial=RESULT.h5");
+  }
   const format *found = find_format(source->path);
   if (source->group && found->open != lc_hdf5_open && access(source->path, F_OK) == 0)
     return LC_FAIL(error, LC_BAD_INPUT,
