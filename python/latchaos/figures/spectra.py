@@ -1,6 +1,6 @@
 """Lyapunov spectra and GALI."""
 
-import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -166,8 +166,9 @@ def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figu
 
 
 def is_filled(path: Path) -> bool:
-    with _results.open(path) as data:
-        return re.search(r"^  width: all$", str(data.attrs["config"]), re.MULTILINE) is not None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the figure's own analysis gives them
+        return bool(_results.analyze(path, 0)["regime"] == "filled lattice")
 
 
 OF_ONE_RUN = {"convergence": convergence, "gali": gali}

@@ -216,13 +216,15 @@ lc_status lc_analyze_pooled(const lc_result *const *results, int count,
   }
   if (chosen.span == 0) chosen.span = default_span;
   LC_TRY(lc_pool_check(pool, error));
+  bool filled = false;
+  LC_TRY(lc_file_is_filled(&results[0]->file, &filled, error));
   selection s = {.pool = pool,
                  .result = results[0],
                  .analysis = calloc(1, sizeof *s.analysis),
                  .error = error};
   if (!s.analysis) return LC_OUT_OF_MEMORY(error);
   s.analysis->options = chosen;
-  s.analysis->regime = lc_regime_of(&s.result->settings);
+  s.analysis->regime = lc_regime_of(&s.result->settings, filled);
   s.analysis->complete = true;
   for (int i = 0; i < count; i++)
     s.analysis->complete = s.analysis->complete && results[i]->complete;

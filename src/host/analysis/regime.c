@@ -58,7 +58,7 @@ static bool is_integrable(const lc_system *system) {
   return system->beta == 0 || lc_lattice_sites(system) <= 2;
 }
 
-lc_regime lc_regime_of(const lc_settings *settings) {
+lc_regime lc_regime_of(const lc_settings *settings, bool filled) {
   static const char *const names[] = {"unknown",      "linear",        "weak chaos",
                                       "strong chaos", "self-trapping", "filled lattice"};
   lc_system system = lc_system_of(settings);
@@ -85,7 +85,7 @@ lc_regime lc_regime_of(const lc_settings *settings) {
   if (!settings->initial) describe_packet(settings, &system, &regime);
   if (lc_regime_is_localized(&regime) && settings->beta == 0) regime.kind = LC_REGIME_LINEAR;
   if (lc_regime_is_localized(&regime) && !settings->initial) regime.kind = classify(&regime);
-  if (settings->filled) regime.kind = LC_REGIME_FILLED;
+  if (filled) regime.kind = LC_REGIME_FILLED;
   regime.name = names[regime.kind];
   return regime;
 }

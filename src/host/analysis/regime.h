@@ -35,7 +35,8 @@ typedef struct {
 extern "C" {
 #endif
 
-lc_regime lc_regime_of(const lc_settings *settings);
+// `filled` is what lc_start_is_filled finds.
+lc_regime lc_regime_of(const lc_settings *settings, bool filled);
 // Whether all the linear modes are localized, as the theory assumes.
 bool lc_regime_is_localized(const lc_regime *regime);
 // By the name of an observable or ratio; NaN where nothing is expected.

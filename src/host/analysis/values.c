@@ -117,7 +117,7 @@ static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *err
     values->exponent[q.first] = estimate(&q);
   // The exponents come in pairs, so the second half only has noise to add.
   q = (quantity){q.time, q.exponents, q.chosen, 0, (int)fmin(count, sites), true};
-  values->entropy = estimate(&q);
+  values->entropy = values->entropy_in_all = estimate(&q);
   values->entropy.value /= values->filled ? sites : 1;
   values->entropy.error /= values->filled ? sites : 1;
   values->entropy_is_whole = count >= sites;
@@ -150,12 +150,18 @@ static lc_json describe_estimate(lc_json parent, const char *key, lc_estimate es
   return entry;
 }
 
+static void describe_entropy(const lc_values *values, lc_json parent, const char *key,
+                             lc_estimate entropy) {
+  lc_json_bool(describe_estimate(parent, key, entropy), "is_lower_bound",
+               !values->entropy_is_whole);
+}
+
 void lc_values_describe(const lc_values *values, lc_json about) {
   lc_json_real(about, "time", values->time);
   lc_json list = lc_json_array(about, "lyapunov");
   for (int j = 0; j < values->count; j++) describe_estimate(list, NULL, values->exponent[j]);
-  lc_json_bool(describe_estimate(about, lc_entropy_name(values), values->entropy), "is_lower_bound",
-               !values->entropy_is_whole);
+  describe_entropy(values, about, lc_entropy_name(values), values->entropy);
+  if (values->filled) describe_entropy(values, about, "ks_entropy", values->entropy_in_all);
   for (lc_verdict verdict = 0; verdict < LC_VERDICTS; verdict++)
     lc_json_real(about, lc_share_names[verdict], lc_values_share(values, verdict));
 }

@@ -23,8 +23,9 @@ typedef struct {
   double time;
   size_t realizations;
   lc_estimate *exponent;
-  bool filled;                   // else a packet, whose exponents fall as it spreads
-  lc_estimate entropy;           // for each site of a filled lattice, and else in all
+  bool filled;          // else a packet, whose exponents fall as it spreads
+  lc_estimate entropy;  // for each site of a filled lattice, and else in all
+  lc_estimate entropy_in_all;
   bool entropy_is_whole;         // and else a lower bound, since more exponents may be positive
   size_t verdicts[LC_VERDICTS];  // how many realizations got each
   double chaotic_share;

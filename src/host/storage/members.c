@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/initial/filling.h"
 #include "host/initial/names.h"
 #include "host/support/error.h"
 #include "kernels/reference/plain.h"
@@ -158,12 +159,37 @@ lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const 
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
+lc_status lc_member_read_initial(const lc_file *file, int64_t member, int index, double *values,
                                  lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, false);
-  lc_h5_read(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
-             window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), epsilon);
+  move_array(&h5, file, path_of("initial", lc_state_names[index]),
+             window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), values, false);
   return lc_h5_end(&h5, error);
+}
+
+lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
+                                 lc_error *error) {
+  return lc_member_read_initial(file, member, 0, epsilon, error);
+}
+
+// A user may have stripped a file of its states, to make it small.
+bool lc_file_has_initial_states(const lc_file *file) {
+  lc_h5 h5 = lc_h5_begin(file->path, false);
+  bool exists = true;
+  for (int index = 0; index <= 1 + LC_P && exists; index++)
+    exists = lc_h5_exists(&h5, file->id, path_of("initial", lc_state_names[index]).text);
+  return lc_h5_end(&h5, NULL) == LC_OK && exists;
+}
+
+static lc_status read_from_file(const void *file, int64_t member, int index, double *values,
+                                lc_error *error) {
+  return lc_member_read_initial(file, member, index, values, error);
+}
+
+lc_status lc_file_is_filled(const lc_file *file, bool *filled, lc_error *error) {
+  lc_states states = {read_from_file, file,
+                      lc_file_has_initial_states(file) ? file->layout.members : 0};
+  return lc_start_is_filled(file->layout.settings, states, filled, error);
 }
 
 // The kernels index by the window, so they must get one that they could have made themselves.

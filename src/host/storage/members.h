@@ -36,6 +36,12 @@ lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const 
 
 lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
                                  lc_error *error);
+// One array of the state at t = 0, numbered as in lc_state_names, over the whole lattice.
+lc_status lc_member_read_initial(const lc_file *file, int64_t member, int index, double *values,
+                                 lc_error *error);
+bool lc_file_has_initial_states(const lc_file *file);
+// Whether the run started from a filled lattice, and not from a packet.
+lc_status lc_file_is_filled(const lc_file *file, bool *filled, lc_error *error);
 // Creates the fields.
 lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fields *mid_step,
                                     lc_track *track, lc_error *error);

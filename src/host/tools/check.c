@@ -5,6 +5,7 @@
 #include "host/analysis/regime.h"
 #include "host/backends/backend.h"
 #include "host/config/describe.h"
+#include "host/initial/filling.h"
 #include "host/simulation/plan.h"
 #include "host/simulation/points.h"
 #include "host/storage/layout.h"
@@ -129,7 +130,10 @@ static void warn_of_edge(const lc_plan *plan, const lc_regime *regime, lc_lines 
 }
 
 static lc_status describe(const lc_plan *plan, lc_json root, lc_error *error) {
-  lc_regime regime = lc_regime_of(&plan->settings);
+  const lc_recipe recipe = lc_plan_recipe(plan);
+  bool filled = false;
+  LC_TRY(lc_recipe_is_filled(&recipe, &filled, error));
+  lc_regime regime = lc_regime_of(&plan->settings, filled);
   lc_settings_describe(&plan->settings, lc_json_object(root, "config"));
   lc_json_whole(root, "steps", (uint64_t)plan->schedule.steps);
   lc_json_whole(root, "samples", plan->schedule.samples.count);

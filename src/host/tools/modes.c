@@ -140,10 +140,11 @@ static lc_status summarize(const study *s, char **json) {
   lc_json_real(root, "highest_frequency", s->highest);
   add_means(root, "all", s->all);
   add_means(root, "band_center", s->band_center);
-  lc_json_real(root, "expected_volume", settings->initial ? NAN : lc_regime_of(settings).volume);
+  lc_json_real(root, "expected_volume",
+               settings->initial ? NAN : lc_regime_of(settings, false).volume);
   lc_json_real(root, "localization_length", s->has_lengths ? s->length[LC_ENERGIES / 2] : NAN);
   lc_json_real(root, "expected_localization_length",
-               s->has_lengths ? lc_regime_of(settings).length : NAN);
+               s->has_lengths ? lc_regime_of(settings, false).length : NAN);
   return lc_json_finish(root, json, s->error);
 }
 
