@@ -17,7 +17,7 @@ int64_t lc_config_points(const lc_config *config) {
   return (int64_t)fmin(points, 0x1p62);
 }
 
-static const lc_value *value_at(const lc_config *config, int64_t point, int axis) {
+const lc_value *lc_sweep_value(const lc_config *config, int64_t point, int axis) {
   for (int k = config->axes - 1; k > axis; k--) point /= (int64_t)config->sweep[k].count;
   // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): an empty list is refused when it is read.
   return &config->sweep[axis].values[point % (int64_t)config->sweep[axis].count];
@@ -77,7 +77,7 @@ static void append_value(label *l, lc_key_id id, const lc_value *value) {
   }
 }
 
-static lc_point_name label_of(lc_key_id id, const lc_value *value) {
+lc_point_name lc_sweep_label(lc_key_id id, const lc_value *value) {
   label l = {0};
   append_value(&l, id, value);
   return finish(l, "");
@@ -89,7 +89,7 @@ lc_point_name lc_sweep_name(const lc_config *config, int64_t point) {
     append(&l, k > 0 ? "," : "");
     append(&l, lc_keys[config->sweep[k].id].name);
     append(&l, "=");
-    append_value(&l, config->sweep[k].id, value_at(config, point, k));
+    append_value(&l, config->sweep[k].id, lc_sweep_value(config, point, k));
   }
   return finish(l, ".h5");
 }
@@ -102,7 +102,7 @@ static int compare_names(const void *a, const void *b) {
 static lc_status check_axis(const lc_config *config, const lc_sweep_axis *axis, lc_error *error) {
   lc_point_name *names = calloc(axis->count, sizeof *names);
   if (!names) return LC_OUT_OF_MEMORY(error);
-  for (size_t i = 0; i < axis->count; i++) names[i] = label_of(axis->id, &axis->values[i]);
+  for (size_t i = 0; i < axis->count; i++) names[i] = lc_sweep_label(axis->id, &axis->values[i]);
   qsort(names, axis->count, sizeof *names, compare_names);
   lc_status status = LC_OK;
   for (size_t i = 1; i < axis->count && status == LC_OK; i++) {
@@ -127,7 +127,7 @@ lc_status lc_sweep_check(const lc_config *config, lc_error *error) {
   return LC_OK;
 }
 
-static bool copy_value(const lc_value *from, lc_value *to) {
+bool lc_value_copy(const lc_value *from, lc_value *to) {
   lc_value_clear(to);
   *to = *from;
   to->count = 0;
@@ -138,21 +138,26 @@ static bool copy_value(const lc_value *from, lc_value *to) {
   return to->item && to->count == from->count;
 }
 
-lc_status lc_sweep_point(const lc_config *config, int64_t point, lc_config **created,
-                         lc_error *error) {
+lc_status lc_config_copy_unswept(const lc_config *config, lc_config **created, lc_error *error) {
   lc_config *own = *created = calloc(1, sizeof *own);
   bool made = own && (!config->path || (own->path = strdup(config->path)));
   for (int id = 0; made && id < LC_KEYS; id++)
-    made = copy_value(&config->value[id], &own->value[id]);
-  lc_status status = made ? LC_OK : LC_OUT_OF_MEMORY(error);
-  if (made && config->arrays)
-    status = lc_config_set_initial(own, config->arrays, config->array_count, error);
+    made = lc_value_copy(&config->value[id], &own->value[id]);
+  if (!made) return LC_OUT_OF_MEMORY(error);
+  return config->arrays ? lc_config_set_initial(own, config->arrays, config->array_count, error)
+                        : LC_OK;
+}
+
+lc_status lc_sweep_point(const lc_config *config, int64_t point, lc_config **created,
+                         lc_error *error) {
+  lc_status status = lc_config_copy_unswept(config, created, error);
+  lc_config *own = *created;
   for (int k = 0; status == LC_OK && k < config->axes; k++) {
-    if (!copy_value(value_at(config, point, k), &own->value[config->sweep[k].id]))
+    if (!lc_value_copy(lc_sweep_value(config, point, k), &own->value[config->sweep[k].id]))
       status = LC_OUT_OF_MEMORY(error);
   }
   for (int k = 0; status == LC_OK && k < config->axes; k++) {
-    const lc_value *value = value_at(config, point, k);
+    const lc_value *value = lc_sweep_value(config, point, k);
     if (value->given) lc_config_clear_alternatives(own, config->sweep[k].id, value);
   }
   return status;
@@ -178,7 +183,7 @@ static void describe_value(lc_key_id id, const lc_value *value, lc_json list) {
   } else if (value->count == 1 && lc_parse_real(value->item[0], &real)) {
     lc_json_real(list, NULL, real);
   } else {
-    lc_json_string(list, NULL, label_of(id, value).text);
+    lc_json_string(list, NULL, lc_sweep_label(id, value).text);
   }
 }
 

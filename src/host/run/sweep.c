@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "host/backends/cuda/gpu.h"
+#include "host/config/sweep_names.h"
 #include "host/run/runner.h"
 #include "host/simulation/points.h"
 #include "host/storage/sweep_index.h"
@@ -209,7 +210,8 @@ static lc_status conclude(const sweep *s, lc_error *error) {
                  folder, s->own, s->failed, s->flagged);
 }
 
-lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error) {
+static lc_status run_named(const lc_config *config, const lc_run_options *options,
+                           lc_error *error) {
   sweep s = {.config = config,
              .options = options,
              .points = lc_config_points(config),
@@ -222,8 +224,6 @@ lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, l
   s.own = (s.points - s.next + s.step - 1) / s.step;
   lc_backend backend;
   lc_point_needs needs;
-  if (!options->output || !*options->output)
-    return LC_FAIL(error, LC_BAD_INPUT, "no output folder is named");
   LC_TRY(lc_backend_choose(options, &backend, error));
   LC_TRY(lc_points_check(config, &backend, &needs, error));
   LC_TRY(refuse_existing(&s, error));
@@ -235,4 +235,18 @@ lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, l
             s.own == 1 ? "" : "s", workers);
   LC_TRY(watch(&s, workers, error));
   return conclude(&s, error);
+}
+
+lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error) {
+  if (!options->output || !*options->output)
+    return LC_FAIL(error, LC_BAD_INPUT, "no output folder is named");
+  json_object *index = NULL;
+  lc_config *named = NULL;
+  (void)lc_sweep_index_read(options->output, &index, NULL);
+  lc_status status =
+      lc_sweep_take_names(config, json_object_object_get(index, "keys"), &named, error);
+  if (status == LC_OK) status = run_named(named, options, error);
+  lc_config_free(named);
+  json_object_put(index);
+  return status;
 }
