@@ -36,6 +36,10 @@ LC_API void lc_array_free(lc_array *array);
 LC_API lc_status lc_result_export_csv(const lc_result *result, int64_t realization, FILE *stream,
                                       lc_error *error);
 
+// The sweep.json of a sweep's folder, with "warnings" of points that differ in a key that is not
+// swept. Free the text with lc_text_free.
+LC_API lc_status lc_sweep_json(const char *folder, char **json, lc_error *error);
+
 // Joins the shards of one run.
 LC_API lc_status lc_merge(const char *const *parts, int count, const char *output, bool force,
                           lc_error *error);

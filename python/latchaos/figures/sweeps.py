@@ -80,5 +80,5 @@ def draw(folder: Path, name: str | None, start: float | None, stop: float | None
         figure.colorbar(_draw_map(axis, keys, value), label=LABELS[name])
     doubtful = sum(bool(point.get("warnings") or point["note"]) for point in table["points"])
     notes = [f"{doubtful} of {len(results)} points have a warning or a note in `latchaos analyze`"]
-    style.add_warnings(figure, [folder], [notes if doubtful else []])
+    style.add_warnings(figure, [folder], [table["warnings"][:1] + (notes if doubtful else [])])
     return figure

@@ -6,6 +6,7 @@
 
 #include "host/analysis/analysis.h"
 #include "host/storage/sweep_index.h"
+#include "host/storage/sweep_mixing.h"
 #include "host/support/error.h"
 #include "host/support/number.h"
 
@@ -51,17 +52,28 @@ static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
                               : "lyapunov_1 has not converged");
 }
 
+// A difference from the other points comes before all else that can be said of one.
+static void add_mixing(lc_mixing *mixing, lc_result **result, lc_json point, lc_lines *warnings) {
+  lc_error difference;
+  lc_status status = lc_mixing_add(mixing, result, &difference);
+  if (status == LC_FAILED) *point.failed = true;
+  if (status != LC_BAD_INPUT) return;
+  lc_lines_add(warnings, "%s", difference.message);
+  lc_json_string(point, "note", difference.message);
+  json_object *own = get(point.node, "warnings");
+  lc_json_string(own ? (lc_json){own, point.failed} : lc_json_array(point, "warnings"), NULL,
+                 difference.message);
+}
+
 // A point that cannot be analysed gets a note, and does not stop the rest.
 static bool add_point(const char *path, const lc_analysis_options *options, lc_json point,
-                      lc_json columns, lc_error *why) {
-  lc_result *result = NULL;
+                      lc_json columns, lc_result **result, lc_error *why) {
   lc_analysis *analysis = NULL;
-  bool done = lc_result_open(path, &result, why) == LC_OK &&
-              lc_analyze(result, options, &analysis, why) == LC_OK;
+  bool done = lc_result_open(path, result, why) == LC_OK &&
+              lc_analyze(*result, options, &analysis, why) == LC_OK;
   if (done) add_analysis(analysis, point, columns);
   if (!done) lc_json_string(point, "note", access(path, F_OK) == 0 ? why->message : "not run yet");
   lc_analysis_free(analysis);
-  lc_result_close(result);
   return done;
 }
 
@@ -76,6 +88,8 @@ static lc_status gather(const char *folder, json_object *index, const lc_analysi
   json_object *keys = get(index, "keys");
   share(root, "keys", keys);
   lc_json points = lc_json_array(root, "points");
+  lc_mixing mixing = {.keys = keys};
+  lc_lines warnings = {0};
   bool any = false;
   for (size_t n = 0, count = length(get(index, "files")); n < count; n++) {
     const char *name = json_object_get_string(item(get(index, "files"), n));
@@ -90,9 +104,14 @@ static lc_status gather(const char *folder, json_object *index, const lc_analysi
     }
     lc_json_string(point, "file", name);
     char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
-    any = add_point(path, options, point, columns, error) || any;
+    lc_sweep_listed_path(folder, get(index, "files"), n, path);
+    lc_result *result = NULL;
+    any = add_point(path, options, point, columns, &result, error) || any;
+    if (result) add_mixing(&mixing, &result, point, &warnings);
+    lc_result_close(result);
   }
+  lc_mixing_free(&mixing);
+  lc_json_lines(root, "warnings", &warnings);
   return any ? LC_OK : LC_BAD_INPUT;
 }
 
@@ -157,6 +176,8 @@ static lc_status print(json_object *table, json_object *columns, bool csv, char 
   if (!stream) return LC_OUT_OF_MEMORY(error);
   if (!csv && get(columns, "m2"))
     (void)fputs("The columns named for observables have their exponents.\n", stream);
+  if (!csv && length(get(table, "warnings")))
+    (void)fprintf(stream, "Warning: %s\n", text_of(item(get(table, "warnings"), 0)));
   print_row(stream, csv, get(table, "keys"), columns, NULL);
   for (size_t n = 0; n < length(get(table, "points")); n++)
     print_row(stream, csv, get(table, "keys"), columns, item(get(table, "points"), n));

@@ -118,31 +118,31 @@ lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *e
   return *yaml ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
-// A state is compared by its checksum, and not by its file's name.
-static bool is_compared(lc_key_id id, bool may_extend) {
-  if (id == LC_KEY_END || id == LC_KEY_SNAPSHOTS || id == LC_KEY_REALIZATIONS) return !may_extend;
-  return id != LC_KEY_CHECKPOINT_MINUTES && id != LC_KEY_INITIAL;
+lc_status lc_settings_compare_key(const lc_settings *a, const lc_settings *b, lc_key_id id,
+                                  lc_error *difference) {
+  // A state is compared by its checksum, and not by its file's name.
+  if (id == LC_KEY_CHECKPOINT_MINUTES || id == LC_KEY_INITIAL) return LC_OK;
+  bool failed = false;
+  lc_json both = lc_json_root(&failed);
+  if (applies(a, id)) add_value(a, id, both, "a");
+  if (applies(b, id)) add_value(b, id, both, "b");
+  json_object *first = json_object_object_get(both.node, "a");
+  json_object *second = json_object_object_get(both.node, "b");
+  lc_status status = failed ? LC_OUT_OF_MEMORY(difference) : LC_OK;
+  if (!failed && !json_object_equal(first, second)) {
+    status =
+        LC_FAIL(difference, LC_BAD_INPUT, "%s differs: %.200s against %.200s", lc_keys[id].name,
+                first ? flow_text(first) : "none", second ? flow_text(second) : "none");
+  }
+  json_object_put(both.node);
+  return status;
 }
 
 lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, bool may_extend,
                               lc_error *difference) {
-  lc_status status = LC_OK;
-  for (lc_key_id id = 0; id < LC_KEYS && status == LC_OK; id++) {
-    if (!is_compared(id, may_extend)) continue;
-    bool failed = false;
-    lc_json both = lc_json_root(&failed);
-    if (applies(a, id)) add_value(a, id, both, "a");
-    if (applies(b, id)) add_value(b, id, both, "b");
-    json_object *first = json_object_object_get(both.node, "a");
-    json_object *second = json_object_object_get(both.node, "b");
-    if (failed) {
-      status = LC_OUT_OF_MEMORY(difference);
-    } else if (!json_object_equal(first, second)) {
-      status =
-          LC_FAIL(difference, LC_BAD_INPUT, "%s differs: %.200s against %.200s", lc_keys[id].name,
-                  first ? flow_text(first) : "none", second ? flow_text(second) : "none");
-    }
-    json_object_put(both.node);
+  for (lc_key_id id = 0; id < LC_KEYS; id++) {
+    if (!may_extend || !lc_key_may_extend(id))
+      LC_TRY(lc_settings_compare_key(a, b, id, difference));
   }
-  return status;
+  return LC_OK;
 }

@@ -36,6 +36,11 @@ lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *e
 // end, the snapshots and the number of realizations are not compared.
 lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, bool may_extend,
                               lc_error *difference);
+lc_status lc_settings_compare_key(const lc_settings *a, const lc_settings *b, lc_key_id id,
+                                  lc_error *difference);
+static inline bool lc_key_may_extend(lc_key_id id) {
+  return id == LC_KEY_END || id == LC_KEY_SNAPSHOTS || id == LC_KEY_REALIZATIONS;
+}
 
 #ifdef __cplusplus
 }

@@ -11,22 +11,18 @@ static json_object *member_of_key(json_object *keys, size_t place, const char *n
   return json_object_object_get(json_object_array_get_idx(keys, place), name);
 }
 
-int lc_sweep_listed_key(json_object *keys, size_t place) {
-  const char *name = json_object_get_string(member_of_key(keys, place, "name"));
-  return name ? lc_key_find(name) : -1;
-}
-
-// -1 if the list lacks the key.
-static int place_of(json_object *keys, lc_key_id id) {
+int lc_sweep_place_of(json_object *keys, lc_key_id id) {
   for (size_t place = 0; place < json_object_array_length(keys); place++) {
-    if (lc_sweep_listed_key(keys, place) == (int)id) return (int)place;
+    const char *name = json_object_get_string(member_of_key(keys, place, "name"));
+    if (name && lc_name_equals(name, lc_keys[id].name)) return (int)place;
   }
   return -1;
 }
 
 bool lc_sweep_has_keys(const lc_config *config, json_object *keys) {
   bool same = keys && json_object_array_length(keys) == (size_t)config->axes;
-  for (int k = 0; same && k < config->axes; k++) same = place_of(keys, config->sweep[k].id) >= 0;
+  for (int k = 0; same && k < config->axes; k++)
+    same = lc_sweep_place_of(keys, config->sweep[k].id) >= 0;
   return same;
 }
 
@@ -109,7 +105,7 @@ lc_status lc_sweep_take_names(const lc_config *config, json_object *keys, lc_con
   bool failed = false;
   for (int place = 0; place < config->axes && !failed; place++) {
     const lc_sweep_axis *given = config->sweep + (same_keys ? 0 : place);
-    while (same_keys && place_of(keys, given->id) != place) given++;
+    while (same_keys && lc_sweep_place_of(keys, given->id) != place) given++;
     lc_sweep_axis *axis = &(*named)->sweep[(*named)->axes++];
     failed = !copy_axis(given, axis);
     if (failed || !same_keys) continue;

@@ -5,9 +5,9 @@
 
 #include "host/config/sweep.h"
 
-// `keys` is the list that lc_sweep_describe gave for an earlier sweep, or NULL. The first gives -1
-// for a name that is no key.
-int lc_sweep_listed_key(json_object *keys, size_t place);
+// `keys` is the list that lc_sweep_describe gave for an earlier sweep. The first gives -1 if that
+// lacks the key, and the others also take NULL.
+int lc_sweep_place_of(json_object *keys, lc_key_id id);
 bool lc_sweep_has_keys(const lc_config *config, json_object *keys);
 // The same points, under the names that the earlier sweep gave them, if it had the same keys. Free
 // the copy whatever the status.

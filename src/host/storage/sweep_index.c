@@ -60,6 +60,11 @@ lc_status lc_sweep_index_read(const char *folder, json_object **index, lc_error 
                      : "there is no such file, so the folder is not that of a sweep");
 }
 
+void lc_sweep_listed_path(const char *folder, json_object *files, size_t point, char *path) {
+  (void)snprintf(path, PATH_MAX, "%s/%s", folder,
+                 json_object_get_string(json_object_array_get_idx(files, point)));
+}
+
 // Shards write it at the same time, each under a name of its own first.
 static lc_status publish(const char *path, json_object *index, lc_error *error) {
   char own[PATH_MAX + 32];

@@ -12,5 +12,7 @@ lc_status lc_sweep_index_write(const lc_config *config, const char *folder, bool
 // Gives an index whose "keys" and "files" fit together, and whose files are all in the folder. Free
 // it with json_object_put.
 lc_status lc_sweep_index_read(const char *folder, json_object **index, lc_error *error);
+// Of one of its "files". `path` has room for PATH_MAX bytes.
+void lc_sweep_listed_path(const char *folder, json_object *files, size_t point, char *path);
 
 #endif
