@@ -1,90 +1,145 @@
 """The folder of a sweep as one Dataset."""
 
-import json
+import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from latchaos import _library as native
 from latchaos._library import BadInputError
 
 if TYPE_CHECKING:
     import xarray
 
 MOST_BYTES = 2 << 30
-# Points with different steps have different times. These axes then only count, under another name.
+# Points with different steps or ends have different times. A second coordinate then counts them.
 _COUNTERS = {"time": "sample", "snapshot": "snapshot_number"}
 
-
-def _read_index(folder: Path) -> tuple[dict[str, list[Any]], list[str]]:
-    try:
-        index = json.loads((folder / "sweep.json").read_text())
-        keys = {key["name"]: list(key["values"]) for key in index["keys"]}
-        files = [Path(name).name for name in index["files"]]
-        if index["format"] == "latchaos sweep" and len(files) == np.prod(
-            [*map(len, keys.values())]
-        ):
-            return keys, files
-    except (OSError, ValueError, KeyError, TypeError):
-        pass
-    raise BadInputError(f"{folder}: found no sweep.json that is the index of a sweep")
+# By their numbers in the sweep.
+Points = Mapping[int, "xarray.Dataset"]
 
 
-def _count_unlike_times(points: list["xarray.Dataset"]) -> list["xarray.Dataset"]:
-    for name, counter in _COUNTERS.items():
-        times = [point[name].values for point in points if name in point.dims]
-        if all(np.array_equal(times[0], one) for one in times):
-            continue
-        points = [
-            point.assign_coords({counter: (name, np.arange(point.sizes[name]))})
-            .swap_dims({name: counter})
-            .reset_coords(name)
-            if name in point.dims
-            else point
-            for point in points
-        ]
-    return points
+def _read_points(
+    folder: Path, files: list[str], open_point: Callable[[Path], "xarray.Dataset"]
+) -> Points:
+    present = [number for number, name in enumerate(files) if (folder / name).exists()]
+    if not present:
+        raise BadInputError(f"{folder}: none of its points has been run yet")
+    points, longest, too_large = {}, dict[Hashable, int](), False
+    for number in present:
+        with open_point(folder / files[number]) as point:
+            longest |= {name: max(n, longest.get(name, 0)) for name, n in point.sizes.items()}
+            too_large = too_large or len(files) * _padded_bytes(point, longest) > MOST_BYTES
+            points[number] = (point.drop_dims("x") if too_large else point).load()
+    if not too_large:
+        return points
+    message = f"{folder}: its states and snapshots are left out, as too large; open a point's file"
+    warnings.warn(message, RuntimeWarning, stacklevel=4)
+    return {number: point.drop_dims("x", errors="ignore") for number, point in points.items()}
+
+
+def _padded_bytes(point: "xarray.Dataset", longest: Mapping[Hashable, int]) -> float:
+    """An array of sites also gets the axes that only other points' lattices have."""
+    shapes = [
+        {*one.dims, *"yz"} if "x" in one.dims else one.dims for one in point.variables.values()
+    ]
+    return sum(8.0 * float(np.prod([longest.get(name, 1) for name in one])) for one in shapes)
+
+
+def _places_of_times(times: Any, length: int) -> Any:
+    """A shorter point has its gap after t = 0, so that it ends where the others do.
+
+    That is also where it lacks samples if its step is longer.
+    """
+    places = np.arange(length - len(times), length)
+    if len(times) > 1 and times[0] == 0:
+        places[0] = 0
+    return places
+
+
+class _Axis:
+    """A dimension of the joined Dataset, and where each point's own entries lie along it."""
+
+    def __init__(self, name: Hashable, points: Points) -> None:
+        own = {n: point[name].values for n, point in points.items() if name in point.sizes}
+        first = next(iter(own.values()))
+        alike = all(np.array_equal(first, labels) for labels in own.values())
+        self.counter = None if alike else _COUNTERS.get(str(name))
+        self.places: dict[int, Any]
+        if alike:
+            self.labels, self.places = first, dict.fromkeys(own, np.arange(len(first)))
+        elif self.counter:
+            self.labels = np.arange(max(map(len, own.values())))
+            self.places = {n: _places_of_times(at, len(self.labels)) for n, at in own.items()}
+        else:
+            self.labels = reduce(np.union1d, own.values())
+            self.places = {n: np.searchsorted(self.labels, at) for n, at in own.items()}
+
+
+def _common_attributes(of_points: list[Mapping[Any, Any]]) -> dict[Any, Any]:
+    """Those on which all the points that have them agree."""
+    found = {name: value for attributes in of_points for name, value in attributes.items()}
+    return {
+        name: value
+        for name, value in found.items()
+        if all(np.array_equal(value, one.get(name, value)) for one in of_points)
+    }
+
+
+def _stack(
+    name: Hashable, points: Points, axes: Mapping[Hashable, _Axis], keys: Mapping[str, Any]
+) -> tuple[Any, ...]:
+    """One variable of all the points. A chain lies in the first row of a sheet."""
+    own = {n: point.variables[name] for n, point in points.items() if name in point.variables}
+    dims = max((one.dims for one in own.values()), key=len)
+    outer, inner = [*map(len, keys.values())], [len(axes[dim].labels) for dim in dims]
+    shape = int(np.prod(outer)), *inner
+    kind = np.result_type(*{one.dtype for one in own.values()})
+    if sum(one.size for one in own.values()) == np.prod(shape):
+        values = np.empty(shape, kind)
+    else:
+        values = np.full(shape, np.nan, np.result_type(kind, np.float32))
+    for number, one in own.items():
+        places = [axes[dim].places[number] if dim in one.dims else [0] for dim in dims]
+        values[(number, *np.ix_(*places))] = one.values.reshape([*map(len, places)])
+    attributes = _common_attributes([one.attrs for one in own.values()])
+    return (*keys, *dims), values.reshape([*outer, *inner]), attributes
+
+
+def _as_labels(values: list[Any]) -> Any:
+    """NumPy would round seeds of 2^63 or more to floats, if there are smaller ones among them."""
+    are_large = all(isinstance(value, int) for value in values) and max(values) >= 2**63
+    return np.array(values, np.uint64 if are_large else None)
 
 
 def join(folder: Path, open_point: Callable[[Path], "xarray.Dataset"]) -> "xarray.Dataset":
     """What a point lacks is NaN, as is all of one that has not been run."""
     import xarray
 
-    keys, files = _read_index(folder)
-    present = [number for number, name in enumerate(files) if (folder / name).exists()]
-    if not present:
-        raise BadInputError(f"{folder}: none of its points has been run yet")
-    points, total = [], 0
-    for number in present:
-        with open_point(folder / files[number]) as point:
-            total += point.nbytes
-            too_large = max(total, point.nbytes * len(present)) > MOST_BYTES
-            points.append((point.drop_dims("x") if too_large else point).load())
-    if any("x" not in point.dims for point in points):
-        points = [point.drop_dims("x", errors="ignore") for point in points]
-        message = (
-            f"{folder}: its states and snapshots are left out, as too large; open a point's file"
-        )
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
-    points = _count_unlike_times(points)
-    joined = xarray.concat(
-        points,
-        "point",
-        data_vars="all",
-        coords="minimal",
-        compat="override",
-        join="outer",
-        combine_attrs="drop_conflicts",
+    index = native.call_for_json("lc_sweep_json", os.fsencode(folder))
+    for text in index["warnings"]:
+        warnings.warn(f"{folder}: {text}", RuntimeWarning, stacklevel=3)
+    keys = {key["name"]: _as_labels(key["values"]) for key in index["keys"]}
+    points = _read_points(folder, index["files"], open_point)
+    dims = dict.fromkeys(name for point in points.values() for name in point.sizes)
+    axes = {name: _Axis(name, points) for name in dims}
+    coordinates: dict[Hashable, Any] = {}
+    for name, axis in axes.items():
+        labelled = [point.variables[name] for point in points.values() if name in point.variables]
+        if axis.counter:
+            coordinates[name] = _stack(name, points, axes, keys)
+            coordinates[axis.counter] = name, axis.labels
+        elif labelled:
+            coordinates[name] = name, axis.labels, labelled[0].attrs
+    names = dict.fromkeys(name for point in points.values() for name in point.data_vars)
+    dataset = xarray.Dataset(
+        {name: _stack(name, points, axes, keys) for name in names},
+        {**coordinates, **keys},
+        _common_attributes([point.attrs for point in points.values()]),
     )
-    joined = joined.assign_coords(point=present).reindex(point=np.arange(len(files)))
-    shape = [len(values) for values in keys.values()]
-    variables = {
-        name: ((*keys, *one.dims[1:]), one.values.reshape(*shape, *one.shape[1:]), one.attrs)
-        for name, one in joined.transpose("point", ...).data_vars.items()
-    }
-    dataset = xarray.Dataset(variables, {**joined.drop_vars("point").coords, **keys}, joined.attrs)
-    dataset = dataset.set_coords([name for name in _COUNTERS if name in dataset.data_vars])
     dataset.encoding["source"] = str(folder.absolute())
     return dataset
