@@ -33,7 +33,8 @@ ERRORS = {
 
 def _draw_series(
     upper: Any, lower: Any, analysis: dict[str, Any], name: str, label: str, color: str
-) -> None:
+) -> Any:
+    """Gives the line of the mean."""
     time = np.array(analysis["time"])
     shown = time >= min(1, time[-1] / 100)
     curve = {
@@ -43,16 +44,15 @@ def _draw_series(
     time, mean, error = time[shown], curve["log10_mean"], curve["log10_error"]
     exponent = analysis["exponents"][name]
     if exponent["value"] is not None:
-        label += f": ${exponent['value']:.2f}" + (
-            "$" if exponent["error"] is None else rf" \pm {max(exponent['error'], 0.005):.2f}$"
-        )
-    upper.loglog(time, 10**mean, color=color, label=label)
+        label += f": {exponent['value']:.2f}".replace("-", "\N{MINUS SIGN}")
+        label += "" if exponent["error"] is None else f" ± {max(exponent['error'], 0.005):.2f}"
+    (line,) = upper.loglog(time, 10**mean, color=color, label=label)
     upper.fill_between(
         time, 10 ** (mean - error), 10 ** (mean + error), color=color, alpha=0.25, lw=0
     )
     lower.semilogx(time, curve["exponent"], color=color)
     if exponent["expected"] is None or np.isnan(mean).all():
-        return
+        return line
     # The guide has the published slope, a little above the end of the curve.
     last = np.flatnonzero(~np.isnan(mean))[-1]
     guide = np.array([max(time[last] / 100, time[0]), time[last]])
@@ -64,6 +64,7 @@ def _draw_series(
         lw=1,
     )
     lower.axhline(exponent["expected"], ls="--", color=color, lw=1)
+    return line
 
 
 def power_laws(
@@ -84,11 +85,11 @@ def power_laws(
         raise BadInputError(f"{paths[0]}: found {why}")
     figure, axes = style.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
     for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):
-        values = [0.0]
+        values, lines = [0.0], []
         for index, (analysis, label) in enumerate(zip(analyses, style.names(paths), strict=True)):
             # A linear lattice has no chaos, and its ftMLE is only the integrator's error.
             if name in analysis["curves"] and (name, analysis["regime"]) != ("ftmle", "linear"):
-                _draw_series(upper, lower, analysis, name, label, style.color(index))
+                lines.append(_draw_series(upper, lower, analysis, name, label, style.color(index)))
                 values += [
                     v
                     for key in ("value", "expected")
@@ -97,11 +98,13 @@ def power_laws(
         if len(paths) == 1:
             lower.axvspan(*analyses[0]["window"], color="0.92", zorder=0)
         upper.set_ylabel(f"${symbol}$")
-        if upper.lines:
+        if lines:
             # Room above the curves for the legend.
             bottom, top = upper.get_ylim()
             upper.set_ylim(top=top * (top / bottom) ** (0.09 * len(paths)))
-            upper.legend(loc="upper right" if name == "ftmle" else "upper left")
+            style.add_legend_of_runs(
+                upper, lines, loc="upper right" if name == "ftmle" else "upper left"
+            )
         lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
         # Ticks that followed the panel's size could widen after the layout had made room for them.
         lower.locator_params(axis="y", nbins=4)
@@ -138,5 +141,5 @@ def errors(paths: Sequence[Path]) -> Figure:
                     lw=0,
                 )
         axis.set(xlabel="$t$", ylabel=ERRORS[name])
-    axes[0, 0].legend()
+    style.add_legend_of_runs(axes[0, 0], list(axes[0, 0].lines))
     return figure

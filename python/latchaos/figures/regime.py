@@ -78,14 +78,15 @@ def draw(paths: Sequence[Path]) -> Figure:
         shown = [run for run in runs if run["dimensions"] == dimension]
         _draw_regimes(regimes, dimension, shown)
         _draw_gibbs(gibbs, dimension, shown)
+        marks = []
         for run in shown:
             regimes.plot(run["W"], abs(run["x"]), "o", color=run["color"])
-            gibbs.plot(
+            marks += gibbs.plot(
                 abs(run["x"]),
                 np.nan if run["y"] is None else run["y"],
                 "o",
                 color=run["color"],
                 label=run["name"],
             )
-        gibbs.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        style.add_legend_of_runs(gibbs, marks, loc="upper left", bbox_to_anchor=(1, 1))
     return figure

@@ -82,7 +82,7 @@ def spectrum(
     plain.axhline(0, color="gray", lw=0.6)
     plain.set(xlabel="$j$", ylabel=r"$\lambda_j$")
     plain.set_title("open circles have not converged", fontsize=10)
-    plain.legend()
+    style.add_legend_of_runs(plain, plain.containers)
     rescaled.set(xlabel="$(j - 1) / N$", ylabel=r"$\lambda_j / \lambda_1$")
     rescaled.set_title("rescaled", fontsize=10)
     style.add_warnings(figure, paths, [analysis["warnings"] for analysis in analyses])

@@ -8,8 +8,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from latchaos._messages import readable
+
 PAPER: Any = {
-    "font.family": "STIXGeneral",
+    "font.family": ["STIXGeneral", "DejaVu Sans"],  # the second has letters that the first lacks
+    "text.usetex": False,
+    "text.parse_math": True,
     "mathtext.fontset": "stix",
     "font.size": 12,
     "legend.fontsize": 10,
@@ -29,9 +33,14 @@ def color(index: int) -> str:
     return _COLORS[index % len(_COLORS)]
 
 
+def as_typed(text: str) -> str:
+    """A user's text, to be drawn with parse_math=False. A control character gets its escape."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], readable(text))
+
+
 def names(paths: Sequence[Path]) -> list[str]:
     stems = [path.stem for path in paths]
-    return stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
+    return [*map(as_typed, stems if len(set(stems)) == len(stems) else map(str, paths))]
 
 
 def leaders(ensembles: Sequence[Sequence[Path]]) -> list[Path]:
@@ -50,12 +59,21 @@ def grid(rows: int, columns: int, row_height: float = 3.0, **options: Any) -> tu
 def add_warnings(figure: Figure, paths: Sequence[Path], warnings: Sequence[Sequence[str]]) -> None:
     """Write each run's warnings under the figure, without the advice that follows them."""
     lines = [
-        textwrap.fill(f"{name}: {re.split(r';| .see /', text)[0]}", int(17 * figure.get_figwidth()))
+        textwrap.fill(
+            f"{name}: {as_typed(re.split(r'; | .see /', text)[0])}", int(17 * figure.get_figwidth())
+        )
         for name, texts in zip(names(paths), warnings, strict=True)
         for text in texts
     ]
     if lines:
         figure.supxlabel("\n".join(lines), fontsize=10, color="#B03020", parse_math=False)
+
+
+def add_legend_of_runs(axis: Any, handles: Sequence[Any], **options: Any) -> None:
+    """matplotlib would leave out a label that begins with _, and take $ for mathematics."""
+    legend = axis.legend(handles, ["run"] * len(handles), **options)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=handle.get_label(), parse_math=False)
 
 
 def add_side_legend(figure: Figure, title: str) -> None:
