@@ -41,12 +41,17 @@ struct lc_analysis {
   lc_regime regime;
   bool complete;
   size_t realizations, flagged, unfinished;
+  size_t repeats;  // of the rest, those that have the orbit of another
   lc_lines warnings;
   size_t samples;  // after t = 0
   double *time, *log_time;
   lc_series series[LC_SERIES];  // none for a filled lattice
   lc_values values;             // for a filled lattice, and for several deviation vectors
 };
+
+static inline size_t lc_analysis_used(const lc_analysis *a) {
+  return a->realizations - a->flagged - a->unfinished - a->repeats;
+}
 
 // Some realizations' values of one observable at the analysis's times.
 typedef struct {

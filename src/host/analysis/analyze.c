@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/analysis/analysis.h"
+#include "host/analysis/orbits.h"
 #include "host/storage/result.h"
 #include "host/support/error.h"
 
@@ -21,7 +22,8 @@ typedef struct {
   size_t *column;  // in the file, of each sample used
   // Sound members of the file; the first `covering` reach the end of the period.
   size_t *member, sound, covering;
-  size_t first, end;  // the period
+  size_t *next_repeat;  // for each member, another with its orbit, which is not among those
+  size_t first, end;    // the period
   lc_error *error;
 } selection;
 
@@ -30,8 +32,9 @@ static lc_status choose_samples(selection *s) {
   size_t all = s->time.shape[0];
   s->column = calloc(all + 1, sizeof *s->column);
   s->member = calloc(s->status.shape[0] + 1, sizeof *s->member);
+  s->next_repeat = calloc(s->status.shape[0] + 1, sizeof *s->next_repeat);
   a->time = calloc(2 * all + 1, sizeof *a->time);
-  if (!s->column || !s->member || !a->time) return LC_OUT_OF_MEMORY(s->error);
+  if (!s->column || !s->member || !s->next_repeat || !a->time) return LC_OUT_OF_MEMORY(s->error);
   a->log_time = a->time + all;
   for (size_t t = 0; t < all; t++) {
     double x = log10(s->time.values[t]);
@@ -75,6 +78,46 @@ static lc_status choose_period(selection *s, size_t reached) {
       s->result->path, options->from, options->to, s->end - s->first, a->time[0], last);
 }
 
+// Keeps the first member of each orbit, and links to it its repeats that cover the period.
+static void set_repeats_aside(selection *s, const size_t *orbit, size_t *kept) {
+  for (size_t m = 0; m < s->analysis->realizations; m++) kept[m] = s->next_repeat[m] = LC_NO_MEMBER;
+  size_t orbits = 0;
+  for (size_t i = 0; i < s->sound; i++) {
+    const size_t member = s->member[i];
+    const size_t first = kept[orbit[member]];
+    if (first == LC_NO_MEMBER) {
+      kept[orbit[member]] = s->member[orbits++] = member;
+    } else if (i < s->covering) {
+      s->next_repeat[member] = s->next_repeat[first];
+      s->next_repeat[first] = member;
+      s->analysis->repeats++;
+    }
+  }
+  s->sound = orbits;
+  s->covering -= s->analysis->repeats;
+}
+
+static lc_status count_orbits_once(selection *s, const lc_array *m2) {
+  lc_analysis *a = s->analysis;
+  size_t *orbit = calloc(2 * a->realizations + 1, sizeof *orbit);
+  if (!orbit) return LC_OUT_OF_MEMORY(s->error);
+  lc_status status =
+      lc_orbits_find(s->pool, m2, s->column[s->end - 1], s->member, s->sound, orbit, s->error);
+  if (status == LC_OK) set_repeats_aside(s, orbit, orbit + a->realizations);
+  free(orbit);
+  if (a->repeats > 0 && s->covering == 1) {
+    lc_lines_add(&a->warnings,
+                 "the %zu realizations are copies of one orbit, and count as one; errors over an "
+                 "ensemble need different states or disorder",
+                 a->repeats + 1);
+  } else if (a->repeats > 0) {
+    lc_lines_add(&a->warnings,
+                 "the %zu realizations are copies of only %zu orbits, and each orbit counts once",
+                 a->repeats + s->covering, s->covering);
+  }
+  return status;
+}
+
 // A mean over a changing set of realizations has a slope of its own, so only those that cover the
 // whole period give exponents.
 static lc_status choose_members(selection *s, const lc_array *m2) {
@@ -100,7 +143,7 @@ static lc_status choose_members(selection *s, const lc_array *m2) {
     s->member[s->covering++] = member;
   }
   a->unfinished = s->sound - s->covering;
-  return LC_OK;
+  return count_orbits_once(s, m2);
 }
 
 static bool begin_series(lc_analysis *a, int index) {
@@ -115,8 +158,9 @@ static bool begin_series(lc_analysis *a, int index) {
   return true;
 }
 
-static bool add_series(const selection *s, int index, const lc_array *array) {
+static bool add_series(const selection *s, int index, lc_array *array) {
   lc_analysis *a = s->analysis;
+  lc_orbits_average(s->member, s->covering, s->next_repeat, !a->options.arithmetic, array);
   double *values = calloc(s->sound * a->samples + 1, sizeof *values);
   for (size_t i = 0; values && i < s->sound * a->samples; i++) {
     values[i] =
@@ -185,6 +229,7 @@ static lc_status analyze(selection *s) {
   }
   if (s->result->file.layout.system.vectors > !filled) {
     lc_values_selection chosen = {.member = s->member,
+                                  .next_repeat = s->next_repeat,
                                   .members = s->covering,
                                   .first = s->column[s->first],
                                   .middle = s->column[(s->first + s->end - 1) / 2],
@@ -233,6 +278,7 @@ lc_status lc_analyze_pooled(const lc_result *const *results, int count,
   lc_array_free(&s.status);
   free(s.column);
   free(s.member);
+  free(s.next_repeat);
   if (status == LC_OK) {
     *analysis = s.analysis;
   } else {

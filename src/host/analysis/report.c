@@ -48,9 +48,10 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json_lines(root, "warnings", &a->warnings);
   lc_json counts = lc_json_object(root, "realizations");
   lc_json_whole(counts, "total", a->realizations);
-  lc_json_whole(counts, "used", a->realizations - a->flagged - a->unfinished);
+  lc_json_whole(counts, "used", lc_analysis_used(a));
   lc_json_whole(counts, "flagged", a->flagged);
   lc_json_whole(counts, "unfinished", a->unfinished);
+  lc_json_whole(counts, "copies", a->repeats);
   if (a->values.count > 0) lc_values_describe(&a->values, lc_json_object(root, "values"));
   add_reals(root, "time", a->time, a->samples);
   lc_json curves = lc_json_object(root, "curves");
@@ -99,8 +100,7 @@ static void print_slopes(const lc_analysis *a, FILE *stream) {
 
 static void print_table(const lc_analysis *a, FILE *stream) {
   (void)fprintf(stream, "Exponents over t = %.4g to %.4g, from %zu of %zu realizations",
-                a->options.from, a->options.to, a->realizations - a->flagged - a->unfinished,
-                a->realizations);
+                a->options.from, a->options.to, lc_analysis_used(a), a->realizations);
   if (a->flagged + a->unfinished)
     (void)fprintf(stream, " (%zu flagged, %zu not that far yet)", a->flagged, a->unfinished);
   (void)fprintf(stream, "%s\nExpected regime: %s\n", a->complete ? "" : "; the run is unfinished",

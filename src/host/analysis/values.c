@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "host/analysis/orbits.h"
 #include "host/support/error.h"
 #include "host/support/number.h"
 
@@ -134,6 +135,7 @@ lc_status lc_values_find(lc_pool pool, const lc_array *time, lc_values_selection
   LC_TRY(lc_pool_read(pool,
                       layout->system.vectors > 1 ? "observables/lyapunov" : "observables/ftmle",
                       time, &exponents, error));
+  lc_orbits_average(chosen.member, chosen.members, chosen.next_repeat, false, &exponents);
   lc_status status = fill(pool, (quantity){time, &exponents, chosen, 0, 0, false}, values, error);
   lc_array_free(&exponents);
   return status;

@@ -33,7 +33,7 @@ typedef struct {
 
 // Some members of a file, and three of its samples, which mark the period.
 typedef struct {
-  const size_t *member;
+  const size_t *member, *next_repeat;  // as for lc_orbits_average
   size_t members, first, middle, last;
   bool filled, integrable;
 } lc_values_selection;
