@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/initial/draw.h"
 #include "host/support/error.h"
@@ -10,6 +11,9 @@
 
 // Redrawing biases the disorder, so it is bounded. `uniform` and `per-site` keep the best of some.
 enum { MOST_DRAWS = 1000, COMPARED_DRAWS = 32 };
+
+// How far beyond the reach of its phases a packet's energy may lie, for rounding.
+static const double slack = 1e-13;
 
 // Energies here are per site and per unit of norm, less the nonlinear part: the mean of epsilon,
 // less twice the cosines of the bonds' phase differences.
@@ -93,7 +97,6 @@ static void bisect(const builder *b, double wanted, double *phase) {
 }
 
 static bool prepare_exact(const builder *b, bool with_phases, lc_packet *packet) {
-  const double slack = 1e-13;
   double lowest = pull_phases(b, -1, packet->phase);
   double highest = pull_phases(b, 1, packet->phase);
   for (packet->draws = 1; packet->draws <= b->most_draws; packet->draws++) {
@@ -109,7 +112,8 @@ static bool prepare_exact(const builder *b, bool with_phases, lc_packet *packet)
 static double apply_rule(const builder *b, int draw, lc_packet *packet) {
   bool uniform = b->recipe->settings->phases == LC_PHASES_UNIFORM;
   double mean = draw_disorder(b, draw, packet->epsilon);
-  double step = acos(-b->target / (2 * b->recipe->system->dimensions));
+  double cosine = -b->target / (2 * b->recipe->system->dimensions);
+  double step = acos(fabs(cosine) <= 1 + slack ? fmin(fmax(cosine, -1), 1) : cosine);
   packet->phase[0] = 2 * M_PI * draw_at(b, LC_RANDOM_PHASE, 0).first;
   for (size_t i = 1; i < b->sites; i++) {
     if (!uniform) step = acos((packet->epsilon[i - 1] - b->target) / 2);
@@ -136,23 +140,100 @@ static bool prepare_by_rule(const builder *b, bool with_phases, lc_packet *packe
   return isfinite(apply_rule(b, best, packet));
 }
 
-// The range that needs no luck with the disorder.
-static lc_status refuse(const builder *b, double *phase, lc_error *error) {
+// The least energy from `from` upwards (side 1), or the greatest downwards (-1), that exact phases
+// give some draw of a realization's disorder. Infinite if there is none.
+static double nearest_of_draws(const builder *b, lc_interval of_bonds, double from, int side,
+                               double *epsilon) {
+  double distance = INFINITY;
+  for (int draw = 0; draw < b->most_draws && distance > 0; draw++) {
+    const double mean = draw_disorder(b, draw, epsilon);
+    const double gap = fmin(fmax(from, mean + of_bonds.lowest), mean + of_bonds.highest) - from;
+    if (fabs(gap) <= slack) distance = 0;
+    if (side * gap > 0) distance = fmin(distance, side * gap);
+  }
+  return from + side * distance;
+}
+
+// The same, that every realization reaches.
+static double nearest_of_all(const lc_recipe *recipe, lc_interval of_bonds, double from, int side,
+                             double *epsilon) {
+  const uint64_t count = recipe->settings->realizations;
+  for (uint64_t k = 0, agreed = 0; agreed < count && isfinite(from); k = (k + 1) % count) {
+    builder b = builder_of(recipe, (int64_t)k);
+    const double own = nearest_of_draws(&b, of_bonds, from, side, epsilon);
+    agreed = own == from ? agreed + 1 : 1;
+    from = own;
+  }
+  return from;
+}
+
+static double energy_density_of(const builder *b, double energy) {
+  const lc_settings *s = b->recipe->settings;
+  return s->density * (lc_packet_nonlinear_energy(s) + energy);
+}
+
+// To six digits, and towards the inside of a range, so that the printed value can be used.
+static double round_inwards(double value, int side) {
+  if (fabs(value) < slack) return 0;
+  const double unit = pow(10, floor(log10(fabs(value))) - 5);
+  return side * unit * ceil(side * value / unit - 1e-8);
+}
+
+static lc_status refuse_with(const builder *b, const char *remedy, lc_error *error) {
+  char draws[64] = "with its disorder, which is not drawn anew";
+  if (b->most_draws > 1)
+    (void)snprintf(draws, sizeof draws, "in %d draws of its disorder", b->most_draws);
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "found %g, which realization %" PRIu32 " did not reach %s; %s",
+                 b->recipe->settings->energy_density, b->realization, draws, remedy);
+}
+
+static lc_status offer_range(const builder *b, lc_interval range, lc_error *error) {
+  char remedy[128];
+  (void)snprintf(remedy, sizeof remedy, "the range that these phases can reach is %.6g to %.6g",
+                 round_inwards(energy_density_of(b, range.lowest), 1),
+                 round_inwards(energy_density_of(b, range.highest), -1));
+  return refuse_with(b, remedy, error);
+}
+
+// The range of the bonds alone is offered if redrawing lets every realization reach it. It does not
+// if the disorder has gaps, or is not drawn anew, or if there are no bonds.
+static lc_status refuse_exact(const builder *b, lc_packet *packet, lc_error *error) {
+  const lc_interval bonds = {pull_phases(b, -1, packet->phase), pull_phases(b, 1, packet->phase)};
+  const double tried[] = {bonds.lowest, (bonds.lowest + bonds.highest) / 2, bonds.highest};
+  bool reached =
+      bonds.lowest < bonds.highest && (b->target < bonds.lowest || b->target > bonds.highest);
+  for (int i = 0; i < LC_COUNT(tried) && reached; i++)
+    reached = nearest_of_all(b->recipe, bonds, tried[i], 1, packet->epsilon) == tried[i];
+  if (reached) return offer_range(b, bonds, error);
+  char nearest[80] = "";
+  for (int side = -1; side <= 1; side += 2) {
+    double energy = nearest_of_all(b->recipe, bonds, b->target, side, packet->epsilon);
+    if (isinf(energy)) continue;
+    const size_t length = strlen(nearest);
+    (void)snprintf(nearest + length, sizeof nearest - length, "%s%.15g", length ? " or " : "",
+                   energy_density_of(b, energy));
+  }
+  char remedy[256];
+  (void)snprintf(remedy, sizeof remedy, "%s%s%s",
+                 b->sites == 1 ? "epsilon alone sets the energy of one site, and " : "",
+                 *nearest ? "the nearest value that all realizations reach is "
+                          : "no value suits all realizations: use random phases, or a wider packet",
+                 nearest);
+  return refuse_with(b, remedy, error);
+}
+
+// The range that needs no luck with the disorder. Gaussian disorder has none, as it has no bound.
+static lc_status refuse_rule(const builder *b, lc_error *error) {
   const lc_settings *s = b->recipe->settings;
   double reach =
       s->phases == LC_PHASES_UNIFORM ? 2 * b->recipe->system->dimensions : 2 - s->disorder / 2;
-  double lowest = s->phases == LC_PHASES_EXACT ? pull_phases(b, -1, phase) : -reach;
-  double highest = s->phases == LC_PHASES_EXACT ? pull_phases(b, 1, phase) : reach;
-  double middle = lc_packet_nonlinear_energy(s);
-  if (reach < 0 && s->phases == LC_PHASES_PER_SITE) {
+  if (reach < 0)
     return LC_FAIL(error, LC_BAD_INPUT, "per-site phases seldom exist for W above 4; use exact");
-  }
-  return LC_FAIL(error, LC_BAD_INPUT,
-                 "found %g, which realization %" PRIu32
-                 " did not reach in %d draws of its disorder; the range that these phases can "
-                 "reach is %.6g to %.6g",
-                 s->energy_density, b->realization, b->most_draws, s->density * (middle + lowest),
-                 s->density * (middle + highest));
+  if (s->phases == LC_PHASES_PER_SITE && s->disorder_kind == LC_GAUSSIAN && s->disorder > 0)
+    return refuse_with(b, "gaussian disorder leaves per-site phases no sure range; use exact",
+                       error);
+  return offer_range(b, (lc_interval){-reach, reach}, error);
 }
 
 lc_status lc_packet_prepare(const lc_recipe *recipe, int64_t realization, bool with_phases,
@@ -167,9 +248,9 @@ lc_status lc_packet_prepare(const lc_recipe *recipe, int64_t realization, bool w
     packet->draws = 1;
     return LC_OK;
   }
-  bool found =
-      (phases == LC_PHASES_EXACT ? prepare_exact : prepare_by_rule)(&b, with_phases, packet);
-  return found ? LC_OK : refuse(&b, packet->phase, error);
+  if (phases == LC_PHASES_EXACT)
+    return prepare_exact(&b, with_phases, packet) ? LC_OK : refuse_exact(&b, packet, error);
+  return prepare_by_rule(&b, with_phases, packet) ? LC_OK : refuse_rule(&b, error);
 }
 
 void lc_packet_free(lc_packet *packet) {
