@@ -47,6 +47,17 @@ TEST_F(Mpi, RanksShareThePointsOfASweep) {
   EXPECT_EQ(Shell(On(2) + run + "shared").status, 2);
 }
 
+TEST_F(Mpi, NoRankWritesIfOneFindsASweepOfOtherSettings) {
+  const std::string run = "latchaos run small.yaml --backend cpu -o study --set sweep.model.W=";
+  Succeed(run + "[2]");
+  Finished mixing = Shell(On(2) + run + "[2,3] --resume --set model.beta=2");
+  EXPECT_EQ(mixing.status, 2);
+  EXPECT_THAT(mixing.err, HasSubstr("model.beta differs"));
+  EXPECT_FALSE(Exists("study/model.W=3*"));
+  Succeed(On(2) + run + "[2,3] --force --set model.beta=2");
+  EXPECT_THAT(Succeed("latchaos analyze study"), testing::Not(HasSubstr("mixes")));
+}
+
 TEST_F(Mpi, KilledRankLosesOnlyTheWorkSinceTheCheckpoint) {
   std::string run =
       "latchaos run small.yaml --backend cpu --resume --set ensemble.realizations=2 --set "

@@ -12,10 +12,9 @@ static lc_status run_either(const lc_config *config, const lc_run_options *optio
   return (config->axes > 0 ? lc_run_sweep : lc_run_one)(config, options, error);
 }
 
-// Each rank is a shard of the job's shard, with a GPU of its own. Only the first shows progress.
+// Each rank has a GPU of its own. Only the first shows progress.
 static lc_status share_sweep(const lc_config *config, lc_run_options options, lc_error *error) {
   const lc_rank_share share = lc_ranks_share();
-  const int shards = options.shards ? options.shards : 1;
   int cards = 0;
   int device = options.device_count > 0 ? options.devices[share.place % options.device_count]
                                         : lc_gpu_nth_usable(share.place);
@@ -26,11 +25,6 @@ static lc_status share_sweep(const lc_config *config, lc_run_options options, lc
     options.devices = &device;
     options.device_count = 1;
   }
-  if (options.shard >= 0 && options.shard < shards && shards <= INT32_MAX / share.ranks) {
-    options.shard += shards * share.rank;
-    options.shards = shards * share.ranks;
-  }
-  options.mpi = false;
   if (share.rank > 0) options.on_progress = NULL;
   return lc_ranks_join(run_either(config, &options, error), error);
 }

@@ -1,6 +1,7 @@
 #include "host/run/runner.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "host/support/error.h"
 
@@ -91,4 +92,17 @@ lc_status lc_resume_check(const lc_result *earlier, lc_runner *run) {
   }
   if (status == LC_OK) return LC_OK;
   return LC_FAIL(run->error, status, "%s: cannot resume this run: %s", earlier->path, why.message);
+}
+
+lc_status lc_resume_foresee(const lc_result *earlier, const lc_config *config, lc_runner *run) {
+  lc_plan_adopt(&run->plan, &earlier->settings);
+  run->layout.shards = 1;
+  LC_TRY(compare_settings(earlier, run, run->error));
+  LC_TRY(lc_plan_finish(config, &run->plan, run->error));
+  run->members = calloc((size_t)earlier->file.layout.members + 1, sizeof *run->members);
+  lc_status status = run->members ? read_members(earlier, run) : LC_OUT_OF_MEMORY(run->error);
+  if (status == LC_OK) status = compare_times(earlier, run, run->error);
+  free(run->members);
+  run->members = NULL;
+  return status;
 }

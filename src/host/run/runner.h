@@ -38,7 +38,8 @@ static inline bool lc_member_is_done(const lc_runner *run, int64_t member) {
          run->members[member].step >= run->plan.schedule.steps;
 }
 
-// Neither starts or ends MPI. The first is for a configuration without a sweep.
+// Neither starts or ends MPI. The first is for a configuration without a sweep. With
+// `options->mpi`, every rank calls the second, and takes its share of the points.
 lc_status lc_run_one(const lc_config *config, const lc_run_options *options, lc_error *error);
 lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error);
 
@@ -48,6 +49,8 @@ lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count);
 
 // Refuses an earlier run that this one does not continue, and reads how far its members came.
 lc_status lc_resume_check(const lc_result *earlier, lc_runner *run);
+// The same refusals for a run that has only its error and a plan that is begun, and is no shard.
+lc_status lc_resume_foresee(const lc_result *earlier, const lc_config *config, lc_runner *run);
 
 lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *options);
 

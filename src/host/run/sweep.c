@@ -6,13 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "host/backends/cuda/gpu.h"
-#include "host/config/sweep_names.h"
 #include "host/run/runner.h"
+#include "host/run/sweep_folder.h"
 #include "host/simulation/points.h"
-#include "host/storage/sweep_index.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 #include "host/support/machine.h"
@@ -26,9 +24,10 @@ typedef struct notice {
 
 // All of this is touched only by the thread whose turn it is.
 typedef struct {
+  const lc_sweep_folder *folder;
   const lc_config *config;
   const lc_run_options *options;
-  int64_t points, step, next;  // this shard has the points from `next` on, `step` apart
+  int64_t points, next;
   int64_t own, ended, failed, flagged;
   int threads_each, busy;
   bool stopping, has_announced;
@@ -70,10 +69,6 @@ static void keep_progress(void *user, const lc_progress *progress) {
 }
 static bool is_stopping(void *user) { return ((worker *)user)->all->stopping; }
 
-static void path_of(const sweep *s, int64_t point, char *path) {
-  (void)snprintf(path, PATH_MAX, "%s/%s", s->options->output, lc_sweep_name(s->config, point).text);
-}
-
 static double seconds_left(const sweep *s) {
   return s->options->max_wall_seconds - (lc_clock_seconds() - s->started);
 }
@@ -81,11 +76,12 @@ static double seconds_left(const sweep *s) {
 static lc_status run_point(worker *w, lc_error *error) {
   const sweep *s = w->all;
   char path[PATH_MAX];
-  path_of(s, w->point, path);
+  lc_sweep_folder_path(s->folder, w->point, path);
   lc_run_options options = *s->options;
   options.output = path;
   options.threads = s->threads_each;
   options.shard = options.shards = 0;
+  options.mpi = false;
   if (options.max_wall_seconds > 0) options.max_wall_seconds = fmax(seconds_left(s), 1e-3);
   options.user = w;
   options.on_progress = keep_progress;
@@ -103,8 +99,8 @@ static void *work(void *argument) {
   sweep *s = w->all;
   lc_take_turns(&s->turn);
   while (!s->stopping && s->next < s->points) {
-    w->point = s->next;
-    s->next += s->step;
+    w->point = s->next++;
+    if (!lc_sweep_folder_owns(s->folder, w->point)) continue;
     lc_error why;
     lc_status status = run_point(w, &why);
     w->progress.fraction = 0;
@@ -182,19 +178,6 @@ static int count_workers(const sweep *s, const lc_backend *backend, lc_point_nee
   return (int)fmax(1, fmin(fmin(wanted, (double)s->own), lc_memory_limit() / 2 / each));
 }
 
-static lc_status refuse_existing(const sweep *s, lc_error *error) {
-  for (int64_t point = s->next; point < s->points && !s->options->resume && !s->options->force;
-       point += s->step) {
-    char path[PATH_MAX];
-    path_of(s, point, path);
-    if (access(path, F_OK) == 0)
-      return LC_FAIL(error, LC_BAD_INPUT,
-                     "%s: the file exists; --force replaces it, and `run --resume` goes on with it",
-                     path);
-  }
-  return LC_OK;
-}
-
 static lc_status conclude(const sweep *s, lc_error *error) {
   const char *folder = s->options->output;
   if (s->ended < s->own) {
@@ -210,43 +193,41 @@ static lc_status conclude(const sweep *s, lc_error *error) {
                  folder, s->own, s->failed, s->flagged);
 }
 
-static lc_status run_named(const lc_config *config, const lc_run_options *options,
-                           lc_error *error) {
-  sweep s = {.config = config,
-             .options = options,
-             .points = lc_config_points(config),
-             .step = options->shards ? options->shards : 1,
-             .next = options->shard,
-             .started = lc_clock_seconds(),
+static lc_status run_points(const lc_sweep_folder *folder, const lc_backend *backend,
+                            lc_point_needs needs, double started, lc_error *error) {
+  sweep s = {.folder = folder,
+             .config = folder->config,
+             .options = folder->options,
+             .points = lc_config_points(folder->config),
+             .started = started,
              .turn = PTHREAD_MUTEX_INITIALIZER,
              .worker_ended = PTHREAD_COND_INITIALIZER};
   s.last_notice = &s.notices;
-  s.own = (s.points - s.next + s.step - 1) / s.step;
-  lc_backend backend;
-  lc_point_needs needs;
-  LC_TRY(lc_backend_choose(options, &backend, error));
-  LC_TRY(lc_points_check(config, &backend, &needs, error));
-  LC_TRY(refuse_existing(&s, error));
-  LC_TRY(lc_sweep_index_write(config, options->output, options->resume, options->force, error));
+  for (int64_t point = 0; point < s.points; point++) s.own += lc_sweep_folder_owns(folder, point);
   if (s.own == 0) return LC_OK;
-  int workers = count_workers(&s, &backend, needs);
-  s.threads_each = (backend.threads + workers - 1) / workers;
-  lc_notify(options, false, "a sweep of %" PRId64 " point%s, %d at a time", s.own,
+  int workers = count_workers(&s, backend, needs);
+  s.threads_each = (backend->threads + workers - 1) / workers;
+  lc_notify(s.options, false, "a sweep of %" PRId64 " point%s, %d at a time", s.own,
             s.own == 1 ? "" : "s", workers);
   LC_TRY(watch(&s, workers, error));
   return conclude(&s, error);
 }
 
 lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error) {
-  if (!options->output || !*options->output)
-    return LC_FAIL(error, LC_BAD_INPUT, "no output folder is named");
-  json_object *index = NULL;
-  lc_config *named = NULL;
-  (void)lc_sweep_index_read(options->output, &index, NULL);
-  lc_status status =
-      lc_sweep_take_names(config, json_object_object_get(index, "keys"), &named, error);
-  if (status == LC_OK) status = run_named(named, options, error);
-  lc_config_free(named);
-  json_object_put(index);
+  const double started = lc_clock_seconds();
+  lc_sweep_folder folder = {.typed = config,
+                            .options = options,
+                            .ranks = options->mpi ? lc_ranks_share() : (lc_rank_share){.ranks = 1}};
+  lc_backend backend;
+  lc_point_needs needs;
+  lc_status status = lc_backend_choose(options, &backend, error);
+  if (status == LC_OK) status = lc_points_check(config, &backend, &needs, error);
+  if (status == LC_OK) status = lc_sweep_folder_check(&folder, error);
+  // If one rank refuses, none may write. The others learn why when the ranks join.
+  if ((!options->mpi || lc_ranks_all(status == LC_OK)) && status == LC_OK) {
+    status = lc_sweep_folder_enter(&folder, error);
+    if (status == LC_OK) status = run_points(&folder, &backend, needs, started, error);
+  }
+  lc_sweep_folder_free(&folder);
   return status;
 }

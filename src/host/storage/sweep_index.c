@@ -60,13 +60,43 @@ lc_status lc_sweep_index_read(const char *folder, json_object **index, lc_error 
                      : "there is no such file, so the folder is not that of a sweep");
 }
 
+lc_status lc_sweep_index_find(const char *folder, bool force, json_object **index,
+                              lc_error *error) {
+  char path[PATH_MAX];
+  struct stat about;
+  *index = NULL;
+  LC_TRY(path_in(folder, path, error));
+  if (stat(folder, &about) == 0 && !S_ISDIR(about.st_mode))
+    return LC_FAIL(error, LC_BAD_INPUT, "%s: found a file; the output of a sweep must be a folder",
+                   folder);
+  if (access(path, F_OK) != 0 || lc_sweep_index_read(folder, index, NULL) == LC_OK || force)
+    return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "%s: the file exists, and is not the index of a sweep; --force replaces it", path);
+}
+
+lc_sweep_record lc_sweep_index_record(json_object *index) {
+  json_object *first = json_object_object_get(index, "first_point");
+  return (lc_sweep_record){
+      json_object_get_string(json_object_object_get(first, "config")),
+      (uint32_t)json_object_get_uint64(json_object_object_get(first, "initial_checksum"))};
+}
+
 void lc_sweep_listed_path(const char *folder, json_object *files, size_t point, char *path) {
   (void)snprintf(path, PATH_MAX, "%s/%s", folder,
                  json_object_get_string(json_object_array_get_idx(files, point)));
 }
 
+// Unlike rename, link fails if the name is taken, also on NFS. Some file systems have no links.
+static bool put_in_place(const char *own, const char *path, bool *forestalled) {
+  if (!forestalled) return rename(own, path) == 0;
+  bool linked = link(own, path) == 0;
+  *forestalled = !linked && (errno == EEXIST || access(path, F_OK) == 0);
+  return linked || *forestalled ? unlink(own) == 0 : rename(own, path) == 0;
+}
+
 // Shards write it at the same time, each under a name of its own first.
-static lc_status publish(const char *path, json_object *index, lc_error *error) {
+static lc_status publish(const char *path, json_object *index, bool *forestalled, lc_error *error) {
   char own[PATH_MAX + 32];
   unsigned long long token = (unsigned long long)getpid();
   (void)!getrandom(&token, sizeof token, 0);
@@ -77,7 +107,7 @@ static lc_status publish(const char *path, json_object *index, lc_error *error) 
   bool written =
       file >= 0 && dprintf(file, "%s\n", text) > 0 && (fsync(file) == 0 || errno == EINVAL);
   free(text);
-  written = file >= 0 && close(file) == 0 && written && rename(own, path) == 0;
+  written = file >= 0 && close(file) == 0 && written && put_in_place(own, path, forestalled);
   if (written) {
     lc_sync_folder_of(path);
     return LC_OK;
@@ -87,39 +117,29 @@ static lc_status publish(const char *path, json_object *index, lc_error *error) 
   return LC_FAILED;
 }
 
-static lc_status replace(const char *folder, json_object *index, bool may_differ, bool force,
-                         lc_error *error) {
-  char path[PATH_MAX];
-  LC_TRY(path_in(folder, path, error));
-  if (access(path, F_OK) != 0) return publish(path, index, error);
-  json_object *old = NULL;
-  bool ours = lc_sweep_index_read(folder, &old, NULL) == LC_OK;
-  bool same = ours && json_object_equal(json_object_object_get(old, "files"),
-                                        json_object_object_get(index, "files"));
-  json_object_put(old);
-  if (same) return LC_OK;
-  if (force || (ours && may_differ)) return publish(path, index, error);
-  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", path,
-                 ours ? "the folder holds another sweep; --resume keeps the points that both have"
-                      : "the file exists, and is not the index of a sweep; --force replaces it");
+static bool agree_on(json_object *a, json_object *b, const char *key) {
+  return json_object_equal(json_object_object_get(a, key), json_object_object_get(b, key));
 }
 
-lc_status lc_sweep_index_write(const lc_config *config, const char *folder, bool may_differ,
-                               bool force, lc_error *error) {
-  struct stat about;
+lc_status lc_sweep_index_write(const lc_config *config, lc_sweep_record record, const char *folder,
+                               json_object *found, bool *forestalled, lc_error *error) {
+  char path[PATH_MAX];
+  LC_TRY(path_in(folder, path, error));
   if (mkdir(folder, 0777) != 0 && errno != EEXIST)
     return LC_FAIL(error, LC_FAILED, "%s: cannot make this folder: %s", folder, strerror(errno));
-  if (stat(folder, &about) != 0 || !S_ISDIR(about.st_mode))
-    return LC_FAIL(error, LC_BAD_INPUT, "%s: found a file; the output of a sweep must be a folder",
-                   folder);
   bool failed = false;
   lc_json root = lc_json_root(&failed);
   lc_json_string(root, "format", format_name);
   lc_json_string(root, "program_version", lc_version());
   lc_json_string(root, "program_commit", lc_commit());
   lc_sweep_describe(config, true, root);
-  lc_status status =
-      failed ? LC_OUT_OF_MEMORY(error) : replace(folder, root.node, may_differ, force, error);
+  lc_json first = lc_json_object(root, "first_point");
+  lc_json_string(first, "config", record.config);
+  lc_json_whole(first, "initial_checksum", record.initial_checksum);
+  lc_status status = failed ? LC_OUT_OF_MEMORY(error) : LC_OK;
+  if (!failed &&
+      !(agree_on(found, root.node, "files") && agree_on(found, root.node, "first_point")))
+    status = publish(path, root.node, found ? NULL : forestalled, error);
   json_object_put(root.node);
   return status;
 }

@@ -28,6 +28,8 @@ void lc_ranks_end(lc_status status) { (void)status; }
 
 lc_rank_share lc_ranks_share(void) { return (lc_rank_share){0, 1, 0}; }
 
+bool lc_ranks_all(bool holds) { return holds; }
+
 lc_status lc_ranks_join(lc_status status, lc_error *error) {
   (void)error;
   return status;

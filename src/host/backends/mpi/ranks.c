@@ -246,6 +246,8 @@ lc_rank_share lc_ranks_share(void) {
   return (lc_rank_share){world.rank, world.ranks, world.place};
 }
 
+bool lc_ranks_all(bool holds) { return lc_least(holds) != 0; }
+
 // A job must be continued if any rank has stopped, whatever the others have met.
 lc_status lc_ranks_join(lc_status status, lc_error *error) {
   lc_error why = error && status != LC_OK ? *error : (lc_error){""};

@@ -26,13 +26,14 @@ lc_status lc_ranks_open(const lc_backend *backend, const lc_problem *problem, in
 void lc_ranks_end(lc_status status);
 
 // For a sweep, whose ranks each run points of their own. After lc_ranks_begin, the first gives this
-// rank's share; and the last ends MPI, and gives every rank the outcome of the first that had
-// trouble.
+// rank's share; the second says whether something holds on every rank; and the last ends MPI, and
+// gives every rank the outcome of the first that had trouble.
 typedef struct {
   int rank, ranks;
   int place;  // among the ranks of its node
 } lc_rank_share;
 lc_rank_share lc_ranks_share(void);
+bool lc_ranks_all(bool holds);
 lc_status lc_ranks_join(lc_status status, lc_error *error);
 
 #endif
