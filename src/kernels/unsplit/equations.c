@@ -4,15 +4,28 @@
 #include "kernels/unsplit/unsplit.h"
 
 // The arrays of a term that come after its fields. n is q^2 + p^2 for DDNLS and q^2 for DKG, and
-// its boost is explained in power.h. For sigma = 2 only the first two are needed.
-enum { OF_ORBIT, OF_DEVIATION, DOT, N, FIRST_POWER_OF_N };
+// its boost is explained in power.h. For sigma = 2 only the first is needed.
+enum { OF_ORBIT, N, FIRST_POWER_OF_N };
+// After those come these two for each deviation vector, since a term of a series depends on the
+// earlier ones. With no series, the vectors take turns with one pair.
+enum { OF_DEVIATION, DOT, FOR_EACH_VECTOR };
 
 // A Taylor series of n^m comes from those of all the lower powers, and exists only for an even
 // sigma.
-size_t lc_term_arrays(const lc_system *system, bool only_first_term) {
+static size_t products_of_orbit(const lc_system *system, bool only_first_term) {
   size_t powers = only_first_term ? 1 : (size_t)(system->power.sigma / 2);
-  size_t products = system->power.kind == LC_SIGMA_TWO ? DOT : FIRST_POWER_OF_N + powers;
-  return (size_t)lc_field_count(system) + products;
+  return system->power.kind == LC_SIGMA_TWO ? N : FIRST_POWER_OF_N + powers;
+}
+
+size_t lc_term_arrays(const lc_system *system, bool only_first_term) {
+  return (size_t)lc_field_count(system) + products_of_orbit(system, only_first_term) +
+         FOR_EACH_VECTOR * (only_first_term ? 1 : (size_t)system->vectors);
+}
+
+// The first product of the deviation vector that has this field.
+static size_t products_of_vector(const lc_equations *e, size_t field) {
+  return products_of_orbit(e->system, e->only_first_term) +
+         FOR_EACH_VECTOR * (e->only_first_term ? 0 : (field - LC_DQ) / 2);
 }
 
 static size_t product_array(const lc_equations *e, size_t product) {
@@ -98,20 +111,22 @@ static void ddnls_rate(const lc_equations *e, double *series, int k, double *rat
     add_product(e, series, f, f, k, strength, frequency);
   if (!plain) add_product(e, series, boost, product_array(e, N), k, strength, frequency);
   for (size_t f = 0; f < e->values / n; f++) {
-    if (f == LC_DQ) {
-      double *dot = begin_at_zero(e, series, k, plain ? OF_DEVIATION : DOT);
+    size_t own = f >= LC_DQ ? products_of_vector(e, f) : 0;
+    if (f >= LC_DQ && f % 2 == 0) {
+      double *dot = begin_at_zero(e, series, k, own + (plain ? OF_DEVIATION : DOT));
       for (size_t part = 0; part < 2; part++)
         add_product(e, series, part, f + part, k, plain ? twist : 1, dot);
       if (!plain) {
-        add_product(e, series, boost, product_array(e, DOT), k, twist,
-                    begin_at_zero(e, series, k, OF_DEVIATION));
+        add_product(e, series, boost, product_array(e, own + DOT), k, twist,
+                    begin_at_zero(e, series, k, own + OF_DEVIATION));
       }
     }
     double sign = f % 2 ? -1 : 1;
     neighbour_sum(e, array_at(e, series, k, f ^ 1U), -sign, rate + f * n);
     add_product(e, series, product_array(e, OF_ORBIT), f ^ 1U, k, sign, rate + f * n);
     if (f >= LC_DQ)
-      add_product(e, series, product_array(e, OF_DEVIATION), (f ^ 1U) % 2, k, sign, rate + f * n);
+      add_product(e, series, product_array(e, own + OF_DEVIATION), (f ^ 1U) % 2, k, sign,
+                  rate + f * n);
   }
 }
 
@@ -122,7 +137,7 @@ static void dkg_rate(const lc_equations *e, double *series, int k, double *rate)
   bool plain = e->system->power.kind == LC_SIGMA_TWO;
   size_t boost = plain ? 0 : find_boost(e, series, k, 1);
   for (size_t f = 0; f < e->values / n; f += 2) {
-    size_t stiffness = f ? OF_DEVIATION : OF_ORBIT;
+    size_t stiffness = f ? products_of_vector(e, f) + OF_DEVIATION : OF_ORBIT;
     double *sum =
         begin_at_epsilon(e, series, k, stiffness, 2 * e->system->dimensions * e->system->coupling);
     add_product(e, series, plain ? LC_Q : boost, plain ? LC_Q : product_array(e, N), k,

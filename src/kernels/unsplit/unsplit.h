@@ -1,6 +1,5 @@
 // Solvers of the whole equations of motion and their variational equations, with no splitting. They
-// are independent cross-checks of the maps, and are written for clarity more than speed. They take
-// at most one deviation vector.
+// are independent cross-checks of the maps, and are written for clarity more than speed.
 #ifndef LC_UNSPLIT_H
 #define LC_UNSPLIT_H
 
@@ -29,7 +28,7 @@ size_t lc_term_arrays(const lc_system *system, bool only_first_term);
 // Given the Taylor terms 0 to k of the state, from `series` on, gives term k of its rate. With k =
 // 0 that is the right-hand side of the equations.
 void lc_rate_term(const lc_equations *equations, double *series, int k, double *rate);
-// The largest magnitude in the orbit (field 0) or the deviation vector (1); infinite for NaN.
+// The largest magnitude in the orbit (field 0) or a deviation vector (from 1); infinite for NaN.
 double lc_largest(const lc_equations *equations, const double *term, int field);
 
 // Each tries a step of at most `*h` on the state in term 0, and returns the time it advanced. They
