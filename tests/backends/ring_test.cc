@@ -90,4 +90,16 @@ TEST_P(Backend, AnEvenRingHasTheSecondMomentOfAnEvenChain) {
   EXPECT_EQ(even["observables/center"][0], 19.5);
 }
 
+TEST_P(FastBackend, AnEvenRingOfFloatsHasThatMomentToo) {
+  for (int size : {10, 70}) {
+    Result even = Integrate(kSingle + Overrides{{"lattice.size", ToText(size)},
+                                                {"lattice.boundary", "periodic"},
+                                                {"packet.width", "all"},
+                                                {"packet.density", "0.1"},
+                                                {"time.end", "1"}});
+    EXPECT_NEAR(even["observables/m2"][0], (size * size - 1) / 12.0, 1e-10);
+    EXPECT_EQ(even["observables/center"][0], (size - 1) / 2.0);
+  }
+}
+
 }  // namespace

@@ -156,7 +156,7 @@ LC_INLINE lc_origin lc_origin_at_center(const lc_moments *first_time, const lc_s
   for (int axis = 0; axis < LC_AXES; axis++) {
     origin.at[axis] = system->periodic && axis >= lc_first_axis(system)
                           ? lc_ring_mean(first_time->cosines[axis], first_time->first[axis],
-                                         first_time->weight, system->size[axis])
+                                         first_time->weight, system, axis)
                           : rint(first_time->first[axis] / first_time->weight);
   }
   return origin;

@@ -4,6 +4,7 @@
 #ifndef LC_RING_H
 #define LC_RING_H
 
+#include "kernels/model/problem.h"
 #include "kernels/model/trig.h"
 
 // The direction in which a site lies on the circle.
@@ -11,11 +12,13 @@ LC_INLINE lc_direction lc_ring_direction(lc_real position, int size) {
   return lc_direction_of(position * (1 / (lc_scalar)size));
 }
 
-// The circular mean, from the weighted sums of the sites' directions. NaN if those cancel, as they
-// do for an even distribution.
-LC_INLINE double lc_ring_mean(double cosines, double sines, double weight, int size) {
-  if (!(fabs(cosines) + fabs(sines) > 1e-10 * weight)) return NAN;
-  return atan2(sines, cosines) * (size / 6.283185307179586);
+// The circular mean, from the weighted sums of the sites' directions. NaN if those cancel to within
+// the rounding of the sites, as they do for an even distribution.
+LC_INLINE double lc_ring_mean(double cosines, double sines, double weight, const lc_system *system,
+                              int axis) {
+  double rounding = system->precision == LC_SINGLE ? 1e-6 : 1e-10;
+  if (!(fabs(cosines) + fabs(sines) > rounding * weight)) return NAN;
+  return atan2(sines, cosines) * (system->size[axis] / 6.283185307179586);
 }
 
 // The copy of a position that lies nearest to `near`.

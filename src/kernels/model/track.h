@@ -102,7 +102,8 @@ LC_INLINE void lc_track_ring_range(lc_track *track, const lc_system *system,
   for (int axis = 0; axis < LC_AXES; axis++) {
     if (axis < lc_first_axis(system)) continue;
     int size = system->size[axis];
-    double center = lc_ring_mean(survey->cosines[axis], survey->moment[axis], survey->weight, size);
+    double center =
+        lc_ring_mean(survey->cosines[axis], survey->moment[axis], survey->weight, system, axis);
     double middle = (track->range_lo[axis] + track->range_hi[axis]) / 2;
     if (!isnan(middle)) center = lc_ring_image(center, middle, size);
     track->range_lo[axis] = fmin(track->range_lo[axis], center);
