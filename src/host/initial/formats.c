@@ -12,7 +12,10 @@ lc_status lc_source_load_picked(lc_source *source, lc_entry_loader *load, void *
     pick->entry = source->array_count - 1;
   }
   const int *entry = source->picks.vector_entry;
-  if (source->system.vectors <= 1 || (entry[0] < 0 && entry[1] < 0)) return LC_OK;
+  // A growing lattice makes room for the vectors even if it does not use them; see initial.c.
+  bool has_both = entry[0] >= 0 && entry[1] >= 0;
+  bool is_wanted = source->system.vectors > 1 || (source->system.grow && has_both);
+  if (!is_wanted || (entry[0] < 0 && entry[1] < 0)) return LC_OK;
   for (int part = 0; part < 2; part++) {
     if (entry[part] < 0) {
       return LC_FAIL(error, LC_BAD_INPUT, "%s: found %s, but no %s", source->path,

@@ -1,6 +1,6 @@
 #include "host/initial/initial.h"
 
-#include <limits.h>
+#include <stdlib.h>
 
 #include "host/initial/draw.h"
 #include "host/initial/phases.h"
@@ -8,31 +8,9 @@
 #include "host/support/error.h"
 #include "kernels/reference/plain.h"
 
-lc_window lc_box_empty(void) { return (lc_window){{INT_MAX, INT_MAX, INT_MAX}, {0, 0, 0}}; }
-
-lc_window lc_box_with_site(lc_window box, lc_position site) {
-  const int *at = site.at;
-  return lc_window_union(box,
-                         (lc_window){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}});
-}
-
-lc_window lc_box_around_values(lc_window box, lc_window window, const double *values) {
-  LC_FOR_EACH_SITE (site, window) {
-    if (*values++ != 0) box = lc_box_with_site(box, site);
-  }
-  return box;
-}
-
-lc_window lc_starting_window(const lc_system *system, lc_window box) {
-  lc_window window = lc_whole_lattice(system);
-  int rim = lc_rim_depth(system->dimensions);
-  for (int axis = lc_first_axis(system); system->grow && axis < LC_AXES; axis++) {
-    int lo = (box.lo[axis] - 3 * rim) / (2 * rim) * (2 * rim);
-    int hi = (box.hi[axis] + 5 * rim - 1) / (2 * rim) * (2 * rim);
-    if (lo > 0) window.lo[axis] = lo;
-    if (hi < window.hi[axis]) window.hi[axis] = hi;
-  }
-  return lc_room_for_vectors(system, window, lc_whole_lattice(system), 2 * rim);
+// A lattice that does not grow leaves nothing out.
+static double threshold_of(const lc_recipe *recipe) {
+  return recipe->system->grow ? recipe->settings->threshold : 0;
 }
 
 static lc_window central_block(const lc_recipe *recipe) {
@@ -92,6 +70,8 @@ static void draw_deviation(const lc_recipe *recipe, int64_t realization, lc_fiel
   int shape = recipe->settings->deviation_shape;
   lc_stream stream = {recipe->settings->seed, (uint32_t)realization, LC_RANDOM_DEVIATION};
   lc_window box = shape == LC_SHAPE_CENTER ? deviation_block(recipe, fields) : fields->window;
+  if (shape == LC_SHAPE_PACKET)
+    box = lc_box_around_bulk(lc_box_empty(), fields, LC_Q, threshold_of(recipe));
   LC_FOR_EACH_SITE (site, box) {
     size_t i = lc_window_index(fields->window, site);
     lc_site x = lc_field_site(fields, LC_Q, i);
@@ -109,8 +89,27 @@ static int given_vectors(const lc_recipe *recipe) {
   return several > 0 ? several : lc_source_has_deviation(recipe->source);
 }
 
-// The window takes in the deviation vector's sites even when there is none, so that the orbit is
-// the same either way. If both are given, dq and dp take the place of the first of the vectors.
+// Widens the box to hold each of the source's vectors_q and vectors_p.
+static lc_status hold_given_vectors(const lc_recipe *recipe, int64_t realization, lc_window *box,
+                                    lc_error *error) {
+  const lc_source *source = recipe->source;
+  if (!recipe->system->grow || source->vectors->vectors == 0) return LC_OK;
+  lc_fields vector;
+  if (!lc_fields_create(&vector, &(lc_system){0}, lc_whole_lattice(recipe->system)))
+    return LC_OUT_OF_MEMORY(error);
+  lc_status status = LC_OK;
+  for (int k = 0; k < 2 * source->vectors->vectors && status == LC_OK; k++) {
+    status =
+        lc_source_read_vector(source, realization, k / 2, k % 2, lc_field(&vector, k % 2), error);
+    if (k % 2) *box = lc_box_around_bulk(*box, &vector, LC_Q, threshold_of(recipe));
+  }
+  lc_fields_free(&vector);
+  return status;
+}
+
+// The window holds all the deviation vectors that the source has, and the one that would be drawn,
+// however many are in use, so that the orbit is the same with any number. If both are given, dq and
+// dp take the place of the first of the vectors.
 static lc_status read_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
                             lc_fields *fields, lc_error *error) {
   const lc_source *source = recipe->source;
@@ -126,9 +125,11 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, double
     status = 1 + k < source->picks.arrays
                  ? lc_source_read(source, realization, 1 + k, values, error)
                  : lc_source_read_vector(source, realization, k / 2 - 1, k % 2, values, error);
-    box = lc_box_around_values(box, whole.window, lc_field(&whole, k));
+    if (k % 2 && k < source->picks.arrays)
+      box = lc_box_around_bulk(box, &whole, k - 1, threshold_of(recipe));
   }
-  if (!as_given.vectors)
+  if (status == LC_OK) status = hold_given_vectors(recipe, realization, &box, error);
+  if (!lc_source_has_deviation(source))
     box = lc_window_union(box,
                           lc_window_union(central_block(recipe), deviation_block(recipe, &whole)));
   if (status == LC_OK &&
@@ -168,8 +169,8 @@ static lc_status complete_vectors(const lc_recipe *recipe, int64_t realization, 
   if (recipe->system->vectors > 0 && given == 0) draw_deviation(recipe, realization, fields);
   if (recipe->system->vectors > 1) {
     lc_window box = lc_box_empty();
-    for (int k = 0; k < LC_NAMED_FIELDS; k++)
-      box = lc_box_around_values(box, fields->window, lc_field(fields, k));
+    for (int first = LC_Q; first <= LC_DQ; first += 2)
+      box = lc_box_around_bulk(box, fields, first, recipe->source ? threshold_of(recipe) : 0);
     lc_draw_vectors(recipe, realization, given > 0 ? given : 1, box, fields);
   }
   return lc_orthonormalize(fields, realization, error);
@@ -193,6 +194,26 @@ lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization,
   lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
   if (!recipe->source) lc_draw_disorder(recipe->system, &disorder, epsilon);
   return lc_initial_state(recipe, realization, epsilon, fields, NULL, error);
+}
+
+lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error) {
+  lc_system orbit_only = *recipe->system;
+  orbit_only.vectors = 0;
+  double *epsilon = malloc(lc_lattice_sites(&orbit_only) * sizeof *epsilon);
+  if (!epsilon) return LC_OUT_OF_MEMORY(error);
+  lc_fields orbit;
+  lc_status status = lc_initial_state_on_host(
+      &(lc_recipe){recipe->settings, &orbit_only, recipe->source}, 0, epsilon, &orbit, error);
+  if (status == LC_OK && 2 * orbit.sites < (size_t)recipe->system->vectors) {
+    lc_lines_add(notes,
+                 "the orbit's first window has room for %zu vectors, and is widened for these %d, "
+                 "so the orbit agrees with that of fewer vectors only as far as lattice.threshold "
+                 "allows; with lattice.grow: false it has the same bits for any number",
+                 2 * orbit.sites, recipe->system->vectors);
+  }
+  lc_fields_free(&orbit);
+  free(epsilon);
+  return status;
 }
 
 // The density summed over a layer, as a mean over the `depth` outermost layers of the lattice on
@@ -221,6 +242,12 @@ static bool fills_axis(const lc_system *system, const lc_fields *fields, int axi
   return true;
 }
 
+// Such a box holds the whole packet for a long time, and says nothing of what stays in place.
+static bool ends_in_tails(const lc_fields *fields, lc_window box) {
+  lc_window bulk = lc_box_around_bulk(lc_box_empty(), fields, LC_Q, 1e-8);
+  return lc_window_sites(bulk) < lc_window_sites(box);
+}
+
 static lc_window excited_box(const lc_fields *fields) {
   lc_window box = lc_box_empty();
   size_t i = 0;
@@ -231,7 +258,8 @@ static lc_window excited_box(const lc_fields *fields) {
     box = lc_box_with_site(box, site);
     excited++;
   }
-  return excited > 0 && excited == lc_window_sites(box) ? box : (lc_window){{0}, {0}};
+  bool is_block = excited > 0 && excited == lc_window_sites(box) && !ends_in_tails(fields, box);
+  return is_block ? box : (lc_window){{0}, {0}};
 }
 
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,

@@ -3,6 +3,7 @@
 #define LC_INITIAL_H
 
 #include "host/initial/recipe.h"
+#include "host/initial/window.h"
 #include "kernels/model/track.h"
 
 #ifdef __cplusplus
@@ -19,16 +20,11 @@ lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization,
                                    lc_fields *fields, lc_error *error);
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
                           const lc_fields *fields);
+// Adds a note if the first window must be wider than the orbit needs, to have room for the vectors.
+lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error);
 // Refuses a state that the system's precision cannot hold.
 lc_status lc_check_range(const lc_system *system, double peak_density, double threshold,
                          lc_error *error);
-
-// The smallest box that holds `box` and the sites where `values`, which cover `window`, are not 0.
-lc_window lc_box_around_values(lc_window box, lc_window window, const double *values);
-lc_window lc_box_with_site(lc_window box, lc_position site);
-lc_window lc_box_empty(void);
-// The window that a run starts with, around a box.
-lc_window lc_starting_window(const lc_system *system, lc_window box);
 
 #ifdef __cplusplus
 }

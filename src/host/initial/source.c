@@ -138,7 +138,7 @@ lc_status lc_source_read(const lc_source *source, int64_t realization, int index
 }
 
 int lc_source_vectors(const lc_source *source) {
-  int given = source->vectors->vectors;
+  int given = source->system.vectors > 1 ? source->vectors->vectors : 0;
   return given < source->system.vectors ? given : source->system.vectors;
 }
 

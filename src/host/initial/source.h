@@ -14,7 +14,7 @@ typedef struct {
   lc_picks picks;  // their entries are those of `array`
   int array_count;
   lc_input_array array[LC_STATE_ARRAYS];
-  lc_input_array vectors[2];  // vectors_q and vectors_p, if they are given and several are wanted
+  lc_input_array vectors[2];  // vectors_q and vectors_p, if they are given, and matter
   int64_t file;               // of HDF5, where the arrays' values stay in one
   int64_t realizations;       // 1 if all realizations share the one state
   uint32_t checksum;          // of the values in use
@@ -38,7 +38,8 @@ lc_status lc_source_checksum(const lc_source *source, int64_t realizations, uint
 lc_status lc_source_read(const lc_source *source, int64_t realization, int index, double *values,
                          lc_error *error);
 
-// The deviation vectors that vectors_q and vectors_p give, and the q (part 0) or p of one of them.
+// The deviation vectors that are taken from vectors_q and vectors_p, and the q (part 0) or p of one
+// of them.
 int lc_source_vectors(const lc_source *source);
 lc_status lc_source_read_vector(const lc_source *source, int64_t realization, int vector, int part,
                                 double *values, lc_error *error);

@@ -4,20 +4,9 @@
 #include <stdlib.h>
 
 #include "host/initial/draw.h"
+#include "host/initial/window.h"
 #include "host/support/blas.h"
 #include "host/support/error.h"
-
-lc_window lc_room_for_vectors(const lc_system *system, lc_window box, lc_window limit, int step) {
-  while (2 * lc_window_sites(box) < (size_t)system->vectors &&
-         lc_window_sites(box) < lc_window_sites(limit)) {
-    for (int axis = 0; axis < LC_AXES; axis++) {
-      box.lo[axis] -= step;
-      box.hi[axis] += step;
-    }
-    box = lc_window_overlap(box, limit);
-  }
-  return box;
-}
 
 void lc_draw_vectors(const lc_recipe *recipe, int64_t realization, int first, lc_window box,
                      lc_fields *fields) {

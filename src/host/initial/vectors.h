@@ -4,9 +4,6 @@
 
 #include "host/initial/recipe.h"
 
-// Widens a box within `limit` until it has a direction for each of the system's vectors, or fills
-// it.
-lc_window lc_room_for_vectors(const lc_system *system, lc_window box, lc_window limit, int step);
 // Draws the vectors from number `first` on, over the sites of `box` or as many more as they need.
 void lc_draw_vectors(const lc_recipe *recipe, int64_t realization, int first, lc_window box,
                      lc_fields *fields);

@@ -49,8 +49,7 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *epsilon
                  lc_fields_over(lc_whole_lattice(whole), 1, epsilon));
   lc_fields_copy(orbit, *fields);
   orbit.window = lc_whole_lattice(&probe->system);
-  lc_window box = lc_box_around_values(lc_box_empty(), orbit.window, lc_field(&orbit, LC_Q));
-  box = lc_box_around_values(box, orbit.window, lc_field(&orbit, LC_P));
+  lc_window box = lc_box_around_bulk(lc_box_empty(), &orbit, LC_Q, probe_threshold);
   bool made = lc_fields_create(kept, &probe->system, lc_starting_window(&probe->system, box));
   if (made) lc_fields_copy(*kept, orbit);
   lc_fields_free(&orbit);

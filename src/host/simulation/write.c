@@ -112,17 +112,21 @@ static lc_status prepare(const lc_simulation *s, const change *c, int slot, new_
   return state->track.status == LC_SOUND ? apply_change(s, c, slot, state, error) : LC_OK;
 }
 
-// The old window, widened so that it loses no value and has room around the dense sites.
-static lc_window window_for(const lc_system *system, const new_state *state) {
+// The old window, widened so that it has room around the dense sites, and holds the vectors but for
+// their faint tails.
+static lc_window window_for(const lc_system *system, double threshold, const new_state *state) {
   const lc_fields *whole = &state->whole;
   lc_window box = lc_box_empty();
   size_t i = 0;
   LC_FOR_EACH_SITE (site, whole->window) {
-    bool needed = lc_site_norm(lc_field_site(whole, LC_Q, i)) > state->track.rim_density;
-    for (int k = 0; k < whole->count && !lc_window_holds(state->track.window, site); k++)
-      needed = needed || lc_field(whole, k)[i] != 0;
-    if (needed) box = lc_box_with_site(box, site);
-    i++;
+    if (lc_site_norm(lc_field_site(whole, LC_Q, i++)) > state->track.rim_density)
+      box = lc_box_with_site(box, site);
+  }
+  for (int first = LC_DQ; system->grow && first < whole->count; first += 2) {
+    lc_window bulk = lc_box_around_bulk(lc_box_empty(), whole, first, threshold);
+    lc_window both = lc_window_union(state->track.window, bulk);
+    if (lc_window_sites(both) > lc_window_sites(state->track.window))
+      box = lc_window_union(box, bulk);
   }
   return lc_window_union(state->track.window, lc_starting_window(system, box));
 }
@@ -136,7 +140,7 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   track->frequency = fresh.frequency;
   track->filled_axes = fresh.filled_axes;
   track->rim_density = fmin(track->rim_density, fresh.rim_density);
-  track->window = window_for(system, state);
+  track->window = window_for(system, s->plan.settings.threshold, state);
   lc_fields fields;
   if (!lc_fields_create(&fields, system, track->window)) return LC_OUT_OF_MEMORY(error);
   lc_fields_copy(fields, state->whole);
