@@ -12,6 +12,8 @@ static const double share_of_tolerance = 0.75;
 // see, but the energy error then grows through a long run.
 static const double linear_share_of_resonance = 0.8;
 static const double nonlinear_share_of_resonance = 0.5;
+// Above this error, a trial says nothing about the error at another step.
+static const double largest_regular_error = 1e-3;
 enum { MOST_TRIALS = 12, MOST_STEPS = 6000 };
 
 typedef struct {
@@ -36,11 +38,18 @@ static int stages_in_a_step(const search *s, const lc_scheme *scheme) {
   return stages.count;
 }
 
-// A step too short to try is judged from the shortest that can be tried, by the scheme's order.
+// A step too short for a whole trial is judged from the shortest that can have one, by the scheme's
+// order. If that one breaks down, as it does with a very steep nonlinearity, the step itself gets a
+// shorter trial.
 static lc_status try_step(const search *s, double dt, lc_choice *c, lc_error *error) {
   double tried = fmax(dt, s->time / MOST_STEPS);
   LC_TRY(lc_probe_error(&s->probe, c->scheme, tried, s->time, &c->error, error));
-  c->error *= pow(dt / tried, c->scheme->order);
+  if (tried > dt && !(c->error < largest_regular_error)) {
+    LC_TRY(lc_probe_error(&s->probe, c->scheme, dt, fmin(s->time, 2 * MOST_STEPS * dt), &c->error,
+                          error));
+  } else {
+    c->error *= pow(dt / tried, c->scheme->order);
+  }
   c->dt = dt;
   c->cost = stages_in_a_step(s, c->scheme) / dt;
   return LC_OK;
@@ -57,7 +66,8 @@ static lc_status find_step(const search *s, lc_choice *best, lc_error *error) {
     *(trial.error <= s->target ? &met : &missed) = dt;
     if (met == dt || met == 0) *best = trial;
     double factor = pow(0.9 * s->target / trial.error, 1.0 / trial.scheme->order);
-    dt = round_step(fmin(dt * fmax(factor, isfinite(trial.error) ? 1e-4 : 0.1), s->longest_step));
+    double least_factor = trial.error < 1 ? 1e-4 : 0.1;
+    dt = round_step(fmin(dt * fmax(factor, least_factor), s->longest_step));
     // Near a resonance the error is far steeper than the order says, and the guess falls short.
     bool close_enough = trial.dt == met && factor < 1.02;
     if (dt >= missed || (dt <= met && isfinite(missed) && !close_enough))
@@ -120,6 +130,19 @@ static lc_status choose(const search *s, const lc_recipe *recipe, lc_choice *cho
   return LC_OK;
 }
 
+// A filled lattice does not thin out. It comes to equilibrium, and its rare dense sites then
+// resonate with a step that suits its even start. The densities have an exponential tail, which in
+// the probe is neither fully formed nor drawn from often, so a long run reaches further into it.
+static lc_status allow_for_dense_sites(search *s, const lc_recipe *recipe, lc_choice *choice,
+                                       lc_error *error) {
+  const double beyond_probe = 3;
+  double widest = 0;
+  LC_TRY(lc_probe_widest_band(&s->probe, choice->scheme, choice->dt,
+                              fmin(s->time, MOST_STEPS * choice->dt), &widest, error));
+  s->longest_step /= 1 + beyond_probe * (widest / s->probe.band_width - 1);
+  return choice->dt > s->longest_step ? choose(s, recipe, choice, error) : LC_OK;
+}
+
 lc_status lc_auto_choose(const lc_recipe *recipe, const lc_scheme *rival, double dt,
                          lc_choice *choice, lc_error *error) {
   // By dimension. With more neighbours a packet thins out sooner, and its error peaks sooner.
@@ -137,6 +160,8 @@ lc_status lc_auto_choose(const lc_recipe *recipe, const lc_scheme *rival, double
     if (rival) status = lc_probe_error(&s.probe, rival, dt, s.time, &s.target, error);
   }
   if (status == LC_OK) status = choose(&s, recipe, choice, error);
+  if (status == LC_OK && isnan(recipe->settings->dt) && lc_probe_is_filled(&s.probe))
+    status = allow_for_dense_sites(&s, recipe, choice, error);
   lc_turn_wait();
   lc_probe_free(&s.probe);
   return status;

@@ -124,13 +124,22 @@ typedef struct {
   double early[LC_PROBE_REALIZATIONS], whole[LC_PROBE_REALIZATIONS];
 } largest_errors;
 
-static lc_status find_errors(const lc_probe *probe, lc_batch *batch, int64_t steps,
-                             largest_errors *largest, lc_error *error) {
+// Destroy the batch whatever the status.
+static lc_status start_batch(const lc_probe *probe, const lc_scheme *scheme, double dt,
+                             lc_batch **batch, lc_error *error) {
+  lc_problem problem = {.system = probe->system};
+  lc_problem_set_scheme(&problem, scheme, dt);
+  LC_TRY(lc_host_batch_create(&problem, lc_engine_at(0), probe->count, 1, batch, error));
   for (int k = 0; k < probe->count; k++) {
     lc_track track =
         lc_initial_track(&probe->system, probe_threshold, probe->epsilon[k], &probe->fields[k]);
-    LC_TRY(batch->ops->write(batch, k, probe->epsilon[k], &probe->fields[k], &track, error));
+    LC_TRY((*batch)->ops->write(*batch, k, probe->epsilon[k], &probe->fields[k], &track, error));
   }
+  return LC_OK;
+}
+
+static lc_status find_errors(const lc_probe *probe, lc_batch *batch, int64_t steps,
+                             largest_errors *largest, lc_error *error) {
   // The samples are log-spaced, like a run's: the error is largest while the packet is still dense.
   for (int64_t step = 0, next = 0; step < steps; step = next, next += 1 + next / 8) {
     lc_sample samples[LC_PROBE_REALIZATIONS];
@@ -148,12 +157,11 @@ static lc_status find_errors(const lc_probe *probe, lc_batch *batch, int64_t ste
 
 lc_status lc_probe_error(const lc_probe *probe, const lc_scheme *scheme, double dt, double time,
                          double *energy_error, lc_error *error) {
-  lc_problem problem = {.system = probe->system};
-  lc_problem_set_scheme(&problem, scheme, dt);
   lc_batch *batch = NULL;
-  LC_TRY(lc_host_batch_create(&problem, lc_engine_at(0), probe->count, 1, &batch, error));
   largest_errors largest = {0};
-  lc_status status = find_errors(probe, batch, (int64_t)ceil(time / dt), &largest, error);
+  lc_status status = start_batch(probe, scheme, dt, &batch, error);
+  if (status == LC_OK)
+    status = find_errors(probe, batch, (int64_t)ceil(time / dt), &largest, error);
   lc_batch_destroy(batch);
   double early = lc_median(largest.early, (size_t)probe->count);
   *energy_error = lc_median(largest.whole, (size_t)probe->count);
@@ -161,5 +169,39 @@ lc_status lc_probe_error(const lc_probe *probe, const lc_scheme *scheme, double 
   // outgrow it. That growth is taken to go on for sixteen times as long as the probe.
   if (scheme->processed && *energy_error > early)
     *energy_error *= fmin(pow(*energy_error / early, 2), 4);
+  return status;
+}
+
+bool lc_probe_is_filled(const lc_probe *probe) {
+  lc_track track = lc_initial_track(&probe->system, 1, probe->epsilon[0], &probe->fields[0]);
+  return __builtin_popcount((unsigned)track.filled_axes) == probe->system.dimensions;
+}
+
+static lc_status find_widest_band(const lc_probe *probe, lc_batch *batch, int64_t steps,
+                                  double *widest, lc_error *error) {
+  enum { LOOKS = 32 };
+  for (int look = 0; look < LOOKS; look++) {
+    LC_TRY(batch->ops->advance(batch, probe->count, steps * look / LOOKS,
+                               steps * (look + 1) / LOOKS, error));
+    for (int k = 0; k < probe->count; k++) {
+      lc_fields fields;
+      lc_track track;
+      LC_TRY(batch->ops->read(batch, k, false, &fields, &track, error));
+      if (track.status == LC_SOUND)
+        *widest = fmax(*widest, band_width(&probe->system, probe->epsilon[k], &fields));
+      lc_fields_free(&fields);
+    }
+  }
+  return LC_OK;
+}
+
+lc_status lc_probe_widest_band(const lc_probe *probe, const lc_scheme *scheme, double dt,
+                               double time, double *widest, lc_error *error) {
+  lc_batch *batch = NULL;
+  *widest = probe->band_width;
+  lc_status status = start_batch(probe, scheme, dt, &batch, error);
+  if (status == LC_OK)
+    status = find_widest_band(probe, batch, (int64_t)ceil(time / dt), widest, error);
+  lc_batch_destroy(batch);
   return status;
 }

@@ -24,4 +24,10 @@ void lc_probe_free(lc_probe *probe);
 lc_status lc_probe_error(const lc_probe *probe, const lc_scheme *scheme, double dt, double time,
                          double *energy_error, lc_error *error);
 
+// Whether the state fills the lattice, and so will not thin out.
+bool lc_probe_is_filled(const lc_probe *probe);
+// The largest band width that any realization shows up to `time`.
+lc_status lc_probe_widest_band(const lc_probe *probe, const lc_scheme *scheme, double dt,
+                               double time, double *widest, lc_error *error);
+
 #endif
