@@ -5,13 +5,19 @@
 
 namespace {
 
+// A warning that is given during the run comes again at its end.
+std::string WithoutEarlyWarning(const std::string &said) {
+  size_t early = said.find("already by t = ");
+  return early == std::string::npos ? said : said.substr(said.find('\n', early) + 1);
+}
+
 class Warnings : public Command {
  protected:
   // What a quiet run says. Its file, merged and resumed too, must hold the same `topic`, or none.
   std::string Of(const Overrides &settings, const std::string &topic = "") {
     std::string run = "latchaos run small.yaml --backend cpu --quiet" + AsArguments(settings);
     std::string said = Succeed(run + " --force 2>&1");
-    EXPECT_EQ(Succeed(run + " --resume 2>&1"), said);
+    EXPECT_EQ(Succeed(run + " --resume 2>&1"), WithoutEarlyWarning(said));
     Succeed("latchaos merge small.h5 -o merged.h5 --force");
     Json report(Succeed("latchaos analyze merged.h5 --json"));
     EXPECT_EQ(report.Length("/warnings"), topic.empty() ? 0 : 1) << said;
@@ -84,7 +90,10 @@ TEST_F(Warnings, AnErrorFarAboveTheTolerance) {
                     {"time.end", "3000"},
                     {"initial", LC_SOURCE_DIR "/tests/data/unstable-wave.dat"},
                     {"integrator.scheme", "auto"}};
-  Of(ring + Overrides{{"integrator.dt", "auto"}}, "times integrator.tolerance");
+  std::string said = Of(ring + Overrides{{"integrator.dt", "auto"}}, "times integrator.tolerance");
+  const std::string early = "already by t = ";
+  ASSERT_THAT(said, HasSubstr(early));
+  EXPECT_LT(std::stod(said.substr(said.find(early) + early.size())), 3000);
   EXPECT_GT(Largest(Result(Path("small.h5"))["observables/scaled_energy_error"]), 1e-5);
   EXPECT_EQ(Of({{"integrator.scheme", "auto"}, {"integrator.dt", "auto"}}), "");
   // A step that the user chose is not held to the tolerance.

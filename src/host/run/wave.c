@@ -19,7 +19,8 @@ typedef struct {
   double *spectrum;   // of one slot
   lc_sample *buffer;  // BUFFERED_SAMPLES for each slot
   size_t first_buffered, buffered;
-  bool any_sound;
+  double *errors;  // of the latest samples
+  bool any_sound, warned_of_errors;
 } wave;
 
 static lc_status start_member(wave *w, int slot, lc_fields *fields) {
@@ -56,11 +57,33 @@ static lc_status write_samples(wave *w) {
   return LC_OK;
 }
 
+// The file gets its warning at the end, which may be days away.
+static void warn_of_errors(wave *w) {
+  const lc_runner *run = w->run;
+  if (w->warned_of_errors || !run->setup.automatic || run->layout.system.adaptive) return;
+  size_t count = 0;
+  for (int slot = 0; slot < w->ensemble.count; slot++) {
+    const lc_sample *sample = &w->latest[slot];
+    if (sample->step >= run->plan.schedule.steps) return;
+    if (sample->step >= 0 && isfinite(sample->scaled_energy_error))
+      w->errors[count++] = sample->scaled_energy_error;
+  }
+  double of_norm = lc_system_has(&run->layout.system, LC_NEEDS_NORM) ? w->latest->norm_error : 0;
+  lc_lines warning;
+  warning.count = 0;
+  w->warned_of_errors = lc_warn_of_errors(&run->plan.settings, w->errors, count, of_norm, &warning);
+  if (w->warned_of_errors) {
+    lc_notify(run->options, true, "already by t = %.4g, %s",
+              lc_step_time(w->ensemble.step, run->plan.settings.dt), warning.line[0]);
+  }
+}
+
 static lc_status collect(wave *w) {
   if (!w->measuring) return LC_OK;
   w->measuring = false;
   lc_batch *batch = w->run->batch;
   LC_TRY(batch->ops->collect(batch, w->ensemble.count, w->latest, w->run->error));
+  warn_of_errors(w);
   w->any_sound = false;
   for (int slot = 0; slot < w->ensemble.count; slot++) {
     w->buffer[(size_t)slot * BUFFERED_SAMPLES + w->buffered] = w->latest[slot];
@@ -184,12 +207,15 @@ lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count) {
       .latest = calloc((size_t)count, sizeof(lc_sample)),
       .spectrum = calloc(2 * (size_t)run->layout.system.vectors + 1, sizeof(double)),
       .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),
+      .errors = calloc((size_t)count, sizeof(double)),
       .any_sound = true};
-  lc_status status = w.epsilon && w.latest && w.spectrum && w.buffer ? load_and_integrate(&w)
-                                                                     : LC_OUT_OF_MEMORY(run->error);
+  lc_status status = w.epsilon && w.latest && w.spectrum && w.buffer && w.errors
+                         ? load_and_integrate(&w)
+                         : LC_OUT_OF_MEMORY(run->error);
   free(w.epsilon);
   free(w.latest);
   free(w.spectrum);
   free(w.buffer);
+  free(w.errors);
   return status;
 }

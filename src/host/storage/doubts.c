@@ -1,6 +1,8 @@
 #include "host/storage/doubts.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/config/settings.h"
 #include "host/support/error.h"
@@ -86,30 +88,47 @@ static size_t find_largest_errors(review *r, const char *dataset) {
   return begun;
 }
 
-// `auto` aims the median at the tolerance, and single realizations are often ten times above that.
-static void review_errors(review *r) {
-  double tolerance = r->file->layout.settings->tolerance;
-  size_t count = find_largest_errors(r, "observables/scaled_energy_error");
-  if (count == 0) return;
-  double median = lc_median(r->values, count);
-  double worst = r->values[count - 1];
-  if (median <= 10 * tolerance && worst <= 100 * tolerance) return;
-  lc_lines_add(r->warnings,
-               "the scaled energy error reached %.2g in the median realization and %.2g in the "
-               "worst, which is %.0f times integrator.tolerance; `auto` tries only the start of a "
-               "run, so set a smaller integrator.dt than its %.4g%s",
-               median, worst, worst / tolerance, r->file->layout.settings->dt,
-               r->file->layout.system.precision == LC_SINGLE
-                   ? ", or if `check` blames rounding, integrator.precision: double"
-                   : "");
-}
-
 // The bond schemes keep the norm, so its error is rounding alone. DKG has only its energy to go by.
-static void review_rounding(review *r) {
+static double median_rounding_error(review *r) {
   bool has_norm = lc_system_has(&r->file->layout.system, LC_NEEDS_NORM);
   size_t count = find_largest_errors(
       r, has_norm ? "observables/norm_error" : "observables/scaled_energy_error");
-  double median = count ? lc_median(r->values, count) : 0;
+  return count ? lc_median(r->values, count) : 0;
+}
+
+// `auto` aims the median at the tolerance, and single realizations are often ten times above that.
+bool lc_warn_of_errors(const lc_settings *settings, double *errors, size_t count, double of_norm,
+                       lc_lines *warnings) {
+  double median = count ? lc_median(errors, count) : 0;
+  double worst = count ? errors[count - 1] : 0;
+  if (median <= 10 * settings->tolerance && worst <= 100 * settings->tolerance) return false;
+  char advice[192] = "rounding is to blame, so use integrator.precision: double";
+  const bool single = settings->precision == LC_SINGLE;
+  if (!(single && of_norm > median / 10)) {
+    (void)snprintf(advice, sizeof advice,
+                   "`auto` tries only the start of a run, so set a smaller integrator.dt than its "
+                   "%.4g%s",
+                   settings->dt,
+                   single ? ", or if `check` blames rounding, integrator.precision: double" : "");
+  }
+  lc_lines_add(warnings,
+               "the scaled energy error reached %.2g in the median realization and %.2g in the "
+               "worst, which is %.0f times integrator.tolerance; %s",
+               median, worst, worst / settings->tolerance, advice);
+  return true;
+}
+
+static void review_errors(review *r) {
+  const lc_system *system = &r->file->layout.system;
+  bool shows_rounding = system->precision == LC_SINGLE && lc_system_has(system, LC_NEEDS_NORM);
+  double of_norm = shows_rounding ? median_rounding_error(r) : 0;
+  size_t count = find_largest_errors(r, "observables/scaled_energy_error");
+  (void)lc_warn_of_errors(r->file->layout.settings, r->values, count, of_norm, r->warnings);
+}
+
+static void review_rounding(review *r) {
+  bool has_norm = lc_system_has(&r->file->layout.system, LC_NEEDS_NORM);
+  double median = median_rounding_error(r);
   if (median <= LC_ROUNDING_BUDGET) return;
   lc_lines_add(
       r->warnings,
@@ -151,6 +170,16 @@ void lc_setup_read(lc_h5 *h5, hid_t file, lc_setup *setup) {
   char *text = lc_h5_text(h5, file, "setup_warnings");
   lc_lines_add_text(&setup->warnings, text);
   free(text);
+}
+
+void lc_setup_recall_faults(lc_setup *setup, const lc_settings *settings, const char *version) {
+  lc_system system = lc_system_of(settings);
+  if (!version || strcmp(version, "0.1.0") != 0) return;
+  if (!system.adaptive || system.vectors <= 1 || system.beta == 0) return;
+  lc_lines_add(&setup->warnings,
+               "latchaos 0.1.0 began this run, and with %s it got every deviation vector but the "
+               "first wrong; the further exponents, the KS entropy and GALI need a new run",
+               settings->scheme);
 }
 
 void lc_setup_join(lc_setup *setup, const lc_setup *other) {

@@ -52,6 +52,14 @@ static lc_status read_settings(lc_result *result, lc_error *error) {
   return LC_OK;
 }
 
+static lc_status recall_faults(lc_result *result, lc_error *error) {
+  lc_h5 h5 = lc_h5_begin(result->path, false);
+  char *version = lc_h5_text(&h5, result->file.id, "program_version");
+  lc_setup_recall_faults(&result->setup, &result->settings, version);
+  free(version);
+  return lc_h5_end(&h5, error);
+}
+
 lc_status lc_result_open(const char *path, lc_result **opened, lc_error *error) {
   *opened = NULL;
   LC_TRY(lc_seal_verify(path, error));
@@ -60,6 +68,7 @@ lc_status lc_result_open(const char *path, lc_result **opened, lc_error *error) 
   lc_status status =
       result && result->path ? read_attributes(result, error) : LC_OUT_OF_MEMORY(error);
   if (status == LC_OK) status = read_settings(result, error);
+  if (status == LC_OK) status = recall_faults(result, error);
   if (status == LC_OK) {
     *opened = result;
   } else {
