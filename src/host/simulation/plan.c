@@ -7,6 +7,7 @@
 #include "host/backends/backend.h"
 #include "host/initial/phases.h"
 #include "host/simulation/auto.h"
+#include "host/simulation/drift.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 #include "host/support/number.h"
@@ -204,24 +205,52 @@ static lc_status halve_first_steps(const lc_config *config, lc_plan *plan, lc_er
   return LC_OK;
 }
 
+static lc_status choose_automatically(const lc_config *config, lc_plan *plan, lc_error *error) {
+  const bool seeks_step = isnan(plan->settings.dt);
+  LC_TRY(lc_plan_match(plan, NULL, 0, error));
+  if (!seeks_step || plan->probe_error < 1) return LC_OK;
+  return LC_BAD_KEY(config, LC_KEY_DT, error,
+                    "auto found no step at which the start stays finite, down to %.1e; check the "
+                    "model and the state, or give a step",
+                    plan->settings.dt);
+}
+
+static void warn_of_drift(lc_plan *plan) {
+  if (!lc_drift_matters(plan)) return;
+  lc_lines_add(&plan->warnings,
+               "in single precision, a step as short as %g is rounded the same way each time, and "
+               "the errors may drift to about %.0e %s; use a longer integrator.dt, or "
+               "integrator.precision: double",
+               plan->settings.dt, lc_rounding_drift(plan),
+               plan->endless ? "in a million steps" : "by time.end");
+}
+
+static lc_status note_growing_vectors(lc_plan *plan, lc_error *error) {
+  const lc_system *system = &plan->problem.system;
+  if (system->vectors <= 1 || !system->grow) return LC_OK;
+  lc_lines_add(&plan->notes,
+               "the vectors live on the growing window, so exponents that are not yet above "
+               "about 1/t depend on lattice.threshold; lattice.grow: false gives those of the "
+               "whole lattice");
+  lc_recipe recipe = lc_plan_recipe(plan);
+  return lc_note_crowded_vectors(&recipe, &plan->notes, error);
+}
+
 lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error) {
   if (!plan->settings.scheme || isnan(plan->settings.dt))
-    LC_TRY(lc_plan_match(plan, NULL, 0, error));
+    LC_TRY(choose_automatically(config, plan, error));
   if (plan->probe_error > plan->settings.tolerance) {
     lc_lines_add(&plan->warnings, "no scheme meets integrator.tolerance at this step: expect %.1e",
                  plan->probe_error);
   }
-  if (plan->problem.system.vectors > 1 && plan->problem.system.grow) {
-    lc_lines_add(&plan->notes,
-                 "the vectors live on the growing window, so exponents that are not yet above "
-                 "about 1/t depend on lattice.threshold; lattice.grow: false gives those of the "
-                 "whole lattice");
-  }
+  LC_TRY(note_growing_vectors(plan, error));
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
   LC_TRY(halve_first_steps(config, plan, error));
   plan->problem.tolerance = plan->settings.tolerance;
-  return make_schedule(config, plan, error);
+  LC_TRY(make_schedule(config, plan, error));
+  warn_of_drift(plan);
+  return LC_OK;
 }
 
 void lc_plan_free(lc_plan *plan) {

@@ -1,6 +1,6 @@
 #include "host/tools/rounding.h"
 
-#include "kernels/model/stage.h"
+#include "host/simulation/drift.h"
 
 // The sites that share the norm, and so average each other's rounding. The fit is to the thesis's
 // cases, and good to a factor of 2; a state that may not spread keeps the sites that it has.
@@ -18,22 +18,13 @@ static double participation(const lc_plan *plan, const lc_regime *regime, double
   return fmin(at_rest * (spreads ? pow(1 + time / onset, power) : 1), fmax(1, sites / 2));
 }
 
-// Each operation on a site is off by about a quarter of a float's last bit, and these add up as a
-// random walk. bench/single_physics.py measures the errors that this is compared with.
-static double walk_in_one_step(const lc_problem *problem) {
-  lc_stage_list stages;
-  lc_stages_build(problem, LC_CYCLE, &stages);
-  int roundings = problem->split == LC_SPLIT_BOND ? 3 + 6 * problem->system.dimensions : 3;
-  return 0x1p-25 * sqrt((double)stages.count * roundings);
-}
-
 void lc_rounding_describe(const lc_plan *plan, const lc_regime *regime, lc_json about,
                           lc_lines *notes, lc_lines *warnings) {
   const lc_settings *s = &plan->settings;
   const lc_system *system = &plan->problem.system;
-  double walk = walk_in_one_step(&plan->problem);
-  double error = walk * sqrt(lc_cycles_in(&plan->problem, plan->schedule.steps) /
-                             participation(plan, regime, s->end / 2));
+  double error = lc_rounding_walk(plan) / sqrt(participation(plan, regime, s->end / 2));
+  const double drift = lc_rounding_drift(plan);
+  error = hypot(error, drift);
   // The length of a deviation vector walks too. Rounding may also couple two modes of opposite
   // frequency, and so make them grow at about its own size.
   double false_exponent = system->vectors ? fmax(error / s->end, 0x1p-30) : NAN;
@@ -43,7 +34,8 @@ void lc_rounding_describe(const lc_plan *plan, const lc_regime *regime, lc_json 
       notes,
       "in single precision, rounding will give a scaled energy error of about %.0e by time.end",
       error);
-  if (error > fmin(LC_ROUNDING_BUDGET, 10 * s->tolerance)) {
+  // The plan has a warning of its own for a drift.
+  if (error > lc_rounding_limit(s) && !lc_drift_matters(plan)) {
     lc_lines_add(
         warnings,
         "rounding in single precision will give errors of about %.0e by time.end, which is more "
