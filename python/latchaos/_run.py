@@ -115,15 +115,22 @@ def run(
         on_notice=native.OnNotice(observer.on_notice),
         should_stop=native.ShouldStop(lambda _: stop.pending),
     )
-    with stop, _config.loaded(config, overrides, initial) as loaded:
-        name = Path(_config.path_of(config) or "latchaos").stem
-        output = None if output is None else _arguments.path("output", output)
-        path = Path(output or (name if native.library.lc_config_points(loaded) else f"{name}.h5"))
-        options.output = os.fsencode(path)
-        status, message = native.attempt("lc_run", loaded, c.byref(options))
-        observer.close_line()
-        if status != native.FLAGGED and not (status == native.STOPPED and stop.pending):
-            native.raise_unless_ok(status, message)
-    for text in observer.warnings + ([message] if status == native.FLAGGED else []):
-        _messages.warn(text, stacklevel=2)
+    try:
+        with stop, _config.loaded(config, overrides, initial) as loaded:
+            name = Path(_config.path_of(config) or "latchaos").stem
+            output = None if output is None else _arguments.path("output", output)
+            path = Path(
+                output or (name if native.library.lc_config_points(loaded) else f"{name}.h5")
+            )
+            options.output = os.fsencode(path)
+            status, message = native.attempt("lc_run", loaded, c.byref(options))
+            observer.close_line()
+            if status != native.FLAGGED and not (status == native.STOPPED and stop.pending):
+                native.raise_unless_ok(status, message)
+        if status == native.FLAGGED:
+            observer.warnings.append(message)
+    finally:
+        # They may say why the run failed, and they hold for what a stopped one has saved.
+        for text in observer.warnings:
+            _messages.warn(text, stacklevel=2)
     return path

@@ -32,6 +32,7 @@ typedef struct {
   int threads_each, busy;
   bool stopping, has_announced;
   double started;
+  lc_error first_failure;
   notice *notices, **last_notice;
   pthread_mutex_t turn;
   pthread_cond_t worker_ended;
@@ -107,12 +108,12 @@ static void *work(void *argument) {
     s->stopping = s->stopping || status == LC_STOPPED;
     s->ended += status != LC_STOPPED;
     if (status == LC_OK || status == LC_STOPPED) continue;
+    const lc_point_name name = lc_sweep_name(s->config, w->point);
+    const char *prefix = strstr(why.message, name.text) ? "" : name.text;
+    if (status != LC_FLAGGED && s->failed == 0)
+      lc_error_set(&s->first_failure, "%s%s%s", prefix, *prefix ? ": " : "", why.message);
     *(status == LC_FLAGGED ? &s->flagged : &s->failed) += 1;
-    post(s, true,
-         strstr(why.message, lc_sweep_name(s->config, w->point).text)
-             ? ""
-             : lc_sweep_name(s->config, w->point).text,
-         why.message);
+    post(s, true, prefix, why.message);
   }
   s->busy--;
   (void)pthread_cond_signal(&s->worker_ended);
@@ -189,8 +190,9 @@ static lc_status conclude(const sweep *s, lc_error *error) {
   if (s->failed + s->flagged == 0) return LC_OK;
   return LC_FAIL(error, s->failed ? LC_FAILED : LC_FLAGGED,
                  "%s: of %" PRId64 " points, %" PRId64 " failed and %" PRId64
-                 " have flagged realizations; the warnings name them",
-                 folder, s->own, s->failed, s->flagged);
+                 " have flagged realizations; the warnings name them%s%s",
+                 folder, s->own, s->failed, s->flagged, s->failed ? ". The first to fail was " : "",
+                 s->first_failure.message);
 }
 
 static lc_status run_points(const lc_sweep_folder *folder, const lc_backend *backend,
