@@ -151,4 +151,14 @@ TEST_F(Sweep, TheTableHasEachPointsOwnAnalysis) {
   EXPECT_EQ(Succeed("latchaos analyze study --csv | wc -l"), "7\n");
 }
 
+TEST_F(Sweep, TextInTheTableIsNoFormulaToASpreadsheet) {
+  Succeed(
+      "latchaos run small.yaml && for name in =1+1 +a -a @a 'a;=1'; do cp small.h5 ./$name; done");
+  WriteSweep("  model.beta: [-0.5]\n  initial: ['=1+1', '+a', '-a', '@a', 'a;=1']\n");
+  Succeed("latchaos run study.yaml --set packet=null --set time.end=1");
+  EXPECT_EQ(Succeed("latchaos analyze study --csv | cut -d, -f1,2"),
+            "model.beta,initial\n-0.5,'=1+1\n-0.5,'+a\n-0.5,'-a\n-0.5,'@a\n-0.5,\"a;=1\"\n");
+  EXPECT_EQ(Json(Succeed("latchaos analyze study --json")).Text("/points/0/at/initial"), "=1+1");
+}
+
 }  // namespace

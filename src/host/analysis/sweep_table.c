@@ -115,13 +115,21 @@ static lc_status gather(const char *folder, json_object *index, const lc_analysi
   return any ? LC_OK : LC_BAD_INPUT;
 }
 
+// A spreadsheet would compute such a cell, even in quotes, unless an apostrophe comes first.
+static bool looks_like_formula(const char *text) {
+  double number = 0;
+  const char first = text[strspn(text, " \t\r\n")];
+  return first && strchr("=+-@", first) && !lc_parse_real(text, &number);
+}
+
 static void print_text(FILE *stream, bool csv, int width, const char *text) {
   if (!csv) {
     (void)fprintf(stream, "%*s  ", width, text);
     return;
   }
-  bool quoted = strpbrk(text, ",\"\n");
+  bool quoted = strpbrk(text, ",;\"\t\r\n");
   (void)fputs(quoted ? "\"" : "", stream);
+  if (looks_like_formula(text)) (void)fputc('\'', stream);
   for (; *text; text++) (void)fprintf(stream, *text == '"' ? "%c\"" : "%c", *text);
   (void)fputs(quoted ? "\"" : "", stream);
 }
