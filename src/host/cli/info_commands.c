@@ -57,12 +57,19 @@ static void print_check(json_object *report) {
   }
   printf("# %s steps and %s samples for each realization\n", report_text(report, "/steps"),
          report_text(report, "/samples"));
+  const bool is_sweep = report_at(report, "/sweep");
   printf(
-      "# Estimates: at most %.1f MiB of memory and a file of %.1f MiB; time about %s on %s CPU "
+      "# Estimates%s: at most %.1f MiB of memory and %s of %.1f MiB%s; time about %s on %s CPU "
       "threads\n",
-      mebibytes(report, "/estimate/memory_bytes"), mebibytes(report, "/estimate/file_bytes"),
-      format_duration(report_real(report, "/estimate/seconds")).text,
+      is_sweep ? " for the whole sweep" : "", mebibytes(report, "/estimate/memory_bytes"),
+      is_sweep ? "files" : "a file", mebibytes(report, "/estimate/file_bytes"),
+      is_sweep ? " in all" : "", format_duration(report_real(report, "/estimate/seconds")).text,
       report_text(report, "/estimate/threads"));
+  if (is_sweep) {
+    printf("#   %s of the points were tried; the longest, %s, takes about %s\n",
+           report_text(report, "/sweep/points_tried"), report_text(report, "/sweep/longest/file"),
+           format_duration(report_real(report, "/sweep/longest/seconds")).text);
+  }
   for (size_t i = 0; i < report_length(report, "/notes"); i++)
     printf("# %s\n", json_object_get_string(report_item(report, "/notes", i)));
   for (size_t i = 0; i < report_length(report, "/warnings"); i++) {

@@ -12,7 +12,6 @@
 #include "host/run/sweep_folder.h"
 #include "host/simulation/points.h"
 #include "host/support/error.h"
-#include "host/support/limits.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
 
@@ -166,17 +165,12 @@ static lc_status watch(sweep *s, int count, lc_error *error) {
   return count > 0 ? LC_OK : LC_FAIL(error, LC_FAILED, "cannot start a thread");
 }
 
-// Many points are best run on a thread each. A few share the threads that their ensembles can use.
 // A GPU takes one point at a time.
 static int count_workers(const sweep *s, const lc_backend *backend, lc_point_needs needs) {
   int cards = 0;
   bool may_use_gpu = backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA;
   if (may_use_gpu && lc_gpu_count(&cards, NULL) == LC_OK) return 1;
-  double wanted = s->own >= 4 * (int64_t)backend->threads
-                      ? backend->threads
-                      : ceil(backend->threads / (double)needs.most_threads);
-  double each = needs.most_bytes * fmin((double)needs.most_threads, 16);
-  return (int)fmax(1, fmin(fmin(wanted, (double)s->own), lc_memory_limit() / 2 / each));
+  return lc_points_at_once(s->own, backend->threads, needs);
 }
 
 static lc_status conclude(const sweep *s, lc_error *error) {

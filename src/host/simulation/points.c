@@ -2,6 +2,7 @@
 
 #include "host/simulation/plan.h"
 #include "host/support/error.h"
+#include "host/support/limits.h"
 
 static lc_status check_point(const lc_config *point, const lc_backend *backend, lc_plan *plan,
                              lc_point_needs *needs, lc_error *error) {
@@ -36,4 +37,12 @@ lc_status lc_points_check(const lc_config *config, const lc_backend *backend, lc
     LC_TRY(lc_sweep_blame(config, index, status, error));
   }
   return LC_OK;
+}
+
+// Many points are best run on a thread each. A few share the threads that their ensembles can use.
+int lc_points_at_once(int64_t points, int threads, lc_point_needs needs) {
+  double wanted =
+      points >= 4 * (int64_t)threads ? threads : ceil(threads / (double)needs.most_threads);
+  double each = needs.most_bytes * fmin((double)needs.most_threads, 16);
+  return (int)fmax(1, fmin(fmin(wanted, (double)points), lc_memory_limit() / 2 / each));
 }

@@ -13,5 +13,7 @@ typedef struct {
 
 lc_status lc_points_check(const lc_config *config, const lc_backend *backend, lc_point_needs *needs,
                           lc_error *error);
+// How many of so many points share the CPU's threads.
+int lc_points_at_once(int64_t points, int threads, lc_point_needs needs);
 
 #endif
