@@ -85,3 +85,17 @@ def test_a_continued_packet_stays_one_though_no_site_is_empty(config):
     with latchaos.open(latchaos.run(config, "packet.h5", progress=False)) as data:
         assert data.final_q.values.all()
     assert regimes(config, overrides={"initial": "packet.h5::/final"}) == ("unknown",) * 2
+
+
+@pytest.mark.parametrize(
+    ("psi", "warnings"),
+    [
+        pytest.param(np.exp(-np.abs(X[30:71]) / 6), 1, id="tails at the walls"),
+        pytest.param(np.array([0.01, 1, 1, 1, 1, 1]), 0, id="a faint site at a wall"),
+    ],
+)
+def test_only_a_packet_is_warned_of_the_edge(psi, warnings, recwarn):
+    config = STEPS | {"model": {"beta": 0.1}, "lattice": {"size": len(psi)}}
+    state = {"epsilon": np.zeros(len(psi)), "q": psi, "p": psi}
+    latchaos.run(config, "own.h5", progress=False, initial=state)
+    assert sum("edge of the lattice" in str(one.message) for one in recwarn) == warnings

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/initial/draw.h"
+#include "host/initial/filling.h"
 #include "host/initial/phases.h"
 #include "host/initial/vectors.h"
 #include "host/support/error.h"
@@ -216,30 +217,19 @@ lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_e
   return status;
 }
 
-// The density summed over a layer, as a mean over the `depth` outermost layers of the lattice on
-// one side of an axis.
-static double density_near_end(const lc_fields *fields, int axis, int side, int depth) {
-  lc_window band = fields->window;
-  if (side == 0) band.hi[axis] = band.lo[axis] + depth;
-  if (side == 1) band.lo[axis] = band.hi[axis] - depth;
-  double sum = 0;
-  LC_FOR_EACH_SITE (site, band) sum += density_at(fields, site);
-  return sum / depth;
+static bool layer_is_empty(const lc_fields *fields, int axis, int layer) {
+  lc_window slice = fields->window;
+  slice.lo[axis] = layer;
+  slice.hi[axis] = layer + 1;
+  lc_position densest;
+  return find_peak(fields, slice, &densest) == 0;
 }
 
-// A state fills an axis if it reaches both ends, and not just with a faint tail: the outer tenth on
-// each side must hold a hundredth of what an even spread would give it.
+// A state that stops just short of a wall has still to reach it.
 static bool fills_axis(const lc_system *system, const lc_fields *fields, int axis) {
   int size = system->size[axis];
-  if (lc_window_extent(fields->window, axis) < size) return false;
-  double even = density_near_end(fields, axis, 0, size);
-  for (int side = 0; side < 2; side++) {
-    if (density_near_end(fields, axis, side, 1) == 0 ||
-        density_near_end(fields, axis, side, (size + 9) / 10) < even / 100) {
-      return false;
-    }
-  }
-  return true;
+  return lc_window_extent(fields->window, axis) == size && !layer_is_empty(fields, axis, 0) &&
+         !layer_is_empty(fields, axis, size - 1) && lc_state_fills_axis(fields, axis);
 }
 
 // Such a box holds the whole packet for a long time, and says nothing of what stays in place.

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "host/backends/backend.h"
+#include "host/initial/filling.h"
 #include "host/initial/phases.h"
 #include "host/simulation/auto.h"
 #include "host/simulation/drift.h"
@@ -228,11 +229,14 @@ static void warn_of_drift(lc_plan *plan) {
 static lc_status note_growing_vectors(lc_plan *plan, lc_error *error) {
   const lc_system *system = &plan->problem.system;
   if (system->vectors <= 1 || !system->grow) return LC_OK;
+  lc_recipe recipe = lc_plan_recipe(plan);
+  bool filled = false;
+  LC_TRY(lc_recipe_is_filled(&recipe, &filled, error));
+  if (filled) return LC_OK;
   lc_lines_add(&plan->notes,
                "the vectors live on the growing window, so exponents that are not yet above "
                "about 1/t depend on lattice.threshold; lattice.grow: false gives those of the "
                "whole lattice");
-  lc_recipe recipe = lc_plan_recipe(plan);
   return lc_note_crowded_vectors(&recipe, &plan->notes, error);
 }
 
