@@ -28,7 +28,7 @@ def run(config, count, name="run.h5", seed=1, **options):
 
 
 def analysis_with_copies(source):
-    with pytest.warns(RuntimeWarning, match="copies of"):
+    with pytest.warns(RuntimeWarning, match="are copies of"):
         return latchaos.analyze(source)
 
 
@@ -88,7 +88,7 @@ def test_packets_on_a_clean_lattice_that_differ_by_a_phase_are_copies(changes):
 )
 def test_different_orbits_all_count(changes):
     found = latchaos.analyze(run(CLEAN, 8, overrides=changes))
-    assert (found["realizations"]["used"], found["warnings"]) == (8, [])
+    assert (found["realizations"]["used"], found["realizations"]["copies"]) == (8, 0)
 
 
 def test_a_spectrum_takes_its_error_along_the_one_orbit():
@@ -98,3 +98,17 @@ def test_a_spectrum_takes_its_error_along_the_one_orbit():
     found = analysis_with_copies(run(CHAIN, 8, initial=state, overrides=changes))
     errors = [one["values"]["lyapunov"][0]["error"] for one in (found, alone)]
     assert errors[0] == pytest.approx(errors[1], rel=0.05)
+
+
+def test_copies_are_foreseen_before_the_run():
+    def foreseen(config, count, **changes):
+        found = latchaos.check(config | {"ensemble": {"realizations": count}}, overrides=changes)
+        return any("start as copies" in text for text in found["warnings"])
+
+    np.savez("one.npz", **{name: rows[0] for name, rows in states(0).items()})
+    np.savez("two.npz", **states(0, 1))
+    assert foreseen(CHAIN, 2, initial="one.npz")
+    assert foreseen(CLEAN, 2)
+    assert not foreseen(CHAIN, 1, initial="one.npz")
+    assert not foreseen(CHAIN, 2, initial="two.npz")
+    assert not foreseen(CLEAN | {"packet": {"width": 2}}, 2)

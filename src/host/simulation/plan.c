@@ -226,6 +226,27 @@ static void warn_of_drift(lc_plan *plan) {
                plan->endless ? "in a million steps" : "by time.end");
 }
 
+// A program may give the realizations of a simulation different states later.
+static void warn_of_copies(lc_plan *plan) {
+  const lc_settings *s = &plan->settings;
+  if (plan->endless || s->realizations < 2) return;
+  const lc_recipe recipe = lc_plan_recipe(plan);
+  const char *cause = NULL;
+  if (s->initial) {
+    if (plan->source.realizations == 1) cause = "initial has one state for them all";
+  } else if (s->disorder == 0 && lc_models[s->model].is_complex &&
+             (lc_window_sites(lc_packet_box(&recipe)) == 1 || s->phases == LC_PHASES_UNIFORM ||
+              s->phases == LC_PHASES_PER_SITE)) {
+    cause = "with no disorder, these packets differ only by a common phase";
+  }
+  if (cause) {
+    lc_lines_add(&plan->warnings,
+                 "the realizations start as copies of one orbit, since %s; only their deviation "
+                 "vectors differ",
+                 cause);
+  }
+}
+
 static lc_status note_growing_vectors(lc_plan *plan, lc_error *error) {
   const lc_system *system = &plan->problem.system;
   if (system->vectors <= 1 || !system->grow) return LC_OK;
@@ -254,6 +275,7 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   plan->problem.tolerance = plan->settings.tolerance;
   LC_TRY(make_schedule(config, plan, error));
   warn_of_drift(plan);
+  warn_of_copies(plan);
   return LC_OK;
 }
 
