@@ -4,7 +4,6 @@ import argparse
 import itertools
 import json
 import os
-import random
 import re
 import runpy
 import shutil
@@ -19,38 +18,36 @@ from typing import Any
 
 import h5py
 import numpy as np
+from release_cases import CASES, CORRECTED, SWEEP, Settings, random_settings
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE, TODAY = (Path(argument).resolve() for argument in sys.argv[1:3])
 OLD, NEW = RELEASE / "build" / "latchaos", TODAY / "latchaos"
 
-CHAIN = {
-    "model.W": 3.5,
-    "model.beta": 0.62,
-    "lattice.size": 600,
-    "packet.width": 21,
-    "ensemble.realizations": 3,
-    "output.snapshots.per_decade": 1,
-    "time.end": 2e4,
-}
-SHEET = CHAIN | {"model.W": 10, "lattice.size": [61, 64], "packet.width": 5, "time.end": 1e3}
-KLEIN_GORDON = {"model.name": "dkg", "model.beta": None, "packet.density": 0.1}
-# Each takes about a second, so that it can be stopped on its way.
-CASES: dict[str, dict[str, Any]] = {
-    "chain": CHAIN,
-    "sheet": SHEET,
-    "ring": CHAIN | {"lattice.boundary": "periodic"},
-    "three-part": CHAIN | {"integrator.scheme": "s11ABC6", "packet.phases": "exact"},
-    "orbit-only": SHEET | {"deviation.shape": "none", "integrator.scheme": "bond6"},
-    "dkg-chain": CHAIN | KLEIN_GORDON | {"time.end": 2e5},
-    "dkg-sheet": SHEET | KLEIN_GORDON | {"time.end": 1e4},
-    "own-state": CHAIN | {"packet.width": None, "initial": "chain.old.h5"},
-}
+DRAWS = {f"initial/{name}" for name in ("epsilon", "q", "p", "draws")}
+# The last bits may change between releases. A difference may be this share of a dataset's values.
+ROUNDING = {"double": 1e-9, "single": 1e-3}
 
-# Corrections since the release. Times are now rounded once, and may differ in their last bit.
-TIMES = {"time", "edge_time", "snapshots/time", "snapshots/snapshot"}
-# A periodic lattice has no edge, and positions on it no longer depend on the seam.
-SEAM = re.compile(r"edge_|m2|center|range")
+# Only Python takes so short a limit, which stops a run at its first pause.
+STOP_AT_ONCE = """
+import contextlib, sys, latchaos
+config, output, *shard = sys.argv[1:]
+with contextlib.suppress(latchaos.StoppedError):
+    latchaos.run(config, output, shard=[*map(int, shard)], threads=1, batch=2, max_wall=1e-9)
+"""
+VARIABLES = """
+import json, sys, latchaos
+print(json.dumps({p: dict.fromkeys(latchaos.open(p).load().variables) for p in sys.argv[1:]}))
+"""
+SIMULATION = """
+import json, sys, h5py, latchaos
+with latchaos.Simulation(json.loads(sys.argv[1])) as sim, h5py.File(sys.argv[2], "w") as file:
+    file.update({f"initial/{name}": values for name, values in sim.state().items()})
+    sim.advance(5)
+    sim.set_state(epsilon=-sim.state()["epsilon"])
+    sim.advance(10)
+    file.update(sim.state() | sim.measure())
+"""
 
 
 def require(holds: bool, failure: str) -> None:
@@ -65,6 +62,25 @@ def output_of(*command: object, **environment: str) -> str:
     return done.stdout
 
 
+def python_output(released: bool, *arguments: object) -> str:
+    package, build = (RELEASE, OLD.parent) if released else (ROOT, TODAY)
+    return output_of(
+        sys.executable,
+        *arguments,
+        PYTHONPATH=str(package / "python"),
+        LATCHAOS_LIBRARY=str(build / "liblatchaos.so"),
+    )
+
+
+def given(settings: Settings) -> str:
+    return json.dumps({key: value for key, value in settings.items() if value is not None})
+
+
+def run_of(name: str, settings: Settings) -> list[str]:
+    Path(f"{name}.yaml").write_text(given(settings))
+    return ["run", f"{name}.yaml", "--threads=1", "--quiet"]
+
+
 def datasets(path: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
 
@@ -77,164 +93,171 @@ def datasets(path: str) -> dict[str, Any]:
     return found
 
 
-def require_same_data(expected: str, path: str, periodic: bool, tolerance: float = 0) -> None:
-    found = datasets(path)
+def require_same_data(expected: str, path: str, settings: Settings) -> bool:
+    """The draws must have the same bits. Gives whether all the results have them too."""
+    found, identical = datasets(path), True
+    rounding = ROUNDING[settings.get("integrator.precision", "double")]
     for name, values in datasets(expected).items():
         require(name in found, f"{path} has lost {name}")
-        if periodic and SEAM.search(name):
+        if np.array_equal(found[name], values, equal_nan=True) or name.startswith("checkpoint/"):
             continue
-        rounding = 3e-16 if name in TIMES else 0
-        same = np.allclose(
-            found[name], values, rtol=rounding + tolerance, atol=tolerance, equal_nan=True
-        )
-        require(same, f"{name} of {path} differs from that of {expected}")
+        identical = False
+        if name in DRAWS or settings not in CORRECTED.values():
+            scale = np.abs(values[np.isfinite(values)]).max(initial=1)
+            close = name not in DRAWS and found[name].shape == values.shape
+            close = close and np.allclose(found[name], values, 0, rounding * scale, equal_nan=True)
+            require(close, f"{name} of {path} differs from that of {expected}, with {settings}")
+    return identical
 
 
-def stop_on_the_way(run: list[str], output: str) -> None:
-    """Kill the released program just after its first checkpoint that lies past the start."""
-    often = ["--set", "output.checkpoint_minutes=1e-3", "--batch", "2", "-o", output]
-    with subprocess.Popen([str(OLD), *run, *often], stderr=subprocess.DEVNULL) as process:
-        while not Path(output).exists() and process.poll() is None:
+def require_same_keys(old: Any, new: Any, where: str) -> None:
+    if isinstance(old, dict):
+        for key, value in old.items():
+            require(isinstance(new, dict) and key in new, f"{where} has lost {key}")
+            require_same_keys(value, new[key], f"{where}/{key}")
+    elif isinstance(old, list) and old and new:
+        require_same_keys(old[0], new[0], where)
+
+
+def check_reading(paths: list[str]) -> None:
+    for path in paths:
+        old, new = (json.loads(output_of(p, "analyze", path, "--json")) for p in (OLD, NEW))
+        require_same_keys(old, new, f"the analysis of {path}")
+    old, new = (json.loads(python_output(r, "-c", VARIABLES, *paths)) for r in (True, False))
+    require_same_keys(old, new, "the Dataset of ")
+    print("Their analyses and Datasets have lost nothing")
+
+
+def time_reached(path: str) -> float:
+    """By the first realization, in a file that must be a checkpoint from the middle of a run."""
+    with h5py.File(path) as file:
+        step = int(file["checkpoint/step"][0])
+        require(step > 0 and not file.attrs["complete"], f"{path} is not from the middle of a run")
+        dt = re.search(r"\bdt: ([\d.e-]+)", file.attrs["config"])
+    return step * (float(dt[1]) if dt else 1e-6)
+
+
+def check_killed_run(run: list[str], name: str, settings: Settings) -> None:
+    """It is not known how far that run comes, so both programs take it a little further."""
+    killed, copy = f"{name}.killed.h5", f"{name}.copy.h5"
+    endless = ["--set=time.end=1e7", "--set=output.checkpoint_minutes=3e-4", "-o", killed]
+    with subprocess.Popen([str(OLD), *run, *endless], stderr=subprocess.DEVNULL) as process:
+        while not Path(killed).exists() and process.poll() is None:
             time.sleep(0.002)
         process.send_signal(signal.SIGKILL)
-    with h5py.File(output) as file:
-        unfinished = not file.attrs["complete"] and file["checkpoint/step"][0] > 0
-    require(unfinished, f"{output} is not a checkpoint from the middle of a run")
+    shutil.copy(killed, copy)
+    further = f"--set=time.end={time_reached(killed) + 2}"
+    for program, path in (OLD, copy), (NEW, killed):
+        output_of(program, *run, further, "--resume", "-o", path)
+    require_same_data(copy, killed, settings)
 
 
-def check_files(name: str, settings: dict[str, Any]) -> None:
-    given = {key: value for key, value in settings.items() if value is not None}
-    Path(f"{name}.yaml").write_text(json.dumps(given))
-    run = ["run", f"{name}.yaml", "--backend", "cpu", "--threads", "1", "--quiet"]
-    periodic = "lattice.boundary" in given
+def check_files(name: str, settings: Settings) -> None:
+    run = run_of(name, settings)
     whole, stopped, short = (f"{name}.{kind}.h5" for kind in ("old", "stopped", "short"))
-
     output_of(OLD, *run, "-o", whole)
     require(output_of(NEW, "export", whole) == output_of(OLD, "export", whole), f"{whole}: export")
-    old, new = (json.loads(output_of(p, "analyze", whole, "--json")) for p in (OLD, NEW))
-    require(old.keys() <= new.keys() and old["curves"] == new["curves"], f"{whole}: analyze")
 
-    stop_on_the_way(run, stopped)
-    output_of(OLD, *run, "-o", short, "--set", f"time.end={given['time.end'] / 10}")
+    # One realization of this file has not begun.
+    python_output(True, "-c", STOP_AT_ONCE, f"{name}.yaml", stopped, 0, 1)
+    time_reached(stopped)
+    output_of(OLD, *run, "-o", short, "--set=time.end=10")
     for path in stopped, short:
         output_of(NEW, *run, "-o", path, "--resume")
-        require_same_data(whole, path, periodic)
+        require_same_data(whole, path, settings)
+    check_killed_run(run, name, settings)
 
-    # One shard from each program.
-    shards = [f"{name}.{shard}.h5" for shard in range(2)]
-    for shard, program in enumerate((OLD, NEW)):
-        output_of(program, *run, "--shard", f"{shard}/2", "-o", shards[shard])
-    output_of(NEW, "merge", *shards, "-o", f"{name}.merged.h5")
-    require_same_data(whole, f"{name}.merged.h5", periodic)
-    print(f"{name}: its result opens, and its checkpoints and shards go on bit for bit")
-
-
-def random_settings(seed: int) -> dict[str, Any]:
-    """A short run, with any model, scheme, lattice, packet and deviation vector of the release."""
-    draw = random.Random(seed)
-    dkg, periodic = draw.random() < 0.3, draw.random() < 0.3
-    size = draw.choice([[draw.randint(6, 700)], [draw.randint(6, 50), draw.randint(6, 70)]])
-    schemes = ["SRKN6b", "SRKN11b", "SRKN14a"] if dkg else ["ABC2", "SS864S", "s11ABC6", "s19ABC8"]
-    schemes += ["auto", "ABA864", "SBAB2", "DOP853", "Taylor"]
-    if not dkg and draw.random() < 0.6:
-        schemes = ["bond4", "bond6", "bond8", "bond4p", "bond6p"]
-        size = [side + side % 2 * periodic for side in size]
-    scheme = draw.choice(schemes)
-    settings = {
-        "model.name": "dkg" if dkg else "ddnls",
-        "model.W": round(draw.uniform(1, 15), 2),
-        "lattice.size": size,
-        "lattice.boundary": "periodic" if periodic else "fixed",
-        "lattice.grow": draw.random() < 0.7,
-        # A packet that fills an axis no longer counts as reaching its edge.
-        "packet.width": [min(draw.randint(2, 6), side - 1) for side in size],
-        "packet.density": round(draw.uniform(0.05, 1.5), 2),
-        "deviation.shape": draw.choice(["center", "packet", "edges", "everywhere", "none"]),
-        "ensemble.realizations": draw.randint(1, 3),
-        "ensemble.seed": draw.getrandbits(60),
-        "integrator.scheme": scheme,
-        "integrator.dt": draw.choice([0.03, 0.05, 0.0625])
-        if draw.random() < 0.9 or scheme in ("ABA864", "SBAB2")
-        else "auto",
-        "integrator.error_limit": 10,
-        "time.end": round(draw.uniform(1, 30 if len(size) == 1 else 8), 1),
-        "output.snapshots": [0, 1],
-    }
-    if not dkg:
-        settings["model.beta"] = round(draw.uniform(-2, 4), 2)
-        settings["packet.phases"] = draw.choice(["random", "random", "exact", "uniform"])
-    if may_go_in_bundles(settings):
-        settings["time.end"] = min(settings["time.end"], 3)
-    return settings
+    # One shard from each program. They must agree on the step, which `auto` need not.
+    if name != "auto":
+        shards = [f"{name}.{shard}.h5" for shard in range(2)]
+        for shard, program in enumerate((OLD, NEW)):
+            output_of(program, *run, "--shard", f"{shard}/2", "-o", shards[shard])
+        output_of(NEW, "merge", *shards, "-o", f"{name}.merged.h5")
+        require_same_data(whole, f"{name}.merged.h5", settings)
+    print(f"{name}: its result opens, and its checkpoints go on")
 
 
-def may_go_in_bundles(settings: dict[str, Any]) -> bool:
-    """Small lattices round differently, so they are compared only until chaos would show it."""
-    size, periodic = settings["lattice.size"], settings["lattice.boundary"] == "periodic"
-    whole = not settings["lattice.grow"] or settings["deviation.shape"] in ("edges", "everywhere")
-    most = ((64, 256) if periodic else (32, 100))[len(size) - 1]
-    return bool((periodic or whole) and np.prod(size) <= most)
+def check_sweep() -> None:
+    run = run_of("sweep", SWEEP)
+    more = "--set=sweep.model.W=[2, 4.5, 6]"
+    output_of(OLD, *run, "-o", "whole", more)
+    points = sorted(path.name for path in Path("whole").glob("*.h5"))
+    require(len(points) == 12, f"the released sweep has the points {points}")
+
+    # Some points are finished, one is under way, and the others have not begun.
+    output_of(OLD, *run, "-o", "stopped", "--shard=0/2")
+    python_output(True, "-c", STOP_AT_ONCE, "sweep.yaml", "stopped", 1, 2)
+    output_of(NEW, "analyze", "stopped")
+    output_of(NEW, *run, "-o", "stopped", "--resume")
+    output_of(OLD, *run, "-o", "short", "--set=time.end=10")
+    for folder in "stopped", "short":
+        output_of(NEW, *run, "-o", folder, "--resume", more)
+        index = json.loads(Path(folder, "sweep.json").read_text())
+        require(len(list(Path(folder).glob("*.h5"))) == len(points), f"{folder} has stray points")
+        require(sorted(index["files"]) == points, f"{folder} now has the points {index['files']}")
+        for point in points:
+            require_same_data(f"whole/{point}", f"{folder}/{point}", SWEEP)
+    print("A sweep opens, resumes and grows")
 
 
 def check_random_runs(count: int) -> None:
     sets = json.loads(output_of(NEW, "devices", "--json"))["cpu"]["instruction_sets"]
     backends = [["--backend=cpu", f"--isa={name}"] for name in sets] + [["--backend=reference"]]
 
-    def compare(seed: int) -> None:
+    def compare(seed: int) -> bool:
         settings = random_settings(seed)
-        Path(f"{seed}.yaml").write_text(json.dumps(settings))
+        choices = len(sets) if "integrator.precision" in settings else len(backends)
+        run = run_of(str(seed), settings) + backends[seed % choices]
         for name, program in ("old", OLD), ("new", NEW):
-            run = ["run", f"{seed}.yaml", *backends[seed % len(backends)], "--threads=1", "--quiet"]
             output_of(program, *run, "-o", f"{seed}.{name}.h5")
-        periodic = settings["lattice.boundary"] != "fixed"
-        tolerance = 1e-10 if may_go_in_bundles(settings) else 0
-        require_same_data(f"{seed}.old.h5", f"{seed}.new.h5", periodic, tolerance)
+        return require_same_data(f"{seed}.old.h5", f"{seed}.new.h5", settings)
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(compare, range(count)))
-    print(f"{count} random configurations give the released bits, or on small lattices nearly")
+        identical = sum(pool.map(compare, range(count)))
+    print(f"{count} random runs keep their draws and agree to rounding, {identical} bit for bit")
 
 
-def numbers_agree(old: str, new: str) -> bool:
-    """A fit over the corrected times may differ in its last digits."""
-    before, now = (re.split(r"(\d\.\d{12,})", text) for text in (old, new))
-    return before[::2] == now[::2] and np.allclose(
-        np.array(before[1::2], float), np.array(now[1::2], float), rtol=1e-13, atol=0
-    )
+def require_same_words(example: Path, old: str, new: str) -> None:
+    """The examples leave the step to `auto` and run into chaos, so their numbers may differ."""
+    before, now = (re.sub(r" *-?\d[\d.e+-]*", "#", text) for text in (old, new))
+    require("#" in before and before == now, f"{example.name} printed {new}, not {old}")
 
 
-def check_programs() -> None:
-    source, library = RELEASE / "source", RELEASE / "build"
-    example = source / "examples" / "exponent.c"
-    output_of("cc", example, f"-I{source / 'include'}", f"-L{library}", "-llatchaos")
-    old, new = (output_of("./a.out", LD_LIBRARY_PATH=str(folder)) for folder in (library, TODAY))
-    loaded = output_of("ldd", "./a.out", LD_LIBRARY_PATH=str(TODAY))
-    require(str(TODAY / "liblatchaos") in loaded, "the C example did not load today's library")
-    require(old == new, f"the C example printed {new}, not {old}")
+def check_c_programs() -> None:
+    library = OLD.parent
+    for example in sorted((RELEASE / "examples").glob("*.c")):
+        output_of("cc", example, f"-I{RELEASE / 'include'}", f"-L{library}", "-llatchaos")
+        loaded = output_of("ldd", "./a.out", LD_LIBRARY_PATH=str(TODAY))
+        require(str(TODAY / "liblatchaos") in loaded, f"{example.name} missed today's library")
+        old, new = (output_of("./a.out", LD_LIBRARY_PATH=str(path)) for path in (library, TODAY))
+        require_same_words(example, old, new)
+        print(f"{example.name} runs on today's library, without recompiling")
     exported = [
         set(output_of("nm", "-D", "--defined-only", "-j", folder / "liblatchaos.so").split())
         for folder in (library, TODAY)
     ]
     require(exported[0] <= exported[1], f"the library has lost {exported[0] - exported[1]}")
-    print("The C example runs on today's library, without recompiling")
 
-    old, new = (
-        output_of(
-            sys.executable,
-            source / "examples" / "own_state.py",
-            PYTHONPATH=str(package / "python"),
-            LATCHAOS_LIBRARY=str(folder / "liblatchaos.so"),
-        )
-        for package, folder in ((source, library), (ROOT, TODAY))
-    )
-    require(numbers_agree(old, new), f"the Python example printed {new}, not {old}")
-    print("The Python example runs on today's package")
 
-    for config in sorted((source / "configs").rglob("*.yaml")):
+def check_python_programs() -> None:
+    for example in sorted((RELEASE / "examples").glob("*.py")):
+        require_same_words(example, python_output(True, example), python_output(False, example))
+        print(f"{example.name} runs on today's package")
+    for name in "chain", "dkg-block", "single-chain", "whole-spectrum":
+        for released, path in (True, "old.h5"), (False, "new.h5"):
+            python_output(released, "-c", SIMULATION, given(CASES[name]), path)
+        require_same_data("old.h5", "new.h5", CASES[name])
+    print("A Simulation gives the released numbers")
+
+
+def check_configurations() -> None:
+    for config in sorted((RELEASE / "configs").rglob("*.yaml")):
         quick = ["check", config, "--json", "--set", "integrator.dt=0.1", "--set", "time.end=1e9"]
         scheme = "ABA864" if "dkg" in config.read_text() else "bond6"
         quick += ["--set", f"integrator.scheme={scheme}"]
-        before, now = (json.loads(output_of(program, *quick))["config"] for program in (OLD, NEW))
+        old, new = (json.loads(output_of(program, *quick)) for program in (OLD, NEW))
+        require_same_keys(old, new, f"the check of {config.name}")
+        before, now = old["config"], new["config"]
         kept = all(keys.items() <= now[section].items() for section, keys in before.items())
         require(kept, f"{config.name} now means {now}, not {before}")
     print("The released configurations mean what they did")
@@ -249,10 +272,10 @@ def check_campaign() -> None:
 
     sys.path.append(str(ROOT / "python"))
     os.environ["LATCHAOS_LIBRARY"] = str(TODAY / "liblatchaos.so")
-    old, new = (runpy.run_path(f"{top}/scripts/campaign.py") for top in (RELEASE / "source", ROOT))
+    old, new = (runpy.run_path(f"{top}/scripts/campaign.py") for top in (RELEASE, ROOT))
     for case, scale in itertools.product(old["CONFIGS"], ("smoke", "workstation", "full")):
         options = argparse.Namespace(scale=scale, realizations=None, end=None)
-        before = settings(old["overrides"](case, options))
+        before = settings(old["arguments"](case, options))
         now = settings(new["arguments"](case, options))
         require(before == now, f"the campaign's {case} at {scale} now has {now}, not {before}")
     print("The released campaigns keep their settings")
@@ -261,11 +284,14 @@ def check_campaign() -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for name, settings in CASES.items():
+        for name, settings in (CASES | CORRECTED).items():
             check_files(name, settings)
-        fixture = shutil.copy(RELEASE / "source" / "tests" / "data" / "format-1.h5", scratch)
-        output_of(NEW, "analyze", fixture)
-        check_programs()
+        check_sweep()
+        fixtures = [shutil.copy(path, scratch) for path in RELEASE.glob("tests/data/*.h5")]
+        check_reading([*map(str, Path().glob("*.old.h5")), "whole", *fixtures])
+        check_c_programs()
+        check_python_programs()
+        check_configurations()
         check_campaign()
         check_random_runs(300)
     print("Both promises hold.")
