@@ -121,7 +121,7 @@ TEST(SeveralVectors, AreReplayedAsOnTheReference) {
         ASSERT_EQ(lc_host_batch_create(&trial.problem, lc_engine_at(index), 2, 1, &created, &error),
                   LC_OK);
         Batch batch(created, lc_batch_destroy);
-        EXPECT_STREQ(batch->backend, "cpu");
+        EXPECT_STREQ(batch->backend.name, "cpu");
         EXPECT_EQ(lc_trial_run(&trial, created, &error), LC_OK) << sites << ": " << error.message;
       }
     }

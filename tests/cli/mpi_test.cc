@@ -39,6 +39,14 @@ TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
   EXPECT_EQ(Shell(On(2) + "latchaos run small.yaml --set model.W=-1").status, 2);
 }
 
+TEST_F(Mpi, EveryRankKeepsTheBackEndOfAResumedFile) {
+  const std::string run = "latchaos-emulated run small.yaml --set ensemble.realizations=2 ";
+  const std::string chosen = run + "--backend cpu --isa portable ";
+  Succeed(chosen + "-o alone.h5 && " + chosen + "--set time.end=7");
+  Succeed(On(2) + run + "--resume");
+  EXPECT_TRUE(SameData(Result(Path("small.h5")), Result(Path("alone.h5"))));
+}
+
 TEST_F(Mpi, RanksShareThePointsOfASweep) {
   const std::string run = "latchaos run small.yaml --backend cpu --set sweep.model.W=[2,3,4] -o ";
   Succeed(run + "alone && " + On(2) + run + "shared");

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 #include "host/backends/gpu_choice.h"
@@ -31,12 +32,16 @@ static lc_status find_kind(const char *name, lc_backend_kind *kind, lc_error *er
                  "--backend: found '%.40s'; allowed are auto, cpu, cuda and reference", name);
 }
 
+static const char *named_isa(const lc_run_options *options) {
+  const char *name = options->isa ? options->isa : getenv("LATCHAOS_ISA");
+  return name && *name && strcasecmp(name, "auto") != 0 ? name : NULL;
+}
+
 lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, lc_error *error) {
   *backend = (lc_backend){
       .options = options, .threads = options->threads, .device_named = options->device_count > 0};
   LC_TRY(find_kind(options->backend, &backend->kind, error));
-  LC_TRY(lc_engine_find(options->isa ? options->isa : getenv("LATCHAOS_ISA"), &backend->engine,
-                        error));
+  LC_TRY(lc_engine_find(named_isa(options), &backend->engine, error));
   if (backend->kind == LC_BACKEND_REFERENCE) backend->engine = &lc_engine_reference;
   if (options->threads < 0 || options->threads > MOST_THREADS) {
     return LC_FAIL(error, LC_BAD_INPUT, "--threads: found %d; allowed are 1 to %d",
@@ -49,6 +54,23 @@ lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, 
   }
   if (backend->threads == 0) backend->threads = lc_limits_find().cores;
   return LC_OK;
+}
+
+static bool stays_on(const lc_backend *backend, const char *name) {
+  return backend->kind == LC_BACKEND_AUTO && !backend->device_named &&
+         strcmp(backend->earlier.name, name) == 0;
+}
+
+void lc_backend_keep(lc_backend *backend, const lc_backend_id *earlier) {
+  backend->earlier = *earlier;
+  if (backend->kind == LC_BACKEND_REFERENCE) return;
+  const lc_engine *same = NULL;
+  if (stays_on(backend, "reference")) {
+    backend->engine = &lc_engine_reference;
+  } else if (!named_isa(backend->options) &&
+             lc_engine_find(earlier->instruction_set, &same, NULL) == LC_OK) {
+    backend->engine = same;
+  }
 }
 
 // The orbit must round as it would with one vector, so a lattice that goes in bundles has a lane
@@ -104,10 +126,14 @@ static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, 
   const lc_run_options *options = backend->options;
   if (problem->system.adaptive)
     return LC_FAIL(why, LC_FAILED, "the adaptive solvers run on the CPU only");
+  if (stays_on(backend, "cpu") || stays_on(backend, "reference"))
+    return LC_FAIL(why, LC_FAILED, "the file was computed without one; --backend cuda moves it");
   lc_gpu_choice choice = {true, "a GPU was asked for"};
   lc_gpu_info card;
   LC_TRY(lc_gpu_describe(lc_gpu_chosen(options, 0), &card, why));
-  if (backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card.too_old) {
+  if (stays_on(backend, "cuda")) {
+    choice = (lc_gpu_choice){true, "the file was computed on a GPU"};
+  } else if (backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card.too_old) {
     int copies = 0;
     lc_problem of_copy = lc_problem_of_copy(problem, 1, &copies);
     choice = lc_gpu_choose(&card, backend->engine->name, backend->threads, &of_copy,
@@ -145,7 +171,7 @@ lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, 
     int slots = lc_backend_host_slots(backend, problem, wanted);
     LC_TRY(lc_backend_open_host(problem, backend->engine, slots, backend->threads, batch, error));
   }
-  lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend, (*batch)->hardware, link,
-            *link ? why.message : "");
+  lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend.name, (*batch)->hardware,
+            link, *link ? why.message : "");
   return LC_OK;
 }

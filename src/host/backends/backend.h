@@ -22,10 +22,10 @@ typedef struct {
   bool wants_all_resident;
   double spare_bytes;
   // `auto` takes a GPU that the user has named. Else it judges by this many realizations, or if
-  // that is 0, by those that are wanted. A run gives its whole number, so a resume gets the same
-  // answer.
+  // that is 0, by those that are wanted.
   bool device_named;
   int64_t realizations;
+  lc_backend_id earlier;  // of the file that is resumed
 } lc_backend;
 
 #ifdef __cplusplus
@@ -33,6 +33,8 @@ extern "C" {
 #endif
 
 lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, lc_error *error);
+// Where the options leave the choice open, a resumed run stays with what has computed its file.
+void lc_backend_keep(lc_backend *backend, const lc_backend_id *earlier);
 // A batch through which `wanted` realizations go in waves. Says which back end it took.
 lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
                           lc_batch **batch, lc_error *error);

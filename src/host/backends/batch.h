@@ -3,6 +3,7 @@
 #ifndef LC_BATCH_H
 #define LC_BATCH_H
 
+#include "host/backends/backend_id.h"
 #include "kernels/model/fields.h"
 #include "kernels/model/observables.h"
 #include "kernels/model/random.h"
@@ -45,7 +46,7 @@ typedef struct {
 struct lc_batch {
   const lc_batch_ops *ops;
   int slots;
-  const char *backend;  // "cpu", "cuda" or "reference"
+  lc_backend_id backend;
   char hardware[256];
   bool asked_to_stop;  // by a signal to another process that holds a part of it
 };

@@ -107,15 +107,28 @@ static lc_status settle(lc_runner *run, const lc_config *config, const lc_backen
   return LC_OK;
 }
 
-static lc_status prepare(lc_runner *run, const lc_backend *chosen, const lc_result *earlier) {
-  // The same for every shard, so that all get the same back end.
+static lc_status open_batch(lc_runner *run, const lc_backend *chosen, const lc_result *earlier) {
+  lc_backend_id before = {"", ""};
+  if (earlier && run->steps_done > 0)
+    LC_TRY(lc_backend_record_read(&earlier->file, &before, run->error));
+  // The same for every shard, so that all with the same threads get the same back end.
   int shards = run->options->shards ? run->options->shards : 1;
   lc_backend backend = *chosen;
   backend.realizations = ((int64_t)run->plan.settings.realizations + shards - 1) / shards;
+  lc_backend_keep(&backend, &before);
   int64_t wanted = run->layout.members - run->members_done;
   const lc_problem *problem = &run->plan.problem;
   LC_TRY(run->options->mpi ? lc_ranks_open(&backend, problem, wanted, &run->batch, run->error)
                            : lc_backend_open(&backend, problem, wanted, &run->batch, run->error));
+  lc_lines *warnings = &run->setup.warnings;
+  int known = warnings->count;
+  lc_warn_of_backends(&problem->system, &before, &run->batch->backend, warnings);
+  if (warnings->count > known) lc_notify(run->options, true, "%s", warnings->line[known]);
+  return LC_OK;
+}
+
+static lc_status prepare(lc_runner *run, const lc_backend *chosen, const lc_result *earlier) {
+  LC_TRY(open_batch(run, chosen, earlier));
   lc_provenance provenance = {run->batch->backend, run->batch->hardware, run->plan.source.checksum,
                               &run->setup};
   LC_TRY(lc_output_create(&run->output, &run->layout, &provenance, run->error));

@@ -12,7 +12,7 @@ typedef struct {
   lc_result *first;
   int *shard_of;
   bool complete;
-  char *backend;
+  lc_backend_id backend;
   lc_setup setup;
 } merger;
 
@@ -56,16 +56,15 @@ static lc_status check_none_missing(const merger *m, lc_error *error) {
 }
 
 static lc_status note_backend(merger *m, const lc_result *part, lc_error *error) {
-  lc_h5 h5 = lc_h5_begin(part->path, false);
-  char *backend = lc_h5_text(&h5, part->file.id, "backend");
-  if (m->backend && backend && strcmp(backend, m->backend) != 0) {
-    free(backend);
-    backend = strdup("mixed");
-  }
-  free(m->backend);
-  m->backend = backend;
-  lc_h5_ok(&h5, backend ? 0 : -1);
-  return lc_h5_end(&h5, error);
+  if (part->file.layout.members == 0) return LC_OK;
+  lc_backend_id own;
+  LC_TRY(lc_backend_record_read(&part->file, &own, error));
+  lc_backend_id before = m->backend;
+  lc_backend_id_join(&m->backend, &own);
+  // The first difference says enough.
+  if (!lc_backend_id_is_mixed(&before))
+    lc_warn_of_backends(&part->file.layout.system, &before, &own, &m->setup.warnings);
+  return LC_OK;
 }
 
 static lc_status check_parts(merger *m, lc_error *error) {
@@ -109,6 +108,5 @@ lc_status lc_merge(const char *const *parts, int count, const char *path, bool f
   lc_output_close(&output);
   lc_result_close(m.first);
   free(m.shard_of);
-  free(m.backend);
   return status;
 }

@@ -110,7 +110,7 @@ lc_status lc_output_create(lc_output *output, const lc_layout *layout,
   lc_h5_set_text(&h5, file, "format", "latchaos");
   lc_h5_set_whole(&h5, file, "format_version", LC_FORMAT_VERSION);
   lc_h5_set_text(&h5, file, "config", yaml);
-  lc_h5_set_text(&h5, file, "backend", provenance->backend);
+  lc_backend_record_write(&h5, file, &provenance->backend);
   lc_h5_set_text(&h5, file, "hardware", provenance->hardware);
   lc_h5_set_whole(&h5, file, "shard", layout->shard);
   lc_h5_set_whole(&h5, file, "shards", layout->shards);

@@ -3,6 +3,7 @@
 #ifndef LC_OUTPUT_H
 #define LC_OUTPUT_H
 
+#include "host/storage/backend_record.h"
 #include "host/storage/doubts.h"
 #include "host/storage/lock.h"
 
@@ -15,7 +16,8 @@ typedef struct {
 
 // Where the data came from, for the file's attributes.
 typedef struct {
-  const char *backend, *hardware;
+  lc_backend_id backend;
+  const char *hardware;
   uint32_t initial_checksum;
   const lc_setup *setup;
 } lc_provenance;

@@ -37,7 +37,7 @@ static lc_status find_share(const bench *b, const entry *e, lc_batch *batch,
                             const lc_timing *timing, double *share) {
   const lc_run_options *options = b->options;
   *share = NAN;
-  if (strcmp(batch->backend, "cuda") != 0) return LC_OK;
+  if (strcmp(batch->backend.name, "cuda") != 0) return LC_OK;
   double peak = 0;
   for (int i = 0; i == 0 || i < options->device_count; i++) {
     lc_gpu_info card;
@@ -62,7 +62,7 @@ static lc_status add_row(const bench *b, const entry *e, lc_batch *batch, int re
   lc_json row = lc_json_object(b->rows, NULL);
   lc_json_string(row, "method", e->best ? "best" : "like-for-like");
   lc_json_string(row, "case", lc_thesis_cases[e->index].name);
-  lc_json_string(row, "backend", batch->backend);
+  lc_json_string(row, "backend", batch->backend.name);
   lc_json_string(row, "hardware", batch->hardware);
   lc_json_whole(row, "realizations", (uint64_t)realizations);
   lc_json_string(row, "scheme", settings->scheme);

@@ -207,9 +207,7 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   }
   host_batch *batch = malloc(sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
-  *batch = (host_batch){.base = {.ops = &ops,
-                                 .slots = slots,
-                                 .backend = engine == &lc_engine_reference ? "reference" : "cpu"},
+  *batch = (host_batch){.base = {.ops = &ops, .slots = slots},
                         .problem = *problem,
                         .engine = problem->split < LC_SPLIT_MATRIX ? engine : &lc_engine_reference,
                         .threads = threads,
@@ -222,6 +220,9 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
     destroy(&batch->base);
     return LC_OUT_OF_MEMORY(error);
   }
+  bool with_simd = with_blas || batch->engine != &lc_engine_reference;
+  batch->base.backend = lc_backend_id_of(engine == &lc_engine_reference ? "reference" : "cpu",
+                                         with_simd ? engine->name : "");
   int lanes = lc_host_lanes(problem, batch->engine);
   threads = team_size(batch, (slots + lanes - 1) / lanes);
   (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s, %d thread%s",

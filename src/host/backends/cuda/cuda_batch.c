@@ -267,7 +267,7 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
   lc_cuda_batch *batch = calloc(1, sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
   const lc_system *system = &problem->system;
-  batch->base = (lc_batch){.ops = &ops, .backend = "cuda"};
+  batch->base = (lc_batch){.ops = &ops, .backend.name = "cuda"};
   (void)snprintf(batch->base.hardware, sizeof batch->base.hardware, "%s", info.name);
   batch->device = device;
   batch->card = info;

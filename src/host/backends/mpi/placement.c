@@ -12,7 +12,8 @@
 
 // What a rank tells rank 0 about itself.
 typedef struct {
-  char host[64], backend[16];
+  char host[64];
+  lc_backend_id backend;
   char notice[400];  // which back end it took, and why
   lc_gpu_id gpu;
   int threads, neighbours;
@@ -26,8 +27,8 @@ static void keep_notice(void *report, bool warning, const char *text) {
 }
 
 // The ranks of one node take its GPUs in turn.
-static lc_status open_own(const lc_run_options *given, const lc_problem *problem, int64_t wanted,
-                          int64_t realizations, lc_batch **own, rank_report *report,
+static lc_status open_own(const lc_run_options *given, const lc_problem *problem,
+                          const lc_rank_work *work, lc_batch **own, rank_report *report,
                           lc_error *why) {
   lc_world world = lc_world_now();
   lc_run_options options = *given;
@@ -35,7 +36,8 @@ static lc_status open_own(const lc_run_options *given, const lc_problem *problem
   options.user = report;
   lc_backend backend;
   LC_TRY(lc_backend_choose(&options, &backend, why));
-  backend.realizations = realizations;
+  backend.realizations = work->realizations;
+  lc_backend_keep(&backend, &work->earlier);
   int device = 0;
   if (options.device_count > 0) {
     device = options.devices[world.place % options.device_count];
@@ -44,20 +46,20 @@ static lc_status open_own(const lc_run_options *given, const lc_problem *problem
   }
   options.devices = &device;
   options.device_count = 1;
-  LC_TRY(lc_backend_open(&backend, problem, wanted, own, why));
+  LC_TRY(lc_backend_open(&backend, problem, work->wanted, own, why));
   (void)gethostname(report->host, sizeof report->host - 1);
-  (void)snprintf(report->backend, sizeof report->backend, "%s", (*own)->backend);
+  report->backend = (*own)->backend;
   report->threads = backend.threads < (*own)->slots ? backend.threads : (*own)->slots;
   report->neighbours = world.neighbours;
   report->limits = lc_limits_find();
   lc_gpu_info info;
-  if (strcmp(report->backend, "cuda") != 0) return LC_OK;
+  if (strcmp(report->backend.name, "cuda") != 0) return LC_OK;
   LC_TRY(lc_gpu_describe(device, &info, why));
   report->gpu = info.id;
   return LC_OK;
 }
 
-static bool has_gpu(const rank_report *report) { return strcmp(report->backend, "cuda") == 0; }
+static bool has_gpu(const rank_report *report) { return strcmp(report->backend.name, "cuda") == 0; }
 
 static void warn_of_gpus(const lc_run_options *options, const rank_report *all, int ranks) {
   enum { MOST_NAMED = 8 };
@@ -93,22 +95,19 @@ static void tell_of_binding(const lc_run_options *options, const rank_report *al
   }
 }
 
-lc_status lc_place_rank(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
-                        int64_t realizations, lc_batch **own, const char **backend_name,
+lc_status lc_place_rank(const lc_run_options *options, const lc_problem *problem,
+                        const lc_rank_work *work, lc_batch **own, lc_backend_id *of_all,
                         lc_error *why) {
   lc_world world = lc_world_now();
   rank_report *all = calloc(world.rank == 0 ? (size_t)world.ranks : 1, sizeof *all);
-  lc_status status = lc_agree(
-      all ? open_own(options, problem, wanted, realizations, own, all, why) : LC_OUT_OF_MEMORY(why),
-      why);
+  lc_status status =
+      lc_agree(all ? open_own(options, problem, work, own, all, why) : LC_OUT_OF_MEMORY(why), why);
   if (status == LC_OK && all) {
     lc_gather(all, sizeof *all);
-    *backend_name = (*own)->backend;
+    *of_all = (*own)->backend;
   }
   if (status == LC_OK && all && world.rank == 0) {
-    for (int rank = 0; rank < world.ranks; rank++) {
-      if (strcmp(all[rank].backend, all->backend) != 0) *backend_name = "mixed";
-    }
+    for (int rank = 0; rank < world.ranks; rank++) lc_backend_id_join(of_all, &all[rank].backend);
     lc_notify(options, false, "%d ranks; the first has the %s", world.ranks, all->notice);
     warn_of_gpus(options, all, world.ranks);
     tell_of_binding(options, all, world.ranks);

@@ -4,10 +4,16 @@
 
 #include "host/backends/backend.h"
 
-// Every rank opens its own batch, for `wanted` realizations. Rank 0 then warns of ranks that are
-// badly placed. `backend_name` becomes that of all ranks, or "mixed".
-lc_status lc_place_rank(const lc_run_options *options, const lc_problem *problem, int64_t wanted,
-                        int64_t realizations, lc_batch **own, const char **backend_name,
+// One rank's share of what lc_backend_open and lc_backend are told.
+typedef struct {
+  int64_t wanted, realizations;
+  lc_backend_id earlier;
+} lc_rank_work;
+
+// Every rank opens its own batch. Rank 0 then warns of ranks that are badly placed, and learns the
+// back end of all.
+lc_status lc_place_rank(const lc_run_options *options, const lc_problem *problem,
+                        const lc_rank_work *work, lc_batch **own, lc_backend_id *of_all,
                         lc_error *why);
 
 #endif

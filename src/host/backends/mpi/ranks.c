@@ -17,7 +17,8 @@ typedef struct {
   order_kind kind;
   int slot, used;
   bool synchronized;
-  int64_t from, to, wanted, realizations;
+  int64_t from, to;
+  lc_rank_work work;
   lc_disorder disorder;
   lc_track track;
   lc_status status;
@@ -49,9 +50,7 @@ static lc_status move_fields(const member *m, lc_fields *fields, lc_window windo
 
 static lc_status obey_open(member *m, const order *o, lc_error *why) {
   lc_broadcast(&m->problem, sizeof m->problem, 0);
-  LC_TRY(lc_place_rank(m->options, &m->problem, (o->wanted + m->ranks - 1) / m->ranks,
-                       (o->realizations + m->ranks - 1) / m->ranks, &m->own, &m->base.backend,
-                       why));
+  LC_TRY(lc_place_rank(m->options, &m->problem, &o->work, &m->own, &m->base.backend, why));
   m->base.slots = (int)lc_least(m->own->slots) * m->ranks;
   (void)snprintf(m->base.hardware, sizeof m->base.hardware, "%d ranks, the first with %.200s",
                  m->ranks, m->own->hardware);
@@ -210,7 +209,9 @@ lc_status lc_ranks_open(const lc_backend *backend, const lc_problem *problem, in
   m->problem = *problem;
   *batch = &m->base;
   lc_error why = {""};
-  order open = {OPEN, .wanted = wanted, .realizations = backend->realizations};
+  order open = {OPEN, .work = {.wanted = (wanted + m->ranks - 1) / m->ranks,
+                               .realizations = (backend->realizations + m->ranks - 1) / m->ranks,
+                               .earlier = backend->earlier}};
   lc_broadcast(&open, sizeof open, 0);
   lc_status status = obey_open(m, &open, &why);
   return status == LC_OK ? LC_OK : LC_FAIL(error, status, "%s", why.message);
