@@ -1,12 +1,12 @@
 """The standard figures."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from latchaos import _arguments
 from latchaos._library import BadInputError, Error, PathLike
-from latchaos._results import Source, analyze, paths_of
+from latchaos._results import Result, Source, analyze, results_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,29 +27,29 @@ POOLED_KINDS = "exponents", "deviation", "mean", "spectrum"
 
 
 def _draw(
-    paths: list[Path], kind: str, pool: bool, start: float | None, stop: float | None
+    results: list[Result], kind: str, pool: bool, start: float | None, stop: float | None
 ) -> "Figure":
     from latchaos.figures import curves, mean_profile, profiles, regime, spectra
 
-    if kind == "exponents" and all(map(spectra.is_filled, paths)):
+    if kind == "exponents" and all(map(spectra.is_filled, results)):
         kind = "spectrum"
     if pool and kind not in POOLED_KINDS:
         raise BadInputError(f"found the kind '{kind}'; pooled runs allow {', '.join(POOLED_KINDS)}")
-    ensembles = [paths] if pool else [[path] for path in paths]
+    ensembles = [results] if pool else [[result] for result in results]
     if kind in curves.PANELS:
         return curves.power_laws(ensembles, kind, start, stop)
     if kind == "spectrum":
         return spectra.spectrum(ensembles, start, stop)
     if kind in spectra.OF_ONE_RUN:
-        return spectra.OF_ONE_RUN[kind](paths, start, stop)
-    if kind == "mean" and paths[1:]:
-        analyze(paths)  # refuses runs that are not one ensemble
+        return spectra.OF_ONE_RUN[kind](results, start, stop)
+    if kind == "mean" and results[1:]:
+        analyze(results)  # refuses runs that are not one ensemble
     others = {"errors": curves.errors, "regime": regime.draw, "mean": mean_profile.draw}
-    return (others | {"profiles": profiles.draw, "spots": profiles.draw_spots})[kind](paths)
+    return (others | {"profiles": profiles.draw, "spots": profiles.draw_spots})[kind](results)
 
 
 def plot(
-    sources: Source | Sequence[Source],
+    sources: Source | Iterable[Source],
     output: PathLike | None = None,
     *,
     kind: str = "exponents",
@@ -59,7 +59,7 @@ def plot(
     pool: bool = False,
     of: str | None = None,
 ) -> "Figure":
-    """Draw one or several result files, with no display, and save the figure to `output`.
+    """Draw result files or Datasets, with no display, and save the figure to `output`.
 
     `kind` is one of KINDS. `start` and `stop` give the window of the exponents. A filled lattice
     has no power laws, and gets its spectrum in their place. `pool` takes runs that differ only in
@@ -69,15 +69,15 @@ def plot(
 
     from latchaos.figures import style, sweeps
 
-    paths = paths_of(sources)
-    if kind not in KINDS or not paths:
+    results = results_of(sources)
+    if kind not in KINDS or not results:
         raise BadInputError(
-            f"found the kind '{kind}' and {len(paths)} files; allowed are {', '.join(KINDS)}, "
+            f"found the kind '{kind}' and {len(results)} files; allowed are {', '.join(KINDS)}, "
             f"with at least one file"
         )
-    is_sweep = paths[0].is_dir()
-    if any(path.is_dir() for path in paths[1:]) or (
-        is_sweep and (paths[1:] or pool or kind != "exponents")
+    is_sweep = results[0].is_sweep
+    if any(result.is_sweep for result in results[1:]) or (
+        is_sweep and (results[1:] or pool or kind != "exponents")
     ):
         raise BadInputError(
             "the folder of a sweep is drawn alone, with --of; --kind and --pool are for files"
@@ -86,19 +86,18 @@ def plot(
         raise BadInputError(
             f"found --of '{of}', which is for the folder of a sweep; files take --kind"
         )
+    output = None if output is None else _arguments.path("output", output)
     if output is not None and Path(output).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise BadInputError(
-            f"{os.fspath(output)}: allowed are names that end in .png, .pdf or .svg"
-        )
+        raise BadInputError(f"{output}: allowed are names that end in .png, .pdf or .svg")
     with matplotlib.rc_context(style.PAPER):
         figure = (
-            sweeps.draw(paths[0], of, start, stop)
+            sweeps.draw(results[0], of, start, stop)
             if is_sweep
-            else _draw(paths, kind, pool, start, stop)
+            else _draw(results, kind, pool, start, stop)
         )
         if output is not None:
             try:
                 figure.savefig(output, dpi=dpi)
             except OSError as error:
-                raise Error(f"{os.fspath(output)}: cannot write: {error.strerror}") from error
+                raise Error(f"{output}: cannot write: {error.strerror}") from error
     return figure

@@ -120,6 +120,8 @@ def join(folder: Path, open_point: Callable[[Path], "xarray.Dataset"]) -> "xarra
     """What a point lacks is NaN, as is all of one that has not been run."""
     import xarray
 
+    from latchaos import _points
+
     index = native.call_for_json("lc_sweep_json", os.fsencode(folder))
     for text in index["warnings"]:
         warnings.warn(f"{folder}: {text}", RuntimeWarning, stacklevel=3)
@@ -138,7 +140,7 @@ def join(folder: Path, open_point: Callable[[Path], "xarray.Dataset"]) -> "xarra
     names = dict.fromkeys(name for point in points.values() for name in point.data_vars)
     dataset = xarray.Dataset(
         {name: _stack(name, points, axes, keys) for name in names},
-        {**coordinates, **keys},
+        {**coordinates, **keys, "file": _points.as_coordinate(index, points)},
         _common_attributes([point.attrs for point in points.values()]),
     )
     dataset.encoding["source"] = str(folder.absolute())

@@ -1,14 +1,13 @@
 """Ensemble means against time: power laws, and conservation errors."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from latchaos import _results
 from latchaos._library import BadInputError
+from latchaos._results import Result, analyze
 from latchaos.figures import style
 
 # For each observable, its symbol and that of its exponent.
@@ -68,10 +67,10 @@ def _draw_series(
 
 
 def power_laws(
-    ensembles: Sequence[Sequence[Path]], kind: str, start: float | None, stop: float | None
+    ensembles: Sequence[Sequence[Result]], kind: str, start: float | None, stop: float | None
 ) -> Figure:
-    analyses = [_results.analyze(files, start, stop) for files in ensembles]
-    paths = style.leaders(ensembles)
+    analyses = [analyze(pool, start, stop) for pool in ensembles]
+    runs = style.leaders(ensembles)
     panels = {
         name: symbols
         for name, symbols in PANELS[kind].items()
@@ -82,11 +81,11 @@ def power_laws(
         why = (
             "a filled lattice, which has no power laws" if filled else "no deviation vector to draw"
         )
-        raise BadInputError(f"{paths[0]}: found {why}")
+        raise BadInputError(f"{runs[0]}: found {why}")
     figure, axes = style.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
     for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):
         values, lines = [0.0], []
-        for index, (analysis, label) in enumerate(zip(analyses, style.names(paths), strict=True)):
+        for index, (analysis, label) in enumerate(zip(analyses, style.names(runs), strict=True)):
             # A linear lattice has no chaos, and its ftMLE is only the integrator's error.
             if name in analysis["curves"] and (name, analysis["regime"]) != ("ftmle", "linear"):
                 lines.append(_draw_series(upper, lower, analysis, name, label, style.color(index)))
@@ -95,13 +94,13 @@ def power_laws(
                     for key in ("value", "expected")
                     if (v := analysis["exponents"][name][key]) is not None
                 ]
-        if len(paths) == 1:
+        if len(runs) == 1:
             lower.axvspan(*analyses[0]["window"], color="0.92", zorder=0)
         upper.set_ylabel(f"${symbol}$")
         if lines:
             # Room above the curves for the legend.
             bottom, top = upper.get_ylim()
-            upper.set_ylim(top=top * (top / bottom) ** (0.09 * len(paths)))
+            upper.set_ylim(top=top * (top / bottom) ** (0.09 * len(runs)))
             style.add_legend_of_runs(
                 upper, lines, loc="upper right" if name == "ftmle" else "upper left"
             )
@@ -109,15 +108,15 @@ def power_laws(
         # Ticks that followed the panel's size could widen after the layout had made room for them.
         lower.locator_params(axis="y", nbins=4)
     figure.align_ylabels()
-    style.add_warnings(figure, paths, [analysis["warnings"] for analysis in analyses])
+    style.add_warnings(figure, runs, [analysis["warnings"] for analysis in analyses])
     return figure
 
 
-def errors(paths: Sequence[Path]) -> Figure:
+def errors(runs: Sequence[Result]) -> Figure:
     """The median over realizations, in a band from the best to the worst."""
     tables = []
-    for path in paths:
-        with _results.open(path) as data:
+    for run in runs:
+        with run.open() as data:
             tables.append(
                 {
                     name: data[name].where(data[name] > 0).dropna("time", how="all").load()
@@ -126,9 +125,11 @@ def errors(paths: Sequence[Path]) -> Figure:
                 }
             )
     shown = [name for name in ERRORS if any(name in table for table in tables)]
+    if not shown:
+        raise BadInputError(f"{runs[0]}: found none of {', '.join(ERRORS)}")
     figure, axes = style.grid(1, len(shown), sharex=True)
     for name, axis in zip(shown, axes[0], strict=True):
-        for index, (table, label) in enumerate(zip(tables, style.names(paths), strict=True)):
+        for index, (table, label) in enumerate(zip(tables, style.names(runs), strict=True)):
             if name in table and table[name].size:
                 values, color = table[name], style.color(index)
                 axis.loglog(values["time"], values.median("realization"), color=color, label=label)

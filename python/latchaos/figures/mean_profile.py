@@ -1,26 +1,27 @@
 """The ensemble's mean profile, from the realizations that have snapshots."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from latchaos import _results
 from latchaos._library import BadInputError
+from latchaos._results import Result
+from latchaos._selection import lattice_size
 from latchaos.figures import style
 
 FLOOR, MOST_TIMES = 1e-16, 6
 
 
-def _distances(shape: tuple[int, ...]) -> Any:
+def _distances(data: Any) -> Any:
     """From the lattice's centre, in whole sites: with a sign on a chain, and else the radius."""
-    offsets = np.meshgrid(*(np.arange(side) - side // 2 for side in shape), indexing="ij")
+    sides = zip("xyz", lattice_size(data), strict=False)
+    offsets = np.meshgrid(*(data[axis].values - side // 2 for axis, side in sides), indexing="ij")
     return (
         offsets[0]
-        if len(shape) == 1
+        if len(offsets) == 1
         else np.rint(np.sqrt(sum(one**2 for one in offsets))).astype(int)
     )
 
@@ -28,6 +29,7 @@ def _distances(shape: tuple[int, ...]) -> Any:
 def _means(density: Any, shells: Any) -> tuple[Any, Any]:
     """Of the density and of its logarithm, over the realizations and the sites of each shell."""
     sites = np.bincount(shells.ravel())
+    sites = np.where(sites > 0, sites, np.nan)  # a selection may leave out whole shells
     plain, logarithmic = (
         np.bincount(shells.ravel(), values.mean(axis=0).ravel()) / sites
         for values in (density, np.log10(np.maximum(density, FLOOR)))
@@ -35,17 +37,17 @@ def _means(density: Any, shells: Any) -> tuple[Any, Any]:
     return plain, 10**logarithmic
 
 
-def draw(paths: Sequence[Path]) -> Figure:
+def draw(runs: Sequence[Result]) -> Figure:
     """Several files are taken as one ensemble, which the caller has checked."""
-    datasets = [_results.open(path) for path in paths]
+    datasets = [run.open() for run in runs]
     if not all("snapshot_density" in data and data.sizes["member"] for data in datasets):
         raise BadInputError(
-            f"{paths[0]}: found no snapshots; run with --set output.snapshots.per_decade=1 and "
+            f"{runs[0]}: found no snapshots; run with --set output.snapshots.per_decade=1 and "
             f"--set output.snapshot_realizations=100"
         )
     times = datasets[0]["snapshot"].values
     chosen = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
-    distance = _distances(datasets[0]["snapshot_density"].shape[2:])
+    distance = _distances(datasets[0])
     figure, ((plain, logarithmic),) = style.grid(1, 2, 3.4, sharex=True, sharey=True)
     reach, members = 2, 0
     for time, color in zip(

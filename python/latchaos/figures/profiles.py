@@ -3,15 +3,15 @@ projections in 3D."""
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from latchaos import _results
 from latchaos._library import BadInputError
+from latchaos._results import Result
+from latchaos._selection import lattice_size
 from latchaos.figures import style
 
 FLOOR = 1e-8
@@ -58,8 +58,13 @@ def _chain(data: Any, names: list[str]) -> Figure:
         symbol, center = DENSITIES[name]
         mesh = _mesh(axis, data["x"], np.log10(data["snapshot"]), data[name], _scale(data, names))
         axis.set(xlim=axis.get_xlim(), ylim=axis.get_ylim())
-        if center:
-            axis.plot(data[center].isel(axis=0), np.log10(data["time"]), color="white", lw=1)
+        if center in data:
+            axis.plot(
+                data[center].isel(axis=0, missing_dims="ignore"),
+                np.log10(data["time"]),
+                color="white",
+                lw=1,
+            )
         axis.set(
             xlabel="site",
             title=f"{symbol} and its centre" if center else f"{symbol}: the chaotic spots",
@@ -106,33 +111,32 @@ def _sheet(data: Any, names: list[str]) -> Figure:
     return figure
 
 
-def draw_spots(paths: Sequence[Path]) -> Figure:
-    with _results.open(paths[0]) as whole:
+def draw_spots(runs: Sequence[Result]) -> Figure:
+    with runs[0].open() as whole:
         if "lyapunov" not in whole:
-            raise BadInputError(f"{paths[0]}: found one vector; run with --set deviation.vectors=8")
-        if whole.sizes["vector"] == 2 * math.prod(whole.sizes.get(axis, 1) for axis in "xyz"):
+            raise BadInputError(f"{runs[0]}: found one vector; run with --set deviation.vectors=8")
+        if whole.sizes["vector"] == 2 * math.prod(lattice_size(whole)):
             raise BadInputError(
-                f"{paths[0]}: found all the vectors, which together cover every site evenly; "
+                f"{runs[0]}: found all the vectors, which together cover every site evenly; "
                 f"run with fewer, as in --set deviation.vectors=8"
             )
-    return draw(paths, ("snapshot_density", "snapshot_chaos_density"))
+    return draw(runs, ("snapshot_density", "snapshot_chaos_density"))
 
 
 def draw(
-    paths: Sequence[Path], wanted: Sequence[str] = ("snapshot_density", "snapshot_dvd")
+    runs: Sequence[Result], wanted: Sequence[str] = ("snapshot_density", "snapshot_dvd")
 ) -> Figure:
-    if len(paths) > 1:
-        raise BadInputError(f"found {len(paths)} files; profiles are drawn for one")
-    with _results.open(paths[0]) as whole:
+    if len(runs) > 1:
+        raise BadInputError(f"found {len(runs)} files; profiles are drawn for one")
+    with runs[0].open() as whole:
         names = [name for name in wanted if name in whole]
         axes = [axis for axis in "xyz" if axis in whole.dims]
         sheet = len(axes) > 1
         if names and whole.sizes["member"]:
-            data = (
-                whole[[*names, *filter(None, (DENSITIES[name][1] for name in names))]]
-                .isel(member=0, realization=0)
-                .load()
-            )
+            centers = [center for name in names if (center := DENSITIES[name][1]) in whole]
+            pictured = whole["realization"].values == whole["member"].values[0]
+            data = whole[[*names, *centers]].assign_coords(time=whole["time"])
+            data = data.isel(member=0, realization=pictured.argmax(), missing_dims="ignore").load()
             taken = data[names[0]].notnull().any(axes)
             data = data.isel(snapshot=taken & (sheet | (data["snapshot"] > 0)))
             if data.sizes["snapshot"] >= (1 if sheet else 2):
@@ -142,5 +146,5 @@ def draw(
                     data = data.squeeze("z")
                 return (_sheet if sheet else _chain)(data, names)
     raise BadInputError(
-        f"{paths[0]}: found too few snapshots; run with --set output.snapshots.per_decade=20"
+        f"{runs[0]}: found too few snapshots; run with --set output.snapshots.per_decade=20"
     )

@@ -1,14 +1,13 @@
 """Where runs lie on the map of the spreading regimes, and on that of the Gibbs region."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from latchaos import _results
 from latchaos._library import BadInputError
+from latchaos._results import Result, analyze
 from latchaos.figures import style
 
 
@@ -58,17 +57,17 @@ def _draw_gibbs(axis: Any, dimensions: int, runs: list[dict[str, Any]]) -> None:
     axis.text(0.04, 0.92, "non-Gibbs", transform=axis.transAxes)
 
 
-def draw(paths: Sequence[Path]) -> Figure:
+def draw(results: Sequence[Result]) -> Figure:
     runs: list[dict[str, Any]] = []
-    for index, (path, name) in enumerate(zip(paths, style.names(paths), strict=True)):
-        analysis = _results.analyze(path, 0)
+    for index, (result, name) in enumerate(zip(results, style.names(results), strict=True)):
+        analysis = analyze(result, 0)
         if not analysis["x"] or not analysis["W"]:
             raise BadInputError(
-                f"{path}: only a packet with nonlinearity and disorder has a place on these maps"
+                f"{result}: only a packet with nonlinearity and disorder has a place on these maps"
             )
         if analysis["regime"] == "unknown":
             raise BadInputError(
-                f"{path}: the regimes are known only for model.sigma = 2, and in 3D for W > 16.5"
+                f"{result}: the regimes are known only for model.sigma = 2, and in 3D for W > 16.5"
             )
         runs.append(analysis | {"name": name, "color": style.color(index)})
     dimensions = sorted({run["dimensions"] for run in runs})

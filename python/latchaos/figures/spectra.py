@@ -2,49 +2,51 @@
 
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from latchaos import _results
 from latchaos._library import BadInputError
+from latchaos._results import Result, analyze
+from latchaos._selection import lattice_size
 from latchaos.figures import style
 
 MOST_CURVES = 12
 
 
-def _analysis(files: Sequence[Path], start: float | None, stop: float | None) -> dict[str, Any]:
-    analysis = _results.analyze(files, start, stop)
+def _analysis(pool: Sequence[Result], start: float | None, stop: float | None) -> dict[str, Any]:
+    analysis = analyze(pool, start, stop)
     if "values" not in analysis:
-        raise BadInputError(f"{files[0]}: found no spectrum; run with --set deviation.vectors=8")
+        raise BadInputError(f"{pool[0]}: found no spectrum; run with --set deviation.vectors=8")
     return analysis
 
 
-def _sound_mean(path: Path, name: str) -> tuple[Any, Any]:
+def _sound_mean(run: Result, name: str) -> tuple[Any, Any]:
     """The times after 0, and the mean over the sound realizations that reach the furthest."""
-    with _results.open(path) as data:
+    with run.open() as data:
         if name not in data and name == "lyapunov":
             data[name] = data["ftmle"].expand_dims("vector", -1)
         if name not in data:
-            raise BadInputError(f"{path}: found no GALI; run with --set deviation.vectors=8")
-        values = data[name].values[data["status"].values == 0, 1:]
-        reached = np.isfinite(values[..., 0]).sum(axis=1)
-        count = reached.max()
-        return data["time"].values[1 : 1 + count], values[reached == count, :count].mean(axis=0)
+            raise BadInputError(f"{run}: found no GALI; run with --set deviation.vectors=8")
+        known = data[name].isel(
+            realization=data["status"].values == 0, time=data["time"].values > 0
+        )
+        known = known.dropna("time", how="all")
+        whole = np.isfinite(known.values[..., 0]).sum(axis=1)
+        return known["time"].values, known.values[whole == whole.max()].mean(axis=0)
 
 
-def _sites(path: Path) -> int:
-    with _results.open(path) as data:
-        return int(np.prod([data.sizes.get(axis, 1) for axis in "xyz"]))
+def _sites(run: Result) -> int:
+    with run.open() as data:
+        return int(np.prod(lattice_size(data)))
 
 
-def _one(paths: Sequence[Path], kind: str) -> Path:
-    if len(paths) > 1:
-        raise BadInputError(f"found {len(paths)} files; the kind {kind} is drawn for one")
-    return paths[0]
+def _one(runs: Sequence[Result], kind: str) -> Result:
+    if len(runs) > 1:
+        raise BadInputError(f"found {len(runs)} files; the kind {kind} is drawn for one")
+    return runs[0]
 
 
 def _some_vectors(first: int, last: int) -> list[tuple[int, Any]]:
@@ -54,14 +56,14 @@ def _some_vectors(first: int, last: int) -> list[tuple[int, Any]]:
 
 
 def spectrum(
-    ensembles: Sequence[Sequence[Path]], start: float | None, stop: float | None
+    ensembles: Sequence[Sequence[Result]], start: float | None, stop: float | None
 ) -> Figure:
     """Open circles are exponents that have not converged."""
     figure, ((plain, rescaled),) = style.grid(1, 2, 3.4)
-    analyses = [_analysis(files, start, stop) for files in ensembles]
-    paths = style.leaders(ensembles)
-    for index, (files, name, analysis) in enumerate(
-        zip(ensembles, style.names(paths), analyses, strict=True)
+    analyses = [_analysis(pool, start, stop) for pool in ensembles]
+    runs = style.leaders(ensembles)
+    for index, (pool, name, analysis) in enumerate(
+        zip(ensembles, style.names(runs), analyses, strict=True)
     ):
         entries = analysis["values"]["lyapunov"]
         value, error = (
@@ -75,7 +77,7 @@ def spectrum(
         plain.plot(
             number[~settled], value[~settled], "o", color=color, ms=size, mfc="white", mew=0.7
         )
-        sites = _sites(files[0])
+        sites = _sites(pool[0])
         rescaled.plot(
             (number[:sites] - 1) / sites, value[:sites] / value[0], ".-", color=color, ms=size
         )
@@ -85,20 +87,20 @@ def spectrum(
     style.add_legend_of_runs(plain, plain.containers)
     rescaled.set(xlabel="$(j - 1) / N$", ylabel=r"$\lambda_j / \lambda_1$")
     rescaled.set_title("rescaled", fontsize=10)
-    style.add_warnings(figure, paths, [analysis["warnings"] for analysis in analyses])
+    style.add_warnings(figure, runs, [analysis["warnings"] for analysis in analyses])
     return figure
 
 
-def convergence(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
-    path = _one(paths, "convergence")
-    analysis = _analysis(paths, start, stop)
-    time, mean = _sound_mean(path, "lyapunov")
+def convergence(runs: Sequence[Result], start: float | None, stop: float | None) -> Figure:
+    run = _one(runs, "convergence")
+    analysis = _analysis(runs, start, stop)
+    time, mean = _sound_mean(run, "lyapunov")
     shown = time >= min(1, time[-1] / 100)
     time, mean = time[shown], mean[shown]
     figure, ((linear, logarithmic),) = style.grid(1, 2, 3.6)
     figure.set_figwidth(8.4)
     # On a logarithmic axis the second half of a spectrum would only repeat the first.
-    half = min(mean.shape[1], _sites(path))
+    half = min(mean.shape[1], _sites(run))
     for number, color in _some_vectors(1, half):
         linear.semilogx(time, mean[:, number - 1], color=color, label=f"{number}")
         logarithmic.loglog(time, np.abs(mean[:, number - 1]), color=color)
@@ -114,7 +116,7 @@ def convergence(paths: Sequence[Path], start: float | None, stop: float | None) 
     logarithmic.set(xlabel="$t$", ylabel=r"$|\lambda_j(t)|$")
     logarithmic.legend(loc="lower left")
     style.add_side_legend(figure, "$j$")
-    style.add_warnings(figure, paths, [analysis["warnings"]])
+    style.add_warnings(figure, runs, [analysis["warnings"]])
     return figure
 
 
@@ -133,14 +135,14 @@ def _verdicts(analysis: dict[str, Any]) -> str:
     )
 
 
-def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figure:
-    path = _one(paths, "gali")
-    analysis = _analysis(paths, start, stop)
-    time, mean = _sound_mean(path, "log10_gali")
+def gali(runs: Sequence[Result], start: float | None, stop: float | None) -> Figure:
+    run = _one(runs, "gali")
+    analysis = _analysis(runs, start, stop)
+    time, mean = _sound_mean(run, "log10_gali")
     exponents = np.array([one["value"] for one in analysis["values"]["lyapunov"]], float)
     figure, ((in_chaos, on_torus),) = style.grid(1, 2, 3.6)
     figure.set_figwidth(8.4)
-    late, sites = time[time >= time[-1] / 100], _sites(path)
+    late, sites = time[time >= time[-1] / 100], _sites(run)
     # In chaos GALI soon falls so far that the power laws would look flat beside it.
     early = (time >= min(1, time[-1] / 100)) & (mean[:, 1] > -20)
     guide = late if early[-1] else time[early]
@@ -161,14 +163,14 @@ def gali(paths: Sequence[Path], start: float | None, stop: float | None) -> Figu
     on_torus.set_title(r"dashed: a torus, $t^{-2 \max(k - N, 0)}$", fontsize=10)
     figure.suptitle(_verdicts(analysis), fontsize=10)
     style.add_side_legend(figure, "$k$")
-    style.add_warnings(figure, paths, [analysis["warnings"]])
+    style.add_warnings(figure, runs, [analysis["warnings"]])
     return figure
 
 
-def is_filled(path: Path) -> bool:
+def is_filled(run: Result) -> bool:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the figure's own analysis gives them
-        return bool(_results.analyze(path, 0)["regime"] == "filled lattice")
+        return bool(analyze(run, 0)["regime"] == "filled lattice")
 
 
 OF_ONE_RUN = {"convergence": convergence, "gali": gali}

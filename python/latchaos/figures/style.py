@@ -3,12 +3,13 @@
 import re
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from latchaos._messages import readable
+from latchaos._results import Result
 
 PAPER: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # the second has letters that the first lacks
@@ -38,16 +39,21 @@ def as_typed(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], readable(text))
 
 
-def names(paths: Sequence[Path]) -> list[str]:
-    stems = [path.stem for path in paths]
-    return [*map(as_typed, stems if len(set(stems)) == len(stems) else map(str, paths))]
+def names(results: Sequence[Result]) -> list[str]:
+    """The shortest that differ. Selections from one Dataset differ only in their places."""
+    stems, paths = [one.path.stem for one in results], [str(one) for one in results]
+    numbered = [f"{stem} ({place})" for place, stem in enumerate(stems, 1)]
+    chosen = next(one for one in (stems, paths, numbered) if len(set(one)) == len(one))
+    return [as_typed(name) for name in chosen]
 
 
-def leaders(ensembles: Sequence[Sequence[Path]]) -> list[Path]:
-    """A path to name each ensemble by, which may be pooled from several files."""
+def leaders(ensembles: Sequence[Sequence[Result]]) -> list[Result]:
+    """A run to name each ensemble by, which may be pooled from several."""
     return [
-        files[0].with_stem(f"{files[0].stem} and {len(files) - 1} more") if files[1:] else files[0]
-        for files in ensembles
+        replace(first, path=first.path.with_stem(f"{first.path.stem} and {len(rest)} more"))
+        if rest
+        else first
+        for first, *rest in ensembles
     ]
 
 
@@ -56,13 +62,15 @@ def grid(rows: int, columns: int, row_height: float = 3.0, **options: Any) -> tu
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def add_warnings(figure: Figure, paths: Sequence[Path], warnings: Sequence[Sequence[str]]) -> None:
+def add_warnings(
+    figure: Figure, results: Sequence[Result], warnings: Sequence[Sequence[str]]
+) -> None:
     """Write each run's warnings under the figure, without the advice that follows them."""
     lines = [
         textwrap.fill(
             f"{name}: {as_typed(re.split(r'; | .see /', text)[0])}", int(17 * figure.get_figwidth())
         )
-        for name, texts in zip(names(paths), warnings, strict=True)
+        for name, texts in zip(names(results), warnings, strict=True)
         for text in texts
     ]
     if lines:

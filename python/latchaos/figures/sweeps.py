@@ -1,13 +1,12 @@
 """One result of each point of a sweep, against its key, or as a map over two keys."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from latchaos import _results
 from latchaos._library import BadInputError
+from latchaos._results import Result, analyze
 from latchaos.figures import curves, style
 
 LABELS = {
@@ -55,16 +54,16 @@ def _draw_map(axis: Any, keys: list[dict[str, Any]], value: Any) -> Any:
     return image
 
 
-def draw(folder: Path, name: str | None, start: float | None, stop: float | None) -> Figure:
-    table = _results.analyze(folder, start, stop)
+def draw(sweep: Result, name: str | None, start: float | None, stop: float | None) -> Figure:
+    table = analyze(sweep, start, stop)
     results = [point.get("results", {}) for point in table["points"]]
     known = list(dict.fromkeys(name for one in results for name in one))
     name = name or (known[0] if known else "")
     if name not in known:
-        raise BadInputError(f"{folder}: found --of '{name}'; allowed are {', '.join(known)}")
+        raise BadInputError(f"{sweep}: found --of '{name}'; allowed are {', '.join(known)}")
     keys = [key for key in table["keys"] if len(key["values"]) > 1] or table["keys"][:1]
     if len(keys) > 2:
-        raise BadInputError(f"{folder}: found {len(keys)} swept keys; a figure has room for two")
+        raise BadInputError(f"{sweep}: found {len(keys)} swept keys; a figure has room for two")
     value, error = (
         np.array([one.get(name, {}).get(part) for one in results], float).reshape(
             [len(key["values"]) for key in keys]
@@ -80,5 +79,5 @@ def draw(folder: Path, name: str | None, start: float | None, stop: float | None
         figure.colorbar(_draw_map(axis, keys, value), label=LABELS[name])
     doubtful = sum(bool(point.get("warnings") or point["note"]) for point in table["points"])
     notes = [f"{doubtful} of {len(results)} points have a warning or a note in `latchaos analyze`"]
-    style.add_warnings(figure, [folder], [table["warnings"][:1] + (notes if doubtful else [])])
+    style.add_warnings(figure, [sweep], [table["warnings"][:1] + (notes if doubtful else [])])
     return figure

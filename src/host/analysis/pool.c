@@ -9,11 +9,12 @@ static bool share_a_realization(const lc_result *a, const lc_result *b) {
   if (!a->settings.initial && a->settings.seed != b->settings.seed) return false;
   const lc_layout *first = &a->file.layout;
   const lc_layout *second = &b->file.layout;
-  for (int64_t member = 0; member < first->members; member++) {
-    int64_t realization = first->shard + member * first->shards;
-    if (realization % second->shards == second->shard &&
-        realization < (int64_t)b->settings.realizations)
-      return true;
+  for (int64_t i = 0, j = 0; i < first->members && j < second->members;) {
+    double of_a = lc_layout_realization(first, i);
+    double of_b = lc_layout_realization(second, j);
+    if (of_a == of_b) return true;
+    i += of_a < of_b;
+    j += !(of_a < of_b);
   }
   return false;
 }

@@ -69,6 +69,7 @@ static void review_rim(review *r) {
 // Leaves in r->values the largest error of each realization that has begun, and gives their number.
 static size_t find_largest_errors(review *r, const char *dataset) {
   enum { MEMBERS_AT_ONCE = 64 };
+  if (r->file->layout.selected && !lc_h5_exists(&r->h5, r->file->id, dataset)) return 0;
   size_t samples = r->file->layout.schedule->samples.count;
   size_t most = samples > 4096 ? 1 : MEMBERS_AT_ONCE;
   double *errors = calloc(most * samples, sizeof *errors);

@@ -106,7 +106,12 @@ lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule,
                      shard,
                      shards,
                      members_below(settings->realizations, shard, shards),
-                     members_below(pictured, shard, shards)};
+                     members_below(pictured, shard, shards),
+                     NULL};
+}
+
+double lc_layout_realization(const lc_layout *layout, int64_t k) {
+  return layout->selected ? layout->selected[k] : (double)(layout->shard + k * layout->shards);
 }
 
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset) {

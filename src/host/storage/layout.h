@@ -15,6 +15,7 @@ typedef struct {
   lc_system system;
   int shard, shards;
   int64_t members, snapshot_members;
+  double *selected;  // the realizations of a selection (selection.h), in rising order; else NULL
 } lc_layout;
 
 typedef enum {
@@ -57,6 +58,8 @@ extern const char *const lc_axis_names[LC_AXES];
 
 lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule, int shard,
                        int shards);
+// The realization that is k-th in rising order.
+double lc_layout_realization(const lc_layout *layout, int64_t k);
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset);
 // Returns the rank.
 int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t *shape,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/storage/seal.h"
+#include "host/storage/selection.h"
 #include "host/support/error.h"
 #include "host/support/ndarray.h"
 
@@ -60,6 +61,17 @@ static lc_status recall_faults(lc_result *result, lc_error *error) {
   return lc_h5_end(&h5, error);
 }
 
+// Messages name what the user selected from, and not the temporary file that holds the selection.
+static lc_status read_selection(lc_result *result, lc_error *error) {
+  char *name = NULL;
+  lc_status status = lc_selection_fit(&result->file, &result->schedule.samples, &name, error);
+  if (name) {
+    free(result->path);
+    result->file.path = result->path = name;
+  }
+  return status;
+}
+
 lc_status lc_result_open(const char *path, lc_result **opened, lc_error *error) {
   *opened = NULL;
   LC_TRY(lc_seal_verify(path, error));
@@ -68,6 +80,7 @@ lc_status lc_result_open(const char *path, lc_result **opened, lc_error *error) 
   lc_status status =
       result && result->path ? read_attributes(result, error) : LC_OUT_OF_MEMORY(error);
   if (status == LC_OK) status = read_settings(result, error);
+  if (status == LC_OK) status = read_selection(result, error);
   if (status == LC_OK) status = recall_faults(result, error);
   if (status == LC_OK) {
     *opened = result;
@@ -82,6 +95,7 @@ void lc_result_close(lc_result *result) {
   lc_h5_close(&result->file.id);
   lc_schedule_free(&result->schedule);
   lc_settings_free(&result->settings);
+  free(result->file.layout.selected);
   free(result->config);
   free(result->path);
   free(result);

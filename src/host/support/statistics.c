@@ -7,8 +7,10 @@ static int compare(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+void lc_sort_reals(double *values, size_t count) { qsort(values, count, sizeof *values, compare); }
+
 double lc_median(double *values, size_t count) {
-  qsort(values, count, sizeof *values, compare);
+  lc_sort_reals(values, count);
   return values[(count - 1) / 2] / 2 + values[count / 2] / 2;
 }
 
