@@ -44,3 +44,15 @@ def test_warnings_name_the_files_of_a_pool(config, files):
     notes = "".join(plain_texts(latchaos.plot([files[-1], other], kind="spectrum", pool=True)))
     assert "café and 1 more: café.h5: 3 of 3" in notes
     assert r"$\x;$.h5: 3 of 3" in notes
+
+
+@pytest.mark.parametrize("other", [{}, {"model.beta": [1, 2]}])
+def test_a_sweep_names_its_values(other):
+    for name in NAMES:
+        np.savez(name, epsilon=np.arange(8), q=np.arange(8) == 4, p=np.zeros(8))
+    config = {"model": {"beta": 1}, "lattice": {"size": 8}, "time": {"end": 10}}
+    config["sweep"] = {"initial": [Path(f"{name}.npz") for name in NAMES]} | other
+    folder = latchaos.run(config, "$a_b_$", progress=False)
+    for source in folder, latchaos.open(folder):
+        drawn = {Path(text).stem for text in plain_texts(latchaos.plot(source))}
+        assert drawn >= set(NAMES.values())

@@ -27,9 +27,13 @@ def _in_order(values: list[Any]) -> Any:
     return np.argsort(values) if _are_numbers(values) else np.arange(len(values))
 
 
+def _name_ticks(side: Any, places: Any, values: list[Any]) -> None:
+    side.set_ticks(places, [style.as_typed(str(value)) for value in values], parse_math=False)
+
+
 def _draw_line(axis: Any, key: dict[str, Any], value: Any, error: Any) -> None:
     order, numeric = _in_order(key["values"]), _are_numbers(key["values"])
-    at = np.array(key["values"] if numeric else [*map(str, key["values"])])[order]
+    at = np.array(key["values"])[order] if numeric else order
     axis.errorbar(
         at,
         value[order],
@@ -40,6 +44,9 @@ def _draw_line(axis: Any, key: dict[str, Any], value: Any, error: Any) -> None:
     )
     if numeric and at[0] > 0 and at[-1] > 30 * at[0]:
         axis.set_xscale("log")
+    if not numeric:
+        _name_ticks(axis.xaxis, order, key["values"])
+        axis.margins(x=0.15)
     axis.set_xlabel(key["name"])
 
 
@@ -49,7 +56,7 @@ def _draw_map(axis: Any, keys: list[dict[str, Any]], value: Any) -> Any:
     image = axis.imshow(value[np.ix_(*orders)].T, origin="lower", aspect="auto", cmap="viridis")
     for key, order, side in zip(keys, orders, (axis.xaxis, axis.yaxis), strict=True):
         shown = range(0, len(order), 1 + len(order) // 8)
-        side.set_ticks(shown, [str(key["values"][order[k]]) for k in shown])
+        _name_ticks(side, shown, [key["values"][order[k]] for k in shown])
         side.set_label_text(key["name"])
     return image
 
