@@ -112,3 +112,10 @@ def test_copies_are_foreseen_before_the_run():
     assert not foreseen(CHAIN, 1, initial="one.npz")
     assert not foreseen(CHAIN, 2, initial="two.npz")
     assert not foreseen(CLEAN | {"packet": {"width": 2}}, 2)
+
+
+def test_the_table_of_a_sweep_counts_orbits():
+    folder = run(CLEAN | {"sweep": {"packet.width": [1, 5]}}, 4, "sweep")
+    points = analysis_with_copies(folder)["points"]
+    assert [point["realizations"] for point in points] == [1, 4]
+    assert [point["results"]["m2"]["error"] is None for point in points] == [True, False]

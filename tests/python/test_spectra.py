@@ -88,7 +88,7 @@ def test_values_are_those_of_the_file():
     entropy = values["ks_entropy_per_site"]
     assert entropy["value"] == pytest.approx(last[:, :4].clip(0).sum(1).mean() / 4)
     assert not entropy["is_lower_bound"]
-    assert values["chaotic_share"] == np.mean(data.log10_gali.values[:, -1, 1] < -8) > 0
+    assert values["chaotic_share"] == np.mean(last[:, 0] * 300 > 25) > 0
     text = subprocess.check_output(["latchaos", "analyze", "run.h5"], text=True)
     assert "lyapunov_8" in text
     assert "KS entropy" in text

@@ -102,3 +102,12 @@ def test_laws_of_growth(growth, verdict):
         time = file["time"][1:]
         file["observables/ftmle"][:, 1:] = growth(time) / time
     assert shares(path) == all_are(verdict)
+
+
+def test_the_table_of_a_sweep_says_where_orbits_are_undecided():
+    config = PACKET | {"deviation": {"vectors": 2}, "sweep": {"time.end": [5, 500]}}
+    config["lattice"] = {"size": 600}
+    early, late = latchaos.analyze(latchaos.run(config, "sweep", progress=False))["points"]
+    assert [point["results"]["chaotic_share"]["value"] for point in (early, late)] == [0, 1]
+    assert "undecided" in early["note"]
+    assert late["note"] is None

@@ -26,6 +26,18 @@ static void add_result(lc_json results, lc_json columns, const char *name, doubl
   if (!get(columns.node, name)) lc_json_bool(columns, name, true);
 }
 
+static const char *note_on(const lc_analysis *a) {
+  const lc_values *values = &a->values;
+  if (!a->complete) return "unfinished";
+  if (a->flagged) return "some realizations are flagged";
+  if (values->filled && values->exponent->trend != LC_CONVERGED)
+    return "lyapunov_1 has not converged";
+  // The table has room for one remark, and a warning matters more than this.
+  if (values->count > 1 && values->verdicts[LC_UNDECIDED] > 0 && a->warnings.count == 0)
+    return "chaotic_share is a lower bound, as some orbits are undecided";
+  return NULL;
+}
+
 static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
   const lc_values *values = &a->values;
   lc_json results = lc_json_object(point, "results");
@@ -39,17 +51,15 @@ static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
   if (values->count > 1) {
     add_result(results, columns, lc_entropy_name(values), values->entropy.value,
                values->entropy.error);
-    add_result(results, columns, "chaotic_share", values->chaotic_share, NAN);
+    add_result(results, columns, lc_share_names[LC_CHAOTIC], lc_values_share(values, LC_CHAOTIC),
+               NAN);
+    if (values->filled)
+      add_result(results, columns, "ks_entropy", values->entropy_in_all.value,
+                 values->entropy_in_all.error);
   }
-  lc_json_whole(point, "realizations", a->realizations - a->flagged - a->unfinished);
+  lc_json_whole(point, "realizations", lc_analysis_used(a));
   lc_json_lines(point, "warnings", &a->warnings);
-  bool settled = values->count == 0 || values->exponent->trend == LC_CONVERGED ||
-                 a->regime.kind != LC_REGIME_FILLED;
-  lc_json_string(point, "note",
-                 !a->complete ? "unfinished"
-                 : a->flagged ? "some realizations are flagged"
-                 : settled    ? NULL
-                              : "lyapunov_1 has not converged");
+  lc_json_string(point, "note", note_on(a));
 }
 
 // A difference from the other points comes before all else that can be said of one.

@@ -124,7 +124,6 @@ static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *err
   values->entropy_is_whole = count >= sites;
   for (size_t i = 0; i < q.chosen.members; i++)
     values->verdicts[verdict_on(&q, q.chosen.member[i], (size_t)count)]++;
-  values->chaotic_share = lc_values_share(values, LC_CHAOTIC);
   return LC_OK;
 }
 

@@ -28,7 +28,6 @@ typedef struct {
   lc_estimate entropy_in_all;
   bool entropy_is_whole;         // and else a lower bound, since more exponents may be positive
   size_t verdicts[LC_VERDICTS];  // how many realizations got each
-  double chaotic_share;
 } lc_values;
 
 // Some members of a file, and three of its samples, which mark the period.
