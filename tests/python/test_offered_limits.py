@@ -1,6 +1,9 @@
 """A value that a refusal offers can be used."""
 
+import json
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -66,3 +69,25 @@ def test_both_ends_of_the_range_of_uniform_phases_are_accepted(density):
     assert ends == pytest.approx([density * (density / 2 + bonds) for bonds in (-2, 2)])
     for end in ends:
         latchaos.check(CHAIN, overrides=changes | {"packet.energy_density": end})
+
+
+@pytest.mark.parametrize(("flag", "kibibytes"), [("-v", 560000), ("-d", 470000)])
+def test_the_number_of_vectors_that_is_offered_runs(flag, kibibytes):
+    config = CHAIN | {"lattice": {"size": 100000}, "packet": {"width": "all"}}
+    config |= {"ensemble": {"realizations": 2}}
+    Path("c.yaml").write_text(json.dumps(config))
+
+    def run(vectors):
+        command = f"latchaos run c.yaml --threads 4 --set deviation.vectors={vectors}"
+        return subprocess.run(
+            ["bash", "-c", f"ulimit {flag} {kibibytes}; OPENBLAS_NUM_THREADS=2 exec {command}"],
+            capture_output=True,
+            text=True,
+            timeout=120,
+            check=False,
+        )
+
+    offered = int(re.search(r"at most (\d+) fit", run("all").stderr)[1])
+    assert offered > 1
+    outcome = run(offered)
+    assert outcome.returncode == 0, outcome.stderr

@@ -10,8 +10,9 @@
 #include "host/backends/lyapunov_batch.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
+#include "host/support/room.h"
 
-enum { MOST_THREADS = 4096, SLOTS_PER_THREAD = 16, BUNDLES_PER_THREAD = 8 };
+enum { MOST_THREADS = 4096, SLOTS_PER_THREAD = 16, BUNDLES_PER_THREAD = 8, LEAST_ROOM = 1 << 26 };
 
 void lc_notify(const lc_run_options *options, bool warning, const char *format, ...) {
   if (!options->on_notice) return;
@@ -103,15 +104,31 @@ double lc_backend_host_bytes(const lc_problem *problem, const lc_engine *engine,
          lc_lyapunov_batch_bytes(&problem->system, slots, threads);
 }
 
+static double room_for(const lc_problem *problem, int threads) {
+  const bool calls_blas = problem->system.vectors > 1 || problem->split == LC_SPLIT_MATRIX;
+  return lc_memory_room(threads, calls_blas ? threads : 0);
+}
+
+// Fewer than were asked for if, under `ulimit`, their own memory would crowd out the lattices.
+static int host_threads(const lc_backend *backend, const lc_problem *problem) {
+  const int slots = backend->wants_all_resident ? backend->options->batch : 1;
+  const double needed =
+      lc_backend_host_bytes(problem, backend->engine, slots, 1) + backend->spare_bytes;
+  const double enough = fmin(room_for(problem, 1), 2 * needed + LEAST_ROOM);
+  int threads = backend->threads;
+  while (threads > 1 && room_for(problem, threads) < enough) threads -= 1 + threads / 16;
+  return threads;
+}
+
 int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted) {
+  const int threads = host_threads(backend, problem);
   int lanes = lc_host_lanes(problem, backend->engine);
   int most = backend->options->batch;
-  if (!most) most = (lanes > 1 ? BUNDLES_PER_THREAD * lanes : SLOTS_PER_THREAD) * backend->threads;
-  double limit = lc_memory_limit() - backend->spare_bytes;
+  if (!most) most = (lanes > 1 ? BUNDLES_PER_THREAD * lanes : SLOTS_PER_THREAD) * threads;
+  double limit = room_for(problem, threads) - backend->spare_bytes;
   // More slots than threads only even out the load, which is not worth much memory.
-  while (most > 1 &&
-         lc_backend_host_bytes(problem, backend->engine, most, backend->threads) >
-             limit * (most > backend->threads && !backend->wants_all_resident ? 0.25 : 0.8)) {
+  while (most > 1 && lc_backend_host_bytes(problem, backend->engine, most, threads) >
+                         limit * (most > threads && !backend->wants_all_resident ? 0.25 : 0.8)) {
     most -= 1 + most / 64;
   }
   if (most < lanes || wanted <= most) return lc_even_waves(wanted, most);
@@ -169,7 +186,8 @@ lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, 
                                                       : "; no GPU is used: ";
   if (!*batch) {
     int slots = lc_backend_host_slots(backend, problem, wanted);
-    LC_TRY(lc_backend_open_host(problem, backend->engine, slots, backend->threads, batch, error));
+    LC_TRY(lc_backend_open_host(problem, backend->engine, slots, host_threads(backend, problem),
+                                batch, error));
   }
   lc_notify(options, false, "back end: %s (%s)%s%s", (*batch)->backend.name, (*batch)->hardware,
             link, *link ? why.message : "");

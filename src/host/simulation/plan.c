@@ -12,6 +12,7 @@
 #include "host/support/error.h"
 #include "host/support/limits.h"
 #include "host/support/number.h"
+#include "host/support/room.h"
 
 enum { LARGEST_SINGLE_SIGMA = 20 };
 
@@ -35,22 +36,37 @@ static double bytes_with_vectors(const lc_plan *plan, int vectors) {
   return lc_backend_host_bytes(&problem, lc_engine_at(0), 1, 1);
 }
 
-static lc_status check_vectors_fit(const lc_config *config, const lc_plan *plan, double limit,
-                                   lc_error *error) {
+// Some splits need more than others, and `auto` may yet choose any.
+static double most_bytes_with_vectors(const lc_plan *plan, int vectors) {
+  double bytes = bytes_with_vectors(plan, vectors);
+  lc_problem problem = plan->problem;
+  problem.system.vectors = vectors;
+  for (int i = 0; !plan->settings.scheme && i < lc_scheme_count; i++) {
+    if (!lc_scheme_fits(&lc_schemes[i], &problem.system) || lc_scheme_is_adaptive(&lc_schemes[i]))
+      continue;
+    problem.split = lc_scheme_split(&lc_schemes[i], problem.system.model);
+    bytes = fmax(bytes, lc_backend_host_bytes(&problem, lc_engine_at(0), 1, 1));
+  }
+  return bytes;
+}
+
+static lc_status check_vectors_fit(const lc_config *config, const lc_plan *plan, lc_error *error) {
   const int wanted = plan->problem.system.vectors;
-  if (wanted <= 1 || bytes_with_vectors(plan, wanted) <= limit) return LC_OK;
+  if (wanted <= 1 || bytes_with_vectors(plan, wanted) <= lc_memory_room(1, 1)) return LC_OK;
+  const double offered = fmax(0, lc_memory_to_offer());
   int fitting = 1;
   for (int more = wanted / 2 + 1; more > 0; more /= 2) {
-    while (fitting + more < wanted && bytes_with_vectors(plan, fitting + more) <= limit)
+    while (fitting + more < wanted && most_bytes_with_vectors(plan, fitting + more) <= offered)
       fitting += more;
   }
   return LC_BAD_KEY(config, LC_KEY_VECTORS, error,
                     "%" PRIu64
                     " vectors on %zu sites need about %s of memory; this machine allows "
-                    "%s, in which at most %d fit",
+                    "%s and can spare %s for them, in which at most %d fit",
                     plan->settings.vectors, lc_lattice_sites(&plan->problem.system),
                     lc_format_bytes(bytes_with_vectors(plan, wanted)).text,
-                    lc_format_bytes(limit).text, fitting);
+                    lc_format_bytes(lc_memory_limit()).text, lc_format_bytes(offered).text,
+                    fitting);
 }
 
 static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_error *error) {
@@ -63,7 +79,7 @@ static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_e
         "one realization of %zu sites needs about %s of memory; this machine allows %s",
         lc_lattice_sites(system), lc_format_bytes(lattice).text, lc_format_bytes(limit).text);
   }
-  LC_TRY(check_vectors_fit(config, plan, limit, error));
+  LC_TRY(check_vectors_fit(config, plan, error));
   uint64_t realizations = plan->settings.realizations;
   double results = results_bytes(plan);
   if (results > limit || realizations > UINT32_MAX) {

@@ -35,6 +35,13 @@ int lc_blas_most_threads(void) {
   return most > SAFE_IN_ANY_BUILD ? (int)most : SAFE_IN_ANY_BUILD;
 }
 
+// OpenBLAS does not tell, so this is the size in its usual builds for x86-64. Others take less.
+double lc_blas_buffer_bytes(void) { return openblas_get_config ? 129 * 0x1p20 : 0; }
+
+int lc_blas_own_threads(void) {
+  return openblas_get_num_threads ? openblas_get_num_threads() - 1 : 0;
+}
+
 // Several GPUs have a thread each, and so have the points of a sweep. They share what BLAS allows.
 static struct {
   pthread_mutex_t mutex;

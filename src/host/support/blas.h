@@ -14,6 +14,9 @@ extern "C" {
 bool lc_parallel_blas(int tasks, int threads, bool (*task)(void *context, int index),
                       void *context);
 int lc_blas_most_threads(void);
+// What BLAS maps for each thread that calls it, and for each of the threads that it starts itself.
+double lc_blas_buffer_bytes(void);
+int lc_blas_own_threads(void);
 
 // A rough Q misses being orthonormal by rounding times the matrix's condition. Q R is still the
 // matrix to rounding, so a later factorization makes up for that.

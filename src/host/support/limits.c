@@ -122,11 +122,14 @@ lc_limits lc_limits_under(const char *root) {
   double ranks = node_ranks();
   double asked =
       fmin(limit_in_variable("SLURM_CPUS_PER_TASK"), limit_in_variable("OMP_NUM_THREADS"));
-  double own_memory = fmin(own_memory_limit(RLIMIT_AS), own_memory_limit(RLIMIT_DATA));
+  double address_space = own_memory_limit(RLIMIT_AS);
+  double data = own_memory_limit(RLIMIT_DATA);
   return (lc_limits){.cores = (int)fmax(1, fmin(fmin(bound, asked), node.cores / ranks)),
                      .bound_cores = (int)bound,
                      .node_cores = (int)node.cores,
-                     .memory = fmin(own_memory, node.memory / ranks)};
+                     .memory = fmin(fmin(address_space, data), node.memory / ranks),
+                     .address_space = address_space,
+                     .data = data};
 }
 
 lc_limits lc_limits_find(void) { return lc_limits_under(""); }

@@ -8,6 +8,8 @@ typedef struct {
   int bound_cores;  // those on which it is allowed to be scheduled
   int node_cores;   // all that the node's ranks may use together
   double memory;    // its share, in bytes
+  // `ulimit -v` and `-d`. These also count memory that is mapped and never touched.
+  double address_space, data;
 } lc_limits;
 
 #ifdef __cplusplus
