@@ -4,6 +4,7 @@ xarray's own back ends take one group at a time, and search the whole file for t
 dimension, which makes them several times slower than this on a small file.
 """
 
+import math
 import os
 from collections.abc import Iterable
 from typing import Any
@@ -24,6 +25,7 @@ PREFIXES = {
     "final": "final_",
     "snapshots": "snapshot_",
 }
+_MOST_SMALL_VALUES = 2**20
 _BOOKKEEPING = {"CLASS", "NAME", "DIMENSION_LIST", "DIMENSION_LABELS", "REFERENCE_LIST"}
 
 
@@ -103,3 +105,39 @@ class ResultBackend(BackendEntrypoint):
             dataset = xarray.Dataset(_variables(manager, file), attrs=_attributes(file, file.attrs))
         dataset.set_close(manager.close)
         return dataset
+
+
+def _read_whole(stored: h5py.h5d.DatasetID) -> Any:
+    values = np.zeros(stored.shape, stored.dtype)
+    stored.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+    return values
+
+
+def read_like(path: os.PathLike[str], model: xarray.Dataset) -> xarray.Dataset | None:
+    """All of a small result that has the variables of `model`, in any sizes; or else None.
+
+    Most of the time of opening a small file goes into finding its dimensions and attributes, which
+    the points of a sweep share.
+    """
+    with h5py.File(path, "r") as file:
+        stored = {}
+        for group_name, prefix in PREFIXES.items():
+            group = file[group_name].id if group_name in file else ()
+            for name in group:
+                if isinstance(one := h5py.h5o.open(group, name), h5py.h5d.DatasetID):
+                    stored[
+                        name.decode() if name.decode() in model.dims else prefix + name.decode()
+                    ] = one
+        if {name: one.rank for name, one in stored.items()} != {
+            name: one.ndim for name, one in model.variables.items()
+        }:
+            return None
+        if sum(math.prod(one.shape) for one in stored.values()) > _MOST_SMALL_VALUES:
+            return None
+        variables = {
+            name: xarray.Variable(
+                like.dims, _read_whole(stored[str(name)]), like.attrs, fastpath=True
+            )
+            for name, like in model.variables.items()
+        }
+        return xarray.Dataset(variables, attrs=_attributes(file, file.attrs))
