@@ -1,8 +1,7 @@
 """The folder of a sweep as one Dataset."""
 
 import os
-import warnings
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,17 +9,31 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from latchaos import _library as native
+from latchaos import _messages
 from latchaos._library import BadInputError
 
 if TYPE_CHECKING:
     import xarray
 
 MOST_BYTES = 2 << 30
-# Points with different steps or ends have different times. A second coordinate then counts them.
-_COUNTERS = {"time": "sample", "snapshot": "snapshot_number"}
 
 # By their numbers in the sweep.
 Points = Mapping[int, "xarray.Dataset"]
+
+
+def _open_each(
+    paths: list[Path], open_point: Callable[[Path], "xarray.Dataset"]
+) -> Iterator["xarray.Dataset"]:
+    from latchaos._file import read_like
+
+    model = None
+    for path in paths:
+        # The library refuses what is damaged, or is no result.
+        with native.handle("lc_result_open", "lc_result_close", os.fsencode(path)):
+            point = None if model is None else read_like(path, model)
+        if point is None:
+            point = model = open_point(path)
+        yield point
 
 
 def _read_points(
@@ -30,15 +43,16 @@ def _read_points(
     if not present:
         raise BadInputError(f"{folder}: none of its points has been run yet")
     points, longest, too_large = {}, dict[Hashable, int](), False
-    for number in present:
-        with open_point(folder / files[number]) as point:
+    opened = _open_each([folder / files[number] for number in present], open_point)
+    for number, point in zip(present, opened, strict=True):
+        with point:
             longest |= {name: max(n, longest.get(name, 0)) for name, n in point.sizes.items()}
             too_large = too_large or len(files) * _padded_bytes(point, longest) > MOST_BYTES
             points[number] = (point.drop_dims("x") if too_large else point).load()
     if not too_large:
         return points
     message = f"{folder}: its states and snapshots are left out, as too large; open a point's file"
-    warnings.warn(message, RuntimeWarning, stacklevel=4)
+    _messages.warn(message, stacklevel=4)
     return {number: point.drop_dims("x", errors="ignore") for number, point in points.items()}
 
 
@@ -64,11 +78,11 @@ def _places_of_times(times: Any, length: int) -> Any:
 class _Axis:
     """A dimension of the joined Dataset, and where each point's own entries lie along it."""
 
-    def __init__(self, name: Hashable, points: Points) -> None:
+    def __init__(self, name: Hashable, counter: str | None, points: Points) -> None:
         own = {n: point[name].values for n, point in points.items() if name in point.sizes}
         first = next(iter(own.values()))
         alike = all(np.array_equal(first, labels) for labels in own.values())
-        self.counter = None if alike else _COUNTERS.get(str(name))
+        self.counter = None if alike else counter
         self.places: dict[int, Any]
         if alike:
             self.labels, self.places = first, dict.fromkeys(own, np.arange(len(first)))
@@ -107,7 +121,8 @@ def _stack(
         places = [axes[dim].places[number] if dim in one.dims else [0] for dim in dims]
         values[(number, *np.ix_(*places))] = one.values.reshape([*map(len, places)])
     attributes = _common_attributes([one.attrs for one in own.values()])
-    return (*keys, *dims), values.reshape([*outer, *inner]), attributes
+    named = [axes[dim].counter or dim for dim in dims]
+    return (*keys, *named), values.reshape([*outer, *inner]), attributes
 
 
 def _as_labels(values: list[Any]) -> Any:
@@ -120,25 +135,26 @@ def join(folder: Path, open_point: Callable[[Path], "xarray.Dataset"]) -> "xarra
     """What a point lacks is NaN, as is all of one that has not been run."""
     import xarray
 
-    from latchaos import _points
+    from latchaos import _counted, _points
 
     index = native.call_for_json("lc_sweep_json", os.fsencode(folder))
     for text in index["warnings"]:
-        warnings.warn(f"{folder}: {text}", RuntimeWarning, stacklevel=3)
+        _messages.warn(f"{folder}: {text}", stacklevel=3)
     keys = {key["name"]: _as_labels(key["values"]) for key in index["keys"]}
     points = _read_points(folder, index["files"], open_point)
     dims = dict.fromkeys(name for point in points.values() for name in point.sizes)
-    axes = {name: _Axis(name, points) for name in dims}
+    axes = {name: _Axis(name, _counted.COUNTERS.get(str(name)), points) for name in dims}
     coordinates: dict[Hashable, Any] = {}
     for name, axis in axes.items():
         labelled = [point.variables[name] for point in points.values() if name in point.variables]
         if axis.counter:
             coordinates[name] = _stack(name, points, axes, keys)
-            coordinates[axis.counter] = name, axis.labels
+            coordinates[axis.counter] = axis.labels
         elif labelled:
             coordinates[name] = name, axis.labels, labelled[0].attrs
     names = dict.fromkeys(name for point in points.values() for name in point.data_vars)
-    dataset = xarray.Dataset(
+    is_counted = any(axis.counter for axis in axes.values())
+    dataset = (_counted.Dataset if is_counted else xarray.Dataset)(
         {name: _stack(name, points, axes, keys) for name in names},
         {**coordinates, **keys, "file": _points.as_coordinate(index, points)},
         _common_attributes([point.attrs for point in points.values()]),

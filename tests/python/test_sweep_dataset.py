@@ -47,6 +47,9 @@ def test_the_last_time_has_the_last_values_of_every_point(key, values, changes):
     assert np.array_equal(last, [own[:, -1].mean() for own in ftmle])
     ends = [own[:, -1] for own in stored(folder, "snapshots/density")]
     assert np.array_equal(data["snapshot_density"].isel(snapshot=-1), ends)
+    assert np.array_equal(data.isel({"time": -1}).ftmle.mean("realization"), last)
+    axis = "time" if key == "model.W" else "sample"
+    assert np.array_equal(data["ftmle"].isel({axis: -1}).mean("realization"), last)
     assert not data["m2"].isel(time=0).isnull().any()
     for value, times, own in zip(values, stored(folder, "time"), ftmle, strict=True):
         point = data["ftmle"].sel({key: value})
@@ -82,6 +85,7 @@ def test_large_seeds_stay_exact_and_the_dataset_can_be_pickled():
     data = pickle.loads(pickle.dumps(latchaos.open(folder)))
     assert data["ensemble.seed"].values.tolist() == seeds
     assert data["status"].dtype.kind == "i"
+    assert data["time"].isel(time=-1).values.tolist() == [[1, 10]] * 4
     for seed, own in zip(seeds, list(stored(folder, "initial/epsilon"))[::2], strict=True):
         assert np.array_equal(data["initial_epsilon"].sel({"ensemble.seed": seed})[0], own)
     assert [one["at"]["ensemble.seed"] for one in latchaos.analyze(folder)["points"]][::2] == seeds
@@ -94,3 +98,17 @@ def test_states_that_would_be_too_large_when_padded_are_left_out(monkeypatch):
         data = latchaos.open(folder)
     assert "final_q" not in data
     assert data["m2"].isel(time=-1).notnull().all()
+
+
+def test_a_point_is_what_its_own_file_has_and_a_damaged_one_is_refused():
+    folder = study({"model.W": [1, 2]})
+    second = folder / "model.W=2.h5"
+    point = latchaos.open(folder).sel({"model.W": 2}, drop=True)
+    with latchaos.open(second) as own:
+        assert set(point.data_vars) == set(own.data_vars)
+        assert all(point[name].variable.identical(own[name].variable) for name in own.variables)
+    damaged = bytearray(second.read_bytes())
+    damaged[len(damaged) // 2] ^= 1
+    second.write_bytes(damaged)
+    with pytest.raises(latchaos.BadInputError, match="damaged"):
+        latchaos.open(folder)
