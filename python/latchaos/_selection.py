@@ -66,20 +66,25 @@ def restore(name: str, data: xarray.Dataset) -> xarray.Dataset:
     data = _with_axis(data, "vector", [one for one in names if one in _OF_VECTORS])
     for axis in "member", "snapshot":
         data = _with_axis(data, axis, [one for one in names if "snapshot_" in one])
-    data = data.assign(
-        {one: _without(data[one], ("realization",)) for one in _OF_REALIZATION if one in data}
-    )
-    if not all(data.sizes.get(axis) for axis in ("realization", "time")):
-        raise BadInputError(f"{name}: found an empty selection")
+    own_axes: dict[str, tuple[str, ...]] = dict.fromkeys(_OF_REALIZATION, ("realization",))
+    own_axes |= {one: ("member", "snapshot", *_LATTICE) for one in names if "snapshot_" in one}
+    data = data.assign({one: _without(data[one], own_axes[one]) for one in own_axes if one in data})
     if "status" not in data:
-        data["status"] = "realization", np.zeros(data.sizes["realization"], int)
-    if (masked := data["status"].isnull().values).any():
+        data["status"] = "realization", np.zeros(data.sizes.get("realization", 0), int)
+    if data["status"].size and (masked := data["status"].isnull().values).any():
         data = data.isel(realization=~masked)
+    if not data["status"].size or not data["time"].size:
+        raise BadInputError(f"{name}: found an empty selection")
     if "member" in data.dims:
         data = data.isel(member=data["member"].isin(data["realization"].values).values)
-    return data.transpose(
+    data = data.transpose(
         "realization", "member", "time", "snapshot", "vector", ..., missing_dims="ignore"
     )
+    for one in "m2", *_OF_VECTORS:
+        allowed = ("realization", "time", *(["vector"] if one in _OF_VECTORS else []))
+        if one in data and data[one].dims != allowed:
+            raise BadInputError(f"{name}: found {one} over {data[one].dims}; allowed is {allowed}")
+    return data
 
 
 def lattice_size(data: xarray.Dataset) -> list[int]:
@@ -94,10 +99,6 @@ def _observables(name: str, data: xarray.Dataset) -> dict[str, Any]:
             f"{name}: found the vectors {data['vector'].values}; allowed are the first few, from 1 "
             f"on, since each exponent belongs to its place in the spectrum"
         )
-    for one in "m2", *_OF_VECTORS:
-        allowed = ("realization", "time", *(["vector"] if one in _OF_VECTORS else []))
-        if one in data and data[one].dims != allowed:
-            raise BadInputError(f"{name}: found {one} over {data[one].dims}; allowed is {allowed}")
     return {
         f"observables/{one}": values
         for one, values in data.data_vars.items()

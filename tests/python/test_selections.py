@@ -92,6 +92,7 @@ def test_the_first_vectors_are_a_shorter_spectrum(config):
         (lambda data: data.isel(time=-1), "no axis of times"),
         (lambda data: data.isel(time=[-2, -1]), "chain.h5: too few samples"),
         (lambda data: data.isel(realization=[]), "an empty selection"),
+        (lambda data: data.where(data["status"] == 1), "an empty selection"),
         (lambda data: data.drop_vars("m2"), "chain.h5: found no dataset observables/m2"),
         (lambda data: xr.Dataset(data.data_vars), "no attribute `config`"),
         (lambda data: xr.concat([data, data], "copy"), "found m2 over"),
@@ -152,7 +153,7 @@ def test_figures_draw_the_selection(result):
 
 def test_profiles_are_of_a_selected_realization(config):
     data = latchaos.open(run(config, "run.h5", output__snapshot_realizations=3))
-    axis = latchaos.plot(data.isel(realization=[2, 1]), kind="profiles").axes[0]
+    axis = latchaos.plot(data.where(data["realization"] > 0), kind="profiles").axes[0]
     centers = data["center"].sel(realization=1, axis=0, time=slice(data["snapshot"][1], None))
     np.testing.assert_array_equal(axis.lines[0].get_xdata(), centers)
     mean = latchaos.plot(data.isel(realization=[2, 1]), kind="mean").axes[0]
