@@ -66,6 +66,7 @@ def test_the_tutorial_runs_and_finds_what_it_says():
     change = (share.sel(W=6) - share.sel(W=1)) / np.hypot(error.sel(W=6), error.sel(W=1))
     assert change.sel(beta=2) > 3
     assert change.sel(beta=6) < -2
+    assert abs(found["again"] - share.sel(W=3, beta=4)) < 2 * error.sel(W=3, beta=4)
 
 
 @pytest.mark.long
