@@ -55,6 +55,21 @@ TEST_F(Mpi, RanksShareThePointsOfASweep) {
   EXPECT_EQ(Shell(On(2) + run + "shared").status, 2);
 }
 
+TEST_F(Mpi, ASweepTakesTheRanksGpusOnlyWhereAutoWould) {
+  const std::string run =
+      On(2) +
+      "env LATCHAOS_EMULATE_DEVICES=2 latchaos-emulated run small.yaml --set time.end=1 "
+      "--set ensemble.realizations=1 --set sweep.model.W=[2,3] ";
+  Finished free = Shell(run + "-o free");
+  EXPECT_EQ(free.status, 0);
+  EXPECT_THAT(free.err, HasSubstr("one chain cannot fill a GPU"));
+  EXPECT_THAT(free.err, testing::Not(HasSubstr("back end: cuda")));
+  Finished named = Shell(run + "-o named --device 0,1");
+  EXPECT_EQ(named.status, 0);
+  EXPECT_THAT(named.err, HasSubstr("back end: cuda"));
+  EXPECT_THAT(named.err, testing::Not(HasSubstr("back end: cpu")));
+}
+
 TEST_F(Mpi, NoRankWritesIfOneFindsASweepOfOtherSettings) {
   const std::string run = "latchaos run small.yaml --backend cpu -o study --set sweep.model.W=";
   Succeed(run + "[2]");

@@ -137,6 +137,35 @@ int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, 
   return wanted > 0 && wanted < slots ? (int)wanted : slots;
 }
 
+static bool is_free_to_choose(const lc_backend *backend, const lc_gpu_info *card) {
+  return backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card->too_old;
+}
+
+static lc_gpu_choice weigh(const lc_backend *backend, const lc_gpu_info *card,
+                           const lc_problem *problem, int64_t realizations) {
+  int copies = 0;
+  lc_problem of_copy = lc_problem_of_copy(problem, 1, &copies);
+  return lc_gpu_choose(card, backend->engine->name,
+                       backend->threads_alone ? backend->threads_alone : backend->threads, &of_copy,
+                       copies * realizations);
+}
+
+bool lc_backend_expects_gpu(const lc_backend *backend, const lc_gpu_info *card,
+                            const lc_problem *problem, int64_t realizations) {
+  if (problem->system.adaptive || card->too_old) return false;
+  return !is_free_to_choose(backend, card) || weigh(backend, card, problem, realizations).takes_gpu;
+}
+
+static lc_status open_in_turn(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
+                              lc_batch **batch, lc_error *why) {
+  const lc_run_options *options = backend->options;
+  if (backend->reserve_gpu && !backend->reserve_gpu(options->user, true))
+    return LC_FAIL(why, LC_STOPPED, "stopped before the start");
+  lc_status status = lc_gpu_open(options, problem, wanted, batch, why);
+  if (status != LC_OK && backend->reserve_gpu) (void)backend->reserve_gpu(options->user, false);
+  return status;
+}
+
 // Leaves the batch NULL if the CPU is the better choice. `why` gets the reason either way.
 static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
                           lc_batch **batch, lc_error *why) {
@@ -150,13 +179,10 @@ static lc_status open_gpu(const lc_backend *backend, const lc_problem *problem, 
   LC_TRY(lc_gpu_describe(lc_gpu_chosen(options, 0), &card, why));
   if (stays_on(backend, "cuda")) {
     choice = (lc_gpu_choice){true, "the file was computed on a GPU"};
-  } else if (backend->kind == LC_BACKEND_AUTO && !backend->device_named && !card.too_old) {
-    int copies = 0;
-    lc_problem of_copy = lc_problem_of_copy(problem, 1, &copies);
-    choice = lc_gpu_choose(&card, backend->engine->name, backend->threads, &of_copy,
-                           copies * (backend->realizations ? backend->realizations : wanted));
+  } else if (is_free_to_choose(backend, &card)) {
+    choice = weigh(backend, &card, problem, backend->realizations ? backend->realizations : wanted);
   }
-  if (choice.takes_gpu) LC_TRY(lc_gpu_open(options, problem, wanted, batch, why));
+  if (choice.takes_gpu) LC_TRY(open_in_turn(backend, problem, wanted, batch, why));
   if (problem->system.precision == LC_DOUBLE && problem->system.vectors <= 1 &&
       lc_gpu_is_weak_in_double(&card) && !card.too_old) {
     lc_notify(
@@ -174,9 +200,10 @@ lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, 
   const lc_run_options *options = backend->options;
   lc_error why = {""};
   *batch = NULL;
-  if (backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA) {
+  if (lc_backend_may_use_gpu(backend)) {
     lc_status status = open_gpu(backend, problem, wanted, batch, &why);
-    if (status == LC_BAD_INPUT) return LC_FAIL(error, status, "%s", why.message);
+    if (status == LC_BAD_INPUT || status == LC_STOPPED)
+      return LC_FAIL(error, status, "%s", why.message);
     if (status != LC_OK && backend->kind == LC_BACKEND_CUDA) {
       return LC_FAIL(error, status, "--backend cuda: %s", why.message);
     }

@@ -3,6 +3,7 @@
 #define LC_BACKEND_H
 
 #include "host/backends/cpu/host_batch.h"
+#include "host/backends/cuda/gpu.h"
 #include "latchaos/run.h"
 
 typedef enum {
@@ -26,6 +27,11 @@ typedef struct {
   bool device_named;
   int64_t realizations;
   lc_backend_id earlier;  // of the file that is resumed
+  // For points of a sweep that run side by side. `auto` judges by the threads that a point would
+  // have alone, so that it gets the same back end. A point waits in `reserve_gpu`, which gets the
+  // options' `user`, and gives false if it should stop. It unreserves a GPU that it cannot open.
+  int threads_alone;
+  bool (*reserve_gpu)(void *user, bool reserve);
 } lc_backend;
 
 #ifdef __cplusplus
@@ -35,6 +41,9 @@ extern "C" {
 lc_status lc_backend_choose(const lc_run_options *options, lc_backend *backend, lc_error *error);
 // Where the options leave the choice open, a resumed run stays with what has computed its file.
 void lc_backend_keep(lc_backend *backend, const lc_backend_id *earlier);
+// Whether a new run would take this card, under `auto` or `cuda`.
+bool lc_backend_expects_gpu(const lc_backend *backend, const lc_gpu_info *card,
+                            const lc_problem *problem, int64_t realizations);
 // A batch through which `wanted` realizations go in waves. Says which back end it took.
 lc_status lc_backend_open(const lc_backend *backend, const lc_problem *problem, int64_t wanted,
                           lc_batch **batch, lc_error *error);
@@ -44,6 +53,10 @@ lc_status lc_backend_open_host(const lc_problem *problem, const lc_engine *engin
 double lc_backend_host_bytes(const lc_problem *problem, const lc_engine *engine, int slots,
                              int threads);
 int lc_backend_host_slots(const lc_backend *backend, const lc_problem *problem, int64_t wanted);
+
+static inline bool lc_backend_may_use_gpu(const lc_backend *backend) {
+  return backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA;
+}
 
 static inline bool lc_is_asked_to_stop(const lc_run_options *options) {
   return options->should_stop && options->should_stop(options->user);

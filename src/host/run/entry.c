@@ -1,5 +1,4 @@
 // lc_run: one run or a sweep, by one process or by the ranks of an MPI job.
-#include "host/backends/cuda/gpu.h"
 #include "host/run/runner.h"
 #include "host/support/error.h"
 
@@ -9,23 +8,15 @@ static lc_status run_either(const lc_config *config, const lc_run_options *optio
     return LC_FAIL(error, LC_BAD_INPUT, "--shard: found %d/%d; allowed is I/N with 0 <= I < N",
                    options->shard, options->shards);
   }
-  return (config->axes > 0 ? lc_run_sweep : lc_run_one)(config, options, error);
+  if (config->axes > 0) return lc_run_sweep(config, options, error);
+  lc_backend backend;
+  LC_TRY(lc_backend_choose(options, &backend, error));
+  return lc_run_one(config, &backend, error);
 }
 
-// Each rank has a GPU of its own. Only the first shows progress.
+// Only the first rank shows progress.
 static lc_status share_sweep(const lc_config *config, lc_run_options options, lc_error *error) {
-  const lc_rank_share share = lc_ranks_share();
-  int cards = 0;
-  int device = options.device_count > 0 ? options.devices[share.place % options.device_count]
-                                        : lc_gpu_nth_usable(share.place);
-  bool may_use_gpu = !options.backend || lc_name_equals(options.backend, "auto") ||
-                     lc_name_equals(options.backend, "cuda");
-  if (options.device_count > 0 ||
-      (may_use_gpu && lc_gpu_count(&cards, NULL) == LC_OK && cards > 1)) {
-    options.devices = &device;
-    options.device_count = 1;
-  }
-  if (share.rank > 0) options.on_progress = NULL;
+  if (lc_ranks_share().rank > 0) options.on_progress = NULL;
   return lc_ranks_join(run_either(config, &options, error), error);
 }
 

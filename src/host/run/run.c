@@ -178,20 +178,18 @@ static lc_status run_claimed(lc_runner *run, const lc_config *config, const lc_b
   return status != LC_OK || finished ? status : integrate_and_publish(run);
 }
 
-static lc_status check_and_run(lc_runner *run, const lc_config *config) {
+static lc_status check_and_run(lc_runner *run, const lc_config *config, const lc_backend *backend) {
   const lc_run_options *options = run->options;
-  lc_backend backend;
-  LC_TRY(lc_backend_choose(options, &backend, run->error));
   LC_TRY(lc_plan_begin(config, &run->plan, run->error));
   const char *inputs[] = {config->path, run->plan.source.path};
   LC_TRY(lc_output_claim(options->output, options->force || options->resume, inputs,
                          LC_COUNT(inputs), &run->output, run->error));
-  return run_claimed(run, config, &backend);
+  return run_claimed(run, config, backend);
 }
 
-lc_status lc_run_one(const lc_config *config, const lc_run_options *options, lc_error *error) {
-  lc_runner run = {.options = options, .pace.started = lc_clock_seconds(), .error = error};
-  lc_status status = check_and_run(&run, config);
+lc_status lc_run_one(const lc_config *config, const lc_backend *backend, lc_error *error) {
+  lc_runner run = {.options = backend->options, .pace.started = lc_clock_seconds(), .error = error};
+  lc_status status = check_and_run(&run, config, backend);
   lc_batch_destroy(run.batch);
   lc_output_close(&run.output);
   lc_plan_free(&run.plan);

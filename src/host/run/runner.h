@@ -40,7 +40,7 @@ static inline bool lc_member_is_done(const lc_runner *run, int64_t member) {
 
 // Neither starts or ends MPI. The first is for a configuration without a sweep. With
 // `options->mpi`, every rank calls the second, and takes its share of the points.
-lc_status lc_run_one(const lc_config *config, const lc_run_options *options, lc_error *error);
+lc_status lc_run_one(const lc_config *config, const lc_backend *backend, lc_error *error);
 lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error);
 
 // Takes members that are all at the same step to the end. Gives LC_STOPPED, having saved them, if

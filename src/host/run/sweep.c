@@ -26,6 +26,8 @@ typedef struct {
   const lc_sweep_folder *folder;
   const lc_config *config;
   const lc_run_options *options;
+  const lc_backend *backend;
+  const void *gpu_holder;  // a worker, or NULL
   int64_t points, next;
   int64_t own, ended, failed, flagged;
   int threads_each, busy;
@@ -34,7 +36,7 @@ typedef struct {
   lc_error first_failure;
   notice *notices, **last_notice;
   pthread_mutex_t turn;
-  pthread_cond_t worker_ended;
+  pthread_cond_t worker_ended, gpu_freed;
 } sweep;
 
 typedef struct {
@@ -69,6 +71,18 @@ static void keep_progress(void *user, const lc_progress *progress) {
 }
 static bool is_stopping(void *user) { return ((worker *)user)->all->stopping; }
 
+// A GPU takes one point at a time.
+static bool reserve_gpu(void *user, bool reserve) {
+  sweep *s = ((worker *)user)->all;
+  while (reserve && s->gpu_holder) (void)pthread_cond_wait(&s->gpu_freed, &s->turn);
+  if (reserve) s->gpu_holder = user;
+  if (!reserve && s->gpu_holder == user) {
+    s->gpu_holder = NULL;
+    (void)pthread_cond_signal(&s->gpu_freed);
+  }
+  return !s->stopping;
+}
+
 static double seconds_left(const sweep *s) {
   return s->options->max_wall_seconds - (lc_clock_seconds() - s->started);
 }
@@ -87,9 +101,14 @@ static lc_status run_point(worker *w, lc_error *error) {
   options.on_progress = keep_progress;
   options.on_notice = pass_on_notice;
   options.should_stop = is_stopping;
+  lc_backend backend = *s->backend;
+  backend.options = &options;
+  backend.threads = s->threads_each;
+  backend.threads_alone = s->backend->threads;
+  backend.reserve_gpu = reserve_gpu;
   lc_config *point = NULL;
   lc_status status = lc_sweep_point(s->config, w->point, &point, error);
-  if (status == LC_OK) status = lc_run_one(point, &options, error);
+  if (status == LC_OK) status = lc_run_one(point, &backend, error);
   lc_config_free(point);
   return status;
 }
@@ -105,6 +124,7 @@ static void *work(void *argument) {
     lc_status status = run_point(w, &why);
     w->progress.fraction = 0;
     s->stopping = s->stopping || status == LC_STOPPED;
+    (void)reserve_gpu(w, false);
     s->ended += status != LC_STOPPED;
     if (status == LC_OK || status == LC_STOPPED) continue;
     const lc_point_name name = lc_sweep_name(s->config, w->point);
@@ -165,14 +185,6 @@ static lc_status watch(sweep *s, int count, lc_error *error) {
   return count > 0 ? LC_OK : LC_FAIL(error, LC_FAILED, "cannot start a thread");
 }
 
-// A GPU takes one point at a time.
-static int count_workers(const sweep *s, const lc_backend *backend, lc_point_needs needs) {
-  int cards = 0;
-  bool may_use_gpu = backend->kind == LC_BACKEND_AUTO || backend->kind == LC_BACKEND_CUDA;
-  if (may_use_gpu && lc_gpu_count(&cards, NULL) == LC_OK) return 1;
-  return lc_points_at_once(s->own, backend->threads, needs);
-}
-
 static lc_status conclude(const sweep *s, lc_error *error) {
   const char *folder = s->options->output;
   if (s->ended < s->own) {
@@ -193,20 +205,34 @@ static lc_status run_points(const lc_sweep_folder *folder, const lc_backend *bac
                             lc_point_needs needs, double started, lc_error *error) {
   sweep s = {.folder = folder,
              .config = folder->config,
-             .options = folder->options,
+             .options = backend->options,
+             .backend = backend,
              .points = lc_config_points(folder->config),
              .started = started,
              .turn = PTHREAD_MUTEX_INITIALIZER,
-             .worker_ended = PTHREAD_COND_INITIALIZER};
+             .worker_ended = PTHREAD_COND_INITIALIZER,
+             .gpu_freed = PTHREAD_COND_INITIALIZER};
   s.last_notice = &s.notices;
   for (int64_t point = 0; point < s.points; point++) s.own += lc_sweep_folder_owns(folder, point);
   if (s.own == 0) return LC_OK;
-  int workers = count_workers(&s, backend, needs);
+  int workers = needs.all_take_gpu ? 1 : lc_points_at_once(s.own, backend->threads, needs);
   s.threads_each = (backend->threads + workers - 1) / workers;
   lc_notify(s.options, false, "a sweep of %" PRId64 " point%s, %d at a time", s.own,
             s.own == 1 ? "" : "s", workers);
   LC_TRY(watch(&s, workers, error));
   return conclude(&s, error);
+}
+
+// The ranks of a node take its GPUs in turn. `auto` remains free to leave one unused, unless the
+// user has named it.
+static void give_own_gpu(lc_backend *backend, int place, lc_run_options *own, int *device) {
+  const lc_run_options *given = backend->options;
+  *device = given->device_count > 0 ? given->devices[place % given->device_count]
+                                    : lc_gpu_nth_usable(place);
+  *own = *given;
+  own->devices = device;
+  own->device_count = 1;
+  backend->options = own;
 }
 
 lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, lc_error *error) {
@@ -216,7 +242,11 @@ lc_status lc_run_sweep(const lc_config *config, const lc_run_options *options, l
                             .ranks = options->mpi ? lc_ranks_share() : (lc_rank_share){.ranks = 1}};
   lc_backend backend;
   lc_point_needs needs;
+  lc_run_options of_rank;
+  int device = 0;
   lc_status status = lc_backend_choose(options, &backend, error);
+  if (status == LC_OK && options->mpi && lc_backend_may_use_gpu(&backend))
+    give_own_gpu(&backend, folder.ranks.place, &of_rank, &device);
   if (status == LC_OK) status = lc_points_check(config, &backend, &needs, error);
   if (status == LC_OK) status = lc_sweep_folder_check(&folder, error);
   // If one rank refuses, none may write. The others learn why when the ranks join.

@@ -4,8 +4,9 @@
 #include "host/support/error.h"
 #include "host/support/limits.h"
 
-static lc_status check_point(const lc_config *point, const lc_backend *backend, lc_plan *plan,
-                             lc_point_needs *needs, lc_error *error) {
+static lc_status check_point(const lc_config *point, const lc_backend *backend,
+                             const lc_gpu_info *card, lc_plan *plan, lc_point_needs *needs,
+                             lc_error *error) {
   LC_TRY(lc_plan_begin(point, plan, error));
   const lc_problem *problem = &plan->problem;
   if (backend->kind == LC_BACKEND_CUDA && problem->system.adaptive)
@@ -13,6 +14,9 @@ static lc_status check_point(const lc_config *point, const lc_backend *backend, 
   if (backend->kind == LC_BACKEND_REFERENCE && problem->system.precision == LC_SINGLE)
     return LC_BAD_KEY(point, LC_KEY_PRECISION, error,
                       "single is offered by the back ends cpu and cuda");
+  needs->all_take_gpu =
+      needs->all_take_gpu &&
+      lc_backend_expects_gpu(backend, card, problem, (int64_t)plan->settings.realizations);
   int lanes = lc_host_lanes(problem, backend->engine);
   int64_t threads = ((int64_t)plan->settings.realizations + lanes - 1) / lanes;
   if (threads > needs->most_threads) needs->most_threads = threads;
@@ -23,7 +27,10 @@ static lc_status check_point(const lc_config *point, const lc_backend *backend, 
 
 lc_status lc_points_check(const lc_config *config, const lc_backend *backend, lc_point_needs *needs,
                           lc_error *error) {
-  *needs = (lc_point_needs){0, 1};
+  lc_gpu_info card;
+  const bool has_card = lc_backend_may_use_gpu(backend) &&
+                        lc_gpu_describe(lc_gpu_chosen(backend->options, 0), &card, NULL) == LC_OK;
+  *needs = (lc_point_needs){0, 1, has_card};
   LC_TRY(lc_sweep_check(config, error));
   for (int64_t index = 0; index < lc_config_points(config); index++) {
     if (lc_is_asked_to_stop(backend->options))
@@ -31,7 +38,7 @@ lc_status lc_points_check(const lc_config *config, const lc_backend *backend, lc
     lc_config *point = NULL;
     lc_plan plan = {0};
     lc_status status = lc_sweep_point(config, index, &point, error);
-    if (status == LC_OK) status = check_point(point, backend, &plan, needs, error);
+    if (status == LC_OK) status = check_point(point, backend, &card, &plan, needs, error);
     lc_plan_free(&plan);
     lc_config_free(point);
     LC_TRY(lc_sweep_blame(config, index, status, error));

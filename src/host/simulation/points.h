@@ -9,6 +9,7 @@
 typedef struct {
   double most_bytes;     // of a point on one thread
   int64_t most_threads;  // that any point could keep busy
+  bool all_take_gpu;     // as far as is known before their schemes are chosen
 } lc_point_needs;
 
 lc_status lc_points_check(const lc_config *config, const lc_backend *backend, lc_point_needs *needs,

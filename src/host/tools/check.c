@@ -78,7 +78,7 @@ static lc_status check_sweep(const lc_config *config, const lc_backend *backend,
 }
 
 lc_status lc_config_check(const lc_config *config, char **json, lc_error *error) {
-  const lc_run_options options = {0};
+  const lc_run_options options = {.backend = "cpu"};
   lc_backend backend;
   *json = NULL;
   LC_TRY(lc_backend_choose(&options, &backend, error));
