@@ -71,16 +71,22 @@ def test_both_ends_of_the_range_of_uniform_phases_are_accepted(density):
         latchaos.check(CHAIN, overrides=changes | {"packet.energy_density": end})
 
 
-@pytest.mark.parametrize(("flag", "kibibytes"), [("-v", 560000), ("-d", 470000)])
-def test_the_number_of_vectors_that_is_offered_runs(flag, kibibytes):
-    config = CHAIN | {"lattice": {"size": 100000}, "packet": {"width": "all"}}
-    config |= {"ensemble": {"realizations": 2}}
+@pytest.mark.parametrize(
+    ("limit", "model", "scheme"), [("-v 600000", "dkg", "SABA2"), ("-d 470000", "ddnls", "bond4")]
+)
+def test_the_number_of_vectors_that_is_offered_runs(limit, model, scheme):
+    config = CHAIN | {
+        "lattice": {"size": 50000, "boundary": "periodic"},
+        "packet": {"width": "all"},
+    }
+    config |= {"model": {"name": model, "W": 1} | ({"beta": 1} if model == "ddnls" else {})}
+    config |= {"ensemble": {"realizations": 2}, "integrator": {"scheme": scheme, "dt": 0.1}}
     Path("c.yaml").write_text(json.dumps(config))
 
     def run(vectors):
         command = f"latchaos run c.yaml --threads 4 --set deviation.vectors={vectors}"
         return subprocess.run(
-            ["bash", "-c", f"ulimit {flag} {kibibytes}; OPENBLAS_NUM_THREADS=2 exec {command}"],
+            ["bash", "-c", f"ulimit {limit}; OPENBLAS_NUM_THREADS=2 exec {command}"],
             capture_output=True,
             text=True,
             timeout=120,

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "host/support/blas.h"
@@ -20,7 +21,7 @@ static struct {
   double mapped, data, stack, of_blas_threads;
 } start = {.once = PTHREAD_ONCE_INIT};
 
-static void measure_start(void) {
+static void read_mapped(void) {
   enum { SIZE = 0, DATA = 5 };  // columns of statm, in pages
   char line[256] = "";
   FILE *file = fopen("/proc/self/statm", "re");
@@ -31,6 +32,11 @@ static void measure_start(void) {
     if (column == DATA) start.data = bytes;
   }
   if (file) (void)fclose(file);
+}
+
+// The threads of BLAS map their buffers when they first get a core, so they are given a moment.
+static void measure_start(void) {
+  enum { MOST_WAITS = 20, WAIT_MICROSECONDS = 5000 };
   pthread_attr_t defaults;
   size_t stack = 0;
   if (pthread_attr_init(&defaults) == 0) {
@@ -39,6 +45,13 @@ static void measure_start(void) {
   }
   start.stack = (double)stack;
   start.of_blas_threads = lc_blas_own_threads() * (lc_blas_buffer_bytes() + start.stack);
+  const lc_limits limits = lc_limits_find();
+  const bool limited = fmin(limits.address_space, limits.data) < (double)RLIM_INFINITY;
+  read_mapped();
+  for (int k = 0; limited && k < MOST_WAITS && start.data < start.of_blas_threads; k++) {
+    (void)usleep(WAIT_MICROSECONDS);
+    read_mapped();
+  }
 }
 
 // One more stack is that of the thread which keeps the result's lock alive.
@@ -55,8 +68,8 @@ double lc_memory_room(int threads, int blas_threads) {
   return fmin(limits.memory, room_under_ulimit(limits, threads, blas_threads));
 }
 
-// The threads of BLAS map their buffers when they first get a core, which may not have been yet.
-// Of physical memory, the system and other programs need a part.
+// Buffers of BLAS that are still missing may yet be mapped. Of physical memory, the system and
+// other programs need a part.
 double lc_memory_to_offer(void) {
   const lc_limits limits = lc_limits_find();
   const double room = room_under_ulimit(limits, 1, 1);

@@ -15,6 +15,8 @@
 
 // The stages and polynomials that each slot keeps, which count where there are many small ones.
 enum { SLOT_OVERHEAD_BYTES = 8192 };
+// The kernels give a large lattice whole huge pages, and aligning those can waste one more.
+enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 static void apply(const host_batch *batch, const host_slot *slot, lc_leg leg, int64_t repeats) {
   batch->engine->apply(slot->sites, leg, repeats, slot->track.frequency);
@@ -243,7 +245,11 @@ double lc_host_batch_bytes(const lc_problem *problem, double slots, int threads)
   for (int axis = lc_first_axis(system); axis < LC_COLUMN; axis++)
     padded *= system->size[axis] + 14.0;
   double packed = padded * (field_bytes + sizeof(double));
+  // A slot with several vectors records a 2 x 2 matrix a site, and a ring a direction a column.
+  if (system->vectors > 1) packed += padded * 4 * sizeof(double);
+  if (system->periodic) packed += system->size[LC_COLUMN] * 2.0 * sizeof(double);
   if (system->precision == LC_SINGLE) packed *= 0.5 + 16.0 / (system->size[LC_COLUMN] + 32.0);
+  if (4 * packed > HUGE_PAGE_BYTES) packed = (ceil(packed / HUGE_PAGE_BYTES) + 1) * HUGE_PAGE_BYTES;
   if (system->adaptive) packed += sites * (double)lc_unsplit_arrays(problem) * sizeof(double);
   double slot = packed + sites * sizeof(double) + SLOT_OVERHEAD_BYTES;
   double measuring = packed + sites * field_bytes;
