@@ -1,5 +1,6 @@
 #include "kernels/cpu/packed.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -44,12 +45,15 @@ static void plan_passes(lc_packed *packed) {
   packed->stages_together = stages < 1 || problem->system.periodic ? 1 : stages;
 }
 
-// Huge pages are contiguous, so the rows in flight do not collide in the L2 cache.
-static void *allocate_zeros(size_t bytes) {
+// Huge pages are contiguous, so the rows in flight do not collide in the L2 cache. glibc's
+// aligned_alloc cannot use a freed block again for the same size, so each new realization would
+// grow the heap. `*block` gets what is to be freed.
+static void *allocate_zeros(size_t bytes, void **block) {
   size_t alignment = bytes > HUGE_PAGE_BYTES / 4 ? HUGE_PAGE_BYTES : sizeof(lc_real);
   size_t rounded = (bytes + alignment - 1) / alignment * alignment;
-  void *memory = aligned_alloc(alignment, rounded);
+  char *memory = *block = malloc(rounded + alignment);
   if (!memory) return NULL;
+  memory += alignment - (uintptr_t)memory % alignment;
 #ifdef MADV_HUGEPAGE
   if (alignment == HUGE_PAGE_BYTES) (void)madvise(memory, rounded, MADV_HUGEPAGE);
 #endif
@@ -67,9 +71,9 @@ static bool allocate(lc_packed *packed) {
       sweeps_single_rows(packed) ? (size_t)packed->stages_together * LC_SCRATCH_ROWS * span : 0;
   size_t directions = packed->problem->system.periodic ? span : 0;
   lc_real *memory = allocate_zeros(vectors * vector_bytes(packed) + scratch * sizeof(lc_real) +
-                                   directions * sizeof(lc_direction));
+                                       directions * sizeof(lc_direction),
+                                   &packed->memory);
   if (!memory) return false;
-  packed->memory = memory;
   packed->matrices = (lc_site_matrix *)(memory + vectors * (1 + 2 * (size_t)packed->fields));
   packed->scratch = memory + vectors * vector_bytes(packed) / sizeof(lc_real);
   packed->directions = (lc_direction *)(packed->scratch + scratch);
