@@ -2,7 +2,7 @@
 
 #include "host/simulation/plan.h"
 #include "host/support/error.h"
-#include "host/support/limits.h"
+#include "host/support/room.h"
 
 static lc_status check_point(const lc_config *point, const lc_backend *backend,
                              const lc_gpu_info *card, lc_plan *plan, lc_point_needs *needs,
@@ -51,5 +51,8 @@ int lc_points_at_once(int64_t points, int threads, lc_point_needs needs) {
   double wanted =
       points >= 4 * (int64_t)threads ? threads : ceil(threads / (double)needs.most_threads);
   double each = needs.most_bytes * fmin((double)needs.most_threads, 16);
-  return (int)fmax(1, fmin(fmin(wanted, (double)points), lc_memory_limit() / 2 / each));
+  int count = (int)fmax(1, fmin(wanted, (double)points));
+  // The calling thread only waits for the others.
+  while (count > 1 && count * each > lc_memory_room(count + 1, count) / 2) count--;
+  return count;
 }
