@@ -1,5 +1,6 @@
 """A state from `initial` is a filled lattice or a packet by its shape."""
 
+import h5py
 import numpy as np
 import pytest
 
@@ -99,3 +100,11 @@ def test_only_a_packet_is_warned_of_the_edge(psi, warnings, recwarn):
     state = {"epsilon": np.zeros(len(psi)), "q": psi, "p": psi}
     latchaos.run(config, "own.h5", progress=False, initial=state)
     assert sum("edge of the lattice" in str(one.message) for one in recwarn) == warnings
+
+
+def test_an_edge_that_an_earlier_release_recorded_for_a_filled_lattice_is_ignored():
+    config = STEPS | {"model": {"beta": 0.1}, "lattice": {"size": 8}}
+    state = {"epsilon": np.zeros(8), "psi": thermal(8)}
+    with h5py.File(latchaos.run(config, "own.h5", progress=False, initial=state), "r+") as file:
+        file["edge_time"][0] = 0.05
+    assert latchaos.analyze("own.h5")["warnings"] == []

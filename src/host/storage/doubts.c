@@ -23,13 +23,18 @@ static bool read_column(review *r, const char *dataset) {
   return !r->h5.failed;
 }
 
-// The first release recorded an edge for these lattices too.
-static bool has_edge(const lc_settings *settings) {
-  return settings->boundary != LC_PERIODIC && !lc_packet_fills_lattice(settings);
+// Earlier releases recorded an edge for some filled lattices too.
+static lc_status find_edge(const lc_file *file, bool *has_edge, lc_error *error) {
+  *has_edge = false;
+  if (file->layout.system.periodic) return LC_OK;
+  bool filled = false;
+  LC_TRY(lc_file_is_filled(file, &filled, error));
+  *has_edge = !filled;
+  return LC_OK;
 }
 
 static void review_edge(review *r, lc_period period) {
-  if (!has_edge(r->file->layout.settings) || !read_column(r, "edge_time")) return;
+  if (!read_column(r, "edge_time")) return;
   size_t before = 0;
   size_t reached = 0;
   double first = INFINITY;
@@ -142,11 +147,13 @@ lc_status lc_doubts_find(const lc_file *file, const lc_setup *setup, lc_period p
                          lc_lines *warnings, lc_error *error) {
   *warnings = setup->warnings;
   if (file->layout.members == 0) return LC_OK;
+  bool has_edge = false;
+  LC_TRY(find_edge(file, &has_edge, error));
   review r = {.file = file, .members = (size_t)file->layout.members, .warnings = warnings};
   r.values = calloc(r.members, sizeof *r.values);
   if (!r.values) return LC_OUT_OF_MEMORY(error);
   r.h5 = lc_h5_begin(file->path, false);
-  review_edge(&r, period);
+  if (has_edge) review_edge(&r, period);
   review_rim(&r);
   if (setup->automatic && !file->layout.system.adaptive) review_errors(&r);
   if (file->layout.system.precision == LC_SINGLE) review_rounding(&r);
