@@ -33,6 +33,7 @@ _REWORDINGS = [
         (rf"{_FLAG}backend (\w+) or auto\b", r"backend='\1' or 'auto'"),
         (rf"{_FLAG}backend (cuda|cpu|reference)\b", r"backend='\1'"),
         (rf"{_FLAG}isa or ", ""),
+        (rf"{_FLAG}isa{_END}", "LATCHAOS_ISA"),
         (rf"{_FLAG}device{_END}", "--devices"),
         (rf"{_FLAG}from{_END}", "--start"),
         (rf"{_FLAG}to{_END}", "--stop"),

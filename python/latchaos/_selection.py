@@ -56,7 +56,7 @@ def restore(name: str, data: xarray.Dataset) -> xarray.Dataset:
     if "config" not in data.attrs:
         raise BadInputError(
             f"{name}: found no attribute `config`; allowed is a Dataset of latchaos.open, with its "
-            f"attributes (xarray's keep_attrs=True)"
+            f"attributes (xarray's keep_attrs=True), and for a sweep with its coordinate `file`"
         )
     if "time" not in data.coords or data["time"].ndim != 1 or data["time"].dtype.kind not in "iuf":
         raise BadInputError(f"{name}: found no axis of times; allowed is a slice of `time`")
@@ -140,7 +140,7 @@ def write(name: str, data: xarray.Dataset, path: Path) -> None:
             for key, value in data.attrs.items():
                 if isinstance(value, str):
                     file.attrs[key] = np.bytes_(os.fsencode(value))
-                elif isinstance(value, int | np.integer) and abs(value) < 2**63:
+                elif isinstance(value, int | np.integer) and abs(int(value)) < 2**63:
                     file.attrs[key] = value
             file.attrs["selection_of"] = np.bytes_(os.fsencode(name))
             for key, values in arrays.items():
