@@ -18,9 +18,10 @@ int64_t lc_config_points(const lc_config *config) {
 }
 
 const lc_value *lc_sweep_value(const lc_config *config, int64_t point, int axis) {
+  // NOLINTBEGIN(clang-analyzer-core.DivideZero): an empty list is refused when it is read.
   for (int k = config->axes - 1; k > axis; k--) point /= (int64_t)config->sweep[k].count;
-  // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): an empty list is refused when it is read.
   return &config->sweep[axis].values[point % (int64_t)config->sweep[axis].count];
+  // NOLINTEND(clang-analyzer-core.DivideZero)
 }
 
 // A name that is being written. One that grows too long ends in a checksum of all of it.

@@ -97,7 +97,7 @@ static lc_status compare(json_object *keys, const lc_result *result, const lc_re
 }
 
 lc_status lc_mixing_add(lc_mixing *mixing, lc_result **result, lc_error *difference) {
-  for (int kind = 0; kind < LC_COUNT(mixing->first); kind++) {
+  for (int kind = 0; kind < LC_POINT_KINDS; kind++) {
     if (mixing->first[kind])
       LC_TRY(compare(mixing->keys, *result, mixing->first[kind], difference));
   }
@@ -110,7 +110,7 @@ lc_status lc_mixing_add(lc_mixing *mixing, lc_result **result, lc_error *differe
 }
 
 void lc_mixing_free(lc_mixing *mixing) {
-  for (int kind = 0; kind < LC_COUNT(mixing->first); kind++) lc_result_close(mixing->first[kind]);
+  for (int kind = 0; kind < LC_POINT_KINDS; kind++) lc_result_close(mixing->first[kind]);
   *mixing = (lc_mixing){0};
 }
 

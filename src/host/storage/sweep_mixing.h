@@ -7,12 +7,14 @@
 #include "host/support/json.h"
 #include "kernels/model/models.h"
 
+enum { LC_POINT_KINDS = 2 * LC_MODELS };
+
 // Start from `lc_mixing mixing = {.keys = the index's keys}`.
 typedef struct {
   json_object *keys;
   // Which keys a point has depends on its model, and on whether it has a packet. So the first point
   // of each such kind is kept, and the others are compared with all of those.
-  lc_result *first[2 * LC_MODELS];
+  lc_result *first[LC_POINT_KINDS];
 } lc_mixing;
 
 // Gives LC_BAD_INPUT, and the difference, if the point does not fit those before it. If it keeps
