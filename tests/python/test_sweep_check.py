@@ -27,7 +27,10 @@ def test_the_cost_is_that_of_all_the_points(config):
 
 
 def test_each_point_is_costed_with_the_step_that_auto_gives_it(config):
-    config |= {"integrator": {"tolerance": 1e-4}, "lattice": {"size": 16, "boundary": "periodic"}}
+    config |= {
+        "integrator": {"scheme": "bond4p", "tolerance": 1e-4},
+        "lattice": {"size": 16, "boundary": "periodic"},
+    }
     each = [latchaos.check(config, overrides={"model.beta": beta}) for beta in (0.25, 16)]
     assert each[1]["steps"] > each[0]["steps"]
     whole = latchaos.check(config | {"sweep": {"model.beta": [0.25, 16], "ensemble.seed": [1]}})

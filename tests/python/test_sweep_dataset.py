@@ -34,7 +34,7 @@ def stored(folder, path):
 @pytest.mark.parametrize(
     ("key", "values", "changes"),
     [
-        ("model.beta", [0.25, 2, 16], {"integrator": {"tolerance": 1e-4}}),
+        ("model.beta", [0.25, 16], {"integrator": {"scheme": "bond4p", "tolerance": 1e-4}}),
         ("time.end", [10, 1, 100], {}),
         ("model.W", [1, 2], {}),
     ],

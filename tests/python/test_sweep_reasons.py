@@ -31,7 +31,7 @@ def test_each_point_that_fails_gives_its_reason(config, progress):
     assert {one.filename for one in caught} == {__file__}
 
 
-@pytest.mark.filterwarnings("ignore:the scaled energy error")
+@pytest.mark.filterwarnings("ignore:.*the scaled energy error")
 def test_a_stopped_run_gives_its_warnings(config):
     doubtful = {"integrator.scheme": "auto", "integrator.tolerance": 1e-13, "time.end": 1e12}
     with (
