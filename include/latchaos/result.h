@@ -23,6 +23,8 @@ LC_API void lc_result_close(lc_result *result);
 // The resolved configuration as YAML, owned by the result.
 LC_API const char *lc_result_config(const lc_result *result);
 LC_API bool lc_result_complete(const lc_result *result);
+// The reasons to doubt the result that the file keeps, one a line. Free them with lc_text_free.
+LC_API lc_status lc_result_warnings(const lc_result *result, char **text, lc_error *error);
 LC_API bool lc_result_has(const lc_result *result, const char *dataset);
 // Reads a whole dataset, such as "observables/m2".
 LC_API lc_status lc_result_read_ndarray(const lc_result *result, const char *dataset,

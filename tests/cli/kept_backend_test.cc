@@ -79,7 +79,7 @@ TEST_F(KeptBackend, MergingTellsOfShardsThatDiffer) {
   EXPECT_THAT(Run("--set time.end=20"),
               AllOf(HasSubstr("back end: cpu (portable"), Not(HasSubstr("warning"))));
   const auto warns = HasSubstr("partly on cpu with portable and partly on cuda");
-  Succeed("latchaos merge 0.h5 other.h5 -o mixed.h5");
+  EXPECT_THAT(Succeed("latchaos merge 0.h5 other.h5 -o mixed.h5 2>&1"), warns);
   EXPECT_THAT(Doubts("mixed.h5"), warns);
 }
 

@@ -1,5 +1,6 @@
 // The commands that read result files.
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -81,6 +82,15 @@ static lc_status require_finished(const arguments *a, lc_error *error) {
   return LC_OK;
 }
 
+static lc_status print_warnings(const lc_result *result, lc_error *error) {
+  char *text = NULL;
+  lc_status status = lc_result_warnings(result, &text, error);
+  for (char *rest = text, *line = NULL; (line = strsep(&rest, "\n")) && *line;)
+    (void)fprintf(stderr, "latchaos: warning: %s\n", line);
+  lc_text_free(text);
+  return status;
+}
+
 lc_status command_merge(const arguments *a, lc_error *error) {
   if (!a->run.output)
     return cli_fail(error, LC_BAD_INPUT, "merge: name the merged file with -o OUT.h5");
@@ -94,6 +104,7 @@ lc_status command_merge(const arguments *a, lc_error *error) {
                   "latchaos: warning: some shards are unfinished; `run --resume` can finish %s\n",
                   a->run.output);
   }
+  if (status == LC_OK) status = print_warnings(merged, error);
   lc_result_close(merged);
   return status;
 }

@@ -105,6 +105,14 @@ const char *lc_result_config(const lc_result *result) { return result->config; }
 
 bool lc_result_complete(const lc_result *result) { return result->complete; }
 
+lc_status lc_result_warnings(const lc_result *result, char **text, lc_error *error) {
+  lc_h5 h5 = lc_h5_begin(result->path, false);
+  *text = lc_h5_text(&h5, result->file.id, "warnings");
+  lc_status status = lc_h5_end(&h5, error);
+  if (status == LC_OK && !*text) *text = strdup("");
+  return status == LC_OK && !*text ? LC_OUT_OF_MEMORY(error) : status;
+}
+
 bool lc_result_has(const lc_result *result, const char *dataset) {
   lc_h5 h5 = lc_h5_begin(result->path, false);
   bool exists = lc_h5_exists(&h5, result->file.id, dataset);
