@@ -295,4 +295,26 @@ TEST_F(Command, FilesOfEveryFormatVersionOpenAndResume) {
   }
 }
 
+// The second release stopped this run half-way, with its two realizations at different steps.
+TEST_F(Command, AReleasedCheckpointOfASpectrumResumesOnItsInstructionSet) {
+  Succeed("cp " LC_SOURCE_DIR "/tests/data/format-1-spectrum.h5 old.h5 && chmod u+w old.h5");
+  Result old(Path("old.h5"));
+  Write("old.yaml", lc_result_config(old.get()));
+  EXPECT_THAT(Succeed("latchaos run old.yaml --resume 2>&1"), HasSubstr("back end: cpu (portable"));
+  Succeed("latchaos export old.h5 && latchaos analyze old.h5 && latchaos run old.yaml -o new.h5");
+  Result resumed(Path("old.h5"));
+  Result fresh(Path("new.h5"));
+  EXPECT_TRUE(Identical(old["initial/epsilon"], fresh["initial/epsilon"]));
+  for (const char *name : {"final/q", "final/vectors_p", "observables/log10_gali"})
+    EXPECT_LT(LargestDifference(resumed[name], fresh[name]), 1e-9) << name;
+  // The exponents are NaN at the start, so these are those at the end.
+  for (size_t member = 0; member < 2; member++) {
+    Values found = resumed.Row("observables/lyapunov", member);
+    Values expected = fresh.Row("observables/lyapunov", member);
+    EXPECT_LT(LargestDifference(Values(found.end() - 3, found.end()),
+                                Values(expected.end() - 3, expected.end())),
+              1e-9);
+  }
+}
+
 }  // namespace
