@@ -14,13 +14,17 @@ target_compile_options(lc_flags INTERFACE
   $<$<COMPILE_LANG_AND_ID:C,Clang>:-Wno-pass-failed> # of loops to unroll, where their count is not fixed
   $<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror>)
 
+set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+function(sanitize_users_of target)
+  target_compile_options(${target} INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-O1;-g1>")
+  target_link_options(${target} INTERFACE ${sanitizers})
+endfunction()
+# These checks would pin a sweep's vectors to the stack, and make it seven times slower. Every
+# access to the sites is still checked, and a misaligned vector faults by itself.
+set(unchecked_in_sweeps -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,object-size,pointer-overflow)
+
 add_library(lc_sweep_flags INTERFACE)
 if(LATCHAOS_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(lc_flags INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-O1;-g1>")
-  target_link_options(lc_flags INTERFACE ${sanitizers})
-  # These checks would pin a sweep's vectors to the stack, and make it seven times slower. Every
-  # access to the sites is still checked, and a misaligned vector faults by itself.
-  target_compile_options(lc_sweep_flags INTERFACE -O2 -fno-sanitize-address-use-after-scope
-    -fno-sanitize=null,alignment,object-size,pointer-overflow)
+  sanitize_users_of(lc_flags)
+  target_compile_options(lc_sweep_flags INTERFACE -O2 ${unchecked_in_sweeps})
 endif()

@@ -54,6 +54,11 @@ add_emulated_test(accuracy ${accuracy} shuffled)
 add_emulated_test(behaviour Backend.*/cuda-${accuracy} shuffled)
 add_emulated_test(host SteppingPaths.*:Plans.*:Tune*:CallersDevice.* forward)
 
+option(LATCHAOS_SANITIZED_TESTS "Also run some quick tests under AddressSanitizer and UBSan" OFF)
+if(LATCHAOS_SANITIZED_TESTS AND NOT LATCHAOS_SANITIZE)
+  add_subdirectory(sanitized)
+endif()
+
 add_library(lc_example OBJECT ../examples/exponent.c ../examples/quench.c)  # so that they are linted with the rest
 target_link_libraries(lc_example PRIVATE lc_flags)
 

@@ -14,9 +14,9 @@ const char *const kEndless =
     "output.samples_per_decade=1 ";
 
 pid_t Command::Start(const std::string &line) const {
-  std::string script =
-      "cd '" + Path("") +
-      "' && PATH='" LC_BUILD_DIR "':$PATH && exec >.out$$ 2>.err$$ </dev/null && " + line;
+  std::string beside = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  std::string script = "cd '" + Path("") + "' && PATH='" + beside +
+                       ":" LC_BUILD_DIR "':$PATH && exec >.out$$ 2>.err$$ </dev/null && " + line;
   std::array<const char *, 4> arguments = {"bash", "-c", script.c_str(), nullptr};
   pid_t process = 0;
   if (posix_spawnp(&process, "bash", nullptr, nullptr, const_cast<char **>(arguments.data()),
