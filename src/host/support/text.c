@@ -79,34 +79,37 @@ static int read_character(const unsigned char *text, unsigned *code) {
   return 1;
 }
 
-char *lc_text_escape_for_yaml(const char *text) {
-  char *escaped = malloc(6 * strlen(text) + 1);
-  char *out = escaped;
-  for (int length = 0; escaped && *text; text += length) {
+// Writes at most six bytes in place of a character, and gives their number; 0 to keep it.
+typedef int character_writer(unsigned code, bool is_raw_byte, char *out);
+
+static char *rewrite(const char *text, character_writer *write) {
+  char *rewritten = malloc(6 * strlen(text) + 1);
+  char *out = rewritten;
+  for (int length = 0; rewritten && *text; text += length) {
     unsigned code = 0;
     length = read_character((const unsigned char *)text, &code);
-    bool unfit = (code >= 0x7f && code < 0xa0) || code == 0x2028 || code == 0x2029 ||
-                 code == 0xfeff || code == 0xfffe || code == 0xffff || (length == 1 && code > 0x7f);
-    out += unfit ? snprintf(out, 7, "\\u%04x", code & 0xffffU) : sprintf(out, "%.*s", length, text);
+    int written = write(code, length == 1 && code > 0x7f, out);
+    out += written ? written : sprintf(out, "%.*s", length, text);
   }
-  if (escaped) *out = '\0';
-  return escaped;
+  if (rewritten) *out = '\0';
+  return rewritten;
 }
 
-char *lc_text_stand_in_for_bytes(const char *text) {
-  char *valid = malloc(3 * strlen(text) + 1);
-  char *out = valid;
-  for (int length = 0; valid && *text; text += length) {
-    unsigned code = 0;
-    length = read_character((const unsigned char *)text, &code);
-    out += length == 1 && code >= RAW_BYTES
-               ? sprintf(out, "%c%c%c", 0xe0U | code >> 12U, 0x80U | (code >> 6U & 0x3fU),
-                         0x80U | (code & 0x3fU))
-               : sprintf(out, "%.*s", length, text);
-  }
-  if (valid) *out = '\0';
-  return valid;
+static int write_escape(unsigned code, bool is_raw_byte, char *out) {
+  bool unfit = (code >= 0x7f && code < 0xa0) || code == 0x2028 || code == 0x2029 ||
+               code == 0xfeff || code == 0xfffe || code == 0xffff || is_raw_byte;
+  return unfit ? snprintf(out, 7, "\\u%04x", code & 0xffffU) : 0;
 }
+
+static int write_stand_in(unsigned code, bool is_raw_byte, char *out) {
+  if (!is_raw_byte) return 0;
+  return sprintf(out, "%c%c%c", 0xe0U | code >> 12U, 0x80U | (code >> 6U & 0x3fU),
+                 0x80U | (code & 0x3fU));
+}
+
+char *lc_text_escape_for_yaml(const char *text) { return rewrite(text, write_escape); }
+
+char *lc_text_stand_in_for_bytes(const char *text) { return rewrite(text, write_stand_in); }
 
 void lc_text_restore_bytes(char *text) {
   char *out = text;
