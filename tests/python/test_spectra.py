@@ -35,6 +35,7 @@ def test_exponents_pair_up_and_those_of_the_invariants_vanish(
     model, density, end, zeros, least, most
 ):
     config = filled(6, model, end, packet={"width": "all", "density": density})
+    config["ensemble"] = {"realizations": 16}
     exponents = np.sort(run(config).lyapunov.values[0, -1])[::-1]
     assert least < exponents[0] < most
     assert np.abs(exponents + exponents[::-1]).max() < 5 / end
@@ -45,8 +46,8 @@ def test_exponents_pair_up_and_those_of_the_invariants_vanish(
 
 
 def test_gali_falls_exponentially_in_chaos_with_no_floor():
-    data = run(filled(6, {"W": 1, "beta": 4}, 2000, vectors=4))
-    exponents, gali = data.lyapunov.values[0, -1], data.log10_gali.values[0, -1]
+    data = run(filled(6, {"W": 1, "beta": 4}, 2000, vectors=4, ensemble={"realizations": 4}))
+    exponents, gali = (one.values[:, -1].mean(axis=0) for one in (data.lyapunov, data.log10_gali))
     law = -np.cumsum(exponents[0] - exponents) * float(data.time[-1]) / np.log(10)
     assert gali[0] == 0
     assert gali[1] < -100
