@@ -49,7 +49,7 @@ def _open_unchanged(path: str, signature: tuple[int, bytes], mode: str) -> h5py.
 
 
 class _LazyArray(BackendArray):
-    def __init__(self, manager: CachingFileManager[Any], path: str, stored: h5py.Dataset) -> None:
+    def __init__(self, manager: "CachingFileManager[Any]", path: str, stored: h5py.Dataset) -> None:
         self.manager, self.path = manager, path
         self.shape, self.dtype = stored.shape, stored.dtype
 
@@ -66,7 +66,7 @@ def _attributes(stored: h5py.HLObject, names: Iterable[str]) -> dict[str, Any]:
     return {name: stored.attrs[name] for name in names if name not in _BOOKKEEPING}
 
 
-def _variables(manager: CachingFileManager[Any], file: h5py.File) -> dict[str, xarray.Variable]:
+def _variables(manager: "CachingFileManager[Any]", file: h5py.File) -> dict[str, xarray.Variable]:
     variables, axes = {}, {}
     found = [
         (group, name, stored, list(stored.attrs))
