@@ -16,7 +16,7 @@ TEST_P(FastBackend, EveryLaneOfABundleMatchesReference) {
         ASSERT_GT(lc_host_lanes(&trial.problem, lc_engine_at(0)), 1);
         EXPECT_TRUE(Passes(trial));
         trial.problem.system.precision = LC_SINGLE;
-        EXPECT_TRUE(!lc_split_has_single(trial.problem.split) || Passes(trial));
+        EXPECT_TRUE(!lc_splits[trial.problem.split].has_single || Passes(trial));
       }
     }
   }

@@ -100,7 +100,8 @@ TEST_P(Backend, EverySchemeReachesItsOrderIn3DAndWithAnyPower) {
     for (const lc_scheme *scheme = lc_schemes; !lc_scheme_is_adaptive(scheme); scheme++) {
       if (!lc_scheme_serves(scheme, c.model)) continue;
       // The emulator is slow. FastBackend holds its other schemes to those of `reference`.
-      if (GetParam() == "cuda" && std::string(scheme->name) != lc_trial_scheme(scheme->split))
+      if (GetParam() == "cuda" &&
+          std::string(scheme->name) != lc_splits[scheme->split].short_scheme)
         continue;
       auto error_at = [&](double steps) {
         Simulation simulation(c.Settings(scheme->name, kSmoothTime / steps), options, c.Initial());

@@ -22,14 +22,6 @@ typedef struct {
   lc_error *error;
 } comparison;
 
-const char *lc_trial_scheme(lc_split split) {
-  static const char *const schemes[] = {[LC_SPLIT_THREE_PART] = "ABCY4",
-                                        [LC_SPLIT_BOND] = "bond4p",
-                                        [LC_SPLIT_DRIFT_KICK] = "SRKN6b",
-                                        [LC_SPLIT_MATRIX] = "SBAB2"};
-  return schemes[split];
-}
-
 lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vectors) {
   lc_trial trial = {.disorder = 4, .amplitude = 2, .realizations = 2, .steps = 2, .seed = 1};
   lc_system *system = &trial.problem.system;
@@ -80,8 +72,8 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
     if (needed && index-- == 0) break;
   }
   if (k == LC_COUNT(kernels)) return false;
-  *trial = lc_trial_of(lc_trial_scheme(split), sides_for(system, kernels[k].size), system->periodic,
-                       system->vectors > 0);
+  *trial = lc_trial_of(lc_splits[split].short_scheme, sides_for(system, kernels[k].size),
+                       system->periodic, system->vectors > 0);
   trial->problem.system.power = system->power;
   trial->problem.system.precision = system->precision;
   // A large power of a larger amplitude would turn the sites too fast for any two ways to agree.

@@ -20,8 +20,6 @@ typedef struct {
 extern "C" {
 #endif
 
-// A short scheme of that split.
-const char *lc_trial_scheme(lc_split split);
 // A trial on the whole lattice, with ordinary values for the rest. The model is the first that the
 // scheme serves.
 lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vectors);

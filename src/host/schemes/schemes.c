@@ -255,7 +255,7 @@ lc_split lc_scheme_split(const lc_scheme *scheme, lc_model model) {
 const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system) {
   if (!lc_scheme_serves(scheme, system->model)) return "is for the other model";
   lc_split split = lc_scheme_split(scheme, system->model);
-  if (system->precision == LC_SINGLE && !lc_split_has_single(split))
+  if (system->precision == LC_SINGLE && !lc_splits[split].has_single)
     return "is offered only with integrator.precision: double";
   if (split == LC_UNSPLIT_TAYLOR && fmod(system->power.sigma, 2) != 0)
     return "needs an even model.sigma, since other powers have no Taylor series where a site is "

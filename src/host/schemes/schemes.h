@@ -3,7 +3,7 @@
 #define LC_SCHEMES_H
 
 #include "host/schemes/coefficients.h"
-#include "kernels/model/problem.h"
+#include "kernels/model/models.h"
 
 typedef enum {
   LC_BASE_STRANG,       // the second-order symmetric product of the parts
@@ -50,7 +50,7 @@ static inline bool lc_scheme_fits(const lc_scheme *scheme, const lc_system *syst
   return !lc_scheme_misfit(scheme, system);
 }
 static inline bool lc_scheme_is_adaptive(const lc_scheme *scheme) {
-  return scheme->split > LC_SPLIT_MATRIX;
+  return lc_splits[scheme->split].is_adaptive;
 }
 
 #ifdef __cplusplus

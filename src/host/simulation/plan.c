@@ -211,7 +211,7 @@ void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
 static lc_status halve_first_steps(const lc_config *config, lc_plan *plan, lc_error *error) {
   const lc_settings *s = &plan->settings;
   if (!(s->half_steps_until > 0)) return LC_OK;
-  if (plan->problem.split >= LC_SPLIT_MATRIX) {
+  if (!lc_splits[plan->problem.split].is_fused) {
     return LC_BAD_KEY(config, LC_KEY_HALF_STEPS_UNTIL, error,
                       "not offered with %s; allowed are the bond and three-part schemes of ddnls, "
                       "and the two-part schemes of dkg",

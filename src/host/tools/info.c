@@ -7,10 +7,6 @@
 #include "host/support/limits.h"
 
 lc_status lc_schemes_json(char **json, lc_error *error) {
-  static const char *const families[] = {
-      [LC_SPLIT_THREE_PART] = "three-part", [LC_SPLIT_BOND] = "bond",
-      [LC_SPLIT_DRIFT_KICK] = "two-part",   [LC_SPLIT_MATRIX] = "two-part",
-      [LC_UNSPLIT_DOP853] = "unsplit",      [LC_UNSPLIT_TAYLOR] = "unsplit"};
   bool failed = false;
   lc_json root = lc_json_root(&failed);
   lc_json list = lc_json_array(root, "schemes");
@@ -19,7 +15,7 @@ lc_status lc_schemes_json(char **json, lc_error *error) {
     lc_scheme_step(scheme, &(lc_system){.dimensions = 1}, 1, &step);
     lc_json entry = lc_json_object(list, NULL);
     lc_json_string(entry, "name", scheme->name);
-    lc_json_string(entry, "family", families[scheme->split]);
+    lc_json_string(entry, "family", lc_splits[scheme->split].family);
     if (scheme->order > 0) lc_json_whole(entry, "order", (uint64_t)scheme->order);
     if (step.count > 0) lc_json_whole(entry, "maps", (uint64_t)step.count);
     lc_json models = lc_json_array(entry, "models");

@@ -40,8 +40,8 @@ static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_erro
   if (status == LC_OK) return LC_OK;
   const int *size = problem->system.size;
   return LC_FAIL(error, status, "%s with sigma = %g on %d x %d x %d sites%s: %s",
-                 lc_trial_scheme(problem->split), problem->system.power.sigma, size[LC_PLANE],
-                 size[LC_ROW], size[LC_COLUMN],
+                 lc_splits[problem->split].short_scheme, problem->system.power.sigma,
+                 size[LC_PLANE], size[LC_ROW], size[LC_COLUMN],
                  on.precision == LC_SINGLE ? ", in single precision" : "", why.message);
 }
 
@@ -92,15 +92,16 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
   (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
                    : snprintf(name, sizeof name, "cuda %d", on.device));
   int count = 0;
-  for (int k = 0; k < LC_PRECISIONS * (LC_SPLIT_MATRIX + 1); k++) {
+  for (int k = 0; k < LC_PRECISIONS * LC_SPLITS; k++) {
     lc_split split = (lc_split)(k / LC_PRECISIONS);
     on.precision = (lc_precision)(k % LC_PRECISIONS);
-    if (on.precision == LC_SINGLE && !lc_split_has_single(split)) continue;
+    if (lc_splits[split].is_adaptive || (on.precision == LC_SINGLE && !lc_splits[split].has_single))
+      continue;
     lc_error why;
     lc_status status = test_kernels(on, split, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
       if (split != LC_SPLIT_MATRIX || suits_matrices(lattices[index].size))
-        status = test_lattice(on, lc_trial_scheme(split), index, &count, &why);
+        status = test_lattice(on, lc_splits[split].short_scheme, index, &count, &why);
     }
     if (status != LC_OK)
       return LC_FAIL(error, status, "selftest failed on %s: %s", name, why.message);

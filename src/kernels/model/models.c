@@ -93,6 +93,15 @@ static double dkg_nonlinear_shift(const lc_system *system, double density) {
 
 static double dkg_time_unit(const lc_system *system) { return 2 / system->coupling; }
 
+const lc_split_info lc_splits[LC_SPLITS] = {
+    [LC_SPLIT_THREE_PART] = {"three-part", .is_fused = true, .short_scheme = "ABCY4"},
+    [LC_SPLIT_BOND] = {"bond", .is_fused = true, .has_single = true, .short_scheme = "bond4p"},
+    [LC_SPLIT_DRIFT_KICK] = {"two-part", .is_fused = true, .has_single = true,
+                             .short_scheme = "SRKN6b"},
+    [LC_SPLIT_MATRIX] = {"two-part", .short_scheme = "SBAB2"},
+    [LC_UNSPLIT_DOP853] = {"unsplit", .is_adaptive = true},
+    [LC_UNSPLIT_TAYLOR] = {"unsplit", .is_adaptive = true}};
+
 #define SPLIT(name) (1U << LC_SPLIT_##name)
 #define TWO_PART_AND_UNSPLIT (SPLIT(MATRIX) | 1U << LC_UNSPLIT_DOP853 | 1U << LC_UNSPLIT_TAYLOR)
 

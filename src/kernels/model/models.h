@@ -40,10 +40,20 @@ typedef struct {
   double (*time_unit)(const lc_system *system);
 } lc_model_info;
 
+typedef struct {
+  const char *family;  // of its schemes, as users know it
+  bool is_fused;       // whole stages have kernels of their own
+  bool is_adaptive;
+  // The other splits do not keep the norm, or have no fused kernels, and so would gain nothing.
+  bool has_single;
+  const char *short_scheme;  // for trials of its kernels
+} lc_split_info;
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
+extern const lc_split_info lc_splits[LC_SPLITS];
 extern const lc_model_info lc_models[LC_MODELS];
 extern const char *const lc_model_names[LC_MODELS + 1];  // with NULL at the end
 

@@ -40,7 +40,7 @@ typedef enum {
   LC_MAP_KICK,
 } lc_map_kind;
 
-// How the Hamiltonian is split into maps. The first three have fused kernels.
+// How the Hamiltonian is split into maps.
 typedef enum {
   LC_SPLIT_THREE_PART,
   LC_SPLIT_BOND,
@@ -48,12 +48,8 @@ typedef enum {
   LC_SPLIT_MATRIX,
   LC_UNSPLIT_DOP853,
   LC_UNSPLIT_TAYLOR,
+  LC_SPLITS
 } lc_split;
-
-// The other splits do not keep the norm, or have no fused kernels, and so would gain nothing.
-LC_INLINE bool lc_split_has_single(lc_split split) {
-  return split == LC_SPLIT_BOND || split == LC_SPLIT_DRIFT_KICK;
-}
 
 // The longest side of a lattice whose hopping is applied as a matrix.
 enum { LC_MATRIX_SIDE = 1024 };

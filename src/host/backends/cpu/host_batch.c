@@ -209,12 +209,13 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   }
   host_batch *batch = malloc(sizeof *batch);
   if (!batch) return LC_OUT_OF_MEMORY(error);
-  *batch = (host_batch){.base = {.ops = &ops, .slots = slots},
-                        .problem = *problem,
-                        .engine = problem->split < LC_SPLIT_MATRIX ? engine : &lc_engine_reference,
-                        .threads = threads,
-                        .slot = calloc((size_t)slots, sizeof *batch->slot),
-                        .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
+  *batch =
+      (host_batch){.base = {.ops = &ops, .slots = slots},
+                   .problem = *problem,
+                   .engine = lc_splits[problem->split].is_fused ? engine : &lc_engine_reference,
+                   .threads = threads,
+                   .slot = calloc((size_t)slots, sizeof *batch->slot),
+                   .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
   bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
   if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
   if (with_blas && threads > lc_blas_most_threads()) batch->threads = lc_blas_most_threads();

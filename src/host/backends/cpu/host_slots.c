@@ -18,7 +18,7 @@ int lc_host_lanes(const lc_problem *problem, const lc_engine *engine) {
   const lc_system *system = &problem->system;
   if (system->precision == LC_SINGLE && engine->in_single) engine = engine->in_single;
   bool small = lc_lattice_sites(system) <= most_sites[system->periodic][system->dimensions - 1];
-  bool fused = problem->split < LC_SPLIT_MATRIX && system->vectors <= 1;
+  bool fused = lc_splits[problem->split].is_fused && system->vectors <= 1;
   bool steady = !system->grow && problem->halved_steps == 0;
   return small && fused && steady && engine->bundles ? engine->bundles->lanes : 1;
 }
