@@ -51,12 +51,9 @@ _Static_assert(LC_TRIG_MAX_DEGREE == LC_AT_HIGHEST_DEGREE(), "the degrees that a
 #elif defined(LC_IN_SINGLE)
 #define LC_DEGREES_FOR_TWO(X) X(3) X(5) X(7) X(9) X(12)
 #define LC_DEGREES_FOR_FOUR(X) X(7) X(12)
-#elif defined(LC_VECTOR_PORTABLE)
+#else
 #define LC_DEGREES_FOR_TWO(X) X(8) X(10) X(12) X(14)
 #define LC_DEGREES_FOR_FOUR(X) X(10) X(14)
-#else
-#define LC_DEGREES_FOR_TWO LC_TRIG_FOR_EACH_DEGREE
-#define LC_DEGREES_FOR_FOUR(X) X(8) X(10) X(12) X(14)
 #endif
 
 #ifndef LC_DEGREES_FOR_ANY
