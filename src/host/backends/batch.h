@@ -28,6 +28,9 @@ typedef struct {
   lc_status (*read)(lc_batch *batch, int slot, bool synchronized, lc_fields *fields,
                     lc_track *track, lc_error *error);
   lc_status (*advance)(lc_batch *batch, int used, int64_t from, int64_t to, lc_error *error);
+  // Replaces the maps of all the legs, for a fused split. The slots that are mid-step, flagged ones
+  // too, leave by the old maps and enter by the new.
+  lc_status (*change_maps)(lc_batch *batch, int used, const lc_map_list *maps, lc_error *error);
   // Starts a measurement, which may be collected after the next advance.
   lc_status (*measure)(lc_batch *batch, int used, lc_error *error);
   // A slot that was flagged before the measurement has the step -1.

@@ -229,6 +229,11 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
   return LC_OK;
 }
 
+static lc_status change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error) {
+  const lc_copies *copies = &((lyapunov_batch *)base)->copies;
+  return copies->batch->ops->change_maps(copies->batch, used * copies->count, maps, error);
+}
+
 static lc_sample *sample_of(const lyapunov_batch *b, int slot, int copy) {
   return b->samples + (ptrdiff_t)slot * b->copies.count + copy;
 }
@@ -288,8 +293,8 @@ static void destroy(lc_batch *base) {
 
 lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, lc_batch *inner,
                                    int threads, lc_batch **batch, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
-                                   collect, destroy,    spectrum,  NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance,  change_maps,
+                                   measure, collect,    destroy,   spectrum, NULL};
   lyapunov_batch *b = malloc(sizeof *b);
   if (!b) {
     lc_batch_destroy(inner);

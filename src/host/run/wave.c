@@ -185,6 +185,7 @@ static lc_status integrate(wave *w) {
 }
 
 static lc_status load_and_integrate(wave *w) {
+  LC_TRY(lc_ensemble_begin(&w->ensemble, w->run->error));
   for (int slot = 0; slot < w->ensemble.count; slot++) {
     if (lc_pace_should_stop(w->run)) return LC_STOPPED;
     LC_TRY(load_slot(w, slot));

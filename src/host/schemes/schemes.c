@@ -227,7 +227,6 @@ static void list_legs(const lc_scheme *scheme, const lc_system *system, double d
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt) {
   lc_system *system = &problem->system;
   for (int leg = 0; leg < LC_LEGS; leg++) problem->maps[leg].count = 0;
-  problem->halved_steps = 0;
   list_legs(scheme, system, dt, problem->maps);
   system->adaptive = lc_scheme_is_adaptive(scheme);
   system->dt = dt;
@@ -237,11 +236,12 @@ void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double 
   system->cadence = (int)fmin(fmax(steps, 1), system->adaptive ? 1e9 : 256);
 }
 
-void lc_problem_halve_steps(lc_problem *problem, const lc_scheme *scheme, int64_t steps) {
-  problem->halved_steps = steps;
-  if (steps == 0) return;
-  list_legs(scheme, &problem->system, problem->system.dt / 2, problem->maps + LC_HALVES_ENTER);
-  problem->maps[LC_HALVES_END] = problem->maps[LC_HALVES_LEAVE];
+void lc_scheme_in_halves(const lc_scheme *scheme, const lc_system *system, lc_map_list *maps) {
+  for (int leg = 0; leg < LC_LEGS; leg++) maps[leg].count = 0;
+  list_legs(scheme, system, system->dt / 2, maps);
+  lc_map_list *cycle = &maps[LC_CYCLE];
+  for (int i = 0; i < cycle->count; i++) cycle->map[cycle->count + i] = cycle->map[i];
+  cycle->count *= 2;
 }
 
 bool lc_scheme_serves(const lc_scheme *scheme, lc_model model) {

@@ -38,8 +38,8 @@ const lc_scheme *lc_scheme_find(const char *name);
 void lc_scheme_step(const lc_scheme *scheme, const lc_system *system, double dt, lc_map_list *step);
 // Sets the problem's step, and all that follows from it: the maps and the cadence of the checks.
 void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double dt);
-// After that: has the first so many steps taken as two halves each. Only for the fused splits.
-void lc_problem_halve_steps(lc_problem *problem, const lc_scheme *scheme, int64_t steps);
+// The maps of each leg, if the system's step is taken as two halves. Only for the fused splits.
+void lc_scheme_in_halves(const lc_scheme *scheme, const lc_system *system, lc_map_list *maps);
 bool lc_scheme_serves(const lc_scheme *scheme, lc_model model);
 // The two-part schemes come to different splits for different models.
 lc_split lc_scheme_split(const lc_scheme *scheme, lc_model model);

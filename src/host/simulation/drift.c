@@ -54,7 +54,7 @@ static double walk_in_one_step(const lc_problem *problem) {
 }
 
 static double cycles_of(const lc_plan *plan) {
-  return plan->endless ? 1e6 : lc_cycles_in(&plan->problem, plan->schedule.steps);
+  return plan->endless ? 1e6 : lc_cycles_in(plan, plan->schedule.steps);
 }
 
 double lc_rounding_walk(const lc_plan *plan) {

@@ -4,6 +4,33 @@
 #include "host/support/machine.h"
 #include "host/support/threads.h"
 
+static lc_status change_step(lc_ensemble *ensemble, int used, bool in_halves, lc_error *error) {
+  const lc_plan *plan = ensemble->plan;
+  lc_map_list halves[LC_LEGS];
+  if (in_halves) lc_scheme_in_halves(plan->scheme, &plan->problem.system, halves);
+  ensemble->in_halves = in_halves;
+  return ensemble->batch->ops->change_maps(ensemble->batch, used,
+                                           in_halves ? halves : plan->problem.maps, error);
+}
+
+// A state that has just come to the end of the halves is still in their mid-step form.
+lc_status lc_ensemble_begin(lc_ensemble *ensemble, lc_error *error) {
+  const int64_t halved = ensemble->plan->halved_steps;
+  return halved > 0 ? change_step(ensemble, 0, ensemble->step <= halved, error) : LC_OK;
+}
+
+static lc_status advance(lc_ensemble *ensemble, int64_t to, lc_error *error) {
+  lc_batch *batch = ensemble->batch;
+  int64_t from = ensemble->step;
+  const int64_t halved = ensemble->plan->halved_steps;
+  if (ensemble->in_halves && to > halved) {
+    if (from < halved) LC_TRY(batch->ops->advance(batch, ensemble->count, from, halved, error));
+    LC_TRY(change_step(ensemble, ensemble->count, false, error));
+    from = halved;
+  }
+  return batch->ops->advance(batch, ensemble->count, from, to, error);
+}
+
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
                             double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
   lc_batch *batch = ensemble->batch;
@@ -39,10 +66,9 @@ static void adjust_stride(lc_ensemble *ensemble, int64_t steps, double seconds) 
 }
 
 lc_status lc_ensemble_stride(lc_ensemble *ensemble, int64_t to, lc_error *error) {
-  lc_batch *batch = ensemble->batch;
   lc_turn_give_up();
   double began = lc_clock_seconds();
-  lc_status status = batch->ops->advance(batch, ensemble->count, ensemble->step, to, error);
+  lc_status status = advance(ensemble, to, error);
   adjust_stride(ensemble, to - ensemble->step, lc_clock_seconds() - began);
   lc_turn_wait();
   LC_TRY(status);

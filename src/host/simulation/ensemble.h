@@ -16,19 +16,24 @@ typedef struct {
   // clock, and at requests to stop, a few times a second. Its length changes no result.
   int64_t stride;
   double seconds_per_step;
+  bool in_halves;  // the batch has the maps of half steps
 } lc_ensemble;
 
 #define LC_STRIDE_SECONDS 0.4
 
 static inline lc_ensemble lc_ensemble_of(const lc_plan *plan, lc_batch *batch, int count,
                                          int64_t step) {
-  lc_ensemble ensemble = {plan, batch, count, step, 0, 1, 0};
+  lc_ensemble ensemble = {plan, batch, count, step, 0, 1, 0, false};
   return ensemble;
 }
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+// Gives the batch the maps that the ensemble's step calls for. Its slots must be empty or at their
+// start.
+lc_status lc_ensemble_begin(lc_ensemble *ensemble, lc_error *error);
 
 // Puts a realization into a slot, at t = 0. Fills the whole lattice's epsilon, and creates the
 // fields, which the caller frees whatever the status. For `draws`, see lc_initial_state.

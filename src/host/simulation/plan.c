@@ -144,6 +144,12 @@ static lc_status check_integrator(const lc_config *config, const lc_plan *plan, 
   if (single) LC_TRY(check_single(config, plan, error));
   const char *misfit = scheme ? lc_scheme_misfit(scheme, &plan->problem.system) : NULL;
   if (misfit) return lc_plan_refuse_scheme(config, plan, misfit, true, error);
+  if (scheme && settings->half_steps_until > 0 && !lc_splits[plan->problem.split].is_fused) {
+    return LC_BAD_KEY(config, LC_KEY_HALF_STEPS_UNTIL, error,
+                      "not offered with %s; allowed are the bond and three-part schemes of ddnls, "
+                      "and the two-part schemes of the other models",
+                      settings->scheme);
+  }
   double least = single ? 1e-5 : 1e-13;
   if ((isnan(settings->dt) || (single && !scheme)) && settings->tolerance < least) {
     return LC_BAD_KEY(config, LC_KEY_TOLERANCE, error,
@@ -206,20 +212,6 @@ void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
   if (isnan(settings->dt)) settings->dt = earlier->dt;
   lc_settings_follow_scheme(settings);
   plan->problem.system = lc_system_of(settings);
-}
-
-static lc_status halve_first_steps(const lc_config *config, lc_plan *plan, lc_error *error) {
-  const lc_settings *s = &plan->settings;
-  if (!(s->half_steps_until > 0)) return LC_OK;
-  if (!lc_splits[plan->problem.split].is_fused) {
-    return LC_BAD_KEY(config, LC_KEY_HALF_STEPS_UNTIL, error,
-                      "not offered with %s; allowed are the bond and three-part schemes of ddnls, "
-                      "and the two-part schemes of dkg",
-                      s->scheme);
-  }
-  int64_t steps = llround(fmin(s->half_steps_until / s->dt, LC_MOST_STEPS));
-  lc_problem_halve_steps(&plan->problem, plan->scheme, steps);
-  return LC_OK;
 }
 
 static lc_status choose_automatically(const lc_config *config, lc_plan *plan, lc_error *error) {
@@ -287,7 +279,9 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   LC_TRY(note_growing_vectors(plan, error));
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
-  LC_TRY(halve_first_steps(config, plan, error));
+  if (plan->settings.half_steps_until > 0 && lc_splits[plan->problem.split].is_fused)
+    plan->halved_steps =
+        llround(fmin(plan->settings.half_steps_until / plan->settings.dt, LC_MOST_STEPS));
   plan->problem.tolerance = plan->settings.tolerance;
   LC_TRY(make_schedule(config, plan, error));
   warn_of_drift(plan);

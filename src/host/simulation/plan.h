@@ -15,11 +15,17 @@ typedef struct {
   lc_source source;
   lc_schedule schedule;
   const lc_scheme *scheme;
-  bool endless;        // for a simulation that a program steps, which keeps no samples
-  double probe_error;  // the scaled energy error that `auto` found; NaN if it did not run
+  int64_t halved_steps;  // the first so many are each taken as two halves
+  bool endless;          // for a simulation that a program steps, which keeps no samples
+  double probe_error;    // the scaled energy error that `auto` found; NaN if it did not run
   // How the input was understood, and the reasons to doubt the result that are known beforehand.
   lc_lines notes, warnings;
 } lc_plan;
+
+// The work of a run's first steps, counted in whole steps.
+static inline double lc_cycles_in(const lc_plan *plan, int64_t steps) {
+  return (double)steps + (double)(steps < plan->halved_steps ? steps : plan->halved_steps);
+}
 
 #ifdef __cplusplus
 extern "C" {

@@ -40,6 +40,7 @@ static lc_status start_all(lc_simulation *s, lc_error *error) {
   s->samples = calloc(count, sizeof *s->samples);
   s->saved = calloc(count, sizeof *s->saved);
   if (!s->epsilon || !s->samples || !s->saved) return LC_OUT_OF_MEMORY(error);
+  LC_TRY(lc_ensemble_begin(&s->ensemble, error));
   for (int slot = 0; slot < s->ensemble.count; slot++) {
     if (lc_is_asked_to_stop(&s->options))
       return LC_FAIL(error, LC_STOPPED, "stopped before the start");

@@ -94,7 +94,7 @@ lc_cost lc_cost_of(const lc_plan *plan, const lc_regime *regime, const lc_backen
   const double lanes = lc_host_lanes(problem, backend->engine);
   const int threads = (int)fmin(ceil(slots / lanes), backend->threads);
   const double site_steps = expected_sites(plan, regime, plan->settings.end / 2) *
-                            lc_cycles_in(problem, plan->schedule.steps);
+                            lc_cycles_in(plan, plan->schedule.steps);
   const double core_seconds =
       seconds_per_site_step * site_steps * ceil((double)realizations / lanes);
   const lc_layout layout = lc_layout_of(&plan->settings, &plan->schedule, 0, 1);

@@ -50,6 +50,8 @@ static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, 
   double began = lc_clock_seconds();
   double past_sites[STRIDES_PER_DECADE];
   double past_steps[STRIDES_PER_DECADE];
+  lc_ensemble ensemble = lc_ensemble_of(plan, batch, batch->slots, 0);
+  LC_TRY(lc_ensemble_begin(&ensemble, error));
   lc_sample mean;
   LC_TRY(sample_means(batch, samples, &mean, error));
   *t = (lc_timing){.sites = mean.active_sites};
@@ -61,11 +63,10 @@ static lc_status run(const lc_plan *plan, lc_batch *batch, double most_seconds, 
         lc_next_check(0, 0, &plan->problem.system) * (n < 3 ? 1 << n : 8) + t->steps / 4;
     if (stride > plan->schedule.steps - t->steps) stride = plan->schedule.steps - t->steps;
     double start = lc_clock_seconds();
-    LC_TRY(batch->ops->advance(batch, batch->slots, t->steps, t->steps + stride, error));
+    LC_TRY(lc_ensemble_stride(&ensemble, t->steps + stride, error));
     t->seconds += (lc_clock_seconds() - start) * share_of_steps(&plan->problem, t->steps, stride);
     LC_TRY(sample_means(batch, samples, &mean, error));
-    double cycles =
-        lc_cycles_in(&plan->problem, t->steps + stride) - lc_cycles_in(&plan->problem, t->steps);
+    double cycles = lc_cycles_in(plan, t->steps + stride) - lc_cycles_in(plan, t->steps);
     t->site_steps += (t->sites + mean.active_sites) / 2 * cycles * batch->slots;
     t->steps += stride;
     t->sites = mean.active_sites;

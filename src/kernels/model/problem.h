@@ -59,7 +59,8 @@ typedef struct {
   double time;
 } lc_map;
 
-enum { LC_MAX_MAPS = 96 };
+// Enough for two steps of any scheme.
+enum { LC_MAX_MAPS = 160 };
 
 typedef struct {
   int count;
@@ -69,50 +70,16 @@ typedef struct {
 // A step's last map and the next step's first are merged into one. So n steps have three legs:
 // enter once, cycle n times, and leave. Between cycles a state is "mid-step". It stays that way,
 // and only a copy of it takes the last leg, which makes it "synchronized" and fit to be measured.
-//
-// A run's first steps may each be taken as two halves, which have three legs of their own. After
-// the last of those steps, the state itself is synchronized, and then enters the whole steps.
-typedef enum {
-  LC_ENTER,
-  LC_CYCLE,
-  LC_LEAVE,
-  LC_HALVES_ENTER,
-  LC_HALVES_CYCLE,
-  LC_HALVES_LEAVE,
-  LC_HALVES_END,  // the maps of LC_HALVES_LEAVE, but not on a copy
-  LC_LEGS
-} lc_leg;
+typedef enum { LC_ENTER, LC_CYCLE, LC_LEAVE, LC_LEGS } lc_leg;
 
 typedef struct {
   lc_system system;
   lc_split split;
   lc_map_list maps[LC_LEGS];
-  int64_t halved_steps;
   double tolerance;                       // of the unsplit solvers
   int most_steps_between_factorizations;  // of several deviation vectors; 0 sets no limit
   int unmeasured_copies;  // after each slot come so many with its orbit and other vectors
 } lc_problem;
-
-typedef struct {
-  lc_leg enter, cycle, leave;
-  int cycles_in_a_step;
-} lc_legs;
-
-// Of the step from `step` to the next.
-static inline lc_legs lc_legs_of_step(int64_t halved_steps, int64_t step) {
-  const lc_legs whole = {LC_ENTER, LC_CYCLE, LC_LEAVE, 1};
-  const lc_legs halves = {LC_HALVES_ENTER, LC_HALVES_CYCLE, LC_HALVES_LEAVE, 2};
-  return step < halved_steps ? halves : whole;
-}
-
-static inline bool lc_leg_is_on_a_copy(lc_leg leg) {
-  return leg == LC_LEAVE || leg == LC_HALVES_LEAVE;
-}
-
-// The work of a run's first steps.
-static inline double lc_cycles_in(const lc_problem *problem, int64_t steps) {
-  return (double)steps + (double)(steps < problem->halved_steps ? steps : problem->halved_steps);
-}
 
 // A stage ends with the map that acts on each site by itself.
 LC_INLINE bool lc_map_is_local(lc_map_kind kind) {

@@ -7,7 +7,7 @@
 #include "kernels/model/site.h"
 #include "kernels/model/trig_table.h"
 
-enum { LC_STAGE_HOPS = 3, LC_MAX_STAGES = 24 };
+enum { LC_STAGE_HOPS = 3, LC_MAX_STAGES = 44 };
 
 typedef struct {
   // What each hop needs. Three-part split: the factors of the neighbour sums in B, C and B.

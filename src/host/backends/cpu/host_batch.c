@@ -14,7 +14,7 @@
 #include "kernels/unsplit/unsplit.h"
 
 // The stages and polynomials that each slot keeps, which count where there are many small ones.
-enum { SLOT_OVERHEAD_BYTES = 8192 };
+enum { SLOT_OVERHEAD_BYTES = 12288 };
 // The kernels give a large lattice whole huge pages, and aligning those can waste one more.
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
@@ -23,17 +23,12 @@ static void apply(const host_batch *batch, const host_slot *slot, lc_leg leg, in
 }
 
 static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
-  const int64_t halved = batch->problem.halved_steps;
   lc_track *track = &slot->track;
   while (track->step < to && track->status == LC_SOUND) {
-    const lc_legs legs = lc_legs_of_step(halved, track->step);
-    const bool halves_end = track->step == halved && track->start < halved;
-    if (halves_end) apply(batch, slot, LC_HALVES_END, 1);
-    if (halves_end || track->step == track->start) apply(batch, slot, legs.enter, 1);
+    if (track->step == track->start) apply(batch, slot, LC_ENTER, 1);
     int64_t next_check = lc_next_check(track->step, track->start, &batch->problem.system);
     int64_t stop = next_check < to ? next_check : to;
-    if (track->step < halved && halved < stop) stop = halved;
-    apply(batch, slot, legs.cycle, (stop - track->step) * legs.cycles_in_a_step);
+    apply(batch, slot, LC_CYCLE, stop - track->step);
     track->step = stop;
     if (stop == next_check && !lc_host_check(batch, slot)) return false;
   }
@@ -106,18 +101,44 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
                                                                    : LC_OUT_OF_MEMORY(error);
 }
 
-static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
-  if (!lc_host_copy_out(batch, slot, fields)) return false;
-  if (slot->track.step == slot->track.start) return true;
-  void *copy = batch->engine->load(&batch->problem, slot->epsilon, fields);
+// Takes a copy of a slot's fields through a leg.
+static bool take_leg(const host_batch *batch, const lc_problem *problem, const host_slot *slot,
+                     lc_leg leg, lc_fields *fields) {
+  void *copy = batch->engine->load(problem, slot->epsilon, fields);
   if (!copy) return false;
   unsigned long mode = lc_flush_subnormals();
-  lc_leg leave = lc_legs_of_step(batch->problem.halved_steps, slot->track.step - 1).leave;
-  batch->engine->apply(copy, leave, 1, slot->track.frequency);
+  batch->engine->apply(copy, leg, 1, slot->track.frequency);
   lc_restore_float_mode(mode);
   batch->engine->store(copy, fields);
   batch->engine->free(copy);
   return true;
+}
+
+static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
+  return lc_host_copy_out(batch, slot, fields) &&
+         (slot->track.step == slot->track.start ||
+          take_leg(batch, &batch->problem, slot, LC_LEAVE, fields));
+}
+
+// An engine keeps the stages that it has built, so every slot is loaded anew.
+static lc_status change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error) {
+  host_batch *batch = (host_batch *)base;
+  lc_problem changed = batch->problem;
+  memcpy(changed.maps, maps, sizeof changed.maps);
+  bool done = true;
+  for (host_slot *slot = batch->slot; slot < batch->slot + base->slots && done; slot++) {
+    if (!slot->sites) continue;
+    const bool converts = slot < batch->slot + used && slot->track.step > slot->track.start;
+    lc_fields fields = {0};
+    done = converts ? copy_synchronized(batch, slot, &fields) &&
+                          take_leg(batch, &changed, slot, LC_ENTER, &fields)
+                    : lc_host_copy_out(batch, slot, &fields);
+    lc_host_unload(slot);
+    done = done && lc_host_load(batch, slot, &fields);
+    lc_fields_free(&fields);
+  }
+  batch->problem = changed;
+  return done ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
 static bool measure_slot(void *context, int index) {
@@ -197,8 +218,8 @@ static void destroy(lc_batch *base) {
 
 lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
                                int threads, lc_batch **created, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
-                                   collect, destroy,    NULL,      NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, change_maps,
+                                   measure, collect,    destroy,   NULL,    NULL};
   if (problem->system.vectors > engine->most_vectors(problem)) engine = &lc_engine_reference;
   if (problem->system.precision == LC_SINGLE) engine = engine->in_single;
   if (!engine) {

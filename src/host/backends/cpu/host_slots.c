@@ -19,8 +19,7 @@ int lc_host_lanes(const lc_problem *problem, const lc_engine *engine) {
   if (system->precision == LC_SINGLE && engine->in_single) engine = engine->in_single;
   bool small = lc_lattice_sites(system) <= most_sites[system->periodic][system->dimensions - 1];
   bool fused = lc_splits[problem->split].is_fused && system->vectors <= 1;
-  bool steady = !system->grow && problem->halved_steps == 0;
-  return small && fused && steady && engine->bundles ? engine->bundles->lanes : 1;
+  return small && fused && !system->grow && engine->bundles ? engine->bundles->lanes : 1;
 }
 
 bool lc_host_goes_in_bundles(const host_batch *batch, const host_slot *slot) {

@@ -1,5 +1,6 @@
 // Takes a batch forward. All shapes give the same bits, so the choices here are only about speed.
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/backends/cuda/launch_plan.h"
 #include "host/support/machine.h"
@@ -79,13 +80,11 @@ static lc_status launch_group(const lc_cuda_batch *batch, const lc_chain_group *
 // Slots that are further on join in when their step comes.
 static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
                                        int used, lc_laggards behind, int64_t to, lc_error *error) {
-  const lc_legs legs = lc_legs_of_step(batch->halved_steps, behind.step);
   lc_selection slots = {0, used, behind.step, false};
   for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
     int64_t next_check = lc_next_check(slots.step, behind.start, &batch->on_device.system);
     int64_t stop = next_check < to ? next_check : to;
-    LC_TRY(lc_launch_passes(batch, plan, legs.cycle,
-                            (int)(stop - slots.step) * legs.cycles_in_a_step, slots, behind.largest,
+    LC_TRY(lc_launch_passes(batch, plan, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest,
                             error));
     LC_CUDA(LC_FOR_BATCH(&batch->on_device, lc_launch_arrival)(
                 &batch->on_device, slots, stop, stop == next_check, behind.largest, batch->work),
@@ -152,22 +151,34 @@ static lc_status launch_leg(const lc_cuda_batch *batch, lc_leg leg, lc_selection
   return lc_launch_passes(batch, &plan, leg, 1, slots, largest, error);
 }
 
-// Half steps are few, so they go in passes, which can repeat a cycle any number of times.
-static lc_status catch_up_in_halves(lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
-  lc_laggards behind = lc_cuda_laggards(batch, used, to);
-  int stages = 2 * batch->on_device.system.cadence * batch->program[LC_HALVES_CYCLE].count;
-  lc_pass_work work = {LC_HALVES_CYCLE, behind.count, stages, behind.largest};
-  lc_launch_plan plan = {.in_passes = behind.count, .passes = lc_plan_passes(batch, -1, work)};
-  return launch_and_wait(batch, &plan, used, behind, to, error);
+// Takes the slots that are mid-step through a leg, those at one step together.
+static lc_status take_leg_in_place(const lc_cuda_batch *batch, int used, lc_leg leg,
+                                   lc_error *error) {
+  const lc_device_batch *d = &batch->on_device;
+  const lc_window whole = lc_whole_lattice(&d->system);
+  for (int first = 0, end = 0; first < used; first = end) {
+    const lc_track *track = &batch->tracks[first];
+    while (end < used && batch->tracks[end].step == track->step) end++;
+    if (track->step == track->start) continue;
+    const lc_selection slots = {first, end - first, track->step, true};
+    LC_TRY(launch_leg(batch, leg, slots, whole, error));
+    if (leg != LC_LEAVE) continue;
+    LC_CUDA(LC_FOR_BATCH(d, lc_launch_onsite)(d, batch->program[leg], -1, slots, d->copy[1], 0,
+                                              whole, batch->work),
+            error);
+  }
+  return LC_OK;
 }
 
-static lc_status end_halves(const lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
-  lc_laggards behind = lc_cuda_laggards(batch, used, to);
-  if (behind.count == 0 || behind.step != batch->halved_steps || behind.start == behind.step)
-    return LC_OK;
-  lc_selection slots = {0, used, behind.step, false};
-  LC_TRY(launch_leg(batch, LC_HALVES_END, slots, behind.largest, error));
-  return launch_leg(batch, LC_ENTER, slots, behind.largest, error);
+lc_status lc_cuda_change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error) {
+  lc_cuda_batch *batch = (lc_cuda_batch *)base;
+  LC_USE_DEVICE(batch->device, error);
+  lc_problem changed = {.system = batch->on_device.system, .split = batch->on_device.split};
+  memcpy(changed.maps, maps, sizeof changed.maps);
+  LC_TRY(take_leg_in_place(batch, used, LC_LEAVE, error));
+  lc_cuda_programs_count(batch, &changed);
+  LC_TRY(lc_cuda_programs_upload(batch, &changed, error));
+  return take_leg_in_place(batch, used, LC_ENTER, error);
 }
 
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
@@ -175,12 +186,8 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
   LC_USE_DEVICE(batch->device, error);
   lc_laggards behind = lc_cuda_laggards(batch, used, to);
   if (behind.count > 0 && from == behind.start)
-    LC_TRY(launch_leg(batch, lc_legs_of_step(batch->halved_steps, from).enter,
-                      (lc_selection){0, used, from, false}, behind.largest, error));
-  const int64_t in_halves = to < batch->halved_steps ? to : batch->halved_steps;
-  while (lc_cuda_laggards(batch, used, in_halves).count > 0)
-    LC_TRY(catch_up_in_halves(batch, used, in_halves, error));
-  LC_TRY(end_halves(batch, used, to, error));
+    LC_TRY(
+        launch_leg(batch, LC_ENTER, (lc_selection){0, used, from, false}, behind.largest, error));
   while (lc_cuda_laggards(batch, used, to).count > 0)
     LC_TRY(lc_cuda_catch_up(batch, used, to, error));
   return LC_OK;
@@ -189,6 +196,5 @@ lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc
 lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
                         lc_window largest, int *copy, lc_error *error) {
   *copy = slots.step > start;
-  lc_leg leave = lc_legs_of_step(batch->halved_steps, slots.step - 1).leave;
-  return *copy ? launch_leg(batch, leave, slots, largest, error) : LC_OK;
+  return *copy ? launch_leg(batch, LC_LEAVE, slots, largest, error) : LC_OK;
 }

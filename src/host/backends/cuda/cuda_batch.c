@@ -254,8 +254,9 @@ static lc_status read_forced_shape(lc_cuda_batch *batch, lc_error *error) {
 // Each realization takes `orbits` slots.
 static lc_status create(const lc_problem *problem, int orbits, int device, int64_t wanted,
                         int most_slots, lc_batch **created, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, lc_cuda_advance,  measure,
-                                   collect, destroy,    NULL,      lc_cuda_factorize};
+  static const lc_batch_ops ops = {
+      draw,    write_slot, read_slot, lc_cuda_advance,  lc_cuda_change_maps, measure,
+      collect, destroy,    NULL,      lc_cuda_factorize};
   lc_gpu_info info;
   LC_TRY(lc_gpu_describe(device, &info, error));
   if (info.too_old) {

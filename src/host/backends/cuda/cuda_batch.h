@@ -19,7 +19,6 @@ typedef struct {
   lc_device_batch on_device;
   lc_kernel_family family;
   lc_device_program program[LC_LEGS];
-  int64_t halved_steps;
   char *choices;  // on the device, for all the programs
   cudaStream_t work, copies;
   cudaEvent_t measured, awaited;
@@ -83,6 +82,7 @@ lc_status lc_cuda_copy_array(const lc_cuda_batch *batch, void *on_device, double
 
 lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
+lc_status lc_cuda_change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error);
 // What lc_cuda_advance repeats: launches some of the work that is left, and waits for it.
 lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error *error);
 // Synchronizes the selected states into copy 1, unless they are at their start. Gives the copy to

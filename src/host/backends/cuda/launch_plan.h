@@ -48,9 +48,7 @@ typedef struct {
 static inline int lc_pass_count(const lc_cuda_batch *batch, lc_leg leg, int stages,
                                 int most_stages) {
   int count = lc_divide_up(stages, most_stages);
-  return lc_leg_is_on_a_copy(leg) || (count > 1 && batch->on_device.copy[2])
-             ? count
-             : lc_round_up(count, 2);
+  return leg == LC_LEAVE || (count > 1 && batch->on_device.copy[2]) ? count : lc_round_up(count, 2);
 }
 
 // The cycles that one scheduler needs to take one site of each lane through a stage.
@@ -77,7 +75,7 @@ lc_pass_plan lc_plan_cells(const lc_cuda_batch *batch, int shape, lc_pass_work w
 
 // In one shape, or with -1 in the best that is allowed.
 lc_pass_plan lc_plan_passes(const lc_cuda_batch *batch, int shape, lc_pass_work work);
-// So many repeats of a leg. They end in copy 0, except that a leg on a copy ends in copy 1.
+// So many repeats of a leg. They end in copy 0, except that LC_LEAVE ends in copy 1.
 lc_status lc_launch_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan, lc_leg leg,
                            int repeats, lc_selection slots, lc_window largest, lc_error *error);
 

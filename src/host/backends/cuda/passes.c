@@ -27,7 +27,7 @@ static lc_status launch_maps(const lc_cuda_batch *batch, lc_leg leg, int repeats
                              lc_selection slots, lc_window largest, lc_error *error) {
   const lc_device_batch *d = &batch->on_device;
   const lc_device_program program = batch->program[leg];
-  int copy = lc_leg_is_on_a_copy(leg);
+  int copy = leg == LC_LEAVE;
   if (copy)
     LC_CUDA(LC_FOR_BATCH(d, lc_launch_onsite)(d, program, -1, slots, d->copy[0], copy, largest,
                                               batch->work),
@@ -45,7 +45,7 @@ lc_status lc_launch_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
   const lc_device_batch *d = &batch->on_device;
   const lc_device_program program = batch->program[leg];
   const int total = repeats * program.count;
-  const bool leaves = lc_leg_is_on_a_copy(leg);
+  const bool leaves = leg == LC_LEAVE;
   if (batch->family == LC_BY_MATRICES)
     return lc_cuda_matrices_apply(batch, leg, repeats, slots, leaves, error);
   if (batch->family == LC_MAP_BY_MAP || total == 0)

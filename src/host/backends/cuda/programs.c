@@ -5,7 +5,6 @@
 
 void lc_cuda_programs_count(lc_cuda_batch *batch, const lc_problem *problem) {
   lc_device_batch *d = &batch->on_device;
-  batch->halved_steps = problem->halved_steps;
   d->stage_bytes = LC_FOR_BATCH(d, lc_device_stage_bytes)();
   for (lc_leg leg = 0; leg < LC_LEGS; leg++)
     batch->program[leg].count = LC_FOR_BATCH(d, lc_write_program)(problem, leg, NULL);
@@ -19,6 +18,9 @@ static size_t bytes_before(const lc_cuda_batch *batch, lc_leg end) {
 
 static lc_status upload(lc_cuda_batch *batch, const char *choices, lc_error *error) {
   size_t bytes = bytes_before(batch, LC_LEGS);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
+  LC_CUDA(cudaFree(batch->choices), error);
+  batch->choices = NULL;
   LC_CUDA(cudaMalloc((void **)&batch->choices, bytes), error);
   LC_CUDA(cudaMemcpyAsync(batch->choices, choices, bytes, cudaMemcpyHostToDevice, batch->work),
           error);

@@ -67,6 +67,13 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
   return lc_parallel_for(g->count, g->count, advance_part, &all) ? LC_OK : all.status;
 }
 
+static lc_status change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error) {
+  const group *g = (group *)base;
+  for (int i = 0; i < g->count; i++)
+    LC_TRY(g->part[i]->ops->change_maps(g->part[i], lc_share_of(used, i, g->count), maps, error));
+  return LC_OK;
+}
+
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
   const group *g = (group *)base;
   for (int i = 0; i < g->count; i++)
@@ -96,8 +103,8 @@ static void destroy(lc_batch *base) {
 }
 
 lc_status lc_group_create(lc_batch *const *parts, int count, lc_batch **batch, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
-                                   collect, destroy,    spectrum,  NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance,  change_maps,
+                                   measure, collect,    destroy,   spectrum, NULL};
   int each = parts[0]->slots;
   for (int i = 1; i < count; i++) each = parts[i]->slots < each ? parts[i]->slots : each;
   group *g = malloc(sizeof *g + (size_t)count * sizeof(lc_batch *));

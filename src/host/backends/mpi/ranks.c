@@ -11,7 +11,18 @@
 #include "host/backends/mpi/placement.h"
 #include "host/support/error.h"
 
-typedef enum { OPEN, DRAW, SPECTRUM, WRITE, READ, ADVANCE, MEASURE, COLLECT, END } order_kind;
+typedef enum {
+  OPEN,
+  DRAW,
+  SPECTRUM,
+  WRITE,
+  READ,
+  ADVANCE,
+  CHANGE_MAPS,
+  MEASURE,
+  COLLECT,
+  END
+} order_kind;
 
 typedef struct {
   order_kind kind;
@@ -98,6 +109,10 @@ static lc_status obey_for_all(member *m, const order *o, lc_error *why) {
     m->base.asked_to_stop = lc_least(!stop) == 0;
     return LC_OK;
   }
+  if (o->kind == CHANGE_MAPS) {
+    lc_broadcast(m->problem.maps, sizeof m->problem.maps, 0);
+    return lc_agree(ops->change_maps(m->own, used, m->problem.maps, why), why);
+  }
   if (o->kind == MEASURE) return lc_agree(ops->measure(m->own, used, why), why);
   LC_TRY(lc_agree(ops->collect(m->own, used, m->samples, why), why));
   lc_gather(m->samples, (size_t)(m->base.slots / m->ranks) * sizeof *m->samples);
@@ -137,6 +152,12 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
   return lead(base, &(order){ADVANCE, .used = used, .from = from, .to = to}, NULL, NULL, error);
 }
 
+static lc_status change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error) {
+  lc_problem *problem = &((member *)base)->problem;
+  memcpy(problem->maps, maps, sizeof problem->maps);
+  return lead(base, &(order){CHANGE_MAPS, .used = used}, NULL, NULL, error);
+}
+
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
   return lead(base, &(order){MEASURE, .used = used}, NULL, NULL, error);
 }
@@ -166,8 +187,8 @@ static void destroy(lc_batch *base) {
 }
 
 static member join(const lc_run_options *options) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, measure,
-                                   collect, destroy,    spectrum,  NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance,  change_maps,
+                                   measure, collect,    destroy,   spectrum, NULL};
   lc_world world = lc_world_now();
   return (member){.base.ops = &ops, .rank = world.rank, .ranks = world.ranks, .options = options};
 }
