@@ -45,16 +45,16 @@ static lc_status skip_to(const lc_plan *plan, lc_batch *batch, int64_t step, lc_
   lc_recipe recipe = lc_plan_recipe(plan);
   lc_fields fields = {0};
   lc_track track;
-  double *epsilon = malloc(lc_lattice_sites(recipe.system) * sizeof *epsilon);
-  lc_status status = epsilon ? lc_initial_state_on_host(&recipe, 0, epsilon, &fields, error)
-                             : LC_OUT_OF_MEMORY(error);
+  double *parameters = malloc(lc_parameter_values(recipe.system) * sizeof *parameters);
+  lc_status status = parameters ? lc_initial_state_on_host(&recipe, 0, parameters, &fields, error)
+                                : LC_OUT_OF_MEMORY(error);
   if (status == LC_OK) {
-    track = lc_initial_track(recipe.system, plan->settings.threshold, epsilon, &fields);
+    track = lc_initial_track(recipe.system, plan->settings.threshold, parameters, &fields);
     track.step = step;
-    status = batch->ops->write(batch, 0, epsilon, &fields, &track, error);
+    status = batch->ops->write(batch, 0, parameters, &fields, &track, error);
   }
   lc_fields_free(&fields);
-  free(epsilon);
+  free(parameters);
   return status;
 }
 

@@ -17,12 +17,12 @@ typedef struct {
 
 // `used` is how many slots, from the first on, take part. Flagged ones are passed over.
 typedef struct {
-  // Gives the whole lattice's epsilon.
-  lc_status (*draw)(lc_batch *batch, int slot, const lc_disorder *disorder, double *epsilon,
+  // Gives the whole lattice's epsilon, for DDNLS and DKG.
+  lc_status (*draw)(lc_batch *batch, int slot, const lc_disorder *disorder, double *parameters,
                     lc_error *error);
   // The fields have the track's window, and are mid-step unless its step is its start. All the
   // sound slots that take part must have the same start.
-  lc_status (*write)(lc_batch *batch, int slot, const double *epsilon, const lc_fields *fields,
+  lc_status (*write)(lc_batch *batch, int slot, const double *parameters, const lc_fields *fields,
                      const lc_track *track, lc_error *error);
   // Creates the fields.
   lc_status (*read)(lc_batch *batch, int slot, bool synchronized, lc_fields *fields,

@@ -44,7 +44,7 @@ lc_status lc_copies_gather(const lc_copies *c, int slot, bool synchronized, lc_f
 }
 
 // The last copy may have more room than vectors, and has zeros there.
-lc_status lc_copies_scatter(const lc_copies *c, int slot, const double *epsilon,
+lc_status lc_copies_scatter(const lc_copies *c, int slot, const double *parameters,
                             const lc_fields *all, const lc_track *track, lc_error *error) {
   lc_status status = LC_OK;
   for (int copy = 0; copy < c->count && status == LC_OK; copy++) {
@@ -52,7 +52,8 @@ lc_status lc_copies_scatter(const lc_copies *c, int slot, const double *epsilon,
     if (!lc_fields_create(&part, &c->of_one, all->window)) return LC_OUT_OF_MEMORY(error);
     lc_fields_copy(part, fields_from(all, LC_Q, 2));
     lc_fields_copy(fields_from(&part, LC_DQ, part.count), share_of_copy(c, all, copy));
-    status = c->batch->ops->write(c->batch, slot * c->count + copy, epsilon, &part, track, error);
+    status =
+        c->batch->ops->write(c->batch, slot * c->count + copy, parameters, &part, track, error);
     lc_fields_free(&part);
   }
   return status;

@@ -22,7 +22,7 @@ lc_problem lc_problem_of_copy(const lc_problem *problem, int most_vectors, int *
 // `slot` counts realizations. This creates the fields, which the caller frees whatever the status.
 lc_status lc_copies_gather(const lc_copies *c, int slot, bool synchronized, lc_fields *all,
                            lc_track *track, lc_error *error);
-lc_status lc_copies_scatter(const lc_copies *c, int slot, const double *epsilon,
+lc_status lc_copies_scatter(const lc_copies *c, int slot, const double *parameters,
                             const lc_fields *all, const lc_track *track, lc_error *error);
 
 #ifdef __cplusplus

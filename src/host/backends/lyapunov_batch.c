@@ -9,7 +9,7 @@
 #include "host/support/threads.h"
 
 typedef struct {
-  double *epsilon;  // its allocation also holds the next two
+  double *parameters;  // its allocation also holds the next two
   double *tally, *spectrum;
   int status;
   int64_t step, start;
@@ -44,7 +44,7 @@ static lc_status gather(const lyapunov_batch *b, int slot, bool synchronized, lc
 static lc_status scatter(const lyapunov_batch *b, int slot, const lc_fields *all,
                          const lc_track *track, lc_error *error) {
   b->member[slot].status = track->status;
-  return lc_copies_scatter(&b->copies, slot, b->member[slot].epsilon, all, track, error);
+  return lc_copies_scatter(&b->copies, slot, b->member[slot].parameters, all, track, error);
 }
 
 // Stops every copy of a realization.
@@ -165,26 +165,27 @@ static lc_status for_those_due(joint_work all, int count) {
   return lc_parallel_blas(count, all.batch->threads, do_work, &all) ? LC_OK : all.status;
 }
 
-static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *parameters,
                       lc_error *error) {
   const lyapunov_batch *b = (lyapunov_batch *)base;
-  return b->copies.batch->ops->draw(b->copies.batch, slot * b->copies.count, disorder, epsilon,
+  return b->copies.batch->ops->draw(b->copies.batch, slot * b->copies.count, disorder, parameters,
                                     error);
 }
 
-static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
+static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
                             const lc_fields *fields, const lc_track *track, lc_error *error) {
   const lyapunov_batch *b = (lyapunov_batch *)base;
   const int k = b->problem.system.vectors;
-  const size_t sites = lc_lattice_sites(&b->problem.system);
+  const size_t values = lc_parameter_values(&b->problem.system);
   member *m = &b->member[slot];
-  if (!m->epsilon) m->epsilon = calloc(sites + lc_tally_length(k) + 2 * (size_t)k, sizeof(double));
-  if (!m->epsilon) return LC_OUT_OF_MEMORY(error);
-  m->tally = m->epsilon + sites;
+  if (!m->parameters)
+    m->parameters = calloc(values + lc_tally_length(k) + 2 * (size_t)k, sizeof(double));
+  if (!m->parameters) return LC_OUT_OF_MEMORY(error);
+  m->tally = m->parameters + values;
   m->spectrum = m->tally + lc_tally_length(k);
   m->step = track->step;
   m->start = track->start;
-  memcpy(m->epsilon, epsilon, sites * sizeof *epsilon);
+  memcpy(m->parameters, parameters, values * sizeof *parameters);
   memcpy(m->tally, fields->tally, tally_bytes(b));
   lc_tally_begin(tally_of(b, m->tally), &b->problem, fields, track->step,
                  track->step == track->start);
@@ -283,7 +284,7 @@ static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *er
 
 static void destroy(lc_batch *base) {
   lyapunov_batch *b = (lyapunov_batch *)base;
-  for (int slot = 0; b->member && slot < base->slots; slot++) free(b->member[slot].epsilon);
+  for (int slot = 0; b->member && slot < base->slots; slot++) free(b->member[slot].parameters);
   lc_batch_destroy(b->copies.batch);
   free(b->member);
   free(b->samples);
@@ -323,5 +324,6 @@ double lc_lyapunov_batch_bytes(const lc_system *system, int slots, int threads) 
   int busy = threads < slots ? threads : slots;
   // Each busy thread has the fields twice, an R and a tally; and the run loop has fields of its
   // own.
-  return sizeof(double) * (slots * (sites + tally) + busy * 2 * (fields + tally) + fields);
+  return sizeof(double) * (slots * ((double)lc_parameter_values(system) + tally) +
+                           busy * 2 * (fields + tally) + fields);
 }

@@ -17,7 +17,7 @@ static const double tolerances[LC_PRECISIONS] = {[LC_DOUBLE] = 2e-11, [LC_SINGLE
 typedef struct {
   const lc_trial *trial;
   lc_batch *batch[SIDES];
-  double *epsilon[SIDES];
+  double *parameters[SIDES];
   lc_sample *samples[SIDES];
   lc_error *error;
 } comparison;
@@ -113,10 +113,12 @@ static lc_status load(const comparison *c, int slot) {
   disorder.stream = (lc_stream){trial->seed, (uint32_t)slot, LC_RANDOM_DISORDER};
   disorder.zero_center = slot % 2 == 1;
   for (int side = 0; side < SIDES; side++) {
-    LC_TRY(c->batch[side]->ops->draw(c->batch[side], slot, &disorder, c->epsilon[side], c->error));
+    LC_TRY(
+        c->batch[side]->ops->draw(c->batch[side], slot, &disorder, c->parameters[side], c->error));
   }
   for (size_t i = 0; i < lc_lattice_sites(system); i++) {
-    LC_TRY(expect_near(c, "the disorder", c->epsilon[TESTED][i], c->epsilon[REFERENCE][i], 0));
+    LC_TRY(
+        expect_near(c, "the disorder", c->parameters[TESTED][i], c->parameters[REFERENCE][i], 0));
   }
   lc_fields fields;
   lc_window window = trial->window;
@@ -124,10 +126,11 @@ static lc_status load(const comparison *c, int slot) {
   if (!lc_fields_create(&fields, system, window)) return LC_OUT_OF_MEMORY(c->error);
   randomize(trial, slot, &fields);
   // The first slot's window grows, and the others keep theirs.
-  lc_track track = lc_initial_track(system, slot == 0 ? 1e-6 : 1e6, c->epsilon[REFERENCE], &fields);
+  lc_track track =
+      lc_initial_track(system, slot == 0 ? 1e-6 : 1e6, c->parameters[REFERENCE], &fields);
   lc_status status = LC_OK;
   for (int side = 0; side < SIDES && status == LC_OK; side++) {
-    status = c->batch[side]->ops->write(c->batch[side], slot, c->epsilon[side], &fields, &track,
+    status = c->batch[side]->ops->write(c->batch[side], slot, c->parameters[side], &fields, &track,
                                         c->error);
   }
   lc_fields_free(&fields);
@@ -229,13 +232,13 @@ lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error) 
   lc_status status = lc_host_batch_create(&in_double, &lc_engine_reference, trial->realizations, 1,
                                           &c.batch[REFERENCE], error);
   for (int side = 0; side < SIDES && status == LC_OK; side++) {
-    c.epsilon[side] = calloc(lc_lattice_sites(&trial->problem.system), sizeof(double));
+    c.parameters[side] = calloc(lc_parameter_values(&trial->problem.system), sizeof(double));
     c.samples[side] = calloc((size_t)trial->realizations, sizeof(lc_sample));
-    if (!c.epsilon[side] || !c.samples[side]) status = LC_OUT_OF_MEMORY(error);
+    if (!c.parameters[side] || !c.samples[side]) status = LC_OUT_OF_MEMORY(error);
   }
   if (status == LC_OK) status = compare(&c);
   for (int side = 0; side < SIDES; side++) {
-    free(c.epsilon[side]);
+    free(c.parameters[side]);
     free(c.samples[side]);
   }
   lc_batch_destroy(c.batch[REFERENCE]);

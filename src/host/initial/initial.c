@@ -111,7 +111,7 @@ static lc_status hold_given_vectors(const lc_recipe *recipe, int64_t realization
 // The window holds all the deviation vectors that the source has, and the one that would be drawn,
 // however many are in use, so that the orbit is the same with any number. If both are given, dq and
 // dp take the place of the first of the vectors.
-static lc_status read_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+static lc_status read_state(const lc_recipe *recipe, int64_t realization, double *parameters,
                             lc_fields *fields, lc_error *error) {
   const lc_source *source = recipe->source;
   lc_system as_given = *recipe->system;
@@ -119,7 +119,7 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, double
   lc_fields whole;
   if (!lc_fields_create(&whole, &as_given, lc_whole_lattice(&as_given)))
     return LC_OUT_OF_MEMORY(error);
-  lc_status status = lc_source_read(source, realization, 0, epsilon, error);
+  lc_status status = lc_source_read(source, realization, 0, parameters, error);
   lc_window box = lc_box_empty();
   for (int k = 0; k < lc_field_count(&as_given) && status == LC_OK; k++) {
     double *values = lc_field(&whole, k);
@@ -142,7 +142,7 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, double
   return status;
 }
 
-static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double *parameters,
                             lc_fields *fields, int *draws, lc_error *error) {
   const lc_system *system = recipe->system;
   lc_window box = lc_packet_box(recipe);
@@ -156,7 +156,7 @@ static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double
     lc_position site = lc_window_position(box, i);
     lc_set_field_site(fields, LC_Q, lc_window_index(fields->window, site),
                       lc_models[system->model].packet_site(amplitude, packet.phase[i]));
-    if (packet.draws > 1) epsilon[lc_lattice_index(system, site)] = packet.epsilon[i];
+    if (packet.draws > 1) parameters[lc_lattice_index(system, site)] = packet.epsilon[i];
   }
   *draws = packet.draws;
   lc_packet_free(&packet);
@@ -177,34 +177,34 @@ static lc_status complete_vectors(const lc_recipe *recipe, int64_t realization, 
   return lc_orthonormalize(fields, realization, error);
 }
 
-lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *parameters,
                            lc_fields *fields, int *draws, lc_error *error) {
   *fields = (lc_fields){0};
   int drawn = 1;
   lc_status status = recipe->source
-                         ? read_state(recipe, realization, epsilon, fields, error)
-                         : draw_state(recipe, realization, epsilon, fields, &drawn, error);
+                         ? read_state(recipe, realization, parameters, fields, error)
+                         : draw_state(recipe, realization, parameters, fields, &drawn, error);
   if (draws) *draws = drawn;
   if (status == LC_OK) status = complete_vectors(recipe, realization, fields, error);
   if (status != LC_OK) lc_fields_free(fields);
   return status;
 }
 
-lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *epsilon,
+lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *parameters,
                                    lc_fields *fields, lc_error *error) {
   lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
-  if (!recipe->source) lc_draw_disorder(recipe->system, &disorder, epsilon);
-  return lc_initial_state(recipe, realization, epsilon, fields, NULL, error);
+  if (!recipe->source) lc_draw_disorder(recipe->system, &disorder, parameters);
+  return lc_initial_state(recipe, realization, parameters, fields, NULL, error);
 }
 
 lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error) {
   lc_system orbit_only = *recipe->system;
   orbit_only.vectors = 0;
-  double *epsilon = malloc(lc_lattice_sites(&orbit_only) * sizeof *epsilon);
-  if (!epsilon) return LC_OUT_OF_MEMORY(error);
+  double *parameters = malloc(lc_parameter_values(&orbit_only) * sizeof *parameters);
+  if (!parameters) return LC_OUT_OF_MEMORY(error);
   lc_fields orbit;
   lc_status status = lc_initial_state_on_host(
-      &(lc_recipe){recipe->settings, &orbit_only, recipe->source}, 0, epsilon, &orbit, error);
+      &(lc_recipe){recipe->settings, &orbit_only, recipe->source}, 0, parameters, &orbit, error);
   if (status == LC_OK && 2 * orbit.sites < (size_t)recipe->system->vectors) {
     lc_lines_add(notes,
                  "the orbit's first window has room for %zu vectors, and is widened for these %d, "
@@ -213,7 +213,7 @@ lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_e
                  2 * orbit.sites, recipe->system->vectors);
   }
   lc_fields_free(&orbit);
-  free(epsilon);
+  free(parameters);
   return status;
 }
 
@@ -252,14 +252,14 @@ static lc_window excited_box(const lc_fields *fields) {
   return is_block ? box : (lc_window){{0}, {0}};
 }
 
-lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
+lc_track lc_initial_track(const lc_system *system, double threshold, const double *parameters,
                           const lc_fields *fields) {
   lc_position densest;
   lc_track track = {.edge_step = -1,
                     .window = fields->window,
                     .excited = excited_box(fields),
                     .rim_density = threshold * find_peak(fields, fields->window, &densest),
-                    .frequency = lc_plain_survey(system, epsilon, fields).frequency};
+                    .frequency = lc_plain_survey(system, parameters, fields).frequency};
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)
     track.filled_axes |= fills_axis(system, fields, axis) << axis;
   return track;

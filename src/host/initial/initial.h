@@ -13,12 +13,12 @@ extern "C" {
 // Creates the fields. `epsilon` covers the whole lattice. For a packet it must hold the disorder of
 // lc_disorder_of, whose part under the packet may be drawn again; `draws`, unless NULL, says how
 // often. A source fills it.
-lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *epsilon,
+lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *parameters,
                            lc_fields *fields, int *draws, lc_error *error);
 // The same, but it draws a packet's disorder itself, on the host.
-lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *epsilon,
+lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *parameters,
                                    lc_fields *fields, lc_error *error);
-lc_track lc_initial_track(const lc_system *system, double threshold, const double *epsilon,
+lc_track lc_initial_track(const lc_system *system, double threshold, const double *parameters,
                           const lc_fields *fields);
 // Adds a note if the first window must be wider than the orbit needs, to have room for the vectors.
 lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error);

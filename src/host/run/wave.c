@@ -13,7 +13,7 @@ typedef struct {
   const lc_file *file;
   const int64_t *members;
   lc_ensemble ensemble;
-  double *epsilon;
+  double *parameters;
   bool measuring;  // a measurement waits to be collected
   lc_sample *latest;
   double *spectrum;   // of one slot
@@ -28,16 +28,16 @@ static lc_status start_member(wave *w, int slot, lc_fields *fields) {
   int64_t member = w->members[slot];
   int draws = 0;
   LC_TRY(lc_ensemble_start(&w->ensemble, slot, run->layout.shard + member * run->layout.shards,
-                           w->epsilon, fields, &draws, run->error));
-  return lc_member_write_initial(w->file, member, w->epsilon, fields, draws, run->error);
+                           w->parameters, fields, &draws, run->error));
+  return lc_member_write_initial(w->file, member, w->parameters, fields, draws, run->error);
 }
 
 static lc_status resume_member(wave *w, int slot, lc_fields *fields) {
   lc_runner *run = w->run;
   lc_track track;
-  LC_TRY(lc_member_read_epsilon(w->file, w->members[slot], w->epsilon, run->error));
+  LC_TRY(lc_member_read_parameters(w->file, w->members[slot], w->parameters, run->error));
   LC_TRY(lc_member_read_checkpoint(w->file, w->members[slot], fields, &track, run->error));
-  return run->batch->ops->write(run->batch, slot, w->epsilon, fields, &track, run->error);
+  return run->batch->ops->write(run->batch, slot, w->parameters, fields, &track, run->error);
 }
 
 static lc_status load_slot(wave *w, int slot) {
@@ -100,13 +100,13 @@ static lc_status take_snapshot(wave *w, int slot, size_t index) {
   lc_runner *run = w->run;
   lc_fields synchronized = {0};
   lc_track track;
-  LC_TRY(lc_member_read_epsilon(w->file, w->members[slot], w->epsilon, run->error));
+  LC_TRY(lc_member_read_parameters(w->file, w->members[slot], w->parameters, run->error));
   LC_TRY(run->batch->ops->read(run->batch, slot, true, &synchronized, &track, run->error));
   lc_status status = LC_OK;
   if (track.step == w->ensemble.step && track.status != LC_NOT_FINITE &&
       track.status != LC_VECTORS_LOST) {
-    status = lc_member_write_snapshot(w->file, w->members[slot], index, w->epsilon, &synchronized,
-                                      run->error);
+    status = lc_member_write_snapshot(w->file, w->members[slot], index, w->parameters,
+                                      &synchronized, run->error);
   }
   lc_fields_free(&synchronized);
   return status;
@@ -204,16 +204,16 @@ lc_status lc_run_wave(lc_runner *run, const int64_t *members, int count) {
       .file = &run->output.working,
       .members = members,
       .ensemble = lc_ensemble_of(&run->plan, run->batch, count, run->members[members[0]].step),
-      .epsilon = malloc(lc_lattice_sites(&run->layout.system) * sizeof(double)),
+      .parameters = malloc(lc_parameter_values(&run->layout.system) * sizeof(double)),
       .latest = calloc((size_t)count, sizeof(lc_sample)),
       .spectrum = calloc(2 * (size_t)run->layout.system.vectors + 1, sizeof(double)),
       .buffer = calloc((size_t)count * BUFFERED_SAMPLES, sizeof(lc_sample)),
       .errors = calloc((size_t)count, sizeof(double)),
       .any_sound = true};
-  lc_status status = w.epsilon && w.latest && w.spectrum && w.buffer && w.errors
+  lc_status status = w.parameters && w.latest && w.spectrum && w.buffer && w.errors
                          ? load_and_integrate(&w)
                          : LC_OUT_OF_MEMORY(run->error);
-  free(w.epsilon);
+  free(w.parameters);
   free(w.latest);
   free(w.spectrum);
   free(w.buffer);

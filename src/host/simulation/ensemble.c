@@ -32,18 +32,18 @@ static lc_status advance(lc_ensemble *ensemble, int64_t to, lc_error *error) {
 }
 
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
-                            double *epsilon, lc_fields *fields, int *draws, lc_error *error) {
+                            double *parameters, lc_fields *fields, int *draws, lc_error *error) {
   lc_batch *batch = ensemble->batch;
   lc_recipe recipe = lc_plan_recipe(ensemble->plan);
   lc_disorder disorder = lc_disorder_of(recipe.settings, realization);
   *fields = (lc_fields){0};
-  if (!recipe.source) LC_TRY(batch->ops->draw(batch, slot, &disorder, epsilon, error));
-  LC_TRY(lc_initial_state(&recipe, realization, epsilon, fields, draws, error));
-  lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, epsilon, fields);
+  if (!recipe.source) LC_TRY(batch->ops->draw(batch, slot, &disorder, parameters, error));
+  LC_TRY(lc_initial_state(&recipe, realization, parameters, fields, draws, error));
+  lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, parameters, fields);
   double threshold = recipe.settings->threshold;
   if (recipe.source)
     LC_TRY(lc_check_range(recipe.system, track.rim_density / threshold, threshold, error));
-  return batch->ops->write(batch, slot, epsilon, fields, &track, error);
+  return batch->ops->write(batch, slot, parameters, fields, &track, error);
 }
 
 int64_t lc_ensemble_next_stop(const lc_ensemble *ensemble, int64_t length) {

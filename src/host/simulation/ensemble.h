@@ -35,10 +35,10 @@ extern "C" {
 // start.
 lc_status lc_ensemble_begin(lc_ensemble *ensemble, lc_error *error);
 
-// Puts a realization into a slot, at t = 0. Fills the whole lattice's epsilon, and creates the
+// Puts a realization into a slot, at t = 0. Fills its parameters, and creates the
 // fields, which the caller frees whatever the status. For `draws`, see lc_initial_state.
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
-                            double *epsilon, lc_fields *fields, int *draws, lc_error *error);
+                            double *parameters, lc_fields *fields, int *draws, lc_error *error);
 
 // Where a stride of about `length` steps would end. It does not pass a sample or a snapshot.
 int64_t lc_ensemble_next_stop(const lc_ensemble *ensemble, int64_t length);

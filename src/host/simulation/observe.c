@@ -142,7 +142,7 @@ static lc_status read_slot(lc_simulation *s, int slot, field_list list, double *
                            lc_error *error) {
   lc_window whole = lc_whole_lattice(&s->plan.problem.system);
   if (list.first < 0) {
-    memcpy(values, lc_simulation_epsilon(s, slot), lc_window_sites(whole) * sizeof *values);
+    memcpy(values, lc_simulation_parameters(s, slot), lc_window_sites(whole) * sizeof *values);
     return LC_OK;
   }
   lc_fields fields;

@@ -37,16 +37,16 @@ static lc_window crop_around_peak(const lc_system *whole, const lc_system *cropp
   return crop;
 }
 
-static bool add_cropped(lc_probe *probe, const lc_system *whole, double *epsilon,
+static bool add_cropped(lc_probe *probe, const lc_system *whole, double *parameters,
                         const lc_fields *fields) {
   lc_window crop = crop_around_peak(whole, &probe->system, fields);
   lc_fields *kept = &probe->fields[probe->count];
-  double *kept_epsilon = probe->epsilon[probe->count++] =
-      calloc(lc_window_sites(crop), sizeof *epsilon);
+  double *kept_parameters = probe->parameters[probe->count++] =
+      calloc(lc_parameter_values(&probe->system), sizeof *parameters);
   lc_fields orbit = {0};
-  if (!kept_epsilon || !lc_fields_create(&orbit, &probe->system, crop)) return false;
-  lc_fields_copy(lc_fields_over(crop, 1, kept_epsilon),
-                 lc_fields_over(lc_whole_lattice(whole), 1, epsilon));
+  if (!kept_parameters || !lc_fields_create(&orbit, &probe->system, crop)) return false;
+  lc_fields_copy(lc_fields_over(crop, lc_parameter_count(whole), kept_parameters),
+                 lc_fields_over(lc_whole_lattice(whole), lc_parameter_count(whole), parameters));
   lc_fields_copy(orbit, *fields);
   orbit.window = lc_whole_lattice(&probe->system);
   lc_window box = lc_box_around_bulk(lc_box_empty(), &orbit, LC_Q, probe_threshold);
@@ -56,13 +56,14 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *epsilon
   return made;
 }
 
-static double band_width(const lc_system *system, const double *epsilon, const lc_fields *fields) {
+static double band_width(const lc_system *system, const double *parameters,
+                         const lc_fields *fields) {
   const lc_model_info *model = &lc_models[system->model];
   lc_interval all = {INFINITY, -INFINITY};
   lc_window whole = lc_whole_lattice(system);
   LC_FOR_EACH_SITE (site, whole) {
     lc_interval own =
-        model->site_frequencies(system, *epsilon++, lc_plain_site(fields, LC_Q, site));
+        model->site_frequencies(system, *parameters++, lc_plain_site(fields, LC_Q, site));
     all = (lc_interval){fmin(all.lowest, own.lowest), fmax(all.highest, own.highest)};
   }
   return model->band_width(system, all);
@@ -91,30 +92,30 @@ lc_status lc_probe_create(const lc_recipe *recipe, lc_probe *probe, lc_error *er
   lc_system orbit_only = *recipe->system;
   orbit_only.vectors = 0;
   lc_recipe plain = {recipe->settings, &orbit_only, recipe->source};
-  double *epsilon = malloc(lc_lattice_sites(&orbit_only) * sizeof *epsilon);
-  lc_status status = epsilon ? LC_OK : LC_OUT_OF_MEMORY(error);
+  double *parameters = malloc(lc_parameter_values(&orbit_only) * sizeof *parameters);
+  lc_status status = parameters ? LC_OK : LC_OUT_OF_MEMORY(error);
   int64_t available = recipe->source ? recipe->source->realizations : LC_PROBE_REALIZATIONS;
   size_t sites = 0;
   for (int k = 0; k < LC_PROBE_REALIZATIONS && k < available &&
                   sites < sites_in_all[orbit_only.dimensions - 1] && status == LC_OK;
        k++) {
     lc_fields fields;
-    status = lc_initial_state_on_host(&plain, k, epsilon, &fields, error);
-    if (status == LC_OK && !add_cropped(probe, &orbit_only, epsilon, &fields))
+    status = lc_initial_state_on_host(&plain, k, parameters, &fields, error);
+    if (status == LC_OK && !add_cropped(probe, &orbit_only, parameters, &fields))
       status = LC_OUT_OF_MEMORY(error);
     lc_fields_free(&fields);
     if (status != LC_OK) break;
     sites += lc_window_sites(probe->fields[k].window);
-    probe->band_width =
-        fmax(probe->band_width, band_width(&probe->system, probe->epsilon[k], &probe->fields[k]));
+    probe->band_width = fmax(probe->band_width,
+                             band_width(&probe->system, probe->parameters[k], &probe->fields[k]));
   }
-  free(epsilon);
+  free(parameters);
   return status;
 }
 
 void lc_probe_free(lc_probe *probe) {
   for (int k = 0; k < probe->count; k++) {
-    free(probe->epsilon[k]);
+    free(probe->parameters[k]);
     lc_fields_free(&probe->fields[k]);
   }
 }
@@ -132,8 +133,8 @@ static lc_status start_batch(const lc_probe *probe, const lc_scheme *scheme, dou
   LC_TRY(lc_host_batch_create(&problem, lc_engine_at(0), probe->count, 1, batch, error));
   for (int k = 0; k < probe->count; k++) {
     lc_track track =
-        lc_initial_track(&probe->system, probe_threshold, probe->epsilon[k], &probe->fields[k]);
-    LC_TRY((*batch)->ops->write(*batch, k, probe->epsilon[k], &probe->fields[k], &track, error));
+        lc_initial_track(&probe->system, probe_threshold, probe->parameters[k], &probe->fields[k]);
+    LC_TRY((*batch)->ops->write(*batch, k, probe->parameters[k], &probe->fields[k], &track, error));
   }
   return LC_OK;
 }
@@ -173,7 +174,7 @@ lc_status lc_probe_error(const lc_probe *probe, const lc_scheme *scheme, double 
 }
 
 bool lc_probe_is_filled(const lc_probe *probe) {
-  lc_track track = lc_initial_track(&probe->system, 1, probe->epsilon[0], &probe->fields[0]);
+  lc_track track = lc_initial_track(&probe->system, 1, probe->parameters[0], &probe->fields[0]);
   return __builtin_popcount((unsigned)track.filled_axes) == probe->system.dimensions;
 }
 
@@ -188,7 +189,7 @@ static lc_status find_widest_band(const lc_probe *probe, lc_batch *batch, int64_
       lc_track track;
       LC_TRY(batch->ops->read(batch, k, false, &fields, &track, error));
       if (track.status == LC_SOUND)
-        *widest = fmax(*widest, band_width(&probe->system, probe->epsilon[k], &fields));
+        *widest = fmax(*widest, band_width(&probe->system, probe->parameters[k], &fields));
       lc_fields_free(&fields);
     }
   }

@@ -11,7 +11,7 @@ enum { LC_PROBE_REALIZATIONS = 24 };
 typedef struct {
   lc_system system;
   int count;
-  double *epsilon[LC_PROBE_REALIZATIONS];
+  double *parameters[LC_PROBE_REALIZATIONS];
   lc_fields fields[LC_PROBE_REALIZATIONS];
   double band_width;  // of the frequencies at t = 0, nonlinear shift included
 } lc_probe;

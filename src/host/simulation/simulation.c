@@ -21,12 +21,12 @@ static lc_status refuse_size(const lc_config *config, const lc_plan *plan, const
 static lc_status open_backend(lc_simulation *s, const lc_config *config, lc_backend *backend,
                               lc_error *error) {
   const lc_plan *plan = &s->plan;
-  double sites = (double)lc_lattice_sites(&plan->problem.system);
-  double epsilon_bytes = (double)plan->settings.realizations * sites * sizeof(double);
-  if (plan->settings.realizations > INT32_MAX || epsilon_bytes > lc_memory_limit() / 2)
+  double values = (double)lc_parameter_values(&plan->problem.system);
+  double parameter_bytes = (double)plan->settings.realizations * values * sizeof(double);
+  if (plan->settings.realizations > INT32_MAX || parameter_bytes > lc_memory_limit() / 2)
     return refuse_size(config, plan, "memory", error);
   int count = s->options.batch = (int)plan->settings.realizations;
-  backend->spare_bytes = epsilon_bytes;
+  backend->spare_bytes = parameter_bytes;
   backend->wants_all_resident = true;
   lc_batch *batch = NULL;
   LC_TRY(lc_backend_open(backend, &plan->problem, count, &batch, error));
@@ -36,17 +36,18 @@ static lc_status open_backend(lc_simulation *s, const lc_config *config, lc_back
 
 static lc_status start_all(lc_simulation *s, lc_error *error) {
   size_t count = (size_t)s->ensemble.count;
-  s->epsilon = calloc(count * lc_lattice_sites(&s->plan.problem.system), sizeof *s->epsilon);
+  s->parameters =
+      calloc(count * lc_parameter_values(&s->plan.problem.system), sizeof *s->parameters);
   s->samples = calloc(count, sizeof *s->samples);
   s->saved = calloc(count, sizeof *s->saved);
-  if (!s->epsilon || !s->samples || !s->saved) return LC_OUT_OF_MEMORY(error);
+  if (!s->parameters || !s->samples || !s->saved) return LC_OUT_OF_MEMORY(error);
   LC_TRY(lc_ensemble_begin(&s->ensemble, error));
   for (int slot = 0; slot < s->ensemble.count; slot++) {
     if (lc_is_asked_to_stop(&s->options))
       return LC_FAIL(error, LC_STOPPED, "stopped before the start");
     lc_fields fields;
-    lc_status status = lc_ensemble_start(&s->ensemble, slot, slot, lc_simulation_epsilon(s, slot),
-                                         &fields, NULL, error);
+    lc_status status = lc_ensemble_start(&s->ensemble, slot, slot,
+                                         lc_simulation_parameters(s, slot), &fields, NULL, error);
     lc_fields_free(&fields);
     LC_TRY(status);
   }
@@ -94,7 +95,7 @@ void lc_simulation_free(lc_simulation *s) {
     lc_fields_free(&s->saved[slot].fields);
   lc_batch_destroy(s->ensemble.batch);
   lc_plan_free(&s->plan);
-  free(s->epsilon);
+  free(s->parameters);
   free(s->samples);
   free(s->saved);
   free(s);
@@ -127,7 +128,7 @@ static lc_status end_detour(lc_simulation *s, lc_error *error) {
   for (int slot = 0; slot < s->ensemble.count; slot++) {
     const lc_saved_slot *saved = &s->saved[slot];
     if (s->samples[slot].status != LC_SOUND) continue;  // the user has seen it stop
-    LC_TRY(batch->ops->write(batch, slot, lc_simulation_epsilon(s, slot), &saved->fields,
+    LC_TRY(batch->ops->write(batch, slot, lc_simulation_parameters(s, slot), &saved->fields,
                              &saved->track, error));
   }
   s->ensemble.step = s->saved_step;

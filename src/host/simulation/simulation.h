@@ -16,7 +16,7 @@ struct lc_simulation {
   lc_run_options options;
   lc_plan plan;
   lc_ensemble ensemble;
-  double *epsilon;  // of each realization in turn
+  double *parameters;  // of each realization in turn
   lc_sample *samples;
   bool measured;  // the samples are those of the present state
   // An adaptive solver's steps depend on where it stops. So a stop that a run would not make is a
@@ -27,8 +27,9 @@ struct lc_simulation {
   bool broken;  // the back end failed half-way, so the realizations may be at different steps
 };
 
-static inline double *lc_simulation_epsilon(const lc_simulation *simulation, int slot) {
-  return simulation->epsilon + (size_t)slot * lc_lattice_sites(&simulation->plan.problem.system);
+static inline double *lc_simulation_parameters(const lc_simulation *simulation, int slot) {
+  return simulation->parameters +
+         (size_t)slot * lc_parameter_values(&simulation->plan.problem.system);
 }
 
 // For messages.

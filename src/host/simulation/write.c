@@ -19,11 +19,15 @@ typedef struct {
 
 // One realization after the change.
 typedef struct {
-  double *epsilon;
+  double *parameters;
   lc_fields whole;  // over the whole lattice
   lc_track track;
   double length;  // that the deviation vector had before
 } new_state;
+
+static size_t parameter_bytes(const lc_simulation *s) {
+  return lc_parameter_values(&s->plan.problem.system) * sizeof(double);
+}
 
 static lc_status fit_array(const lc_simulation *s, const lc_named_array *given, bool of_vectors,
                            change *c, lc_input_array *array, lc_error *why) {
@@ -87,7 +91,7 @@ static lc_status apply_change(const lc_simulation *s, const change *c, int slot,
   for (int index = 0; index < LC_STATE_ARRAYS; index++) {
     if (!c->given[index]) continue;
     double *values =
-        index == LC_HOLDS_EPSILON ? state->epsilon : lc_field(&state->whole, index - 1);
+        index == LC_HOLDS_EPSILON ? state->parameters : lc_field(&state->whole, index - 1);
     LC_TRY(take(system, &c->array[index], slot, c->pick[index], values, error));
   }
   if (lc_fields_length(&state->whole, LC_Q) < 1e-50) {
@@ -96,7 +100,7 @@ static lc_status apply_change(const lc_simulation *s, const change *c, int slot,
                    slot);
   }
   LC_TRY(lc_orthonormalize(&state->whole, slot, error));
-  double peak = lc_initial_track(system, 1, state->epsilon, &state->whole).rim_density;
+  double peak = lc_initial_track(system, 1, state->parameters, &state->whole).rim_density;
   return lc_check_range(system, peak, s->plan.settings.threshold, error);
 }
 
@@ -108,7 +112,7 @@ static lc_status prepare(const lc_simulation *s, const change *c, int slot, new_
   memset(state->whole.values, 0, state->whole.sites * (size_t)state->whole.count * sizeof(double));
   lc_fields_copy(state->whole, present);
   lc_fields_free(&present);
-  memcpy(state->epsilon, lc_simulation_epsilon(s, slot), state->whole.sites * sizeof(double));
+  memcpy(state->parameters, lc_simulation_parameters(s, slot), parameter_bytes(s));
   return state->track.status == LC_SOUND ? apply_change(s, c, slot, state, error) : LC_OK;
 }
 
@@ -135,7 +139,7 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   const lc_system *system = &s->plan.problem.system;
   lc_track *track = &state->track;
   lc_track fresh =
-      lc_initial_track(system, s->plan.settings.threshold, state->epsilon, &state->whole);
+      lc_initial_track(system, s->plan.settings.threshold, state->parameters, &state->whole);
   track->start = track->step;
   track->frequency = fresh.frequency;
   track->filled_axes = fresh.filled_axes;
@@ -147,9 +151,9 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   // The vector keeps the length that it has grown to, so that ftmle goes on.
   for (size_t i = LC_DQ * fields.sites; i < (size_t)fields.count * fields.sites; i++)
     fields.values[i] *= state->length;
-  memcpy(lc_simulation_epsilon(s, slot), state->epsilon, state->whole.sites * sizeof(double));
+  memcpy(lc_simulation_parameters(s, slot), state->parameters, parameter_bytes(s));
   lc_batch *batch = s->ensemble.batch;
-  lc_status status = batch->ops->write(batch, slot, state->epsilon, &fields, track, error);
+  lc_status status = batch->ops->write(batch, slot, state->parameters, &fields, track, error);
   lc_fields_free(&fields);
   return status;
 }
@@ -181,13 +185,13 @@ static lc_status gather_change(const lc_simulation *s, change *c, lc_error *erro
 
 static lc_status make_change(lc_simulation *s, const change *c, lc_error *error) {
   const lc_system *system = &s->plan.problem.system;
-  new_state state = {.epsilon = malloc(lc_lattice_sites(system) * sizeof(double))};
+  new_state state = {.parameters = malloc(lc_parameter_values(system) * sizeof(double))};
   lc_status status =
-      state.epsilon && lc_fields_create(&state.whole, system, lc_whole_lattice(system))
+      state.parameters && lc_fields_create(&state.whole, system, lc_whole_lattice(system))
           ? change_all(s, c, &state, error)
           : LC_OUT_OF_MEMORY(error);
   lc_fields_free(&state.whole);
-  free(state.epsilon);
+  free(state.parameters);
   return status;
 }
 

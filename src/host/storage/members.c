@@ -62,11 +62,11 @@ static void move_fields(lc_h5 *h5, const lc_file *file, const char *group, int64
   move_array(h5, file, path_of(group, "tally"), whole, fields->tally, writes);
 }
 
-lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *epsilon,
+lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *parameters,
                                   const lc_fields *fields, int draws, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
   lc_h5_write(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
-              window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), epsilon);
+              window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), parameters);
   move_fields(&h5, file, "initial", member, fields, true);
   lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)member}, {1}},
               &draws);
@@ -126,7 +126,7 @@ static void find_chaos_density(const lc_system *system, const lc_fields *fields,
 }
 
 lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
-                                   const double *epsilon, const lc_fields *synchronized,
+                                   const double *parameters, const lc_fields *synchronized,
                                    lc_error *error) {
   static const char *const paths[] = {"snapshots/density", "snapshots/dvd",
                                       "snapshots/chaos_density"};
@@ -135,7 +135,7 @@ lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t i
   if (!profile) return LC_OUT_OF_MEMORY(error);
   lc_h5 h5 = lc_h5_begin(file->path, true);
   for (int k = 0; k <= system->vectors && k < LC_COUNT(paths); k++) {
-    if (k < LC_DISTRIBUTIONS) lc_plain_profile(system, epsilon, synchronized, k, profile);
+    if (k < LC_DISTRIBUTIONS) lc_plain_profile(system, parameters, synchronized, k, profile);
     if (k == LC_DISTRIBUTIONS) find_chaos_density(system, synchronized, profile);
     lc_h5_write(&h5, file->id, paths[k], H5T_NATIVE_DOUBLE,
                 window_slab(file, member, (ptrdiff_t)index, lc_whole_lattice(system)), profile);
@@ -167,9 +167,9 @@ lc_status lc_member_read_initial(const lc_file *file, int64_t member, int index,
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
-                                 lc_error *error) {
-  return lc_member_read_initial(file, member, 0, epsilon, error);
+lc_status lc_member_read_parameters(const lc_file *file, int64_t member, double *parameters,
+                                    lc_error *error) {
+  return lc_member_read_initial(file, member, 0, parameters, error);
 }
 
 // A user may have stripped a file of its states, to make it small.

@@ -18,7 +18,7 @@ extern "C" {
 
 bool lc_file_has(const lc_file *file, const lc_dataset *dataset);
 
-lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *epsilon,
+lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *parameters,
                                   const lc_fields *fields, int draws, lc_error *error);
 // Samples with the step -1 become NaN.
 lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t first, size_t count,
@@ -27,15 +27,15 @@ lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t fi
 lc_status lc_member_write_spectrum(const lc_file *file, int64_t member, size_t sample,
                                    const double *spectrum, lc_error *error);
 lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
-                                   const double *epsilon, const lc_fields *synchronized,
+                                   const double *parameters, const lc_fields *synchronized,
                                    lc_error *error);
 lc_status lc_member_write_final(const lc_file *file, int64_t member, const lc_fields *synchronized,
                                 lc_error *error);
 lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const lc_fields *mid_step,
                                      const lc_track *track, lc_error *error);
 
-lc_status lc_member_read_epsilon(const lc_file *file, int64_t member, double *epsilon,
-                                 lc_error *error);
+lc_status lc_member_read_parameters(const lc_file *file, int64_t member, double *parameters,
+                                    lc_error *error);
 // One array of the state at t = 0, numbered as in lc_state_names, over the whole lattice.
 lc_status lc_member_read_initial(const lc_file *file, int64_t member, int index, double *values,
                                  lc_error *error);

@@ -11,14 +11,14 @@ enum { STRIDES_PER_DECADE = 10 };
 
 lc_status lc_timing_load(const lc_plan *plan, lc_batch *batch, int64_t first, lc_error *error) {
   lc_ensemble ensemble = lc_ensemble_of(plan, batch, batch->slots, 0);
-  double *epsilon = malloc(lc_lattice_sites(&plan->problem.system) * sizeof *epsilon);
-  lc_status status = epsilon ? LC_OK : LC_OUT_OF_MEMORY(error);
+  double *parameters = malloc(lc_parameter_values(&plan->problem.system) * sizeof *parameters);
+  lc_status status = parameters ? LC_OK : LC_OUT_OF_MEMORY(error);
   for (int slot = 0; slot < batch->slots && status == LC_OK; slot++) {
     lc_fields fields;
-    status = lc_ensemble_start(&ensemble, slot, first + slot, epsilon, &fields, NULL, error);
+    status = lc_ensemble_start(&ensemble, slot, first + slot, parameters, &fields, NULL, error);
     lc_fields_free(&fields);
   }
-  free(epsilon);
+  free(parameters);
   return status;
 }
 

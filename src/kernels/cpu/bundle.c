@@ -10,7 +10,7 @@ static void free_bundle(void *handle) {
   lc_bundle *bundle = handle;
   if (!bundle) return;
   free(bundle->graph.neighbours);
-  free(bundle->epsilon);
+  free(bundle->parameters);
   free(bundle->position);
   free(bundle);
 }
@@ -33,18 +33,20 @@ static void *create(const lc_problem *problem) {
   if (!bundle) return NULL;
   bundle->problem = problem;
   bundle->fields = 1 + system->vectors;
-  size_t length = lc_lattice_sites(system) + 1;
-  size_t bytes = length * (sizeof(lc_real) + (size_t)bundle->fields * sizeof(lc_site));
-  bundle->epsilon = aligned_alloc(sizeof(lc_real), bytes);
+  const size_t arrays = (size_t)lc_parameter_count(system);
+  const size_t length = lc_lattice_sites(system) + (size_t)system->size[LC_COLUMN];
+  bundle->array_distance = (ptrdiff_t)length;
+  size_t bytes = length * (arrays * sizeof(lc_real) + (size_t)bundle->fields * sizeof(lc_site));
+  bundle->parameters = aligned_alloc(sizeof(lc_real), bytes);
   bundle->position = calloc(length, sizeof *bundle->position);
-  if (!bundle->epsilon || !bundle->position ||
+  if (!bundle->parameters || !bundle->position ||
       !lc_site_graph_create(system, lc_whole_lattice(system), &bundle->graph)) {
     free_bundle(bundle);
     return NULL;
   }
-  memset(bundle->epsilon, 0, bytes);
+  memset(bundle->parameters, 0, bytes);
   for (int f = 0; f < bundle->fields; f++)
-    bundle->field[f] = (lc_site *)(bundle->epsilon + length) + (size_t)f * length;
+    bundle->field[f] = (lc_site *)(bundle->parameters + arrays * length) + (size_t)f * length;
   find_positions(bundle);
   lc_stages_build(problem, LC_CYCLE, &bundle->stages);
   for (int i = 0; i < bundle->stages.count; i++)
@@ -52,10 +54,13 @@ static void *create(const lc_problem *problem) {
   return bundle;
 }
 
-static void put(void *handle, int lane, const double *epsilon, const lc_fields *fields) {
+static void put(void *handle, int lane, const double *parameters, const lc_fields *fields) {
   lc_bundle *bundle = handle;
   for (int i = 0; i < bundle->graph.sites; i++) {
-    bundle->epsilon[i][lane] = lc_kept_epsilon(bundle->problem, epsilon[i]);
+    for (int k = 0; k < lc_parameter_count(&bundle->problem->system); k++) {
+      bundle->parameters[k * bundle->array_distance + i][lane] =
+          lc_kept_parameter(bundle->problem, k, parameters[k * bundle->graph.sites + i]);
+    }
     for (int f = 0; f < bundle->fields; f++) {
       bundle->field[f][i].q[lane] = (lc_scalar)lc_field(fields, 2 * f)[i];
       bundle->field[f][i].p[lane] = (lc_scalar)lc_field(fields, 2 * f + 1)[i];
@@ -112,7 +117,7 @@ static void survey(const void *handle, int lanes, lc_survey *surveys) {
   for (int i = 0; i < bundle->graph.sites; i++) {
     lc_site x = bundle->field[0][i];
     all.density += lc_site_norm(x);
-    all.frequency = lc_max(all.frequency, lc_frequency_bound(&system, bundle->epsilon[i], x));
+    all.frequency = lc_max(all.frequency, lc_frequency_bound(&system, bundle->parameters[i], x));
   }
   for (int axis = lc_first_axis(&system); axis < LC_AXES; axis++) {
     if (!system.periodic) survey_rim(bundle, axis, &all);

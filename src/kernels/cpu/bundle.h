@@ -13,8 +13,9 @@ typedef struct {
   lc_stage_list stages;
   // The longest, which is the only choice that does not depend on the other lanes.
   lc_polynomial polynomial[LC_MAX_STAGES];
-  // Each has the sites, and then zeros, of which the first stands for all that is beyond a wall.
-  lc_real *epsilon;
+  // Each has the sites, and then a row of zeros, which stands for all that is beyond a wall.
+  lc_real *parameters;
+  ptrdiff_t array_distance;  // from one array of parameters to the next
   lc_site *field[LC_FUSED_FIELDS];
   // For each site and axis: its place, and 0; or on a periodic lattice the sine and cosine of
   // ring.h.

@@ -38,7 +38,7 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
   const bool fuses = sigma == LC_SIGMA_TWO && has_bonds && system->size[LC_COLUMN] % 2 == 0;
   const int in_rows = fuses ? graph->sites / 2 : 0;
   lc_real parked[LC_BLOCK];
-  const lc_sweep sweep = {bundle->epsilon,
+  const lc_sweep sweep = {bundle->parameters,
                           {bundle->field[0], bundle->field[1]},
                           stage,
                           &bundle->polynomial[index],
@@ -68,7 +68,7 @@ LC_INLINE void dkg_stage(const lc_bundle *bundle, int index, lc_sigma_kind sigma
   const lc_system *system = &bundle->problem->system;
   const lc_site_graph graph = bundle->graph;
   lc_site *const field[LC_FUSED_FIELDS] = {bundle->field[0], bundle->field[1]};
-  const lc_real *stiffness = bundle->epsilon;
+  const lc_real *stiffness = bundle->parameters;
   lc_real boosts[LC_KICK_BLOCK];
   const lc_kick c = {stage->hop[0], stage->time,    (lc_scalar)system->coupling,
                      sigma,         &system->power, boosts};

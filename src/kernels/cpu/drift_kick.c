@@ -6,7 +6,7 @@
 LC_INLINE void sweep_row(const lc_packed *packed, lc_kick c, int row, lc_real *above, int fields,
                          bool sheet) {
   ptrdiff_t span = packed->shape.span;
-  const lc_real *stiffness = packed->epsilon + lc_row_start(packed, row);
+  const lc_real *stiffness = packed->parameters + lc_row_start(packed, row);
   lc_cursor at[2];
   lc_real past_seam[2];
   LC_UNROLL

@@ -5,7 +5,7 @@
 LC_INLINE void kick_row(const lc_packed *packed, ptrdiff_t start, lc_kick c, int fields) {
   ptrdiff_t span = packed->shape.span;
   ptrdiff_t plane_stride = packed->plane_stride;
-  const lc_real *stiffness = packed->epsilon + start;
+  const lc_real *stiffness = packed->parameters + start;
   lc_site *x[LC_FUSED_FIELDS];
   cursor at[LC_FUSED_FIELDS];
   LC_UNROLL

@@ -28,7 +28,8 @@ static bool sweeps_single_rows(const lc_packed *packed) {
 }
 
 static size_t vector_bytes(const lc_packed *packed) {
-  return sizeof(lc_real) + (size_t)packed->fields * sizeof(lc_site) +
+  return (size_t)lc_parameter_count(&packed->problem->system) * sizeof(lc_real) +
+         (size_t)packed->fields * sizeof(lc_site) +
          (packed->fields > LC_FUSED_FIELDS ? sizeof(lc_site_matrix) : 0);
 }
 
@@ -74,15 +75,17 @@ static bool allocate(lc_packed *packed) {
                                        directions * sizeof(lc_direction),
                                    &packed->memory);
   if (!memory) return false;
-  packed->matrices = (lc_site_matrix *)(memory + vectors * (1 + 2 * (size_t)packed->fields));
+  const size_t arrays = (size_t)lc_parameter_count(&packed->problem->system);
+  packed->array_distance = (ptrdiff_t)vectors;
+  packed->matrices = (lc_site_matrix *)(memory + vectors * (arrays + 2 * (size_t)packed->fields));
   packed->scratch = memory + vectors * vector_bytes(packed) / sizeof(lc_real);
   packed->directions = (lc_direction *)(packed->scratch + scratch);
   for (int vector = 0; vector < (int)directions; vector++) {
     lc_real column = (lc_scalar)(packed->columns - LC_GHOSTS + vector) - packed->shape.end;
     packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
   }
-  packed->epsilon = memory + margin;
-  packed->field[0] = (lc_site *)(memory + vectors) + margin;
+  packed->parameters = memory + margin;
+  packed->field[0] = (lc_site *)(memory + vectors * arrays) + margin;
   packed->field[1] = packed->field[0] + (packed->fields > 1 ? vectors : 0);
   return true;
 }
@@ -97,27 +100,31 @@ static lc_position first_site(const lc_packed *packed, lc_position place) {
   return place;
 }
 
-static void pack_row(lc_packed *packed, lc_position place, const double *epsilon,
+// Spreads a row's values over the lanes of every `stride`-th vector, with its ghosts.
+LC_INLINE void pack_values(const lc_packed *packed, const double *values, int array, lc_real *to,
+                           ptrdiff_t stride) {
+  const int width = lc_window_extent(packed->window, LC_COLUMN);
+  int x = lc_wrap(-packed->ghosts[LC_COLUMN], width);
+  for (int lane = 0, left = packed->columns; left > 0; lane++) {
+    for (int vector = 0; vector < packed->shape.span && left > 0; vector++, left--) {
+      to[vector * stride][lane] =
+          array < 0 ? (lc_scalar)values[x] : lc_kept_parameter(packed->problem, array, values[x]);
+      x = x + 1 < width ? x + 1 : 0;
+    }
+  }
+}
+
+static void pack_row(lc_packed *packed, lc_position place, const double *parameters,
                      const lc_fields *fields) {
   const lc_system *system = &packed->problem->system;
-  int width = lc_window_extent(packed->window, LC_COLUMN);
-  epsilon += lc_lattice_index(system, first_site(packed, place));
-  size_t start = lc_window_index(packed->window, first_site(packed, place));
-  ptrdiff_t first = lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
-  for (int k = 0; k < packed->fields; k++) {
-    lc_site *row = lc_packed_field(packed, k) + first;
-    const double *q = lc_field(fields, 2 * k) + start;
-    const double *p = lc_field(fields, 2 * k + 1) + start;
-    int x = lc_wrap(-packed->ghosts[LC_COLUMN], width);
-    for (int lane = 0, left = packed->columns; left > 0; lane++) {
-      for (int vector = 0; vector < packed->shape.span && left > 0; vector++, left--) {
-        if (k == 0)
-          packed->epsilon[first + vector][lane] = lc_kept_epsilon(packed->problem, epsilon[x]);
-        row[vector].q[lane] = (lc_scalar)q[x];
-        row[vector].p[lane] = (lc_scalar)p[x];
-        x = x + 1 < width ? x + 1 : 0;
-      }
-    }
+  const lc_position site = first_site(packed, place);
+  const ptrdiff_t first = lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
+  parameters += lc_lattice_index(system, site);
+  for (int k = 0; k < lc_parameter_count(system); k++, parameters += lc_lattice_sites(system))
+    pack_values(packed, parameters, k, packed->parameters + k * packed->array_distance + first, 1);
+  for (int k = 0; k < 2 * packed->fields; k++) {
+    pack_values(packed, lc_field(fields, k) + lc_window_index(packed->window, site), -1,
+                (lc_real *)(lc_packed_field(packed, k / 2) + first) + k % 2, 2);
   }
 }
 
@@ -128,7 +135,7 @@ static int ghost_source(int place, int total) {
   return LC_GHOSTS + lc_wrap(place - LC_GHOSTS, total - 2 * LC_GHOSTS);
 }
 
-void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_fields *fields) {
+void *lc_packed_load(const lc_problem *problem, const double *parameters, const lc_fields *fields) {
   const lc_system *system = &problem->system;
   bool block = system->dimensions == 3;
   lc_packed *packed = aligned_alloc(_Alignof(lc_packed), sizeof *packed);
@@ -156,14 +163,14 @@ void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_
     free(packed);
     return NULL;
   }
-  lc_packed_reload(packed, epsilon, fields);
+  lc_packed_reload(packed, parameters, fields);
   return packed;
 }
 
-void lc_packed_reload(void *handle, const double *epsilon, const lc_fields *fields) {
+void lc_packed_reload(void *handle, const double *parameters, const lc_fields *fields) {
   lc_packed *packed = handle;
   const lc_window rows = {{0, 0, 0}, {packed->planes, packed->rows, 1}};
-  LC_FOR_EACH_SITE (place, rows) pack_row(packed, place, epsilon, fields);
+  LC_FOR_EACH_SITE (place, rows) pack_row(packed, place, parameters, fields);
 }
 
 void lc_packed_store(const void *handle, lc_fields *fields) {

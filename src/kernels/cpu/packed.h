@@ -47,7 +47,8 @@ typedef struct {
   ptrdiff_t plane_stride;     // in vectors; in a block, zeros lie between the planes
   // Each array has a margin of zeros before and after it, as deep as a sweep reads.
   void *memory;
-  lc_real *epsilon;
+  lc_real *parameters;
+  ptrdiff_t array_distance;  // from one array of parameters to the next
   lc_site *field[LC_FUSED_FIELDS];
   int fields;
   lc_site_matrix *matrices;  // if there are more fields than are fused
@@ -73,10 +74,10 @@ LC_INLINE bool lc_bounds_general_frequency(const lc_problem *problem) {
 }
 
 // In place of epsilon, DKG keeps the stiffness.
-LC_INLINE lc_scalar lc_kept_epsilon(const lc_problem *problem, double epsilon) {
+LC_INLINE lc_scalar lc_kept_parameter(const lc_problem *problem, int array, double value) {
   const lc_system *system = &problem->system;
-  if (problem->split != LC_SPLIT_DRIFT_KICK) return (lc_scalar)epsilon;
-  return lc_dkg_stiffness((lc_scalar)epsilon, system->dimensions, (lc_scalar)system->coupling);
+  if (problem->split != LC_SPLIT_DRIFT_KICK || array > 0) return (lc_scalar)value;
+  return lc_dkg_stiffness((lc_scalar)value, system->dimensions, (lc_scalar)system->coupling);
 }
 
 LC_INLINE lc_mask lc_holds_site(const lc_row_shape *shape, int vector) {
@@ -156,8 +157,8 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define lc_three_part_chain_sweeps LC_FOR_ISA(lc_three_part_chain_sweeps)
 #define lc_three_part_sheet_sweeps LC_FOR_ISA(lc_three_part_sheet_sweeps)
 
-void *lc_packed_load(const lc_problem *problem, const double *epsilon, const lc_fields *fields);
-void lc_packed_reload(void *handle, const double *epsilon, const lc_fields *fields);
+void *lc_packed_load(const lc_problem *problem, const double *parameters, const lc_fields *fields);
+void lc_packed_reload(void *handle, const double *parameters, const lc_fields *fields);
 void lc_packed_store(const void *handle, lc_fields *fields);
 void lc_packed_free(void *handle);
 // Fills the ghosts with their copies, or with zeros.
@@ -197,6 +198,7 @@ lc_rows_sweep lc_drift_kick_sweep, lc_drift_kick_block_sweep, lc_three_part_bloc
 // The first even bonds of a run. Those of later stages are applied by the stage before.
 lc_rows_sweep lc_bond_sheet_begin, lc_bond_block_begin;
 void lc_onsite_on_arrays(const lc_power *power, const lc_stage *stage,
-                         const lc_polynomial *polynomial, const double *epsilon, lc_fields *fields);
+                         const lc_polynomial *polynomial, const double *parameters,
+                         lc_fields *fields);
 
 #endif

@@ -61,7 +61,7 @@ static void survey_orbit(const lc_packed *packed, lc_survey *survey) {
     for (int k = 0; k < 2; k++) {
       lc_site x = packed->field[0][i + k];
       sum[k] += lc_site_dot(x, x);
-      frequency[k] = lc_max(frequency[k], lc_frequency_bound(system, packed->epsilon[i + k], x));
+      frequency[k] = lc_max(frequency[k], lc_frequency_bound(system, packed->parameters[i + k], x));
     }
   }
   lc_wide both = LC_WIDENED(sum[0] + sum[1]);
@@ -75,7 +75,7 @@ static double general_frequency_bound(const lc_packed *packed) {
   lc_real epsilon = lc_splat(0);
   lc_real n = lc_splat(0);
   for (ptrdiff_t i = 0; i < lc_packed_vectors(packed); i++) {
-    epsilon = lc_max(epsilon, lc_abs(packed->epsilon[i]));
+    epsilon = lc_max(epsilon, lc_abs(packed->parameters[i]));
     n = lc_max(n, lc_site_dot(packed->field[0][i], packed->field[0][i]));
   }
   return lane_max(epsilon) +

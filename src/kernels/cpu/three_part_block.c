@@ -19,7 +19,7 @@ LC_INLINE void hop_row(const lc_packed *packed, ptrdiff_t start, bool moves_q, l
 
 LC_INLINE void turn_row(const lc_packed *packed, const lc_task *task, ptrdiff_t start, int fields) {
   lc_real parked[LC_BLOCK];
-  lc_sweep sweep = {packed->epsilon,
+  lc_sweep sweep = {packed->parameters,
                     {packed->field[0], packed->field[1]},
                     task->stage,
                     task->polynomial,

@@ -23,7 +23,7 @@
     const lc_polynomial polynomial = *task->polynomial;                                   \
     const int first = (use) == LC_REPLAYS ? task->first_field : 0;                        \
     lc_sweep sweep = {                                                                    \
-        packed->epsilon,                                                                  \
+        packed->parameters,                                                               \
         {lc_packed_field(packed, first), lc_packed_field(packed, first + ((fields) > 1)), \
          lc_packed_field(packed, first + ((fields)-1))},                                  \
         LC_COPIES_CONSTANTS ? &stage : task->stage,                                       \

@@ -139,9 +139,10 @@ template <class Stored = lc_scalar>
 LC_DEVICE SitesOf<Stored> sites_of(const lc_device_batch &batch, int slot, int copy) {
   size_t length = lc_array_length(&batch);
   void *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
-  return {static_cast<Stored *>(batch.epsilon) + length * slot,
-          static_cast<Stored *>(fields) + length * slot * lc_field_count(&batch.system), length,
-          batch.system.size[LC_ROW], batch.pitch};
+  return {
+      static_cast<Stored *>(batch.parameters) + length * slot * lc_parameter_count(&batch.system),
+      static_cast<Stored *>(fields) + length * slot * lc_field_count(&batch.system), length,
+      batch.system.size[LC_ROW], batch.pitch};
 }
 
 // Combines the values of a warp's lanes as a binary tree. Every lane gets the result.

@@ -26,7 +26,7 @@ typedef struct {
   int pitch;         // the length of a row in memory; see lc_pitch
   int shared_bytes;  // the most that the card gives one block
   int stage_bytes;   // of an lc_device_stage in the batch's precision
-  void *epsilon;     // doubles or floats, as are the copies
+  void *parameters;  // doubles or floats, as are the copies
   void *copy[3];
   lc_track *track;
   lc_slot_notes *notes;
@@ -47,7 +47,7 @@ LC_INLINE int lc_pitch(const lc_system *system, lc_split split) {
   return split == LC_SPLIT_MATRIX ? columns : (columns + sector - 1) / sector * sector;
 }
 
-// The numbers in one slot's epsilon, or in one of its fields.
+// The numbers in one of a slot's parameters or fields.
 LC_INLINE size_t lc_array_length(const lc_device_batch *batch) {
   return (size_t)batch->system.size[LC_PLANE] * (size_t)batch->system.size[LC_ROW] *
          (size_t)batch->pitch;

@@ -14,7 +14,7 @@ typedef struct {
   // All lanes start empty. The problem must outlive the result, which is NULL when memory runs out.
   void *(*create)(const lc_problem *problem);
   // The fields cover the whole lattice.
-  void (*put)(void *bundle, int lane, const double *epsilon, const lc_fields *fields);
+  void (*put)(void *bundle, int lane, const double *parameters, const lc_fields *fields);
   void (*get)(const void *bundle, int lane, lc_fields *fields);
   void (*cycle)(void *bundle, int64_t repeats);
   void (*survey)(const void *bundle, int lanes, lc_survey *surveys);
@@ -25,11 +25,11 @@ typedef struct {
 typedef struct lc_engine {
   const char *name;
   int (*most_vectors)(const lc_problem *problem);  // deviation vectors in one realization
-  // Takes a copy of the fields. The problem and epsilon, which covers the whole lattice,
-  // must outlive the result, which is NULL when memory runs out.
-  void *(*load)(const lc_problem *problem, const double *epsilon, const lc_fields *fields);
+  // Takes a copy of the fields. The problem and the parameters must outlive the result, which is
+  // NULL when memory runs out.
+  void *(*load)(const lc_problem *problem, const double *parameters, const lc_fields *fields);
   // For these two, `fields` must have the window that was loaded.
-  void (*reload)(void *sites, const double *epsilon, const lc_fields *fields);
+  void (*reload)(void *sites, const double *parameters, const lc_fields *fields);
   void (*store)(const void *sites, lc_fields *fields);
   // `frequency` is the track's, from the last check.
   void (*apply)(void *sites, lc_leg leg, int64_t repeats, double frequency);
@@ -38,7 +38,7 @@ typedef struct lc_engine {
   void (*free)(void *sites);
   // A stage's on-site map on plain arrays, between matrix products. NULL in `reference`.
   void (*onsite)(const lc_power *power, const lc_stage *stage, const lc_polynomial *polynomial,
-                 const double *epsilon, lc_fields *fields);
+                 const double *parameters, lc_fields *fields);
   const lc_bundle_ops *bundles;       // NULL in `reference`, as is the next
   const struct lc_engine *in_single;  // the same kernels for floats
 } lc_engine;

@@ -18,6 +18,7 @@ typedef struct {
   int dimensions;
   int size[LC_AXES];
   int vectors;  // deviation vectors
+  int arrays;   // of parameters, each with a value for every site; see lc_parameter_count
   bool periodic;
   bool grow;
   bool adaptive;    // a step is then only the unit in which time is counted
@@ -94,6 +95,16 @@ LC_INLINE lc_window lc_whole_lattice(const lc_system *system) {
 
 LC_INLINE size_t lc_lattice_sites(const lc_system *system) {
   return lc_window_sites(lc_whole_lattice(system));
+}
+
+// A realization's parameters are so many arrays, one after the other, that each cover the whole
+// lattice. DDNLS and DKG have only epsilon. There is always one, even if it is not used.
+LC_INLINE int lc_parameter_count(const lc_system *system) {
+  return system->arrays > 1 ? system->arrays : 1;
+}
+
+LC_INLINE size_t lc_parameter_values(const lc_system *system) {
+  return (size_t)lc_parameter_count(system) * lc_lattice_sites(system);
 }
 
 LC_INLINE size_t lc_lattice_index(const lc_system *system, lc_position site) {

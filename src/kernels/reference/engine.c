@@ -14,11 +14,11 @@ static void release(void *handle) {
   free(sites);
 }
 
-static void *load(const lc_problem *problem, const double *epsilon, const lc_fields *fields) {
+static void *load(const lc_problem *problem, const double *parameters, const lc_fields *fields) {
   lc_plain_sites *sites = calloc(1, sizeof *sites);
   if (!sites) return NULL;
   sites->problem = problem;
-  sites->epsilon = epsilon;
+  sites->parameters = parameters;
   if (problem->system.adaptive)
     sites->work =
         calloc(lc_unsplit_arrays(problem) * lc_window_sites(fields->window), sizeof(double));
@@ -31,9 +31,9 @@ static void *load(const lc_problem *problem, const double *epsilon, const lc_fie
   return sites;
 }
 
-static void reload(void *handle, const double *epsilon, const lc_fields *fields) {
+static void reload(void *handle, const double *parameters, const lc_fields *fields) {
   lc_plain_sites *sites = handle;
-  sites->epsilon = epsilon;
+  sites->parameters = parameters;
   lc_fields_copy(sites->fields, *fields);
 }
 
@@ -48,18 +48,18 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
   const lc_problem *problem = sites->problem;
   if (problem->system.adaptive) {
     if (leg == LC_CYCLE)
-      lc_unsplit_advance(problem, sites->epsilon, &sites->fields, sites->work,
+      lc_unsplit_advance(problem, sites->parameters, &sites->fields, sites->work,
                          (double)repeats * problem->system.dt);
     return;
   }
   for (int64_t i = 0; i < repeats; i++) {
-    lc_plain_apply(&problem->system, &problem->maps[leg], sites->epsilon, &sites->fields);
+    lc_plain_apply(&problem->system, &problem->maps[leg], sites->parameters, &sites->fields);
   }
 }
 
 static void survey(void *handle, lc_survey *result) {
   const lc_plain_sites *sites = handle;
-  *result = lc_plain_survey(&sites->problem->system, sites->epsilon, &sites->fields);
+  *result = lc_plain_survey(&sites->problem->system, sites->parameters, &sites->fields);
 }
 
 static void scale_deviation(void *handle, double factor) {

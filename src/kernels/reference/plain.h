@@ -1,5 +1,5 @@
 // Plain loops and libm over lc_fields: short enough to check by eye. Everything else is tested
-// against these. `epsilon` always covers the whole lattice.
+// against these. The parameters always cover the whole lattice.
 #ifndef LC_PLAIN_H
 #define LC_PLAIN_H
 
@@ -9,7 +9,7 @@
 // A realization in the engine `reference`.
 typedef struct {
   const lc_problem *problem;
-  const double *epsilon;
+  const double *parameters;
   lc_fields fields;
   double *work;  // for the unsplit solvers
 } lc_plain_sites;
@@ -18,14 +18,15 @@ typedef struct {
 extern "C" {
 #endif
 
-void lc_plain_apply(const lc_system *system, const lc_map_list *maps, const double *epsilon,
+void lc_plain_apply(const lc_system *system, const lc_map_list *maps, const double *parameters,
                     lc_fields *fields);
-lc_survey lc_plain_survey(const lc_system *system, const double *epsilon, const lc_fields *fields);
-lc_sample lc_plain_measure(const lc_system *system, const double *epsilon,
+lc_survey lc_plain_survey(const lc_system *system, const double *parameters,
+                          const lc_fields *fields);
+lc_sample lc_plain_measure(const lc_system *system, const double *parameters,
                            const lc_fields *synchronized, lc_track *track);
 // The density of LC_PACKET or LC_DVD over the whole lattice, summing to 1.
-void lc_plain_profile(const lc_system *system, const double *epsilon, const lc_fields *synchronized,
-                      int distribution, double *profile);
+void lc_plain_profile(const lc_system *system, const double *parameters,
+                      const lc_fields *synchronized, int distribution, double *profile);
 
 // A site of the pair of fields that starts at `first`, such as LC_Q; zero where there is none.
 LC_INLINE lc_site lc_plain_site(const lc_fields *fields, int first, lc_position site) {

@@ -7,11 +7,11 @@ enum { MOST_STEPS = 1000000 };
 
 size_t lc_unsplit_arrays(const lc_problem *problem) {
   size_t in_term = lc_term_arrays(&problem->system, problem->split != LC_UNSPLIT_TAYLOR);
-  return 1 + (LC_HIGHEST_ORDER + 1) * in_term;  // the first is epsilon
+  return 1 + (LC_HIGHEST_ORDER + 1) * in_term;  // the first is parameters
 }
 
-void lc_unsplit_advance(const lc_problem *problem, const double *epsilon, const lc_fields *fields,
-                        double *work, double time) {
+void lc_unsplit_advance(const lc_problem *problem, const double *parameters,
+                        const lc_fields *fields, double *work, double time) {
   const lc_system *system = &problem->system;
   bool only_first_term = problem->split != LC_UNSPLIT_TAYLOR;
   lc_equations equations = {.system = system,
@@ -24,7 +24,7 @@ void lc_unsplit_advance(const lc_problem *problem, const double *epsilon, const 
                             .terms = work + fields->sites,
                             .tolerance = fmin(fmax(problem->tolerance, 1e-17), 0.1)};
   lc_fields_copy(lc_fields_over(fields->window, 1, work),
-                 lc_fields_over(lc_whole_lattice(system), 1, epsilon));
+                 lc_fields_over(lc_whole_lattice(system), 1, parameters));
   double *state = lc_term(&equations, 0);
   memcpy(state, fields->values, equations.values * sizeof *state);
   double h = 0.1;

@@ -104,7 +104,7 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
 // Takes a copy of a slot's fields through a leg.
 static bool take_leg(const host_batch *batch, const lc_problem *problem, const host_slot *slot,
                      lc_leg leg, lc_fields *fields) {
-  void *copy = batch->engine->load(problem, slot->epsilon, fields);
+  void *copy = batch->engine->load(problem, slot->parameters, fields);
   if (!copy) return false;
   unsigned long mode = lc_flush_subnormals();
   batch->engine->apply(copy, leg, 1, slot->track.frequency);
@@ -152,7 +152,7 @@ static bool measure_slot(void *context, int index) {
   unsigned long mode = lc_flush_subnormals();
   if (copied)
     slot->sample =
-        lc_plain_measure(&batch->problem.system, slot->epsilon, &synchronized, &slot->track);
+        lc_plain_measure(&batch->problem.system, slot->parameters, &synchronized, &slot->track);
   lc_restore_float_mode(mode);
   lc_fields_free(&synchronized);
   return copied;
@@ -170,21 +170,21 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
   return LC_OK;
 }
 
-static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *parameters,
                       lc_error *error) {
   (void)slot, (void)error;
-  lc_draw_disorder(&((host_batch *)base)->problem.system, disorder, epsilon);
+  lc_draw_disorder(&((host_batch *)base)->problem.system, disorder, parameters);
   return LC_OK;
 }
 
-static lc_status write_slot(lc_batch *base, int index, const double *epsilon,
+static lc_status write_slot(lc_batch *base, int index, const double *parameters,
                             const lc_fields *fields, const lc_track *track, lc_error *error) {
   host_batch *batch = (host_batch *)base;
   host_slot *slot = &batch->slot[index];
-  size_t bytes = lc_lattice_sites(&batch->problem.system) * sizeof *epsilon;
-  if (!slot->epsilon) slot->epsilon = malloc(bytes);
-  if (!slot->epsilon) return LC_OUT_OF_MEMORY(error);
-  memcpy(slot->epsilon, epsilon, bytes);
+  size_t bytes = lc_parameter_values(&batch->problem.system) * sizeof *parameters;
+  if (!slot->parameters) slot->parameters = malloc(bytes);
+  if (!slot->parameters) return LC_OUT_OF_MEMORY(error);
+  memcpy(slot->parameters, parameters, bytes);
   // After an overflow, even the padding between the sites may be NaN.
   if (slot->track.status != LC_SOUND) lc_host_unload(slot);
   slot->track = *track;
@@ -208,7 +208,7 @@ static void destroy(lc_batch *base) {
   host_batch *batch = (host_batch *)base;
   for (int i = 0; batch->slot && i < base->slots; i++) {
     lc_host_unload(&batch->slot[i]);
-    free(batch->slot[i].epsilon);
+    free(batch->slot[i].parameters);
   }
   lc_host_matrices_free(batch->matrices);
   free(batch->slot);
@@ -266,15 +266,16 @@ double lc_host_batch_bytes(const lc_problem *problem, double slots, int threads)
   double padded = system->size[LC_COLUMN] + 32.0;
   for (int axis = lc_first_axis(system); axis < LC_COLUMN; axis++)
     padded *= system->size[axis] + 14.0;
-  double packed = padded * (field_bytes + sizeof(double));
+  const double parameter_bytes = lc_parameter_count(system) * (double)sizeof(double);
+  double packed = padded * (field_bytes + parameter_bytes);
   // A slot with several vectors records a 2 x 2 matrix a site, and a ring a direction a column.
   if (system->vectors > 1) packed += padded * 4 * sizeof(double);
   if (system->periodic) packed += system->size[LC_COLUMN] * 2.0 * sizeof(double);
   if (system->precision == LC_SINGLE) packed *= 0.5 + 16.0 / (system->size[LC_COLUMN] + 32.0);
   if (4 * packed > HUGE_PAGE_BYTES) packed = (ceil(packed / HUGE_PAGE_BYTES) + 1) * HUGE_PAGE_BYTES;
   if (system->adaptive) packed += sites * (double)lc_unsplit_arrays(problem) * sizeof(double);
-  double slot = packed + sites * sizeof(double) + SLOT_OVERHEAD_BYTES;
+  double slot = packed + sites * parameter_bytes + SLOT_OVERHEAD_BYTES;
   double measuring = packed + sites * field_bytes;
-  double run_loop = sites * (field_bytes + 2 * sizeof(double));
+  double run_loop = sites * (field_bytes + parameter_bytes + sizeof(double));
   return slots * slot + fmin(threads, slots) * measuring + run_loop;
 }

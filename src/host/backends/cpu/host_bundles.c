@@ -18,7 +18,7 @@ static void board(crew *c, host_slot *slot) {
   if (slot->track.step == slot->track.start)
     engine->apply(slot->sites, LC_ENTER, 1, slot->track.frequency);
   slot->keeper->store(slot->sites, &c->fields);
-  engine->bundles->put(c->bundle, c->lanes, slot->epsilon, &c->fields);
+  engine->bundles->put(c->bundle, c->lanes, slot->parameters, &c->fields);
   c->slot[c->lanes++] = slot;
 }
 

@@ -77,7 +77,7 @@ static void apply(share *s, lc_leg leg) {
       lc_fields fields = lc_fields_over(lc_whole_lattice(system), lc_field_count(system),
                                         s->now + (size_t)k * s->values);
       matrices->engine->onsite(&system->power, stage, &matrices->polynomial[leg][i],
-                               s->slot[k]->epsilon, &fields);
+                               s->slot[k]->parameters, &fields);
     }
   }
 }

@@ -33,13 +33,13 @@ bool lc_host_load(const host_batch *batch, host_slot *slot, const lc_fields *fie
       has_entered && lc_host_goes_in_bundles(batch, slot) ? &lc_engine_reference : batch->engine;
   if (slot->sites && keeper == slot->keeper && has_entered &&
       memcmp(&slot->loaded, &fields->window, sizeof slot->loaded) == 0) {
-    keeper->reload(slot->sites, slot->epsilon, fields);
+    keeper->reload(slot->sites, slot->parameters, fields);
     return true;
   }
   lc_host_unload(slot);
   slot->keeper = keeper;
   slot->loaded = fields->window;
-  slot->sites = keeper->load(&batch->problem, slot->epsilon, fields);
+  slot->sites = keeper->load(&batch->problem, slot->parameters, fields);
   return slot->sites != NULL;
 }
 

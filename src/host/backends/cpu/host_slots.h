@@ -5,7 +5,7 @@
 #include "host/backends/cpu/host_batch.h"
 
 typedef struct {
-  double *epsilon;
+  double *parameters;
   void *sites;
   // `sites` belongs to the batch's engine; or to `reference`, which keeps plain arrays, while the
   // slot only waits for its next bundle.

@@ -19,30 +19,32 @@ static size_t field_bytes(const lc_cuda_batch *batch) {
   return array_bytes(batch) * (size_t)lc_field_count(&batch->on_device.system);
 }
 
-static char *slot_epsilon(const lc_cuda_batch *batch, int slot) {
-  return (char *)batch->on_device.epsilon + (size_t)slot * array_bytes(batch);
+static size_t parameter_bytes(const lc_cuda_batch *batch) {
+  return array_bytes(batch) * (size_t)lc_parameter_count(&batch->on_device.system);
+}
+
+static char *slot_parameters(const lc_cuda_batch *batch, int slot) {
+  return (char *)batch->on_device.parameters + (size_t)slot * parameter_bytes(batch);
 }
 
 static char *slot_fields(const lc_cuda_batch *batch, int copy, int slot) {
   return (char *)batch->on_device.copy[copy] + (size_t)slot * field_bytes(batch);
 }
 
-static lc_status copy_fields(const lc_cuda_batch *batch, int copy, int slot,
-                             const lc_fields *fields, enum cudaMemcpyKind direction,
-                             lc_error *error) {
-  for (int k = 0; k < fields->count; k++) {
-    char *array = slot_fields(batch, copy, slot) + (size_t)k * array_bytes(batch);
-    LC_TRY(lc_cuda_copy_array(batch, array, lc_field(fields, k), fields->window, direction, error));
-  }
+static lc_status copy_arrays(const lc_cuda_batch *batch, char *on_device, const lc_fields *arrays,
+                             enum cudaMemcpyKind direction, lc_error *error) {
+  for (int k = 0; k < arrays->count; k++, on_device += array_bytes(batch))
+    LC_TRY(lc_cuda_copy_array(batch, on_device, lc_field(arrays, k), arrays->window, direction,
+                              error));
   return LC_OK;
 }
 
 // The disorder is drawn in double, into the slot's spare copy, which write_slot then clears.
-static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *parameters,
                       lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
   if (disorder->kind != LC_UNIFORM) {
-    lc_draw_disorder(&batch->on_device.system, disorder, epsilon);
+    lc_draw_disorder(&batch->on_device.system, disorder, parameters);
     return LC_OK;
   }
   size_t sites = lc_lattice_sites(&batch->on_device.system);
@@ -53,14 +55,14 @@ static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, dou
   double *drawn = (double *)slot_fields(batch, 1, slot);
   LC_CUDA(lc_launch_disorder(&batch->on_device.system, disorder, drawn, (int)blocks, batch->work),
           error);
-  LC_CUDA(
-      cudaMemcpyAsync(epsilon, drawn, sites * sizeof *drawn, cudaMemcpyDeviceToHost, batch->work),
-      error);
+  LC_CUDA(cudaMemcpyAsync(parameters, drawn, sites * sizeof *drawn, cudaMemcpyDeviceToHost,
+                          batch->work),
+          error);
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
 
-static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
+static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
                             const lc_fields *fields, const lc_track *track, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   const lc_system *system = &batch->on_device.system;
@@ -71,13 +73,15 @@ static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
             error);
   }
   // The rows' padding is read along with their last sites.
-  LC_CUDA(cudaMemsetAsync(slot_epsilon(batch, slot), 0, array_bytes(batch), batch->work), error);
-  LC_TRY(lc_cuda_copy_array(batch, slot_epsilon(batch, slot), (double *)epsilon,
-                            lc_whole_lattice(system), cudaMemcpyHostToDevice, error));
+  LC_CUDA(cudaMemsetAsync(slot_parameters(batch, slot), 0, parameter_bytes(batch), batch->work),
+          error);
+  const lc_fields arrays =
+      lc_fields_over(lc_whole_lattice(system), lc_parameter_count(system), parameters);
+  LC_TRY(copy_arrays(batch, slot_parameters(batch, slot), &arrays, cudaMemcpyHostToDevice, error));
   LC_CUDA(cudaMemcpyAsync(&batch->on_device.track[slot], &batch->tracks[slot], sizeof *track,
                           cudaMemcpyHostToDevice, batch->work),
           error);
-  LC_TRY(copy_fields(batch, 0, slot, fields, cudaMemcpyHostToDevice, error));
+  LC_TRY(copy_arrays(batch, slot_fields(batch, 0, slot), fields, cudaMemcpyHostToDevice, error));
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }
@@ -91,7 +95,7 @@ static lc_status fetch(const lc_cuda_batch *batch, int slot, bool synchronized,
                          track->window, &copy, error));
   // A copy into ordinary memory would itself wait for the kernels before it, and spin.
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
-  LC_TRY(copy_fields(batch, copy, slot, fields, cudaMemcpyDeviceToHost, error));
+  LC_TRY(copy_arrays(batch, slot_fields(batch, copy, slot), fields, cudaMemcpyDeviceToHost, error));
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   // The sign of a zero is the one thing that a kernel's shape can change, and adding 0 clears it.
   for (int k = 0; k < fields->count && track->step > track->start; k++) {
@@ -156,8 +160,8 @@ static void destroy(lc_batch *base) {
   lc_cuda_matrices_free(batch->matrices);
   lc_cuda_vectors_free(batch->vectors);
   if (batch->cublas_handle) (void)batch->cublas.destroy(batch->cublas_handle);
-  void *const arrays[] = {d->epsilon, d->copy[0],  d->copy[1], d->copy[2],  d->track,
-                          d->notes,   d->partials, d->samples, d->by_width, batch->choices};
+  void *const arrays[] = {d->parameters, d->copy[0],  d->copy[1], d->copy[2],  d->track,
+                          d->notes,      d->partials, d->samples, d->by_width, batch->choices};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
   (void)cudaFreeHost(batch->tracks);
   (void)cudaFreeHost(batch->samples);
@@ -182,8 +186,8 @@ static lc_status count_slots(lc_cuda_batch *batch, int orbits, int64_t wanted, i
   size_t total = 0;
   LC_CUDA(cudaMemGetInfo(&available, &total), error);
   size_t copies = (size_t)copies_needed(batch);
-  size_t each = copies * field_bytes(batch) + array_bytes(batch) + sizeof(int) + sizeof(lc_track) +
-                sizeof(lc_slot_notes) + sizeof(lc_sample) +
+  size_t each = copies * field_bytes(batch) + parameter_bytes(batch) + sizeof(int) +
+                sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
   if (orbits > 1) each += 2 * array_bytes(batch);  // for the factorizations
   // A tenth stays free for the driver, which loads kernels when they are first used.
@@ -213,7 +217,7 @@ static lc_status count_slots(lc_cuda_batch *batch, int orbits, int64_t wanted, i
 static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   lc_device_batch *d = &batch->on_device;
   size_t slots = (size_t)batch->base.slots;
-  LC_CUDA(cudaMalloc(&d->epsilon, slots * array_bytes(batch)), error);
+  LC_CUDA(cudaMalloc(&d->parameters, slots * parameter_bytes(batch)), error);
   for (int copy = 0; copy < copies_needed(batch); copy++)
     LC_CUDA(cudaMalloc(&d->copy[copy], slots * field_bytes(batch)), error);
   LC_CUDA(cudaMalloc((void **)&d->track, slots * sizeof *d->track), error);

@@ -20,16 +20,16 @@ static lc_batch *part_of(lc_batch *base, int *slot) {
   return part;
 }
 
-static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *parameters,
                       lc_error *error) {
   lc_batch *part = part_of(base, &slot);
-  return part->ops->draw(part, slot, disorder, epsilon, error);
+  return part->ops->draw(part, slot, disorder, parameters, error);
 }
 
-static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
+static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
                             const lc_fields *fields, const lc_track *track, lc_error *error) {
   lc_batch *part = part_of(base, &slot);
-  return part->ops->write(part, slot, epsilon, fields, track, error);
+  return part->ops->write(part, slot, parameters, fields, track, error);
 }
 
 static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,

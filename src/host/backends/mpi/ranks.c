@@ -43,7 +43,7 @@ typedef struct {
   lc_problem problem;
   lc_batch *own;
   lc_sample *samples;  // room for every rank's
-  double *epsilon;     // also serves for a spectrum
+  double *parameters;  // also serves for a spectrum
 } member;
 
 // Creates the fields on the rank that receives them.
@@ -66,33 +66,35 @@ static lc_status obey_open(member *m, const order *o, lc_error *why) {
   (void)snprintf(m->base.hardware, sizeof m->base.hardware, "%d ranks, the first with %.200s",
                  m->ranks, m->own->hardware);
   m->samples = calloc((size_t)m->base.slots, sizeof *m->samples);
-  m->epsilon = calloc(lc_lattice_sites(&m->problem.system) + 2 * (size_t)m->problem.system.vectors,
-                      sizeof *m->epsilon);
-  return lc_agree(m->samples && m->epsilon ? LC_OK : LC_OUT_OF_MEMORY(why), why);
+  m->parameters =
+      calloc(lc_parameter_values(&m->problem.system) + 2 * (size_t)m->problem.system.vectors,
+             sizeof *m->parameters);
+  return lc_agree(m->samples && m->parameters ? LC_OK : LC_OUT_OF_MEMORY(why), why);
 }
 
-// On rank 0, `epsilon` and `fields` are the caller's; elsewhere they are buffers.
-static lc_status obey_for_slot(member *m, order *o, double *epsilon, lc_fields *fields,
+// On rank 0, `parameters` and `fields` are the caller's; elsewhere they are buffers.
+static lc_status obey_for_slot(member *m, order *o, double *parameters, lc_fields *fields,
                                lc_error *why) {
   int owner = o->slot % m->ranks;
   int slot = o->slot / m->ranks;
   bool owns = m->rank == owner;
-  size_t sites = lc_lattice_sites(&m->problem.system);
+  size_t values = lc_parameter_values(&m->problem.system);
   const lc_batch_ops *ops = m->own->ops;
   if (o->kind == DRAW) {
-    LC_TRY(lc_agree(owns ? ops->draw(m->own, slot, &o->disorder, epsilon, why) : LC_OK, why));
-    lc_move(epsilon, sites, owner, 0);
+    LC_TRY(lc_agree(owns ? ops->draw(m->own, slot, &o->disorder, parameters, why) : LC_OK, why));
+    lc_move(parameters, values, owner, 0);
     return LC_OK;
   }
   if (o->kind == SPECTRUM) {
-    LC_TRY(lc_agree(owns ? ops->spectrum(m->own, slot, epsilon, why) : LC_OK, why));
-    lc_move(epsilon, 2 * (size_t)m->problem.system.vectors, owner, 0);
+    LC_TRY(lc_agree(owns ? ops->spectrum(m->own, slot, parameters, why) : LC_OK, why));
+    lc_move(parameters, 2 * (size_t)m->problem.system.vectors, owner, 0);
     return LC_OK;
   }
   if (o->kind == WRITE) {
-    lc_move(epsilon, sites, 0, owner);
+    lc_move(parameters, values, 0, owner);
     LC_TRY(move_fields(m, fields, o->track.window, 0, owner, why));
-    return lc_agree(owns ? ops->write(m->own, slot, epsilon, fields, &o->track, why) : LC_OK, why);
+    return lc_agree(owns ? ops->write(m->own, slot, parameters, fields, &o->track, why) : LC_OK,
+                    why);
   }
   LC_TRY(lc_agree(owns ? ops->read(m->own, slot, o->synchronized, fields, &o->track, why) : LC_OK,
                   why));
@@ -119,25 +121,26 @@ static lc_status obey_for_all(member *m, const order *o, lc_error *why) {
   return LC_OK;
 }
 
-static lc_status lead(lc_batch *base, order *o, double *epsilon, lc_fields *fields,
+static lc_status lead(lc_batch *base, order *o, double *parameters, lc_fields *fields,
                       lc_error *error) {
   member *m = (member *)base;
   lc_error why = {""};
   lc_broadcast(o, sizeof *o, 0);
   lc_status status =
-      o->kind <= READ ? obey_for_slot(m, o, epsilon, fields, &why) : obey_for_all(m, o, &why);
+      o->kind <= READ ? obey_for_slot(m, o, parameters, fields, &why) : obey_for_all(m, o, &why);
   return status == LC_OK ? LC_OK : LC_FAIL(error, status, "%s", why.message);
 }
 
-static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *epsilon,
+static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *parameters,
                       lc_error *error) {
-  return lead(base, &(order){DRAW, slot, .disorder = *disorder}, epsilon, &(lc_fields){0}, error);
+  return lead(base, &(order){DRAW, slot, .disorder = *disorder}, parameters, &(lc_fields){0},
+              error);
 }
 
-static lc_status write_slot(lc_batch *base, int slot, const double *epsilon,
+static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
                             const lc_fields *fields, const lc_track *track, lc_error *error) {
-  return lead(base, &(order){WRITE, slot, .track = *track}, (double *)epsilon, (lc_fields *)fields,
-              error);
+  return lead(base, &(order){WRITE, slot, .track = *track}, (double *)parameters,
+              (lc_fields *)fields, error);
 }
 
 static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_fields *fields,
@@ -178,7 +181,7 @@ static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *er
 static void leave(member *m) {
   lc_batch_destroy(m->own);
   free(m->samples);
-  free(m->epsilon);
+  free(m->parameters);
 }
 
 static void destroy(lc_batch *base) {
@@ -248,7 +251,7 @@ lc_status lc_ranks_serve(const lc_run_options *options, lc_error *error) {
     if (o.kind == OPEN) {
       (void)obey_open(&m, &o, &why);
     } else if (m.own) {
-      (void)(o.kind <= READ ? obey_for_slot(&m, &o, m.epsilon, &fields, &why)
+      (void)(o.kind <= READ ? obey_for_slot(&m, &o, m.parameters, &fields, &why)
                             : obey_for_all(&m, &o, &why));
     }
     lc_fields_free(&fields);
