@@ -60,6 +60,7 @@ LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return LC_MATH(fma)(
 LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return LC_MATH(fma)(-a, b, c); }
 LC_INLINE lc_real lc_abs(lc_real x) { return LC_MATH(fabs)(x); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return a > b ? a : b; }
+LC_INLINE lc_real lc_min(lc_real a, lc_real b) { return a < b ? a : b; }
 LC_INLINE lc_real lc_sqrt(lc_real x) { return LC_MATH(sqrt)(x); }
 LC_INLINE lc_real lc_round(lc_real x) { return LC_MATH(rint)(x); }
 #endif

@@ -112,6 +112,7 @@ LC_INLINE lc_real lc_select(lc_mask mask, lc_real yes, lc_real no) {
 }
 LC_INLINE lc_real lc_abs(lc_real x) { return LC_EACH_LANE(LC_ABS_LANE); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return lc_select(lc_less(b, a), a, b); }
+LC_INLINE lc_real lc_min(lc_real a, lc_real b) { return lc_select(lc_less(a, b), a, b); }
 LC_INLINE lc_real lc_round(lc_real x) { return LC_EACH_LANE(LC_ROUND_LANE); }
 LC_INLINE lc_real lc_sqrt(lc_real x) { return LC_EACH_LANE(LC_SQRT_LANE); }
 LC_INLINE lc_real lc_lanes_rolled_up(lc_real x) { return LC_EACH_LANE(LC_PREVIOUS_LANE); }
@@ -131,6 +132,7 @@ LC_INLINE lc_real lc_splat(lc_scalar x) { return LC_SIMD(set1)(x); }
 LC_INLINE lc_real lc_fma(lc_real a, lc_real b, lc_real c) { return LC_SIMD(fmadd)(a, b, c); }
 LC_INLINE lc_real lc_fnma(lc_real a, lc_real b, lc_real c) { return LC_SIMD(fnmadd)(a, b, c); }
 LC_INLINE lc_real lc_max(lc_real a, lc_real b) { return LC_SIMD(max)(a, b); }
+LC_INLINE lc_real lc_min(lc_real a, lc_real b) { return LC_SIMD(min)(a, b); }
 LC_INLINE lc_real lc_sqrt(lc_real x) { return LC_SIMD(sqrt)(x); }
 LC_INLINE bool lc_any(lc_mask mask) { return lc_mask_bits(mask) != 0; }
 #endif
