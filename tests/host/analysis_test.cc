@@ -84,7 +84,7 @@ TEST_P(Bootstrap, IntervalCoversTheTruthAtItsStatedRate) {
       if (i % columns == 0) slope = 0.4 + noise(random);
       values[i] = std::pow(10, slope * log_time[i % columns]) * (1 + noise(random));
     }
-    lc_series series{};
+    lc_time_series series{};
     ASSERT_TRUE(lc_series_exponent(analysis.get(), {rows, columns, values.data()}, 0, &series));
     covered += series.exponent.low < 0.4 && 0.4 < series.exponent.high;
     within_error += std::fabs(series.exponent.value - 0.4) < series.exponent.error;

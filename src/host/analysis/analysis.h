@@ -34,7 +34,7 @@ typedef struct {
   char note[160];
   double replicate[LC_REPLICATES];
   double *curve[LC_CURVES];
-} lc_series;
+} lc_time_series;
 
 struct lc_analysis {
   lc_analysis_options options;  // with the defaults filled in
@@ -45,8 +45,8 @@ struct lc_analysis {
   lc_lines warnings;
   size_t samples;  // after t = 0
   double *time, *log_time;
-  lc_series series[LC_SERIES];  // none for a filled lattice
-  lc_values values;             // for a filled lattice, and for several deviation vectors
+  lc_time_series series[LC_SERIES];  // none for a filled lattice
+  lc_values values;                  // for a filled lattice, and for several deviation vectors
 };
 
 static inline size_t lc_analysis_used(const lc_analysis *a) {
@@ -64,12 +64,12 @@ extern "C" {
 #endif
 
 // Both return false when memory runs out.
-bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table, lc_series *series);
+bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table, lc_time_series *series);
 // From the members that cover the period, which is the samples [first, first + table.columns).
 bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, size_t first,
-                        lc_series *series);
+                        lc_time_series *series);
 // The error and the interval, from the value and the replicates.
-void lc_series_spread(lc_series *series, size_t realizations);
+void lc_series_spread(lc_time_series *series, size_t realizations);
 
 #ifdef __cplusplus
 }

@@ -147,7 +147,7 @@ static lc_status choose_members(selection *s, const lc_array *m2) {
 }
 
 static bool begin_series(lc_analysis *a, int index) {
-  lc_series *series = &a->series[index];
+  lc_time_series *series = &a->series[index];
   double *curves = malloc((LC_CURVES * a->samples + 1) * sizeof *curves);
   if (!curves) return false;
   for (size_t i = 0; i < LC_CURVES * a->samples; i++) curves[i] = NAN;
@@ -166,7 +166,7 @@ static bool add_series(const selection *s, int index, lc_array *array) {
     values[i] =
         array->values[s->member[i / a->samples] * array->shape[1] + s->column[i % a->samples]];
   }
-  lc_series *series = &a->series[index];
+  lc_time_series *series = &a->series[index];
   bool done = values && begin_series(a, index) &&
               lc_series_curves(a, (lc_member_samples){s->sound, a->samples, values}, series) &&
               lc_series_exponent(a, (lc_member_samples){s->covering, s->end - s->first, values},
@@ -181,10 +181,10 @@ static bool add_series(const selection *s, int index, lc_array *array) {
 }
 
 // T / T_L = Lambda / (dQ/dt) = Lambda t / (alpha Q), whose exponent is 1 + alpha_Lambda - alpha_Q.
-static bool add_ratio(const selection *s, int index, const lc_series *of) {
+static bool add_ratio(const selection *s, int index, const lc_time_series *of) {
   lc_analysis *a = s->analysis;
-  const lc_series *ftmle = &a->series[LC_SERIES_FTMLE];
-  lc_series *ratio = &a->series[index];
+  const lc_time_series *ftmle = &a->series[LC_SERIES_FTMLE];
+  lc_time_series *ratio = &a->series[index];
   if (!begin_series(a, index)) return false;
   for (size_t t = 0; t < a->samples; t++) {
     double slope = of->curve[LC_CURVE_SLOPE][t];
@@ -223,7 +223,7 @@ static lc_status analyze(selection *s) {
     LC_TRY(status);
   }
   for (int k = 0; k < 2 && a->series[LC_SERIES_FTMLE].exponent.name; k++) {
-    const lc_series *of = &a->series[LC_SERIES_M2 + k];
+    const lc_time_series *of = &a->series[LC_SERIES_M2 + k];
     if (of->exponent.name && !add_ratio(s, LC_SERIES_TM_OVER_TL + k, of))
       return LC_OUT_OF_MEMORY(s->error);
   }

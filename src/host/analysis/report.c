@@ -55,7 +55,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   if (a->values.count > 0) lc_values_describe(&a->values, lc_json_object(root, "values"));
   add_reals(root, "time", a->time, a->samples);
   lc_json curves = lc_json_object(root, "curves");
-  for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
+  for (const lc_time_series *series = a->series; series < a->series + LC_SERIES; series++) {
     if (!series->exponent.name) continue;
     add_exponent(exponents, &a->regime, &series->exponent);
     lc_json entry = lc_json_object(curves, series->exponent.name);
@@ -73,7 +73,7 @@ static void print_csv(const lc_analysis *a, FILE *stream) {
   }
   for (size_t line = 0; line <= a->samples; line++) {
     (void)fputs(line ? lc_format_real(a->time[line - 1]).text : "time", stream);
-    for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
+    for (const lc_time_series *series = a->series; series < a->series + LC_SERIES; series++) {
       for (int k = 0; series->exponent.name && k < LC_CURVES; k++) {
         if (line == 0) (void)fprintf(stream, ",%s_%s", series->exponent.name, curve_names[k]);
         if (line > 0) (void)fprintf(stream, ",%s", lc_format_real(series->curve[k][line - 1]).text);
@@ -86,7 +86,7 @@ static void print_csv(const lc_analysis *a, FILE *stream) {
 static void print_slopes(const lc_analysis *a, FILE *stream) {
   (void)fprintf(stream, "\n%-18s%10s%10s%10s%7s\n", "observable", "exponent", "error", "expected",
                 "count");
-  for (const lc_series *series = a->series; series < a->series + LC_SERIES; series++) {
+  for (const lc_time_series *series = a->series; series < a->series + LC_SERIES; series++) {
     const lc_exponent *exponent = &series->exponent;
     if (!exponent->name) continue;
     (void)fprintf(stream, "%-18s", exponent->name);

@@ -22,7 +22,7 @@ static double log_of_mean(const lc_analysis *analysis, double sum, double count)
 }
 
 static void average_column(const lc_analysis *analysis, lc_member_samples table, size_t t,
-                           lc_series *series) {
+                           lc_time_series *series) {
   double count = 0;
   double mean = 0;
   double squares = 0;
@@ -39,7 +39,8 @@ static void average_column(const lc_analysis *analysis, lc_member_samples table,
   series->curve[LC_CURVE_ERROR][t] = analysis->options.arithmetic ? error / (mean * M_LN10) : error;
 }
 
-bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table, lc_series *series) {
+bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table,
+                      lc_time_series *series) {
   size_t all = table.columns;
   double *x = calloc(4 * all, sizeof *x);
   if (!x) return false;
@@ -108,7 +109,7 @@ static void resample(const period *w, uint32_t replicate) {
 }
 
 // Gives weight to the samples that have a mean, and notes what was left out.
-static bool weigh_samples(const period *w, const double *log_time, lc_series *series) {
+static bool weigh_samples(const period *w, const double *log_time, lc_time_series *series) {
   lc_exponent *exponent = &series->exponent;
   size_t count = 0;
   double used = 0;
@@ -145,7 +146,7 @@ static bool weigh_samples(const period *w, const double *log_time, lc_series *se
 }
 
 bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, size_t first,
-                        lc_series *series) {
+                        lc_time_series *series) {
   size_t cells = table.members * table.columns;
   double *memory = calloc(2 * cells + 4 * table.columns + table.members, sizeof *memory);
   if (!memory) return false;
@@ -180,7 +181,7 @@ bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, si
   return done;
 }
 
-void lc_series_spread(lc_series *series, size_t realizations) {
+void lc_series_spread(lc_time_series *series, size_t realizations) {
   lc_exponent *exponent = &series->exponent;
   double kept[LC_REPLICATES];
   size_t count = 0;

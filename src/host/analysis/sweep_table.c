@@ -41,7 +41,8 @@ static const char *note_on(const lc_analysis *a) {
 static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
   const lc_values *values = &a->values;
   lc_json results = lc_json_object(point, "results");
-  for (const lc_series *series = a->series; series <= a->series + LC_SERIES_DVD_RANGE; series++) {
+  for (const lc_time_series *series = a->series; series <= a->series + LC_SERIES_DVD_RANGE;
+       series++) {
     const lc_exponent *exponent = &series->exponent;
     if (exponent->name)
       add_result(results, columns, exponent->name, exponent->value, exponent->error);
