@@ -31,7 +31,11 @@ LC_API const char *lc_simulation_observable(const lc_simulation *simulation, int
 LC_API lc_status lc_simulation_measure(lc_simulation *simulation, const char *name,
                                        lc_ndarray *values, lc_error *error);
 
+// The names that can be read and written, from index 0 on; NULL after the last.
+LC_API const char *lc_simulation_array(const lc_simulation *simulation, int index);
 // "epsilon", "q", "p", "dq" or "dp", as realizations x lattice. The deviation vector has length 1.
+// In place of "epsilon", oscillators have "mass" and their parameters, as far as those vary. One of
+// the bonds is realizations x axes x lattice in 2D and 3D.
 // With several, "vectors_q" and "vectors_p" are realizations x vectors x lattice, and orthonormal.
 LC_API lc_status lc_simulation_read(lc_simulation *simulation, const char *name, lc_ndarray *values,
                                     lc_error *error);

@@ -89,6 +89,7 @@ library.lc_config_points.restype = c.c_int64
 library.lc_result_has.restype = c.c_bool
 library.lc_simulation_time.restype = c.c_double
 library.lc_simulation_observable.restype = c.c_char_p
+library.lc_simulation_array.restype = c.c_char_p
 # ctypes lets go of the GIL, and the library takes one call at a time.
 _lock = threading.RLock()
 

@@ -17,7 +17,7 @@ from latchaos._library import BadInputError, Error
 
 _LATTICE = "x", "y", "z"
 _OF_REALIZATION = "status", "edge_time", "deviation_at_rim"
-_STATES = "initial_epsilon", "initial_q", "initial_p"
+_NOT_NEEDED_OF_START = "draws", "dq", "dp", "vectors_q", "vectors_p"
 _VALUES_AT_ONCE = 2**22
 _OF_VECTORS = "lyapunov", "log10_gali"
 
@@ -116,16 +116,21 @@ def _write_states(data: xarray.Dataset, file: h5py.File) -> None:
     if not is_own and data.sizes["realization"] * math.prod(size) > _VALUES_AT_ONCE:
         return
     axes = _LATTICE[: len(size)]
-    for name in _STATES:
-        if name not in data or [data[name].sizes.get(axis) for axis in axes] != size:
+    for name in map(str, data.data_vars):
+        array = name.removeprefix("initial_")
+        if array in (name, *_NOT_NEEDED_OF_START):
             continue
-        shape = data.sizes["realization"], *size
-        stored = file.create_dataset(name.replace("_", "/"), shape, float)
+        if [data[name].sizes.get(axis) for axis in axes] != size:
+            continue
+        # A parameter of the bonds has an array for each axis.
+        leading = ("realization", "axis") if "axis" in data[name].dims else ("realization",)
+        shape = *(data.sizes[axis] for axis in leading), *size
+        stored = file.create_dataset(f"initial/{array}", shape, float)
         at_once = 1 + _VALUES_AT_ONCE // math.prod(size)
         for first in range(0, shape[0], at_once):
             some = slice(first, first + at_once)
-            states = _without(data[name].isel(realization=some), ("realization", *axes))
-            stored[some] = states.sortby(list(axes)).transpose("realization", *axes).values
+            states = _without(data[name].isel(realization=some), (*leading, *axes))
+            stored[some] = states.sortby(list(axes)).transpose(*leading, *axes).values
 
 
 def write(name: str, data: xarray.Dataset, path: Path) -> None:

@@ -4,7 +4,7 @@ import ctypes as c
 import itertools
 import threading
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -29,6 +29,11 @@ class _Callbacks:
 
     def should_stop(self, _: Any) -> bool:
         return self.stop.pending
+
+
+def _list_names(name_at: Callable[[c.c_void_p, int], bytes], handle: c.c_void_p) -> list[str]:
+    names = (name_at(handle, k) for k in itertools.count())
+    return [name.decode() for name in itertools.takewhile(bool, names)]
 
 
 class Simulation:
@@ -69,8 +74,8 @@ class Simulation:
         ):
             native.call("lc_simulation_create", loaded, c.byref(self._options), c.byref(handle))
         self.config = native.call_for_json("lc_simulation_describe", handle)
-        names = (native.library.lc_simulation_observable(handle, k) for k in itertools.count())
-        self._observables = [name.decode() for name in itertools.takewhile(bool, names)]
+        self._observables = _list_names(native.library.lc_simulation_observable, handle)
+        self._arrays = _list_names(native.library.lc_simulation_array, handle)
 
     def _open_handle(self) -> c.c_void_p:
         if not self._free.alive:
@@ -116,11 +121,12 @@ class Simulation:
         """Copies of epsilon, q, p, and of the unit vector dq, dp: realizations x lattice each.
 
         Several deviation vectors also give vectors_q and vectors_p, with an axis for the vectors.
+        In place of epsilon, oscillators have their mass and parameters, as far as those vary.
         """
-        names = ["epsilon", "q", "p", *(["dq", "dp"] if "ftmle" in self._observables else [])]
-        names += ["vectors_q", "vectors_p"] if "lyapunov" in self._observables else []
         with self._working() as handle:
-            return {name: _arrays.fetch("lc_simulation_read", handle, name) for name in names}
+            return {
+                name: _arrays.fetch("lc_simulation_read", handle, name) for name in self._arrays
+            }
 
     def set_state(self, **arrays: ArrayLike) -> None:
         """Replace any arrays of `state` (or psi, dpsi), as in a quench or a kick.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "backends/fixture.h"
+#include "host/config/keys.h"
 #include "host/schemes/schemes.h"
 #include "kernels/model/engine.h"
 #include "support/simulation.h"

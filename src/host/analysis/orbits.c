@@ -16,7 +16,7 @@ static const double closeness = 1e-3;
 // Random projections of the disorder and of the state, which a common phase leaves as they are.
 typedef struct {
   bool known;
-  double epsilon, state[2], length;
+  double parameters, state[2], length;
 } projections;
 
 typedef struct {
@@ -38,12 +38,15 @@ static int compare_candidates(const void *a, const void *b) {
   return (first > second) - (first < second);
 }
 
-static projections project(const double *epsilon, const double *q, const double *p, size_t sites) {
+static projections project(const lc_system *system, const double *parameters, const double *q,
+                           const double *p) {
+  const size_t sites = lc_lattice_sites(system);
   projections found = {.known = true};
   double complex sums[2] = {0};
   for (size_t i = 0; i < sites; i++) {
     lc_uniform_pair weight = lc_draw_counter((lc_stream){0, 0, LC_RANDOM_BOOTSTRAP}, i);
-    found.epsilon += weight.first * epsilon[i];
+    for (int k = 0; k < lc_parameter_count(system); k++)
+      found.parameters += weight.first * (k + 1) * parameters[(size_t)k * sites + i];
     sums[0] += weight.first * (q[i] + I * p[i]);
     sums[1] += weight.second * (q[i] + I * p[i]);
     found.length += q[i] * q[i] + p[i] * p[i];
@@ -61,20 +64,21 @@ static lc_status read_start(const search *s, candidate *c) {
   const lc_file *file = &(*result)->file;
   if (c->start.known || !lc_file_has_initial_states(file)) return LC_OK;
   const size_t sites = lc_lattice_sites(&file->layout.system);
-  double *arrays = calloc(3 * sites, sizeof *arrays);
+  double *arrays = calloc(2 * sites + lc_parameter_values(&file->layout.system), sizeof *arrays);
   if (!arrays) return LC_OUT_OF_MEMORY(s->error);
-  lc_status status = LC_OK;
-  for (int index = 0; index < 3 && status == LC_OK; index++)
-    status = lc_member_read_initial(file, member, index, arrays + (size_t)index * sites, s->error);
-  c->start = project(arrays, arrays + sites, arrays + 2 * sites, sites);
+  lc_status status = lc_member_read_parameters(file, member, arrays + 2 * sites, s->error);
+  for (int field = LC_Q; field <= LC_P && status == LC_OK; field++)
+    status =
+        lc_member_read_initial(file, member, 1 + field, arrays + (size_t)field * sites, s->error);
+  c->start = project(&file->layout.system, arrays + 2 * sites, arrays, arrays + sites);
   free(arrays);
   return status;
 }
 
 static bool start_alike(projections a, projections b) {
   const double allowed = 1e-6 * a.length;
-  return a.known && b.known && a.epsilon == b.epsilon && fabs(a.state[0] - b.state[0]) <= allowed &&
-         fabs(a.state[1] - b.state[1]) <= allowed;
+  return a.known && b.known && a.parameters == b.parameters &&
+         fabs(a.state[0] - b.state[0]) <= allowed && fabs(a.state[1] - b.state[1]) <= allowed;
 }
 
 // An m2 that moves, and agrees to rounding, settles the matter, also for mirror images. One that is
@@ -104,6 +108,9 @@ static lc_status is_repeat(const search *s, candidate *a, candidate *b, bool *re
 
 // Binary disorder has few patterns near a packet, and independent draws may well share one.
 static bool may_coincide(const lc_settings *settings) {
+  LC_FOR_EACH_VARYING(one, &settings->parameters) {
+    if (one->rule.kind == LC_RULE_BINARY) return true;
+  }
   return !settings->initial && settings->disorder_kind == LC_BINARY && settings->disorder > 0;
 }
 

@@ -22,6 +22,7 @@ static lc_regime_kind classify(const lc_regime *regime) {
 }
 
 bool lc_regime_is_localized(const lc_regime *regime) {
+  if (regime->disorder_kind == LC_NO_DISORDER) return false;
   if (regime->disorder_kind == LC_QUASIPERIODIC) return regime->disorder > 4;
   // Binary disorder in 3D never localizes all modes, and the Gaussian kind only from about W
   // = 21.3.
@@ -40,7 +41,8 @@ static double localization_volume(int dimensions, double w) {
 static void describe_packet(const lc_settings *settings, const lc_system *system,
                             lc_regime *regime) {
   const lc_model_info *model = &lc_models[system->model];
-  double x = regime->x = model->nonlinear_shift(system, settings->density);
+  double x = regime->x =
+      model->has_formulas ? NAN : model->nonlinear_shift(system, settings->density);
   if (model->is_complex && settings->sigma == 2)
     regime->y =
         isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
@@ -52,8 +54,14 @@ static void describe_packet(const lc_settings *settings, const lc_system *system
     regime->packet_sites *= settings->packet_width.of[axis];
 }
 
+static bool is_harmonic(const lc_series *series) {
+  return series->exists && series->function == LC_NO_FUNCTION && series->powers <= 2;
+}
+
 // The energy is one integral, and the norm of a complex lattice a second.
 static bool is_integrable(const lc_system *system) {
+  if (is_harmonic(&system->force.of[LC_ONSITE]) && is_harmonic(&system->force.of[LC_BOND]))
+    return true;
   if (!lc_models[system->model].is_complex) return lc_lattice_sites(system) == 1;
   return system->beta == 0 || lc_lattice_sites(system) <= 2;
 }
@@ -64,19 +72,25 @@ lc_regime lc_regime_of(const lc_settings *settings, bool filled) {
   lc_system system = lc_system_of(settings);
   double w = settings->disorder;
   lc_regime regime = {.dimensions = system.dimensions,
-                      .sigma = settings->sigma,
+                      .sigma = system.formulas ? NAN : settings->sigma,
                       .disorder = w,
                       .x = NAN,
                       .y = NAN,
                       .integrable = is_integrable(&system),
                       .disorder_kind = (lc_disorder_kind)settings->disorder_kind};
-  const double widths[] = {
-      [LC_UNIFORM] = w, [LC_GAUSSIAN] = NAN, [LC_BINARY] = w, [LC_QUASIPERIODIC] = NAN};
+  // The theory is that of epsilon, and says nothing about any disorder that formulas may have.
+  if (system.formulas) regime.disorder_kind = LC_NO_DISORDER;
+  const double widths[] = {[LC_UNIFORM] = w,
+                           [LC_GAUSSIAN] = NAN,
+                           [LC_BINARY] = w,
+                           [LC_QUASIPERIODIC] = NAN,
+                           [LC_NO_DISORDER] = system.formulas ? NAN : 0};
   // At weak disorder only the variance counts, which is three times as large for the binary kind.
   const double lengths[] = {[LC_UNIFORM] = 100 / (w * w),
                             [LC_GAUSSIAN] = 100 / (w * w),
                             [LC_BINARY] = 100 / (3 * w * w),
-                            [LC_QUASIPERIODIC] = w > 4 ? 1 / log(w / 4) : NAN};
+                            [LC_QUASIPERIODIC] = w > 4 ? 1 / log(w / 4) : NAN,
+                            [LC_NO_DISORDER] = NAN};
   regime.band_width = widths[regime.disorder_kind] + 4 * system.dimensions;
   regime.length = lengths[regime.disorder_kind];
   regime.volume =

@@ -40,14 +40,36 @@ static lc_status try_shape(const lc_trial *trial, int shape, int device, int *tr
 
 // The small trials reach every kernel in every shape. The large ones add the halos, for which one
 // shape is enough.
+static lc_status try_shapes(const lc_trial *trial, int device, int *trials, lc_error *error) {
+  if (lc_lattice_sites(&trial->problem.system) > 1000)
+    return try_shape(trial, -1, device, trials, error);
+  for (int shape = 0; shape < LC_GPU_SHAPES; shape++)
+    LC_TRY(try_shape(trial, shape, device, trials, error));
+  return LC_OK;
+}
+
+// The user's own potential might not bear a random state, so those of the same form stand for it.
+static lc_status try_potentials(lc_trial trial, const lc_system *system, int device, int *trials,
+                                lc_error *error) {
+  lc_oscillators *storage = malloc(sizeof *storage);
+  lc_status status = storage ? LC_OK : LC_OUT_OF_MEMORY(error);
+  for (int k = 0, tried = 0; k < lc_trial_potentials && tried < 2 && status == LC_OK; k++) {
+    status = lc_trial_take_potential(&trial, k, system->free_ends, storage, error);
+    if (status != LC_OK || storage->force.form != system->force.form) continue;
+    status = tried++ == 0 ? try_shapes(&trial, device, trials, error)
+                          : try_shape(&trial, -1, device, trials, error);
+  }
+  free(storage);
+  return status;
+}
+
 lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int *trials,
                        lc_error *error) {
   lc_trial trial;
   for (int index = 0; lc_trial_of_kernel(system, split, index, &trial); index++) {
-    bool large = lc_lattice_sites(&trial.problem.system) > 1000;
-    if (large) LC_TRY(try_shape(&trial, -1, device, trials, error));
-    for (int shape = 0; !large && shape < LC_GPU_SHAPES; shape++)
-      LC_TRY(try_shape(&trial, shape, device, trials, error));
+    LC_TRY(lc_models[system->model].has_formulas
+               ? try_potentials(trial, system, device, trials, error)
+               : try_shapes(&trial, device, trials, error));
   }
   return LC_OK;
 }

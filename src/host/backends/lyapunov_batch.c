@@ -72,7 +72,7 @@ static lc_status factorize_fields(const lyapunov_batch *b, lc_wanted_q wanted, f
   const int k = b->problem.system.vectors;
   f->on_host = true;
   f->loss = INFINITY;
-  if (f->track.status == LC_NOT_FINITE || f->track.status == LC_VECTORS_LOST) return LC_OK;
+  if (!lc_state_is_usable(f->track.status)) return LC_OK;
   if (!lc_factorize(lc_field(&f->fields, LC_DQ), 2 * f->fields.sites, k, wanted, f->r))
     return LC_OUT_OF_MEMORY(error);
   f->loss = lc_tally_loss(f->r, k);
@@ -101,7 +101,8 @@ static lc_status renew(const lyapunov_batch *b, int slot, factorization *f, lc_e
   if (f->track.status != LC_SOUND) return flag(b, slot, f->track.status, error);
   if (f->loss > LC_MOST_LOSS) return flag(b, slot, LC_VECTORS_LOST, error);
   lc_tally_add(tally_of(b, m->tally), f->r);
-  lc_tally_pace(tally_of(b, m->tally), &b->problem, &f->fields, m->step, f->loss);
+  lc_tally_pace(tally_of(b, m->tally), &b->problem, (lc_orbit){m->parameters, &f->fields}, m->step,
+                f->loss);
   return f->on_host ? scatter(b, slot, &f->fields, &f->track, error) : LC_OK;
 }
 
@@ -187,7 +188,7 @@ static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
   m->start = track->start;
   memcpy(m->parameters, parameters, values * sizeof *parameters);
   memcpy(m->tally, fields->tally, tally_bytes(b));
-  lc_tally_begin(tally_of(b, m->tally), &b->problem, fields, track->step,
+  lc_tally_begin(tally_of(b, m->tally), &b->problem, (lc_orbit){parameters, fields}, track->step,
                  track->step == track->start);
   return scatter(b, slot, fields, track, error);
 }

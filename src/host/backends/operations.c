@@ -2,8 +2,19 @@
 
 #include "kernels/model/stage.h"
 
+// Of both derivatives of a potential. That for bytecode is a typical figure.
+static int potential_operations(const lc_system *system, lc_potential which) {
+  const lc_series *series = &system->force.of[which];
+  if (!series->exists) return 80;
+  return 2 * series->powers + (series->function == LC_NO_FUNCTION ? 0 : 22);
+}
+
 int lc_stage_operations(const lc_system *system, lc_split split, int degree) {
   int fields = 1 + system->vectors;
+  if (split == LC_SPLIT_DRIFT_KICK && system->force.form != LC_FORCE_KLEIN_GORDON) {
+    return fields * (2 * system->dimensions + 2) + potential_operations(system, LC_ONSITE) +
+           system->dimensions * potential_operations(system, LC_BOND);
+  }
   if (split == LC_SPLIT_DRIFT_KICK) return fields * (2 * system->dimensions + 4) + system->vectors;
   int hops = 6 * system->dimensions;
   if (split == LC_SPLIT_MATRIX) {

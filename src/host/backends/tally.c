@@ -16,14 +16,9 @@ lc_tally lc_tally_over(double *numbers, int vectors) {
 
 // Chaos can set in within one interval, when no loss has warned of it. So an interval is also kept
 // so short that the fastest stretching which the orbit allows would not quite lose the exponents.
-static double safe_steps(const lc_problem *problem, const lc_fields *orbit) {
+static double safe_steps(const lc_problem *problem, lc_orbit orbit) {
   const lc_system *system = &problem->system;
-  lc_site densest = {0, 0};
-  for (size_t i = 0; i < orbit->sites; i++) {
-    lc_site x = lc_field_site(orbit, LC_Q, i);
-    if (lc_site_norm(x) > lc_site_norm(densest)) densest = x;
-  }
-  double rate = lc_models[system->model].stretching_rate(system, densest);
+  double rate = lc_models[system->model].stretching_rate(system, orbit.parameters, orbit.fields);
   double steps = fmin(log(LC_MOST_LOSS) / (2 * rate), 4096) / fabs(system->dt);
   int most = problem->most_steps_between_factorizations;
   return most > 0 ? fmin(steps, most) : steps;
@@ -34,7 +29,7 @@ static void set_interval(lc_tally tally, int64_t step, double steps) {
   *tally.last_step = (double)step;
 }
 
-void lc_tally_begin(lc_tally tally, const lc_problem *problem, const lc_fields *orbit, int64_t step,
+void lc_tally_begin(lc_tally tally, const lc_problem *problem, lc_orbit orbit, int64_t step,
                     bool is_new_state) {
   for (ptrdiff_t j = 0; *tally.interval == 0 && j < tally.vectors; j++)
     tally.columns[j * tally.vectors + j] = 1;
@@ -76,7 +71,7 @@ void lc_tally_add(lc_tally tally, const double *r) {
   }
 }
 
-void lc_tally_pace(lc_tally tally, const lc_problem *problem, const lc_fields *orbit, int64_t step,
+void lc_tally_pace(lc_tally tally, const lc_problem *problem, lc_orbit orbit, int64_t step,
                    double loss) {
   double by_loss = ((double)step - *tally.last_step) * log(usual_loss) / log(fmax(loss, 1.01));
   set_interval(tally, step, fmin(fmin(by_loss, 2 * *tally.interval), safe_steps(problem, orbit)));

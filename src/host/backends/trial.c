@@ -25,7 +25,7 @@ typedef struct {
 lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vectors) {
   lc_trial trial = {.disorder = 4, .amplitude = 2, .realizations = 2, .steps = 2, .seed = 1};
   lc_system *system = &trial.problem.system;
-  *system = (lc_system){.coupling = 0.3,
+  *system = (lc_system){.force = lc_dkg_force(0.3),
                         .periodic = periodic,
                         .vectors = vectors,
                         .beta = 0.7,
@@ -36,6 +36,42 @@ lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vect
   lc_problem_set_scheme(&trial.problem, lc_scheme_find(scheme), 0.2);
   trial.window = lc_whole_lattice(system);
   return trial;
+}
+
+// The energies are positive, since the observables take them for weights. a and k vary.
+static const struct {
+  const char *text[LC_POTENTIALS];
+  lc_rule mass;
+} potentials[] = {
+    {{"q^2/2 + k*(1 + exp(q/2))", "a*r^2/8 + r^6/600 + exp(-r)/4"}, {LC_RULE_INITIAL, 0, 0}},
+    {{"k*log(1 + q^2) + cosh(q)/4 + (2 + sinh(q/2))^1.5/4",
+      "sqrt(1 + a*r^2) + tanh(r)^2/4 + max(0, r)^3/8 + abs(r)^3/20 + sin(r)^2/(4 + exp(r))"},
+     {LC_RULE_INITIAL, 0, 0}},
+    {{"k*q^2/2 + q^4/8", "r^2/8"}, {LC_RULE_NUMBER, 2, 0}},
+    {{"(1 + cos(2*q))/4", "a*(1 - cos(r))/2"}, {LC_RULE_NUMBER, 0.8, 0}},
+    {{NULL, "r^2/4 + r^3/12 + r^4/40"}, {LC_RULE_NUMBER, 1, 0}},
+    {{"k*(1 - cos(q))", "r^2/4 + r^4/40"}, {LC_RULE_INITIAL, 0, 0}}};
+const int lc_trial_potentials = LC_COUNT(potentials);
+
+lc_status lc_trial_take_potential(lc_trial *trial, int index, bool free_ends,
+                                  lc_oscillators *storage, lc_error *error) {
+  lc_problem *problem = &trial->problem;
+  lc_system *system = &problem->system;
+  const char *const *text = potentials[index].text;
+  const lc_oscillator_input input = {
+      {text[LC_ONSITE], text[LC_BOND]}, system->dimensions, free_ends, true};
+  lc_parameter_set parameters = {1, {{.name = {"mass"}, .rule = potentials[index].mass}}};
+  lc_potential faulty = LC_ONSITE;
+  LC_TRY(lc_oscillators_compile(&input, &parameters, storage, &faulty, error));
+  lc_oscillators_install(storage, system);
+  system->model = LC_OSCILLATORS;
+  system->power = lc_power_of(2);
+  system->free_ends = free_ends;
+  system->grow = false;
+  trial->oscillators = storage;
+  trial->window = lc_whole_lattice(system);
+  trial->narrowing = 0;
+  return LC_OK;
 }
 
 static lc_extent sides_for(const lc_system *system, lc_extent odd) {
@@ -106,7 +142,17 @@ static void randomize(const lc_trial *trial, int slot, lc_fields *fields) {
   }
 }
 
-static lc_status load(const comparison *c, int slot) {
+static void draw_parameters(const comparison *c, int slot) {
+  const lc_system *system = &c->trial->problem.system;
+  const lc_stream stream = {c->trial->seed, (uint32_t)slot, LC_RANDOM_PARAMETER};
+  for (int side = 0; side < SIDES; side++) {
+    for (size_t i = 0; i < lc_parameter_values(system); i++)
+      c->parameters[side][i] = 1 + lc_draw_counter(stream, i).first;
+    lc_oscillators_derive(c->trial->oscillators, lc_lattice_sites(system), c->parameters[side]);
+  }
+}
+
+static lc_status draw_disorder(const comparison *c, int slot) {
   const lc_trial *trial = c->trial;
   const lc_system *system = &trial->problem.system;
   lc_disorder disorder = lc_model_disorder(system->model, trial->disorder);
@@ -120,6 +166,14 @@ static lc_status load(const comparison *c, int slot) {
     LC_TRY(
         expect_near(c, "the disorder", c->parameters[TESTED][i], c->parameters[REFERENCE][i], 0));
   }
+  return LC_OK;
+}
+
+static lc_status load(const comparison *c, int slot) {
+  const lc_trial *trial = c->trial;
+  const lc_system *system = &trial->problem.system;
+  if (trial->oscillators) draw_parameters(c, slot);
+  if (!trial->oscillators) LC_TRY(draw_disorder(c, slot));
   lc_fields fields;
   lc_window window = trial->window;
   window.hi[LC_COLUMN] -= slot * trial->narrowing;

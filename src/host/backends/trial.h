@@ -4,6 +4,7 @@
 #define LC_TRIAL_H
 
 #include "host/backends/batch.h"
+#include "host/formula/oscillators.h"
 
 typedef struct {
   lc_problem problem;
@@ -14,6 +15,7 @@ typedef struct {
   int realizations;
   int64_t steps;
   uint64_t seed;
+  const lc_oscillators *oscillators;  // NULL for DDNLS and DKG
 } lc_trial;
 
 #ifdef __cplusplus
@@ -26,6 +28,12 @@ lc_trial lc_trial_of(const char *scheme, lc_extent size, bool periodic, int vect
 // The trials that together take every path of the GPU kernels which a system can come to use, from
 // index 0 on. Returns false after the last.
 bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial);
+// Makes a trial of DKG one of oscillators, whose lattice does not grow. The potentials, from index
+// 0 to before lc_trial_potentials, together have every kind of force. They are compiled into
+// `storage`.
+extern const int lc_trial_potentials;
+lc_status lc_trial_take_potential(lc_trial *trial, int index, bool free_ends,
+                                  lc_oscillators *storage, lc_error *error);
 // `batch` must be for the trial's problem, with a slot for each realization. A difference past
 // rounding gives LC_FAILED.
 lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error);

@@ -115,13 +115,17 @@ lc_status command_modes(const arguments *a, lc_error *error) {
 }
 
 static void print_schemes(json_object *report) {
-  static const char format[] = "%-10s %-11s %5s %5s  %-6s %-4s %s\n";
-  printf(format, "name", "family", "order", "maps", "models", "", "construction");
+  static const char format[] = "%-10s %-11s %5s %5s  %-21s %s\n";
+  printf(format, "name", "family", "order", "maps", "models", "construction");
   for (size_t i = 0; i < report_length(report, "/schemes"); i++) {
     json_object *scheme = report_item(report, "/schemes", i);
+    char models[64] = "";
+    for (size_t k = 0; k < report_length(scheme, "/models"); k++) {
+      (void)snprintf(models + strlen(models), sizeof models - strlen(models), "%s%s", k ? " " : "",
+                     json_object_get_string(report_item(scheme, "/models", k)));
+    }
     printf(format, report_text(scheme, "/name"), report_text(scheme, "/family"),
-           report_text(scheme, "/order"), report_text(scheme, "/maps"),
-           report_text(scheme, "/models/0"), report_text(scheme, "/models/1"),
+           report_text(scheme, "/order"), report_text(scheme, "/maps"), models,
            report_text(scheme, "/construction"));
   }
 }

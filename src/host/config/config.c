@@ -6,15 +6,36 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "host/config/model.h"
 #include "host/support/error.h"
 #include "host/support/ndarray.h"
 #include "host/support/text.h"
-#include "kernels/model/models.h"
 
 void lc_value_clear(lc_value *value) {
   for (size_t i = 0; i < value->count; i++) free(value->item[i]);
   free(value->item);
   *value = (lc_value){0};
+}
+
+const char *lc_config_key_name(const lc_config *config, lc_key_id id) {
+  return id < LC_KEYS ? lc_keys[id].name : config->parameters.name[id - LC_KEYS];
+}
+
+int lc_config_parameter_key(const lc_config *config, const char *name) {
+  for (int k = 0; k < config->parameters.count; k++) {
+    if (strcmp(config->parameters.name[k] + strlen(LC_PARAMETER_PREFIX), name) == 0)
+      return LC_KEYS + k;
+  }
+  return -1;
+}
+
+const lc_value *lc_config_value_like(const lc_config *config, const lc_config *other,
+                                     lc_key_id id) {
+  static const lc_value missing = {0};
+  if (id < LC_KEYS) return &config->value[id];
+  int own =
+      lc_config_parameter_key(config, lc_config_key_name(other, id) + strlen(LC_PARAMETER_PREFIX));
+  return own < 0 ? &missing : &config->value[own];
 }
 
 void lc_config_unsweep(lc_config *config, lc_key_id id) {
@@ -37,7 +58,7 @@ static void clear_arrays(lc_config *config) {
 void lc_config_free(lc_config *config) {
   if (!config) return;
   clear_arrays(config);
-  for (int id = 0; id < LC_KEYS; id++) lc_value_clear(&config->value[id]);
+  for (int id = 0; id < LC_CONFIG_KEYS; id++) lc_value_clear(&config->value[id]);
   while (config->axes > 0) lc_config_unsweep(config, config->sweep->id);
   free(config->path);
   free(config);
@@ -120,13 +141,7 @@ lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error 
 void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
   if (id == LC_KEY_SNAPSHOTS) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS_PER_DECADE]);
   if (id == LC_KEY_SNAPSHOTS_PER_DECADE) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS]);
-  // One that changes the model to a real one drops the file's beta, which only a complex one has.
-  for (int model = 0; id == LC_KEY_MODEL && value->count == 1 && model < LC_MODELS; model++) {
-    if (lc_name_equals(value->item[0], lc_model_names[model]) && !lc_models[model].is_complex &&
-        config->value[LC_KEY_BETA].line > 0) {
-      lc_value_clear(&config->value[LC_KEY_BETA]);
-    }
-  }
+  lc_model_clear_alternatives(config, id, value);
   for (int other = 0; id == LC_KEY_INITIAL && other < LC_KEYS; other++) {
     if (lc_key_is_within(lc_keys[other].name, "packet")) lc_value_clear(&config->value[other]);
   }
@@ -146,12 +161,13 @@ static void take_sweep(lc_config *config, lc_config *changes) {
 }
 
 lc_status lc_config_set(lc_config *config, const char *key, const char *value, lc_error *error) {
-  lc_config changes = {0};
+  lc_config changes = {.parameters = config->parameters};
   char *yaml = lc_text_stand_in_for_bytes(value);
   lc_status status =
       yaml ? lc_config_read_yaml(&changes, key, yaml, error) : LC_OUT_OF_MEMORY(error);
   free(yaml);
-  for (lc_key_id id = 0; id < LC_KEYS; id++) {
+  if (status == LC_OK) config->parameters = changes.parameters;
+  for (lc_key_id id = 0; id < LC_CONFIG_KEYS; id++) {
     if (status != LC_OK || !(changes.value[id].given || changes.value[id].null)) {
       lc_value_clear(&changes.value[id]);
       continue;
@@ -192,7 +208,7 @@ void lc_config_complain(const lc_config *config, lc_key_id id, lc_error *error, 
   (void)vsnprintf(detail.message, sizeof detail.message, format, arguments);
   va_end(arguments);
   const lc_value *value = &config->value[id];
-  const char *key = lc_keys[id].name;
+  const char *key = lc_config_key_name(config, id);
   if (!value->given) {
     lc_error_set(error, "%s: %s: %s", lc_config_name(config), key, detail.message);
   } else if (value->line == 0) {
@@ -200,4 +216,10 @@ void lc_config_complain(const lc_config *config, lc_key_id id, lc_error *error, 
   } else {
     lc_error_set(error, "%s:%d: %s: %s", lc_config_name(config), value->line, key, detail.message);
   }
+}
+
+lc_status lc_config_require(const lc_config *config, lc_key_id id, const char *example,
+                            lc_error *error) {
+  if (config->value[id].given) return LC_OK;
+  return LC_BAD_KEY(config, id, error, "missing; this key is required, as in `%s`", example);
 }

@@ -25,11 +25,19 @@ typedef struct {
   lc_value *values;
 } lc_sweep_axis;
 
+// The whole names of the keys from LC_KEYS on.
+#define LC_PARAMETER_PREFIX "model.parameters."
+typedef struct {
+  int count;
+  char name[LC_MOST_PARAMETERS][sizeof LC_PARAMETER_PREFIX + LC_LONGEST_NAME];
+} lc_parameter_keys;
+
 struct lc_config {
   char *path;  // NULL if it came as text
-  lc_value value[LC_KEYS];
+  lc_value value[LC_CONFIG_KEYS];
+  lc_parameter_keys parameters;
   int axes;
-  lc_sweep_axis sweep[LC_KEYS];
+  lc_sweep_axis sweep[LC_CONFIG_KEYS];
   bool sweep_is_null;  // as an override: it takes the sweep back
   int array_count;     // if `initial` was given as arrays, and not as a file
   lc_named_array *arrays;
@@ -40,6 +48,11 @@ extern "C" {
 #endif
 
 void lc_value_clear(lc_value *value);
+const char *lc_config_key_name(const lc_config *config, lc_key_id id);
+// The key of the parameter that has this name in formulas, or -1.
+int lc_config_parameter_key(const lc_config *config, const char *name);
+// The value of a key of another configuration.
+const lc_value *lc_config_value_like(const lc_config *config, const lc_config *other, lc_key_id id);
 // Takes a key out of the sweep, if it is in it.
 void lc_config_unsweep(lc_config *config, lc_key_id id);
 // Some keys are alternatives, and an override of one replaces the other.
@@ -58,6 +71,10 @@ void lc_config_complain(const lc_config *config, lc_key_id id, lc_error *error, 
                         ...) __attribute__((format(printf, 4, 5)));
 #define LC_BAD_KEY(config, id, error, ...) \
   (lc_config_complain(config, id, error, __VA_ARGS__), LC_BAD_INPUT)
+
+// Refuses a configuration that lacks the key.
+lc_status lc_config_require(const lc_config *config, lc_key_id id, const char *example,
+                            lc_error *error);
 
 static inline const char *lc_config_name(const lc_config *config) {
   return config->path ? config->path : "configuration";

@@ -1,17 +1,30 @@
 // Settings written out again, as JSON or YAML.
 #include "host/config/describe.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/config/model.h"
 #include "host/support/error.h"
 #include "host/support/text.h"
+
+// Whether it stands in model.parameters.
+static bool is_listed(const lc_settings *s, int index) {
+  return index > 0 && !lc_has_own_key(s, &s->parameters.of[index]);
+}
 
 static bool applies(const lc_settings *s, lc_key_id id) {
   const lc_key *key = &lc_keys[id];
   if (lc_key_is_within(key->name, "packet") && s->initial) return false;
+  if (!lc_model_takes_key(s->model_name, id)) return false;
+  if (key->type == LC_TYPE_FORMULA) return *(char *const *)((const char *)s + key->offset) != NULL;
+  for (int k = 0; id == LC_KEY_PARAMETERS && k < s->parameters.count; k++) {
+    if (is_listed(s, k)) return true;
+  }
+  if (id == LC_KEY_PARAMETERS) return false;
   if (id == LC_KEY_INITIAL) return s->initial != NULL;
   if (id == LC_KEY_SNAPSHOTS) return s->snapshots_per_decade == 0;
   if (id == LC_KEY_SNAPSHOTS_PER_DECADE) return s->snapshots_per_decade > 0;
@@ -35,6 +48,17 @@ static bool is_even_sided(const lc_extent *extent) {
   return true;
 }
 
+static void add_rule(lc_json parent, const char *name, lc_rule rule) {
+  if (rule.kind == LC_RULE_NUMBER) lc_json_real(parent, name, rule.first);
+  if (rule.kind != LC_RULE_NUMBER) lc_json_string(parent, name, lc_rule_write(rule).text);
+}
+
+static void add_parameters(const lc_settings *s, lc_json list) {
+  for (int k = 0; k < s->parameters.count; k++) {
+    if (is_listed(s, k)) add_rule(list, s->parameters.of[k].name.text, s->parameters.of[k].rule);
+  }
+}
+
 static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const char *name) {
   const lc_key *key = &lc_keys[id];
   const void *member = (const char *)s + key->offset;
@@ -43,6 +67,10 @@ static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const 
     lc_json_string(parent, name, "all");
   } else if (id == LC_KEY_PACKET_WIDTH && is_even_sided(width)) {
     lc_json_whole(parent, name, (uint64_t)width->of[0]);
+  } else if (id == LC_KEY_PARAMETERS) {
+    add_parameters(s, lc_json_object(parent, name));
+  } else if (key->type == LC_TYPE_RULE) {
+    add_rule(parent, name, *(const lc_rule *)member);
   } else if (key->type == LC_TYPE_EXTENT || key->type == LC_TYPE_TIMES) {
     add_list(key, member, lc_json_array(parent, name));
   } else if (key->type == LC_TYPE_WHOLE) {
@@ -51,7 +79,8 @@ static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const 
     lc_json_bool(parent, name, *(const bool *)member);
   } else if (key->type == LC_TYPE_CHOICE) {
     lc_json_string(parent, name, key->choices[*(const int *)member]);
-  } else if (key->type == LC_TYPE_SCHEME || key->type == LC_TYPE_PATH) {
+  } else if (key->type == LC_TYPE_SCHEME || key->type == LC_TYPE_PATH ||
+             key->type == LC_TYPE_FORMULA) {
     const char *text = *(const char *const *)member;
     lc_json_string(parent, name, text ? text : "auto");
   } else if (isnan(*(const double *)member)) {
@@ -80,9 +109,17 @@ static const char *flow_text(json_object *value) {
   return json_object_to_json_string_ext(value, JSON_C_TO_STRING_NOSLASHESCAPE);
 }
 
+static bool is_plain_text(const char *text) {
+  for (const char *at = text; *at; at++) {
+    if (!isalnum((unsigned char)*at) && (at == text || !strchr(" _.,+-*/^()", *at))) return false;
+  }
+  return *text && text[strlen(text) - 1] != ' ' && !lc_name_equals(text, "null");
+}
+
 // JSON values are YAML too, so only the sections need a form of their own.
 static bool print_entry(FILE *stream, const char *indent, const char *name, json_object *value) {
-  bool plain = json_object_is_type(value, json_type_string) && *indent;
+  bool plain = json_object_is_type(value, json_type_string) && *indent &&
+               is_plain_text(json_object_get_string(value));
   const char *text = plain ? json_object_get_string(value) : flow_text(value);
   return text && fprintf(stream, "%s%s: %s\n", indent, name, text) > 0;
 }
@@ -118,10 +155,44 @@ lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *e
   return *yaml ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
+static const lc_rule *rule_named(const lc_settings *s, const char *name) {
+  const int index = lc_parameter_find(&s->parameters, name);
+  return index < 0 ? NULL : &s->parameters.of[index].rule;
+}
+
+// Arrays from `initial` are compared by its checksum.
+lc_status lc_settings_compare_parameter(const lc_settings *a, const lc_settings *b,
+                                        const char *name, lc_error *difference) {
+  const lc_rule *rules[] = {rule_named(a, name), rule_named(b, name)};
+  lc_rule_text texts[] = {{"none"}, {"none"}};
+  for (int k = 0; k < 2; k++) {
+    if (rules[k] && rules[k]->kind == LC_RULE_INITIAL && a->initial && b->initial) return LC_OK;
+    if (rules[k]) texts[k] = lc_rule_write(*rules[k]);
+  }
+  if (strcmp(texts[0].text, texts[1].text) == 0) return LC_OK;
+  return LC_FAIL(difference, LC_BAD_INPUT, "%s%s differs: %s against %s",
+                 strcmp(name, "mass") == 0 ? "model." : LC_PARAMETER_PREFIX, name, texts[0].text,
+                 texts[1].text);
+}
+
+static lc_status compare_parameters(const lc_settings *a, const lc_settings *b,
+                                    lc_error *difference) {
+  for (int side = 0; side < 2; side++) {
+    const lc_settings *s = side ? b : a;
+    for (int k = 0; k < s->parameters.count; k++) {
+      if (is_listed(s, k))
+        LC_TRY(lc_settings_compare_parameter(a, b, s->parameters.of[k].name.text, difference));
+    }
+  }
+  return LC_OK;
+}
+
 lc_status lc_settings_compare_key(const lc_settings *a, const lc_settings *b, lc_key_id id,
                                   lc_error *difference) {
   // A state is compared by its checksum, and not by its file's name.
   if (id == LC_KEY_CHECKPOINT_MINUTES || id == LC_KEY_INITIAL) return LC_OK;
+  if (id == LC_KEY_MASS) return lc_settings_compare_parameter(a, b, "mass", difference);
+  if (id == LC_KEY_PARAMETERS) return compare_parameters(a, b, difference);
   bool failed = false;
   lc_json both = lc_json_root(&failed);
   if (applies(a, id)) add_value(a, id, both, "a");

@@ -6,10 +6,12 @@
 #include <string.h>
 
 #include "host/support/text.h"
-#include "kernels/model/models.h"
 
-static const char *const boundaries[] = {"fixed", "periodic", NULL};
-static const char *const disorders[] = {"uniform", "gaussian", "binary", "quasiperiodic", NULL};
+const char *const lc_model_names[] = {"ddnls", "dkg",    "oscillators", "fput",
+                                      "toda",  "rotors", NULL};
+static const char *const boundaries[] = {"fixed", "periodic", "free", NULL};
+static const char *const disorders[] = {"uniform",       "gaussian", "binary",
+                                        "quasiperiodic", "none",     NULL};
 static const char *const phases[] = {"random", "exact", "uniform", "per-site", NULL};
 static const char *const shapes[] = {"center", "packet", "edges", "everywhere", "none", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
@@ -20,11 +22,16 @@ static const char *const precisions[] = {"double", "single", NULL};
 
 // The wide limits on reals keep every square and sum of squares finite.
 const lc_key lc_keys[LC_KEYS] = {
-    KEY(MODEL, "model.name", CHOICE, model, "ddnls", 0, 0, lc_model_names),
+    KEY(MODEL, "model.name", CHOICE, model_name, "ddnls", 0, 0, lc_model_names),
     KEY(DISORDER, "model.W", REAL, disorder, NULL, 0, 1e50, NULL),
     KEY(DISORDER_KIND, "model.disorder", CHOICE, disorder_kind, "uniform", 0, 0, disorders),
+    KEY(ALPHA, "model.alpha", REAL, alpha, NULL, -1e50, 1e50, NULL),
     KEY(BETA, "model.beta", REAL, beta, NULL, -1e50, 1e50, NULL),
     KEY(SIGMA, "model.sigma", REAL, sigma, "2", 1e-50, 1000, NULL),
+    KEY(ONSITE, "model.onsite", FORMULA, formula[LC_ONSITE], NULL, 0, 0, NULL),
+    KEY(BOND, "model.bond", FORMULA, formula[LC_BOND], NULL, 0, 0, NULL),
+    KEY(MASS, "model.mass", RULE, parameters.of[0].rule, "1", 0, 0, NULL),
+    KEY(PARAMETERS, "model.parameters", RULE, parameters, NULL, 0, 0, NULL),
     KEY(SIZE, "lattice.size", EXTENT, size, NULL, 1, 1e15, NULL),
     KEY(BOUNDARY, "lattice.boundary", CHOICE, boundary, "fixed", 0, 0, boundaries),
     KEY(GROW, "lattice.grow", BOOL, grow, "true", 0, 0, NULL),

@@ -6,9 +6,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "host/formula/parameters.h"
 #include "kernels/model/problem.h"
 
-typedef enum { LC_FIXED, LC_PERIODIC } lc_boundary;
+typedef enum { LC_FIXED, LC_PERIODIC, LC_FREE } lc_boundary;
 typedef enum { LC_PHASES_RANDOM, LC_PHASES_EXACT, LC_PHASES_UNIFORM, LC_PHASES_PER_SITE } lc_phases;
 typedef enum {
   LC_SHAPE_CENTER,
@@ -25,8 +26,12 @@ typedef struct {
 
 // Choices are ints, so that the table can fill them. NaN, NULL and 0 mean `auto` or "not given".
 typedef struct {
-  int model, disorder_kind;
-  double disorder, beta, sigma;
+  int model_name, model;  // several names may stand for one lc_model
+  int disorder_kind;
+  double disorder, alpha, beta, sigma;
+  char *formula[LC_POTENTIALS];
+  lc_parameter_set parameters;         // of any model: epsilon is one too
+  struct lc_oscillators *oscillators;  // the formulas, compiled
   lc_extent size;
   int boundary;
   bool grow, zero_center;
@@ -52,8 +57,13 @@ typedef enum {
   LC_KEY_MODEL,
   LC_KEY_DISORDER,
   LC_KEY_DISORDER_KIND,
+  LC_KEY_ALPHA,
   LC_KEY_BETA,
   LC_KEY_SIGMA,
+  LC_KEY_ONSITE,
+  LC_KEY_BOND,
+  LC_KEY_MASS,
+  LC_KEY_PARAMETERS,  // all of them together
   LC_KEY_SIZE,
   LC_KEY_BOUNDARY,
   LC_KEY_GROW,
@@ -81,7 +91,9 @@ typedef enum {
   LC_KEY_SNAPSHOTS_PER_DECADE,
   LC_KEY_SNAPSHOT_REALIZATIONS,
   LC_KEY_CHECKPOINT_MINUTES,
-  LC_KEYS
+  LC_KEYS,
+  // Each configuration numbers the keys within model.parameters itself, from LC_KEYS on.
+  LC_CONFIG_KEYS = LC_KEYS + LC_MOST_PARAMETERS
 } lc_key_id;
 
 typedef enum {
@@ -94,6 +106,8 @@ typedef enum {
   LC_TYPE_EXTENT,
   LC_TYPE_TIMES,
   LC_TYPE_PATH,
+  LC_TYPE_FORMULA,
+  LC_TYPE_RULE,  // a number, or how to draw one for each site
 } lc_key_type;
 
 // These may also be `all`, which the rules of settings.c turn into numbers.
@@ -115,6 +129,12 @@ extern "C" {
 #endif
 
 extern const lc_key lc_keys[LC_KEYS];
+// The first are those of each lc_model, and the last is NULL.
+extern const char *const lc_model_names[];
+
+static inline const lc_key *lc_key_of(lc_key_id id) {
+  return &lc_keys[id < LC_KEYS ? id : LC_KEY_PARAMETERS];
+}
 
 // Both ignore letter case, and take a hyphen or a space for an underscore.
 bool lc_name_equals(const char *a, const char *b);

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/config/model.h"
 #include "host/schemes/schemes.h"
 #include "host/support/error.h"
 #include "kernels/model/models.h"
@@ -13,43 +14,6 @@ static const double single_tolerance = 1e-4;
 
 static bool given(const lc_config *config, lc_key_id id) { return config->value[id].given; }
 
-static lc_status require(const lc_config *config, lc_key_id id, const char *example,
-                         lc_error *error) {
-  if (given(config, id)) return LC_OK;
-  return LC_BAD_KEY(config, id, error, "missing; this key is required, as in `%s`", example);
-}
-
-static lc_status check_coupling(const lc_config *config, const lc_settings *s, lc_error *error) {
-  LC_TRY(require(config, LC_KEY_DISORDER, "model: {name: dkg, W: 4}", error));
-  if (s->disorder >= 1e-6) return LC_OK;
-  return LC_BAD_KEY(config, LC_KEY_DISORDER, error,
-                    "found %g; the coupling of %s is 1 / W, so allowed is 1e-6 or more",
-                    s->disorder, lc_model_names[s->model]);
-}
-
-static lc_status check_real_model(const lc_config *config, const lc_settings *s, lc_error *error) {
-  const char *name = lc_model_names[s->model];
-  if (given(config, LC_KEY_BETA))
-    return LC_BAD_KEY(config, LC_KEY_BETA, error,
-                      "allowed only for ddnls; in %s, packet.density sets the nonlinearity", name);
-  if (s->phases != LC_PHASES_RANDOM)
-    return LC_BAD_KEY(config, LC_KEY_PHASES, error,
-                      "a %s packet has random signs; allowed is random", name);
-  return LC_OK;
-}
-
-static lc_status resolve_model(const lc_config *config, lc_settings *s, lc_error *error) {
-  if (lc_models[s->model].disorder_sets_coupling) LC_TRY(check_coupling(config, s, error));
-  if (!s->initial) LC_TRY(require(config, LC_KEY_DISORDER, "model: {W: 3.5, beta: 0.62}", error));
-  if (!lc_models[s->model].is_complex) return check_real_model(config, s, error);
-  LC_TRY(require(config, LC_KEY_BETA, "model: {W: 3.5, beta: 0.62}", error));
-  if (!given(config, LC_KEY_ZERO_CENTER))
-    s->zero_center =
-        s->beta != 0 && (s->disorder_kind == LC_UNIFORM || s->disorder_kind == LC_GAUSSIAN);
-  if (s->initial) s->zero_center = false;
-  return LC_OK;
-}
-
 static int longest_side(const lc_extent *size) {
   int longest = 0;
   for (int axis = 0; axis < size->count; axis++)
@@ -58,7 +22,7 @@ static int longest_side(const lc_extent *size) {
 }
 
 static lc_status check_size(const lc_config *config, const lc_settings *s, lc_error *error) {
-  LC_TRY(require(config, LC_KEY_SIZE, "lattice: {size: 1024}", error));
+  LC_TRY(lc_config_require(config, LC_KEY_SIZE, "lattice: {size: 1024}", error));
   if (s->size.count < 3 || longest_side(&s->size) <= LC_LONGEST_BLOCK_SIDE) return LC_OK;
   return LC_BAD_KEY(config, LC_KEY_SIZE, error, "found %d; allowed in 3D are %d sites a side",
                     longest_side(&s->size), LC_LONGEST_BLOCK_SIDE);
@@ -87,7 +51,8 @@ static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_erro
     }
   }
   if (s->initial) return LC_OK;
-  LC_TRY(require(config, LC_KEY_PACKET_WIDTH, "packet: {width: 21}` or `initial: state.h5", error));
+  LC_TRY(lc_config_require(config, LC_KEY_PACKET_WIDTH,
+                           "packet: {width: 21}` or `initial: state.h5", error));
   if (lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) fill_lattice(config, s);
   lc_extent *width = &s->packet_width;
   if (width->count > 1 && width->count != s->size.count) {
@@ -196,10 +161,12 @@ lc_system lc_system_of(const lc_settings *s) {
       .grow = s->grow && !lc_packet_fills_lattice(s),
       .adaptive = s->scheme && lc_scheme_is_adaptive(lc_scheme_find(s->scheme)),
       .beta = model->is_complex ? s->beta : 0,
-      .coupling = model->disorder_sets_coupling ? 1 / s->disorder : 0,
+      .free_ends = s->boundary == LC_FREE,
       .power = lc_power_of(s->sigma),
       .dt = s->dt,
       .error_limit = s->error_limit};
+  if (model->disorder_sets_coupling) system.force = lc_dkg_force(1 / s->disorder);
+  if (s->oscillators) lc_oscillators_install(s->oscillators, &system);
   lc_set_lattice(&system, integrated_size(s));
   return system;
 }
@@ -228,9 +195,9 @@ lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settin
   }
   for (lc_key_id id = 0; id < LC_KEYS; id++)
     LC_TRY(lc_settings_read_key(config, id, settings, error));
-  LC_TRY(resolve_model(config, settings, error));
+  LC_TRY(lc_model_resolve(config, settings, error));
   LC_TRY(check_size(config, settings, error));
-  if (needs_end) LC_TRY(require(config, LC_KEY_END, "time: {end: 1e6}", error));
+  if (needs_end) LC_TRY(lc_config_require(config, LC_KEY_END, "time: {end: 1e6}", error));
   LC_TRY(resolve_packet(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
   LC_TRY(resolve_vectors(config, settings, error));
@@ -251,6 +218,8 @@ lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *e
 
 void lc_settings_free(lc_settings *settings) {
   free(settings->initial);
+  for (int k = 0; k < LC_POTENTIALS; k++) free(settings->formula[k]);
+  free(settings->oscillators);
   free(settings->snapshots.at);
   *settings = (lc_settings){0};
 }

@@ -30,6 +30,9 @@ bool lc_config_says_all(const lc_config *config, lc_key_id id);
 lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_settings *settings,
                                lc_error *error);
 
+lc_status lc_config_read_rule(const lc_config *config, lc_key_id id, lc_rule *rule,
+                              lc_error *error);
+
 // YAML that reruns the settings.
 lc_status lc_settings_yaml(const lc_settings *settings, char **yaml, lc_error *error);
 // Names the first key that makes two runs different, with both its values. With `may_extend`, the
@@ -38,6 +41,8 @@ lc_status lc_settings_compare(const lc_settings *a, const lc_settings *b, bool m
                               lc_error *difference);
 lc_status lc_settings_compare_key(const lc_settings *a, const lc_settings *b, lc_key_id id,
                                   lc_error *difference);
+lc_status lc_settings_compare_parameter(const lc_settings *a, const lc_settings *b,
+                                        const char *name, lc_error *difference);
 static inline bool lc_key_may_extend(lc_key_id id) {
   return id == LC_KEY_END || id == LC_KEY_SNAPSHOTS || id == LC_KEY_REALIZATIONS;
 }

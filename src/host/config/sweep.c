@@ -51,7 +51,7 @@ static lc_point_name finish(label l, const char *suffix) {
 
 // A number has one spelling however it was typed. Any odd byte is written as in a web address.
 static void append_item(label *l, lc_key_id id, const char *text) {
-  const bool is_path = lc_keys[id].type == LC_TYPE_PATH;
+  const bool is_path = lc_key_of(id)->type == LC_TYPE_PATH;
   char piece[32];
   uint64_t whole = 0;
   double real = 0;
@@ -88,7 +88,7 @@ lc_point_name lc_sweep_name(const lc_config *config, int64_t point) {
   label l = {0};
   for (int k = 0; k < config->axes; k++) {
     append(&l, k > 0 ? "," : "");
-    append(&l, lc_keys[config->sweep[k].id].name);
+    append(&l, lc_config_key_name(config, config->sweep[k].id));
     append(&l, "=");
     append_value(&l, config->sweep[k].id, lc_sweep_value(config, point, k));
   }
@@ -113,7 +113,7 @@ static lc_status check_axis(const lc_config *config, const lc_sweep_axis *axis, 
     status =
         LC_FAIL(error, LC_BAD_INPUT,
                 "%s%s: sweep.%s: found the value %s twice; with decimal commas, use points instead",
-                lc_config_name(config), line, lc_keys[axis->id].name, names[i].text);
+                lc_config_name(config), line, lc_config_key_name(config, axis->id), names[i].text);
   }
   free(names);
   return status;
@@ -142,7 +142,8 @@ bool lc_value_copy(const lc_value *from, lc_value *to) {
 lc_status lc_config_copy_unswept(const lc_config *config, lc_config **created, lc_error *error) {
   lc_config *own = *created = calloc(1, sizeof *own);
   bool made = own && (!config->path || (own->path = strdup(config->path)));
-  for (int id = 0; made && id < LC_KEYS; id++)
+  if (made) own->parameters = config->parameters;
+  for (int id = 0; made && id < LC_CONFIG_KEYS; id++)
     made = lc_value_copy(&config->value[id], &own->value[id]);
   if (!made) return LC_OUT_OF_MEMORY(error);
   return config->arrays ? lc_config_set_initial(own, config->arrays, config->array_count, error)
@@ -173,11 +174,13 @@ lc_status lc_sweep_blame(const lc_config *config, int64_t point, lc_status statu
                  (int)(strlen(name.text) - strlen(".h5")), name.text);
 }
 
-// As a number where it is one, and else as its label; a path as it was typed.
+// As a number where it is one, and else as its label; a path, a formula or a rule as it was typed.
 static void describe_value(lc_key_id id, const lc_value *value, lc_json list) {
   uint64_t whole = 0;
   double real = 0;
-  if (lc_keys[id].type == LC_TYPE_PATH && value->count == 1) {
+  const lc_key_type type = lc_key_of(id)->type;
+  if (value->count == 1 && (type == LC_TYPE_PATH || type == LC_TYPE_FORMULA ||
+                            (type == LC_TYPE_RULE && !lc_parse_real(value->item[0], &real)))) {
     lc_json_string(list, NULL, value->item[0]);
   } else if (value->count == 1 && lc_parse_whole(value->item[0], &whole)) {
     lc_json_whole(list, NULL, whole);
@@ -193,7 +196,7 @@ void lc_sweep_describe(const lc_config *config, bool with_files, lc_json about) 
   lc_json keys = lc_json_array(about, "keys");
   for (const lc_sweep_axis *axis = config->sweep; axis < config->sweep + config->axes; axis++) {
     lc_json key = lc_json_object(keys, NULL);
-    lc_json_string(key, "name", lc_keys[axis->id].name);
+    lc_json_string(key, "name", lc_config_key_name(config, axis->id));
     lc_json values = lc_json_array(key, "values");
     for (size_t i = 0; i < axis->count; i++) describe_value(axis->id, &axis->values[i], values);
   }

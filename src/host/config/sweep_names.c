@@ -11,10 +11,10 @@ static json_object *member_of_key(json_object *keys, size_t place, const char *n
   return json_object_object_get(json_object_array_get_idx(keys, place), name);
 }
 
-int lc_sweep_place_of(json_object *keys, lc_key_id id) {
+int lc_sweep_place_of(json_object *keys, const char *key) {
   for (size_t place = 0; place < json_object_array_length(keys); place++) {
     const char *name = json_object_get_string(member_of_key(keys, place, "name"));
-    if (name && lc_name_equals(name, lc_keys[id].name)) return (int)place;
+    if (name && strcmp(name, key) == 0) return (int)place;
   }
   return -1;
 }
@@ -22,14 +22,15 @@ int lc_sweep_place_of(json_object *keys, lc_key_id id) {
 bool lc_sweep_has_keys(const lc_config *config, json_object *keys) {
   bool same = keys && json_object_array_length(keys) == (size_t)config->axes;
   for (int k = 0; same && k < config->axes; k++)
-    same = lc_sweep_place_of(keys, config->sweep[k].id) >= 0;
+    same = lc_sweep_place_of(keys, lc_config_key_name(config, config->sweep[k].id)) >= 0;
   return same;
 }
 
 // One text for all the spellings of a word or a path, or NULL if the key does not allow it. A path
 // starts from where one on that line would.
 static char *meaning_of(const lc_config *config, lc_key_id id, int line, char *text) {
-  const lc_key *key = &lc_keys[id];
+  const lc_key *key = lc_key_of(id);
+  if (key->type == LC_TYPE_FORMULA || key->type == LC_TYPE_RULE) return NULL;
   lc_config alone = {.path = config->path};
   alone.value[id] = (lc_value){.given = true, .line = line, .count = 1, .item = &text};
   lc_settings settings = {0};
@@ -105,7 +106,8 @@ lc_status lc_sweep_take_names(const lc_config *config, json_object *keys, lc_con
   bool failed = false;
   for (int place = 0; place < config->axes && !failed; place++) {
     const lc_sweep_axis *given = config->sweep + (same_keys ? 0 : place);
-    while (same_keys && lc_sweep_place_of(keys, given->id) != place) given++;
+    while (same_keys && lc_sweep_place_of(keys, lc_config_key_name(config, given->id)) != place)
+      given++;
     lc_sweep_axis *axis = &(*named)->sweep[(*named)->axes++];
     failed = !copy_axis(given, axis);
     if (failed || !same_keys) continue;

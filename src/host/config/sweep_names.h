@@ -7,7 +7,7 @@
 
 // `keys` is the list that lc_sweep_describe gave for an earlier sweep. The first gives -1 if that
 // lacks the key, and the others also take NULL.
-int lc_sweep_place_of(json_object *keys, lc_key_id id);
+int lc_sweep_place_of(json_object *keys, const char *key);
 bool lc_sweep_has_keys(const lc_config *config, json_object *keys);
 // The same points, under the names that the earlier sweep gave them, if it had the same keys. Free
 // the copy whatever the status.

@@ -23,7 +23,12 @@ static void describe_allowed(const lc_key *key, char *text, size_t size) {
       [LC_TYPE_BOOL] = "true or false",
       [LC_TYPE_EXTENT] = "a whole number above 0, two as [N, M], or three as [N, M, K]",
       [LC_TYPE_TIMES] = "a list of times >= 0, or {per_decade: n}",
-      [LC_TYPE_PATH] = "the path of a file"};
+      [LC_TYPE_PATH] = "the path of a file",
+      [LC_TYPE_FORMULA] =
+          "a formula, such as q^2/2 on site or r^2/2 for a bond, in quotes if it begins with a "
+          "square bracket",
+      [LC_TYPE_RULE] =
+          "a number, or a rule such as uniform(0.5, 1.5); an array goes into `initial`"};
   bool real = key->type == LC_TYPE_REAL || key->type == LC_TYPE_REAL_OR_AUTO;
   if (real) {
     (void)snprintf(text, size, "%sa finite %snumber from %g to %g",
@@ -47,7 +52,7 @@ static lc_status refuse(const lc_config *config, lc_key_id id, const char *found
   char allowed[640];
   size_t used =
       (size_t)snprintf(allowed, sizeof allowed, "%s", lc_key_takes_all(id) ? "all, or " : "");
-  describe_allowed(&lc_keys[id], allowed + used, sizeof allowed - used);
+  describe_allowed(lc_key_of(id), allowed + used, sizeof allowed - used);
   if (!found)
     return LC_BAD_KEY(config, id, error, "found a list of %zu; allowed is %s",
                       config->value[id].count, allowed);
@@ -55,6 +60,8 @@ static lc_status refuse(const lc_config *config, lc_key_id id, const char *found
   bool numeric = !found[strspn(found, "0123456789+-.,eE' ")];
   const char *hint = "";
   if (numeric && strpbrk(found, ",' ")) hint = " (use a decimal point, and no thousands separator)";
+  if ((id == LC_KEY_ALPHA || id == LC_KEY_BETA) && strchr(found, '('))
+    hint = " (for oscillators, a rule goes into model.parameters)";
   return LC_BAD_KEY(config, id, error, "found '%.60s'%s; allowed is %s", found, hint, allowed);
 }
 
@@ -150,6 +157,18 @@ static lc_status read_path(const lc_config *config, const lc_value *value, char 
   return made ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
+lc_status lc_config_read_rule(const lc_config *config, lc_key_id id, lc_rule *rule,
+                              lc_error *error) {
+  const lc_value *value = &config->value[id];
+  if (value->is_list) return refuse(config, id, NULL, error);
+  const char *text = value->given ? value->item[0] : lc_key_of(id)->fallback;
+  if (!*text) return refuse(config, id, text, error);
+  lc_error why;
+  lc_status status = lc_rule_read(text, rule, &why);
+  if (status == LC_BAD_INPUT) return LC_BAD_KEY(config, id, error, "%s", why.message);
+  return status == LC_OK ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
 bool lc_config_says_all(const lc_config *config, lc_key_id id) {
   const lc_value *value = &config->value[id];
   return lc_key_takes_all(id) && value->given && value->count == 1 &&
@@ -165,8 +184,11 @@ lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_setting
   if ((!value->given && !key->fallback) || lc_config_says_all(config, id)) return LC_OK;
   if (key->type == LC_TYPE_EXTENT) return read_extent(config, id, member, error);
   if (key->type == LC_TYPE_TIMES) return read_times(config, id, member, error);
+  if (key->type == LC_TYPE_RULE) return lc_config_read_rule(config, id, member, error);
   if (value->is_list) return refuse(config, id, NULL, error);
   const char *text = value->given ? value->item[0] : key->fallback;
+  if (key->type == LC_TYPE_FORMULA && *text)
+    return (*(char **)member = strdup(text)) ? LC_OK : LC_OUT_OF_MEMORY(error);
   if (key->type == LC_TYPE_PATH && *text) return read_path(config, value, member, error);
   return *text && read_scalar(key, text, member) ? LC_OK : refuse(config, id, text, error);
 }

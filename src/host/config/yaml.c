@@ -105,8 +105,8 @@ static const char *find_bad_separator(const lc_yaml_node *list) {
 }
 
 static lc_status read_axis(reader *r, lc_key_id id, const lc_yaml_node *node) {
-  const char *name = lc_keys[id].name;
   lc_config *config = r->config;
+  const char *name = lc_config_key_name(config, id);
   for (int k = 0; k < config->axes; k++) {
     if (config->sweep[k].id == id) return refuse(r, name, "duplicate key");
   }
@@ -118,7 +118,9 @@ static lc_status read_axis(reader *r, lc_key_id id, const lc_yaml_node *node) {
     return refuse(r, name,
                   "found no list of values; allowed is a list in square brackets, with commas "
                   "between, as in [3, 4]");
-  const char *mistake = lc_keys[id].type == LC_TYPE_PATH ? NULL : find_bad_separator(node);
+  const lc_key_type type = lc_key_of(id)->type;
+  const char *mistake =
+      type == LC_TYPE_PATH || type == LC_TYPE_FORMULA ? NULL : find_bad_separator(node);
   if (mistake) return refuse(r, name, mistake);
   lc_sweep_axis *axis = &config->sweep[config->axes++];
   *axis = (lc_sweep_axis){id, r->override ? 0 : r->line, 0, calloc(count, sizeof(lc_value))};
@@ -209,11 +211,32 @@ static lc_status read_sweep(const reader *outer, const char *rest, const lc_yaml
                    "found a value; allowed are lines such as `model.W: [3, 4]`, indented under it");
 }
 
+// Numbers a key within model.parameters, unless it has been met before.
+static lc_status find_parameter_key(const reader *r, const char *name, int *id) {
+  lc_parameter_keys *keys = &r->config->parameters;
+  lc_name own;
+  lc_error why;
+  if (lc_parameter_name_read(name + strlen(LC_PARAMETER_PREFIX), &own, &why) != LC_OK)
+    return refuse(r, name, why.message);
+  *id = lc_config_parameter_key(r->config, own.text);
+  if (*id >= 0) return LC_OK;
+  if (keys->count == LC_MOST_PARAMETERS) {
+    lc_error_set(&why, "allowed are at most %d parameters", LC_MOST_PARAMETERS);
+    return refuse(r, name, why.message);
+  }
+  (void)snprintf(keys->name[keys->count], sizeof *keys->name, LC_PARAMETER_PREFIX "%s", own.text);
+  *id = LC_KEYS + keys->count++;
+  return LC_OK;
+}
+
 static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *node) {
   if (!r->in_sweep && (lc_name_equals(name, "sweep") || lc_key_is_within(name, "sweep")))
     return read_sweep(r, name + strlen("sweep"), node);
   int id = lc_key_find(name);
-  bool is_section = lc_key_is_section(name);
+  bool is_section = lc_key_is_section(name) || id == LC_KEY_PARAMETERS;
+  if (id == LC_KEY_PARAMETERS) id = -1;
+  if (lc_key_is_within(name, lc_keys[LC_KEY_PARAMETERS].name))
+    LC_TRY(find_parameter_key(r, name, &id));
   if (id < 0 && !is_section) {
     char nearest[LONGEST_NAME];
     char problem[2 * LONGEST_NAME];
@@ -228,10 +251,13 @@ static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *nod
   }
   if (r->in_sweep && id >= 0) return read_axis(r, (lc_key_id)id, node);
   // `--set SECTION=null` takes back all that the file says in that section.
-  for (int other = 0; r->override && !r->in_sweep && is_null(node) && other < LC_KEYS; other++) {
-    if (lc_key_is_within(lc_keys[other].name, name)) r->config->value[other].null = true;
+  for (int other = 0; r->override && !r->in_sweep && is_null(node) && other < LC_CONFIG_KEYS;
+       other++) {
+    if (lc_key_is_within(lc_config_key_name(r->config, (lc_key_id)other), name))
+      r->config->value[other].null = true;
   }
-  if (id >= 0) return read_value(r, lc_keys[id].name, node, &r->config->value[id]);
+  if (id >= 0)
+    return read_value(r, lc_config_key_name(r->config, (lc_key_id)id), node, &r->config->value[id]);
   if (is_null(node) || (node->text && !*node->text)) return enter_section(r, name);
   return refuse(r, name, "found a value; allowed are `key: value` lines indented under it");
 }

@@ -1,5 +1,6 @@
 #include "host/config/yaml_tree.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
@@ -119,6 +120,50 @@ static lc_status read_events(builder *b) {
   return LC_OK;
 }
 
+static int brackets_opened(const char *text) {
+  int open = 0;
+  for (; *text; text++) open += (*text == '(') - (*text == ')');
+  return open;
+}
+
+// The next part of a value that a comma has cut: in a list an item, and else a key with no value.
+static const lc_yaml_node *next_part(const lc_yaml_node *part, bool is_first) {
+  const bool in_list = part->parent->kind == LC_YAML_LIST;
+  const lc_yaml_node *next = in_list || is_first ? part->next : part->next->next;
+  if (!next || !next->plain || !next->text) return NULL;
+  return in_list || (next->next && next->next->text && !*next->next->text) ? next : NULL;
+}
+
+// Within YAML's braces and square brackets, the comma of uniform(0.5, 1.5) ends the value.
+static bool rejoin_at_commas(lc_yaml_node *value) {
+  enum { MOST_PARTS = 64 };
+  int open = value->plain && value->text ? brackets_opened(value->text) : 0;
+  const lc_yaml_node *last = value;
+  for (int parts = 0; open > 0; parts++) {
+    last = next_part(last, last == value);
+    if (!last || parts == MOST_PARTS) return true;
+    open += brackets_opened(last->text);
+  }
+  for (const lc_yaml_node *part = value; part != last;) {
+    part = next_part(part, part == value);
+    char *joined = NULL;
+    if (asprintf(&joined, "%s, %s", value->text, part->text) < 0) return false;
+    free(value->text);
+    value->text = joined;
+  }
+  if (last != value)
+    value->next = value->parent->kind == LC_YAML_LIST ? last->next : last->next->next;
+  return true;
+}
+
+static bool rejoin_values(const lc_yaml_node *node) {
+  for (lc_yaml_node *item = node->first; item; item = item->next) {
+    if (node->kind == LC_YAML_MAPPING) item = item->next;
+    if (!rejoin_at_commas(item) || !rejoin_values(item)) return false;
+  }
+  return true;
+}
+
 lc_status lc_yaml_tree_read(const char *text, lc_yaml_tree *tree, lc_error *error) {
   *tree = (lc_yaml_tree){0};
   builder b = {.text = text, .tree = tree, .tail = {&tree->root}, .error = error};
@@ -126,6 +171,7 @@ lc_status lc_yaml_tree_read(const char *text, lc_yaml_tree *tree, lc_error *erro
   yaml_parser_set_input_string(&b.parser, (const unsigned char *)text, strlen(text));
   yaml_parser_set_encoding(&b.parser, YAML_UTF8_ENCODING);
   lc_status status = read_events(&b);
+  if (status == LC_OK && tree->root && !rejoin_values(tree->root)) status = LC_OUT_OF_MEMORY(error);
   yaml_event_delete(&b.event);
   yaml_parser_delete(&b.parser);
   return status;

@@ -38,13 +38,27 @@ static double quasiperiodic(const lc_system *system, lc_stream stream, lc_positi
   return sum / 2;
 }
 
+// Box and Muller's method, with the variance 1/12 of a uniform number.
+static double gaussian(lc_uniform_pair random) {
+  return sqrt(-logarithm(random.first + 0.5) / 6) * cosine_of_turns(random.second);
+}
+
+double lc_draw_by_rule(const lc_system *system, lc_rule rule, lc_stream stream, lc_position site) {
+  if (rule.kind == LC_RULE_ALTERNATING)
+    return (site.at[LC_PLANE] + site.at[LC_ROW] + site.at[LC_COLUMN]) % 2 ? rule.second
+                                                                          : rule.first;
+  const lc_uniform_pair random = lc_draw_site(system, stream, site);
+  if (rule.kind == LC_RULE_BINARY) return random.first < 0 ? rule.first : rule.second;
+  if (rule.kind == LC_RULE_GAUSSIAN)
+    return fma(rule.second, sqrt(12) * gaussian(random), rule.first);
+  return fma(rule.second - rule.first, random.first, (rule.first + rule.second) / 2);
+}
+
 double lc_draw_epsilon(const lc_system *system, const lc_disorder *disorder, lc_position site) {
   uint64_t counter = lc_site_counter(system, site);
   lc_uniform_pair random = lc_draw_counter(disorder->stream, counter);
   double value = random.first;
-  // Box and Muller's method, with the variance 1/12 of the uniform kind.
-  if (disorder->kind == LC_GAUSSIAN)
-    value = sqrt(-logarithm(random.first + 0.5) / 6) * cosine_of_turns(random.second);
+  if (disorder->kind == LC_GAUSSIAN) value = gaussian(random);
   if (disorder->kind == LC_BINARY) value = copysign(0.5, random.first);
   if (disorder->kind == LC_QUASIPERIODIC) value = quasiperiodic(system, disorder->stream, site);
   return lc_disorder_value(disorder, counter, value);

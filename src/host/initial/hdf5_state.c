@@ -19,33 +19,45 @@ typedef struct {
   lc_h5 h5;
   const char *group;
   int count, unknown;
-  int borrowed;  // the entry that is a result file's /initial/epsilon, or -1
+  int borrowed;  // the entries from this one on are parameters under a result file's /initial
   char name[MOST_ENTRIES][LC_NAME_BYTES];
 } listing;
 
-static void list_group(listing *l, const char *group) {
-  l->group = group;
-  l->count = l->unknown = 0;
+static bool is_parameter(const listing *l, const char *name) {
+  const lc_parameter_set *set = l->source->picks.parameters;
+  int axis = 0;
+  return set ? lc_parameter_named(set, name, &axis) >= 0 : strcmp(name, "epsilon") == 0;
+}
+
+static bool is_listed(const listing *l, const char *name) {
+  for (int i = 0; i < l->count; i++) {
+    if (strcmp(l->name[i], name) == 0) return true;
+  }
+  return false;
+}
+
+static void list_group(listing *l, const char *group, bool only_parameters) {
   H5G_info_t about = {0};
   lc_h5_ok(&l->h5, H5Gget_info_by_name(l->source->file, group, &about, H5P_DEFAULT));
   for (hsize_t i = 0; i < about.nlinks && l->count < MOST_ENTRIES && !l->h5.failed; i++) {
     char *name = l->name[l->count];
     lc_h5_ok(&l->h5, H5Lget_name_by_idx(l->source->file, group, H5_INDEX_NAME, H5_ITER_INC, i, name,
                                         LC_NAME_BYTES, H5P_DEFAULT));
-    l->count += lc_quantity_named(name) != LC_HOLDS_NOTHING_KNOWN || l->unknown++ < MOST_UNKNOWN;
+    if (is_parameter(l, name)) {
+      l->count += !is_listed(l, name);
+    } else if (!only_parameters) {
+      l->count += lc_quantity_named(name) != LC_HOLDS_NOTHING_KNOWN || l->unknown++ < MOST_UNKNOWN;
+    }
   }
 }
 
 static lc_status pick_in_group(listing *l, const char *group, lc_error *why) {
   const char *names[MOST_ENTRIES];
-  list_group(l, group);
-  l->borrowed = -1;
-  if (strcmp(group, "/final/") == 0 && l->count < MOST_ENTRIES &&
-      !lc_h5_exists(&l->h5, l->source->file, "final/epsilon") &&
-      lc_h5_exists(&l->h5, l->source->file, "initial/epsilon")) {
-    l->borrowed = l->count++;
-    (void)snprintf(l->name[l->borrowed], LC_NAME_BYTES, "epsilon");
-  }
+  l->group = group;
+  list_group(l, group, false);
+  l->borrowed = l->count;
+  if (strcmp(group, "/final/") == 0 && lc_h5_exists(&l->h5, l->source->file, "initial"))
+    list_group(l, "/initial/", true);
   for (int i = 0; i < l->count; i++) names[i] = l->name[i];
   return lc_pick_state(names, l->count, "dataset", &l->source->picks, why);
 }
@@ -182,7 +194,7 @@ static lc_status describe_dataset(void *file, int entry, lc_input_array *array, 
   listing *l = file;
   lc_h5 *h5 = &l->h5;
   char path[sizeof array->name];
-  (void)snprintf(path, sizeof path, "%s%s", entry == l->borrowed ? "/initial/" : l->group,
+  (void)snprintf(path, sizeof path, "%s%s", entry >= l->borrowed ? "/initial/" : l->group,
                  l->name[entry]);
   *array = lc_input_array_named(path);
   int mark = h5->count;
@@ -224,7 +236,7 @@ static lc_status check_final(listing *l, lc_error *error) {
 // With a slash at each end.
 static lc_status find_group(listing *l, char *group, size_t size, lc_error *error) {
   const lc_source *source = l->source;
-  bool nested = !lc_h5_exists(&l->h5, source->file, "epsilon") &&
+  bool nested = !lc_h5_exists(&l->h5, source->file, source->picks.parameters ? "q" : "epsilon") &&
                 lc_h5_exists(&l->h5, source->file, "initial");
   const char *name = source->group ? source->group + strspn(source->group, "/")
                      : nested      ? "initial"

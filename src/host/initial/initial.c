@@ -4,6 +4,7 @@
 
 #include "host/initial/draw.h"
 #include "host/initial/filling.h"
+#include "host/initial/oscillators.h"
 #include "host/initial/phases.h"
 #include "host/initial/vectors.h"
 #include "host/support/error.h"
@@ -111,15 +112,15 @@ static lc_status hold_given_vectors(const lc_recipe *recipe, int64_t realization
 // The window holds all the deviation vectors that the source has, and the one that would be drawn,
 // however many are in use, so that the orbit is the same with any number. If both are given, dq and
 // dp take the place of the first of the vectors.
-static lc_status read_state(const lc_recipe *recipe, int64_t realization, double *parameters,
-                            lc_fields *fields, lc_error *error) {
+static lc_status read_state(const lc_recipe *recipe, int64_t realization, lc_fields *fields,
+                            lc_error *error) {
   const lc_source *source = recipe->source;
   lc_system as_given = *recipe->system;
   as_given.vectors = given_vectors(recipe);
   lc_fields whole;
   if (!lc_fields_create(&whole, &as_given, lc_whole_lattice(&as_given)))
     return LC_OUT_OF_MEMORY(error);
-  lc_status status = lc_source_read(source, realization, 0, parameters, error);
+  lc_status status = LC_OK;
   lc_window box = lc_box_empty();
   for (int k = 0; k < lc_field_count(&as_given) && status == LC_OK; k++) {
     double *values = lc_field(&whole, k);
@@ -158,6 +159,7 @@ static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double
                       lc_models[system->model].packet_site(amplitude, packet.phase[i]));
     if (packet.draws > 1) parameters[lc_lattice_index(system, site)] = packet.epsilon[i];
   }
+  if (status == LC_OK && system->formulas) lc_weigh_packet(recipe, parameters, fields);
   *draws = packet.draws;
   lc_packet_free(&packet);
   return status;
@@ -181,8 +183,10 @@ lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double 
                            lc_fields *fields, int *draws, lc_error *error) {
   *fields = (lc_fields){0};
   int drawn = 1;
+  if (!lc_draws_disorder(recipe))
+    LC_TRY(lc_make_parameters(recipe, realization, parameters, error));
   lc_status status = recipe->source
-                         ? read_state(recipe, realization, parameters, fields, error)
+                         ? read_state(recipe, realization, fields, error)
                          : draw_state(recipe, realization, parameters, fields, &drawn, error);
   if (draws) *draws = drawn;
   if (status == LC_OK) status = complete_vectors(recipe, realization, fields, error);
@@ -193,8 +197,17 @@ lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double 
 lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization, double *parameters,
                                    lc_fields *fields, lc_error *error) {
   lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
-  if (!recipe->source) lc_draw_disorder(recipe->system, &disorder, parameters);
+  if (lc_draws_disorder(recipe)) lc_draw_disorder(recipe->system, &disorder, parameters);
   return lc_initial_state(recipe, realization, parameters, fields, NULL, error);
+}
+
+lc_status lc_start_check(const lc_recipe *recipe, int64_t realization, const double *parameters,
+                         const lc_fields *fields, lc_error *error) {
+  lc_key_id faulty = LC_KEY_MODEL;
+  lc_error why;
+  lc_status status = lc_check_formulas(recipe, realization, parameters, fields, &faulty, &why);
+  return status == LC_OK ? LC_OK
+                         : LC_FAIL(error, status, "%s: %s", lc_keys[faulty].name, why.message);
 }
 
 lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error) {

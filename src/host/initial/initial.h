@@ -10,9 +10,9 @@
 extern "C" {
 #endif
 
-// Creates the fields. `epsilon` covers the whole lattice. For a packet it must hold the disorder of
+// Creates the fields. If lc_draws_disorder, the parameters must hold the disorder of
 // lc_disorder_of, whose part under the packet may be drawn again; `draws`, unless NULL, says how
-// often. A source fills it.
+// often. Otherwise this fills them.
 lc_status lc_initial_state(const lc_recipe *recipe, int64_t realization, double *parameters,
                            lc_fields *fields, int *draws, lc_error *error);
 // The same, but it draws a packet's disorder itself, on the host.
@@ -20,6 +20,9 @@ lc_status lc_initial_state_on_host(const lc_recipe *recipe, int64_t realization,
                                    lc_fields *fields, lc_error *error);
 lc_track lc_initial_track(const lc_system *system, double threshold, const double *parameters,
                           const lc_fields *fields);
+// Refuses a state at which the formulas cannot be used. The message names the key.
+lc_status lc_start_check(const lc_recipe *recipe, int64_t realization, const double *parameters,
+                         const lc_fields *fields, lc_error *error);
 // Adds a note if the first window must be wider than the orbit needs, to have room for the vectors.
 lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error);
 // Refuses a state that the system's precision cannot hold.

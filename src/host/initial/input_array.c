@@ -159,11 +159,13 @@ static lc_status refuse_shape(const lc_input_array *array, const lc_system *syst
     (void)snprintf(allowed + used, sizeof allowed - used, "%s%zu", k ? " x " : "",
                    axis_length(system, k));
   }
+  const char *leading = array->of_bonds ? "an array for each axis, or NAME_x, NAME_y and so on, of "
+                        : array->of_vectors ? "two or more vectors by "
+                                            : "";
   return LC_FAIL(error, LC_BAD_INPUT,
                  "found %s%s; allowed is %slattice.size, %s, with or without a leading realization "
                  "axis, and at one time",
-                 array->rank ? "the shape " : "a single number", found,
-                 array->of_vectors ? "two or more vectors by " : "", allowed);
+                 array->rank ? "the shape " : "a single number", found, leading, allowed);
 }
 
 lc_status lc_input_fit(lc_input_array *array, const lc_system *system, lc_known_dimensions *known,
@@ -178,13 +180,18 @@ lc_status lc_input_fit(lc_input_array *array, const lc_system *system, lc_known_
   }
   if (!fits) return refuse_shape(array, system, error);
   for (const lc_dimension *d = array->dimension; d < array->dimension + array->rank; d++) {
-    if (*d->name && d->length > 1) known->of[known->count++] = *d;
+    bool is_new = *d->name && d->length > 1 && known->count < LC_COUNT(known->of);
+    for (int i = 0; i < known->count; i++)
+      is_new = is_new && strcmp(known->of[i].name, d->name) != 0;
+    if (is_new) known->of[known->count++] = *d;
   }
   int ensemble = find_dimension(array, LC_COUNTS_REALIZATIONS);
   array->realizations = ensemble < 0 ? 1 : (int64_t)array->dimension[ensemble].length;
   int several = find_dimension(array, LC_COUNTS_VECTORS);
   array->vectors = several < 0 ? 0 : (int)fmin((double)array->dimension[several].length, INT32_MAX);
-  return LC_OK;
+  return array->of_bonds && array->vectors != system->dimensions
+             ? refuse_shape(array, system, error)
+             : LC_OK;
 }
 
 // Other labels than running numbers, such as seeds, say nothing about the order of realizations.

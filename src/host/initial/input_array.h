@@ -38,6 +38,7 @@ typedef struct {
   bool borrowed;   // the values are the caller's
   int64_t realizations;
   bool of_vectors;      // it has a dimension for several deviation vectors
+  bool of_bonds;        // that dimension is instead for the bonds along each axis
   int vectors, vector;  // their number, and the one that is read
 } lc_input_array;
 

@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "host/support/error.h"
 
@@ -130,11 +131,42 @@ lc_counter lc_counter_named(const char *name) {
   return LC_COUNTS_NOTHING_KNOWN;
 }
 
+static int find_used(const lc_parameter_set *set, const char *text) {
+  lc_name name;
+  if (strcasecmp(text, "mass") == 0) return 0;
+  const int index =
+      lc_parameter_name_read(text, &name, NULL) == LC_OK ? lc_parameter_find(set, name.text) : -1;
+  return index >= 0 && (set->of[index].is_in[LC_ONSITE] || set->of[index].is_in[LC_BOND]) ? index
+                                                                                          : -1;
+}
+
+int lc_parameter_named(const lc_parameter_set *set, const char *name, int *axis) {
+  *axis = -1;
+  const int whole = set ? find_used(set, name) : -1;
+  const size_t length = strlen(name);
+  if (!set || whole >= 0 || length < 3 || name[length - 2] != '_' ||
+      !strchr("xyz", name[length - 1]))
+    return whole;
+  word stem;
+  (void)snprintf(stem.text, sizeof stem.text, "%.*s", (int)length - 2, name);
+  const int index = find_used(set, stem.text);
+  *axis = name[length - 1] - 'x';
+  return index >= 0 && set->of[index].is_in[LC_BOND] ? index : -1;
+}
+
+bool lc_is_picked_parameter(const lc_picks *picks, int entry) {
+  for (int k = 0; picks->parameters && k < picks->parameters->count * LC_AXES; k++) {
+    if (picks->parameter_entry[k / LC_AXES][k % LC_AXES] == entry) return true;
+  }
+  return false;
+}
+
 // For each quantity, the entry with the closest name, and another whose name is as close; else -1.
 typedef struct {
   const char *const *names;
   int count;
   const char *noun;
+  const lc_picks *picks;
   int best[LC_QUANTITIES], rival[LC_QUANTITIES];
   lc_error *error;
 } search;
@@ -150,10 +182,18 @@ static lc_status refuse_missing(const search *s, const char *missing) {
   }
   char unknown[200] = "";
   for (int i = 0; i < s->count; i++) {
-    if (!*s->names[i] || lc_quantity_named(s->names[i]) != LC_HOLDS_NOTHING_KNOWN) continue;
+    if (!*s->names[i] || lc_is_picked_parameter(s->picks, i) ||
+        lc_quantity_named(s->names[i]) != LC_HOLDS_NOTHING_KNOWN)
+      continue;
     size_t used = strlen(unknown);
     (void)snprintf(unknown + used, sizeof unknown - used, "%s'%.30s'",
                    used ? ", " : " (unknown here: ", s->names[i]);
+  }
+  if (s->picks->parameters) {
+    return LC_FAIL(s->error, LC_BAD_INPUT,
+                   "found no %s %s%s%s; needed are q and p, dq and dp together or not at all, and "
+                   "each name of the formulas that model.parameters lacks",
+                   s->noun, missing, unknown, *unknown ? ")" : "");
   }
   return LC_FAIL(
       s->error, LC_BAD_INPUT,
@@ -197,15 +237,44 @@ static lc_status pick_pair(const search *s, int vector, lc_picks *picks) {
   return begun ? refuse_missing(s, lc_state_names[s->best[q] < 0 ? q : q + 1]) : LC_OK;
 }
 
+// A name such as k or n may well count the sites, and is taken only where there is no other value.
+static lc_status pick_parameters(const search *s, lc_picks *picks) {
+  const lc_parameter_set *set = picks->parameters;
+  memset(picks->parameter_entry, -1, sizeof picks->parameter_entry);
+  for (int i = 0; i < s->count; i++) {
+    int axis = -1;
+    const int index = lc_parameter_named(set, s->names[i], &axis);
+    if (index < 0 ||
+        (strcmp(s->noun, "column") == 0 && set->of[index].rule.kind != LC_RULE_INITIAL &&
+         lc_counter_named(s->names[i]) != LC_COUNTS_NOTHING_KNOWN))
+      continue;
+    int *entry = &picks->parameter_entry[index][axis < 0 ? 0 : axis];
+    if (*entry >= 0) {
+      return LC_FAIL(s->error, LC_BAD_INPUT,
+                     "found one %s twice, as '%.40s' and as '%.40s'; rename one of them", s->noun,
+                     s->names[*entry], s->names[i]);
+    }
+    *entry = i;
+  }
+  for (int k = 0; k < set->count; k++) {
+    const lc_named_parameter *one = &set->of[k];
+    if (one->rule.kind == LC_RULE_INITIAL && one->arrays > 0 && picks->parameter_entry[k][0] < 0)
+      return refuse_missing(s, one->name.text);
+  }
+  return LC_OK;
+}
+
 lc_status lc_pick_state(const char *const *names, int count, const char *noun, lc_picks *picks,
                         lc_error *error) {
-  search s = {.names = names, .count = count, .noun = noun, .error = error};
+  search s = {.names = names, .count = count, .noun = noun, .picks = picks, .error = error};
   int least[LC_QUANTITIES];
   for (int k = 0; k < LC_QUANTITIES; k++) {
     s.best[k] = s.rival[k] = -1;
     least[k] = INT_MAX;
   }
+  if (picks->parameters) LC_TRY(pick_parameters(&s, picks));
   for (int i = 0; i < count; i++) {
+    if (lc_is_picked_parameter(picks, i)) continue;
     int distance = 0;
     lc_quantity quantity = find_quantity(names[i], &distance);
     if (quantity == LC_HOLDS_NOTHING_KNOWN || distance > least[quantity]) continue;
@@ -213,11 +282,12 @@ lc_status lc_pick_state(const char *const *names, int count, const char *noun, l
     if (distance < least[quantity]) s.best[quantity] = i;
     least[quantity] = distance;
   }
-  if (s.best[LC_HOLDS_EPSILON] < 0) return refuse_missing(&s, "epsilon");
+  if (!picks->parameters && s.best[LC_HOLDS_EPSILON] < 0) return refuse_missing(&s, "epsilon");
   picks->arrays = 1;
   for (int part = 0; part < 2; part++)
     picks->vector_entry[part] = s.best[LC_HOLDS_VECTORS_Q + part];
-  LC_TRY(pick(&s, LC_HOLDS_EPSILON, (lc_pick){0, false, true, 1}, &picks->of[0]));
+  if (!picks->parameters)
+    LC_TRY(pick(&s, LC_HOLDS_EPSILON, (lc_pick){0, false, true, 1}, &picks->of[0]));
   LC_TRY(pick_pair(&s, 0, picks));
   return pick_pair(&s, 1, picks);
 }

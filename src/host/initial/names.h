@@ -4,10 +4,11 @@
 
 #include <stdbool.h>
 
+#include "host/formula/parameters.h"
 #include "kernels/model/fields.h"
 #include "latchaos/status.h"
 
-// A state is epsilon, and then the fields.
+// A state is epsilon, and then the fields. Oscillators have their parameters in place of epsilon.
 enum { LC_STATE_ARRAYS = 1 + LC_NAMED_FIELDS, LC_NAME_BYTES = 64 };
 extern const char *const lc_state_names[LC_STATE_ARRAYS];
 extern const char *const lc_vector_names[2];
@@ -57,6 +58,11 @@ typedef struct {
 } lc_pick;
 
 typedef struct {
+  // The caller sets this, to the parameters of oscillators. There is then no epsilon, and the first
+  // of the picks is not in use.
+  const lc_parameter_set *parameters;
+  // The entry of each parameter, or -1. Only a bond's that is given axis by axis has more than one.
+  int parameter_entry[1 + LC_MOST_PARAMETERS][LC_AXES];
   int arrays;  // 3 or 5
   lc_pick of[LC_STATE_ARRAYS];
   int vector_entry[2];  // of vectors_q and vectors_p, or -1
@@ -64,6 +70,11 @@ typedef struct {
 
 lc_quantity lc_quantity_named(const char *name);
 lc_counter lc_counter_named(const char *name);
+// The parameter that an entry of this name holds, or -1; `set` may be NULL. A bond's may come as
+// NAME_x, NAME_y and NAME_z, whose number `axis` then gives; it is otherwise -1.
+int lc_parameter_named(const lc_parameter_set *set, const char *name, int *axis);
+static inline int lc_first_pick(const lc_picks *picks) { return picks->parameters != NULL; }
+bool lc_is_picked_parameter(const lc_picks *picks, int entry);
 // Finds a state among named entries, which the message calls by `noun`, such as "column". The
 // message does not say in which file.
 lc_status lc_pick_state(const char *const *names, int count, const char *noun, lc_picks *picks,

@@ -15,6 +15,10 @@ enum { MOST_DRAWS = 1000, COMPARED_DRAWS = 32 };
 // How far beyond the reach of its phases a packet's energy may lie, for rounding.
 static const double slack = 1e-13;
 
+typedef struct {
+  double lowest, highest;
+} lc_interval;
+
 // Energies here are per site and per unit of norm, less the nonlinear part: the mean of epsilon,
 // less twice the cosines of the bonds' phase differences.
 typedef struct {

@@ -28,6 +28,11 @@ static inline lc_window lc_packet_box(const lc_recipe *recipe) {
   return lc_centered_box(recipe->system, recipe->settings->packet_width.of);
 }
 
+// Whether epsilon is drawn, which a back end may do itself.
+static inline bool lc_draws_disorder(const lc_recipe *recipe) {
+  return !recipe->source && !recipe->system->formulas;
+}
+
 static inline lc_disorder lc_disorder_of(const lc_settings *settings, int64_t realization) {
   lc_disorder disorder = lc_model_disorder((lc_model)settings->model, settings->disorder);
   disorder.stream.seed = settings->seed;
@@ -35,6 +40,7 @@ static inline lc_disorder lc_disorder_of(const lc_settings *settings, int64_t re
   disorder.stream.purpose = LC_RANDOM_DISORDER;
   disorder.zero_center = settings->zero_center;
   disorder.kind = (lc_disorder_kind)settings->disorder_kind;
+  if (disorder.kind == LC_NO_DISORDER) disorder.width = 0;
   return disorder;
 }
 

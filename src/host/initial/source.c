@@ -89,19 +89,30 @@ static lc_status about_array(const lc_source *source, const lc_input_array *arra
   return LC_FAIL(error, status, "%s: %s: %s", source->path, array->name, why->message);
 }
 
+static int parameter_arrays(const lc_source *source) {
+  return source->parameter ? LC_COUNT(source->picks.parameter_entry) * LC_AXES : 0;
+}
+
+static lc_status fit_array(lc_source *source, lc_input_array *array, lc_known_dimensions *known,
+                           lc_error *error) {
+  lc_error why;
+  lc_status status = lc_input_fit(array, &source->system, known, &why);
+  LC_TRY(about_array(source, array, status, &why, error));
+  if (source->realizations == 1) source->realizations = array->realizations;
+  if (array->realizations == 1 || array->realizations == source->realizations) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "%s: %s: found %" PRId64 " realizations; the arrays before it have %" PRId64,
+                 source->path, array->name, array->realizations, source->realizations);
+}
+
 static lc_status fit_arrays(lc_source *source, lc_error *error) {
   lc_known_dimensions known = {0};
-  for (int k = 0; k < source->array_count + 2 * source->vectors->of_vectors; k++) {
-    lc_input_array *array =
-        k < source->array_count ? &source->array[k] : &source->vectors[k - source->array_count];
-    lc_error why;
-    lc_status status = lc_input_fit(array, &source->system, &known, &why);
-    LC_TRY(about_array(source, array, status, &why, error));
-    if (source->realizations == 1) source->realizations = array->realizations;
-    if (array->realizations == 1 || array->realizations == source->realizations) continue;
-    return LC_FAIL(error, LC_BAD_INPUT,
-                   "%s: %s: found %" PRId64 " realizations; the arrays before it have %" PRId64,
-                   source->path, array->name, array->realizations, source->realizations);
+  for (int k = 0; k < source->array_count; k++)
+    LC_TRY(fit_array(source, &source->array[k], &known, error));
+  for (int k = 0; k < 2 * source->vectors->of_vectors; k++)
+    LC_TRY(fit_array(source, &source->vectors[k], &known, error));
+  for (int k = 0; k < parameter_arrays(source); k++) {
+    if (*source->parameter[k].name) LC_TRY(fit_array(source, &source->parameter[k], &known, error));
   }
   if (source->vectors[0].vectors != source->vectors[1].vectors) {
     return LC_FAIL(error, LC_BAD_INPUT, "%s: found %d vectors in vectors_q, but %d in vectors_p",
@@ -137,6 +148,20 @@ lc_status lc_source_read(const lc_source *source, int64_t realization, int index
   return read_array(source, &source->array[pick.entry], pick, realization, values, error);
 }
 
+bool lc_source_has_parameter(const lc_source *source, int index) {
+  return !source->parameter || *source->parameter[(ptrdiff_t)index * LC_AXES].name;
+}
+
+lc_status lc_source_read_parameter(const lc_source *source, int64_t realization, int index,
+                                   int axis, double *values, lc_error *error) {
+  if (!source->parameter)
+    return lc_source_read(source, realization, LC_HOLDS_EPSILON, values, error);
+  const lc_input_array *first = &source->parameter[(ptrdiff_t)index * LC_AXES];
+  lc_input_array array = first[first->of_bonds ? 0 : axis];
+  array.vector = axis;
+  return read_array(source, &array, (lc_pick){0, false, true, 1}, realization, values, error);
+}
+
 int lc_source_vectors(const lc_source *source) {
   int given = source->system.vectors > 1 ? source->vectors->vectors : 0;
   return given < source->system.vectors ? given : source->system.vectors;
@@ -153,7 +178,14 @@ static lc_status check_state(const lc_source *source, int64_t realization, doubl
                              uint32_t *checksum, lc_error *error) {
   size_t sites = lc_lattice_sites(&source->system);
   double largest[LC_STATE_ARRAYS] = {0};
-  for (int index = 0; index < source->picks.arrays; index++) {
+  for (int k = 0; k < parameter_arrays(source); k++) {
+    const bool in_first =
+        source->parameter[k - k % LC_AXES].of_bonds && k % LC_AXES < source->system.dimensions;
+    if (!*source->parameter[k].name && !in_first) continue;
+    LC_TRY(lc_source_read_parameter(source, realization, k / LC_AXES, k % LC_AXES, values, error));
+    *checksum = (uint32_t)crc32_z(*checksum, (Bytef *)values, sites * sizeof *values);
+  }
+  for (int index = lc_first_pick(&source->picks); index < source->picks.arrays; index++) {
     LC_TRY(lc_source_read(source, realization, index, values, error));
     *checksum = (uint32_t)crc32_z(*checksum, (Bytef *)values, sites * sizeof *values);
     for (size_t i = 0; i < sites; i++) largest[index] = fmax(largest[index], fabs(values[i]));
@@ -176,15 +208,22 @@ static lc_status check_state(const lc_source *source, int64_t realization, doubl
 
 static void note_picks(lc_source *source) {
   char text[LC_LINE_BYTES] = "";
-  for (int index = 0; index < source->picks.arrays; index++) {
+  for (int index = lc_first_pick(&source->picks); index < source->picks.arrays; index++) {
     lc_pick pick = source->picks.of[index];
     size_t used = strlen(text);
-    (void)snprintf(text + used, sizeof text - used, "%s%s = %s%s%s", index ? ", " : "",
+    (void)snprintf(text + used, sizeof text - used, "%s%s = %s%s%s", used ? ", " : "",
                    lc_state_names[index], pick.factor != 1 ? "sqrt(2) " : "",
                    pick.whole       ? ""
                    : pick.imaginary ? "Im "
                                     : "Re ",
                    source->array[pick.entry].name);
+  }
+  for (int k = 0; k < parameter_arrays(source); k += LC_AXES) {
+    const size_t used = strlen(text);
+    if (!*source->parameter[k].name) continue;
+    (void)snprintf(text + used, sizeof text - used, ", %s = %s%s",
+                   source->picks.parameters->of[k / LC_AXES].name.text, source->parameter[k].name,
+                   *source->parameter[k + 1].name ? " and so on" : "");
   }
   bool transposed = source->array->from_matlab && source->system.dimensions > 1;
   lc_lines_add(
@@ -197,14 +236,18 @@ static void note_picks(lc_source *source) {
 }
 
 lc_status lc_source_open(const char *path, const lc_named_array *arrays, int array_count,
-                         const lc_system *system, int64_t realizations, lc_source *source,
-                         lc_error *error) {
+                         const lc_system *system, const lc_parameter_set *parameters,
+                         int64_t realizations, lc_source *source, lc_error *error) {
   size_t length = lc_length_before_group(path);
   *source = (lc_source){.path = strndup(path, length),
                         .group = path[length] ? path + length + 2 : NULL,
                         .system = *system,
+                        .picks = {.parameters = parameters},
                         .realizations = 1};
-  if (!source->path) return LC_OUT_OF_MEMORY(error);
+  if (parameters)
+    source->parameter =
+        calloc((size_t)LC_COUNT(parameters->of) * LC_AXES, sizeof *source->parameter);
+  if (!source->path || (parameters && !source->parameter)) return LC_OUT_OF_MEMORY(error);
   LC_TRY(arrays ? lc_memory_open(arrays, array_count, source, error) : open_file(source, error));
   LC_TRY(fit_arrays(source, error));
   if (source->realizations > 1 && source->realizations < realizations) {
@@ -232,6 +275,8 @@ void lc_source_close(lc_source *source) {
   lc_h5_close(&file);
   for (int k = 0; k < source->array_count; k++) lc_input_array_free(&source->array[k]);
   for (int part = 0; part < 2; part++) lc_input_array_free(&source->vectors[part]);
+  for (int k = 0; k < parameter_arrays(source); k++) lc_input_array_free(&source->parameter[k]);
+  free(source->parameter);
   free(source->path);
   *source = (lc_source){0};
 }

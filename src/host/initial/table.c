@@ -118,7 +118,14 @@ static lc_status name_by_position(lc_text_table *t, size_t *scratch, const char 
   bool complex = last->imaginary &&
                  (count == 2 ||
                   (count == 3 && (has_imaginary_part(t, last) || has_imaginary_part(t, last - 1))));
-  bool real = !last->imaginary && (count == 1 + LC_DQ || count == LC_STATE_ARRAYS);
+  const int first = lc_first_pick(&t->source->picks);
+  bool real = !last->imaginary && (first + count == 1 + LC_DQ || first + count == LC_STATE_ARRAYS);
+  if (first > 0 && !real) {
+    return LC_FAIL(t->error, LC_BAD_INPUT,
+                   "%s: found %d columns and no header; allowed are the real q p [dq dp], or a "
+                   "header row that names them and any parameters%s",
+                   t->source->path, t->columns, comma_advice(t));
+  }
   if (!complex && !real && t->leading_indices) {
     return LC_FAIL(t->error, LC_BAD_INPUT,
                    "%s: found %d columns and no header, and the first is a running index, which is "
@@ -132,7 +139,7 @@ static lc_status name_by_position(lc_text_table *t, size_t *scratch, const char 
                    t->source->path, t->columns, comma_advice(t));
   }
   for (int k = 0; k < count; k++)
-    names[t->leading_indices + k] = complex ? complex_names[k] : lc_state_names[k];
+    names[t->leading_indices + k] = complex ? complex_names[k] : lc_state_names[first + k];
   return LC_OK;
 }
 
@@ -141,11 +148,16 @@ static lc_status check_cells(const lc_text_table *t) {
   lc_cell_place doubtful = {0};
   bool point = false;
   bool comma = false;
-  for (int k = 0; k < picks->arrays; k++) {
-    const lc_table_column *column = &t->column[picks->of[k].entry];
+  for (int entry = 0; entry < t->columns; entry++) {
+    const lc_table_column *column = &t->column[entry];
+    const char *name = lc_is_picked_parameter(picks, entry) ? column->name : NULL;
+    for (int k = picks->arrays - 1; k >= lc_first_pick(picks); k--) {
+      if (picks->of[k].entry == entry) name = lc_state_names[k];
+    }
+    if (!name) continue;
     if (column->not_a_number.text) {
       return LC_REFUSE_LINE(t, column->not_a_number.line,
-                            "%s: found '%.40s'; allowed is a finite number", lc_state_names[k],
+                            "%s: found '%.40s'; allowed is a finite number", name,
                             column->not_a_number.text);
     }
     point = point || column->decimal_point;

@@ -145,9 +145,10 @@ static lc_status refuse_header(const lc_text_table *t, const lc_title_line *titl
   return LC_REFUSE_LINE(
       t, title->line,
       "found '%.80s', which does not say which of the %d columns is which; "
-      "allowed is a header with one name for each, among them epsilon, q and p, "
-      "or no header and the order epsilon q p%s",
-      title->text, t->columns,
+      "allowed is a header with one name for each, among them %sq and p, "
+      "or no header and the order %sq p%s",
+      title->text, t->columns, t->source->picks.parameters ? "" : "epsilon, ",
+      t->source->picks.parameters ? "" : "epsilon ",
       t->separator == ',' ? " (with decimal commas, separate by semicolons)" : "");
 }
 
@@ -177,10 +178,13 @@ static lc_status judge_mentions(const lc_text_table *t, const lc_title_line *tit
     if (quantity == LC_HOLDS_NOTHING_KNOWN || seen >> quantity & 1U || at[strspn(at, " ")] == '=')
       continue;
     seen |= 1U << quantity;
-    in_order = in_order && ((int)quantity == count || (quantity == LC_HOLDS_PSI && count == 1));
+    in_order = in_order && ((int)quantity == lc_first_pick(&t->source->picks) + count ||
+                            (quantity == LC_HOLDS_PSI && count == 1));
     count++;
   }
-  bool too_few_to_tell = count < (title->is_comment || reads_as_title(title) ? 3 : 2);
+  bool too_few_to_tell =
+      count <
+      (t->source->picks.parameters || !(title->is_comment || reads_as_title(title)) ? 2 : 3);
   return too_few_to_tell || (in_order && count == t->columns) ? LC_OK : refuse_header(t, title);
 }
 

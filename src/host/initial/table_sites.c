@@ -131,7 +131,8 @@ static lc_status try_set(placement *p, index_set set) {
 
 static lc_counter counter_of(const lc_text_table *t, int column) {
   bool unnamed = !*t->column[column].name;
-  if (!t->header_line || (unnamed && column > 0) || !is_numeric(&t->column[column]))
+  if (!t->header_line || (unnamed && column > 0) ||
+      lc_is_picked_parameter(&t->source->picks, column) || !is_numeric(&t->column[column]))
     return LC_COUNTS_NOTHING_KNOWN;
   return lc_counter_named(t->column[column].name);
 }

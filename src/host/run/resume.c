@@ -72,12 +72,10 @@ static lc_status read_members(const lc_result *earlier, lc_runner *run) {
     status = lc_result_read(earlier, names[k], &columns[k], run->error);
   }
   for (int64_t member = 0; member < earlier->file.layout.members && status == LC_OK; member++) {
+    const double flag = columns[1].values[member];
     run->members[member] =
         (lc_member_state){(int64_t)fmax(-1, fmin(columns[0].values[member], 0x1p52)),
-                          columns[1].values[member] == LC_SOUND          ? LC_SOUND
-                          : columns[1].values[member] == LC_NOT_FINITE   ? LC_NOT_FINITE
-                          : columns[1].values[member] == LC_VECTORS_LOST ? LC_VECTORS_LOST
-                                                                         : LC_OVER_ERROR_LIMIT};
+                          flag >= 0 && flag < LC_STATUSES ? (int)flag : LC_OVER_ERROR_LIMIT};
   }
   for (int k = 0; k < LC_COUNT(names); k++) lc_array_free(&columns[k]);
   return status;

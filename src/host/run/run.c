@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "host/simulation/escape.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 
@@ -54,15 +55,24 @@ static lc_status conclude(const lc_runner *run) {
   for (int64_t member = 0; member < run->layout.members; member++)
     with_status[run->members[member].status]++;
   if (with_status[LC_SOUND] == run->layout.members) return LC_OK;
+  char escaped[160] = "";
+  if (with_status[LC_ESCAPED] > 0)
+    (void)snprintf(escaped, sizeof escaped, "%" PRId64 " " LC_ESCAPE_MESSAGE,
+                   with_status[LC_ESCAPED]);
+  if (with_status[LC_SOUND] + with_status[LC_ESCAPED] == run->layout.members) {
+    return LC_FAIL(run->error, LC_FLAGGED,
+                   "%s: of %" PRId64 " realizations, %s (see /status); " LC_ESCAPE_ADVICE,
+                   run->output.path, run->layout.members, escaped);
+  }
   char lost[96] = "";
   if (with_status[LC_VECTORS_LOST] > 0)
     (void)snprintf(lost, sizeof lost, ", and %" PRId64 " lost their deviation vectors to rounding",
                    with_status[LC_VECTORS_LOST]);
   return LC_FAIL(run->error, LC_FLAGGED,
-                 "%s: of %" PRId64 " realizations, %" PRId64 " blew up and %" PRId64
+                 "%s: of %" PRId64 " realizations, %s%s%" PRId64 " blew up and %" PRId64
                  " broke integrator.error_limit%s (see /status); try a smaller integrator.dt",
-                 run->output.path, run->layout.members, with_status[LC_NOT_FINITE],
-                 with_status[LC_OVER_ERROR_LIMIT], lost);
+                 run->output.path, run->layout.members, escaped, *escaped ? "; " : "",
+                 with_status[LC_NOT_FINITE], with_status[LC_OVER_ERROR_LIMIT], lost);
 }
 
 static void announce(const lc_runner *run) {

@@ -120,7 +120,9 @@ static lc_status point_like(const lc_sweep_folder *f, lc_config *earlier, lc_con
                             lc_error *error) {
   lc_config like = *f->config;
   for (int k = 0; k < like.axes; k++)
-    like.sweep[k] = (lc_sweep_axis){like.sweep[k].id, 0, 1, &earlier->value[like.sweep[k].id]};
+    like.sweep[k] =
+        (lc_sweep_axis){like.sweep[k].id, 0, 1,
+                        (lc_value *)lc_config_value_like(earlier, f->config, like.sweep[k].id)};
   for (lc_key_id id = 0; id < LC_KEYS && f->options->resume; id++) {
     if (lc_key_may_extend(id)) like.value[id] = earlier->value[id];
   }
@@ -134,7 +136,7 @@ static lc_status compare_fixed(const lc_sweep_folder *f, lc_sweep_record earlier
   lc_config *point = NULL;
   lc_settings settings = {0};
   lc_plan plan = {0};
-  const bool reads_state = lc_sweep_place_of(listed(f, "keys"), LC_KEY_INITIAL) < 0;
+  const bool reads_state = lc_sweep_place_of(listed(f, "keys"), lc_keys[LC_KEY_INITIAL].name) < 0;
   lc_status status = lc_config_parse_stored(earlier.config, &config, why);
   if (status == LC_OK) status = lc_settings_resolve(config, true, &settings, why);
   if (status == LC_OK) status = point_like(f, config, &point, why);
@@ -169,10 +171,11 @@ static lc_status compare_with_index(const lc_sweep_folder *f, const lc_result *s
                                     lc_error *why) {
   if (!lc_sweep_has_keys(f->config, listed(f, "keys"))) {
     char keys[512] = "";
-    for (lc_key_id id = 0; id < LC_KEYS; id++) {
-      if (lc_sweep_place_of(listed(f, "keys"), id) < 0) continue;
+    for (size_t k = 0; listed(f, "keys") && k < json_object_array_length(listed(f, "keys")); k++) {
+      json_object *name =
+          json_object_object_get(json_object_array_get_idx(listed(f, "keys"), k), "name");
       (void)snprintf(keys + strlen(keys), sizeof keys - strlen(keys), "%s%s", *keys ? ", " : "",
-                     lc_keys[id].name);
+                     name ? json_object_get_string(name) : "");
     }
     return LC_FAIL(why, LC_BAD_INPUT, "sweep differs: the keys there are %s", keys);
   }

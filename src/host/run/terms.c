@@ -21,7 +21,10 @@ static uint32_t checksum_of_path(const char *path) {
 
 static uint32_t checksum_of_value(const lc_config *config, lc_key_id id) {
   const lc_value *value = &config->value[id];
-  uint32_t checksum = 0;
+  uint32_t checksum =
+      id < LC_KEYS || !value->given ? 0 : checksum_of_text(0, lc_config_key_name(config, id));
+  for (lc_key_id part = LC_KEYS; id == LC_KEY_PARAMETERS && part < LC_CONFIG_KEYS; part++)
+    checksum += checksum_of_value(config, part);
   for (size_t i = 0; i < value->count; i++) checksum = checksum_of_text(checksum, value->item[i]);
   char *path = id == LC_KEY_INITIAL && value->count ? lc_config_path_of(config, value) : NULL;
   if (path) checksum = checksum_of_path(path);
@@ -43,7 +46,7 @@ lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *option
     add_term(&terms, lc_keys[id].name, checksum_of_value(config, id));
   uint32_t of_sweep = 0;
   for (const lc_sweep_axis *axis = config->sweep; axis < config->sweep + config->axes; axis++) {
-    of_sweep = checksum_of_text(of_sweep, lc_keys[axis->id].name);
+    of_sweep = checksum_of_text(of_sweep, lc_config_key_name(config, axis->id));
     for (const lc_value *value = axis->values; value < axis->values + axis->count; value++) {
       for (size_t i = 0; i < value->count; i++)
         of_sweep = checksum_of_text(of_sweep, value->item[i]);

@@ -103,8 +103,7 @@ static lc_status take_snapshot(wave *w, int slot, size_t index) {
   LC_TRY(lc_member_read_parameters(w->file, w->members[slot], w->parameters, run->error));
   LC_TRY(run->batch->ops->read(run->batch, slot, true, &synchronized, &track, run->error));
   lc_status status = LC_OK;
-  if (track.step == w->ensemble.step && track.status != LC_NOT_FINITE &&
-      track.status != LC_VECTORS_LOST) {
+  if (track.step == w->ensemble.step && lc_state_is_usable(track.status)) {
     status = lc_member_write_snapshot(w->file, w->members[slot], index, w->parameters,
                                       &synchronized, run->error);
   }

@@ -231,8 +231,11 @@ void lc_problem_set_scheme(lc_problem *problem, const lc_scheme *scheme, double 
   system->adaptive = lc_scheme_is_adaptive(scheme);
   system->dt = dt;
   problem->split = lc_scheme_split(scheme, system->model);
-  double speed = lc_models[system->model].fastest_wave(system);
-  double steps = lc_rim_depth(system->dimensions) / (speed * fabs(dt));
+  // A lattice that never grows has its checks only to rescale the vector, and to notice a failure.
+  const double fixed_steps = system->adaptive ? 4 / fabs(dt) : 32;
+  double (*speed)(const lc_system *) = lc_models[system->model].fastest_wave;
+  double steps =
+      speed ? lc_rim_depth(system->dimensions) / (speed(system) * fabs(dt)) : fixed_steps;
   system->cadence = (int)fmin(fmax(steps, 1), system->adaptive ? 1e9 : 256);
 }
 
@@ -253,7 +256,9 @@ lc_split lc_scheme_split(const lc_scheme *scheme, lc_model model) {
 }
 
 const char *lc_scheme_misfit(const lc_scheme *scheme, const lc_system *system) {
-  if (!lc_scheme_serves(scheme, system->model)) return "is for the other model";
+  if (!lc_scheme_serves(scheme, system->model))
+    return scheme->split == LC_UNSPLIT_TAYLOR ? "is only for ddnls and dkg"
+                                              : "is for another model";
   lc_split split = lc_scheme_split(scheme, system->model);
   if (system->precision == LC_SINGLE && !lc_splits[split].has_single)
     return "is offered only with integrator.precision: double";

@@ -37,8 +37,10 @@ lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t reali
   lc_recipe recipe = lc_plan_recipe(ensemble->plan);
   lc_disorder disorder = lc_disorder_of(recipe.settings, realization);
   *fields = (lc_fields){0};
-  if (!recipe.source) LC_TRY(batch->ops->draw(batch, slot, &disorder, parameters, error));
+  if (lc_draws_disorder(&recipe))
+    LC_TRY(batch->ops->draw(batch, slot, &disorder, parameters, error));
   LC_TRY(lc_initial_state(&recipe, realization, parameters, fields, draws, error));
+  LC_TRY(lc_start_check(&recipe, realization, parameters, fields, error));
   lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, parameters, fields);
   double threshold = recipe.settings->threshold;
   if (recipe.source)

@@ -5,6 +5,7 @@
 
 #include "host/backends/backend.h"
 #include "host/initial/names.h"
+#include "host/simulation/escape.h"
 #include "host/simulation/simulation.h"
 #include "host/support/ndarray.h"
 
@@ -44,12 +45,13 @@ static void warn_of_doubts(lc_simulation *s, int slot, int status, int64_t edge_
   if (status != LC_SOUND && !s->warned_of_flag) {
     s->warned_of_flag = true;
     lc_notify(&s->options, true,
-              "realization %d %s and has stopped, as may others (see the observable status); try a "
-              "smaller integrator.dt",
+              "realization %d %s and has stopped, as may others (see the observable status); %s",
               slot,
               status == LC_NOT_FINITE     ? "blew up"
+              : status == LC_ESCAPED      ? LC_ESCAPE_MESSAGE ","
               : status == LC_VECTORS_LOST ? "lost its deviation vectors to rounding"
-                                          : "broke integrator.error_limit");
+                                          : "broke integrator.error_limit",
+              status == LC_ESCAPED ? LC_ESCAPE_ADVICE : "try a smaller integrator.dt");
   }
   if (edge_step >= 0 && !s->warned_of_edge) {
     s->warned_of_edge = true;
@@ -133,16 +135,48 @@ lc_status lc_simulation_measure(lc_simulation *s, const char *name, lc_ndarray *
   return LC_OK;
 }
 
-// Some of a state's fields: every second from `first` on. The first is -1 for epsilon.
+// An array that can be read: every second field from `first` on, or some arrays of parameters.
 typedef struct {
+  const char *name;  // NULL after the last
+  bool of_parameters;
   int first, count;
 } field_list;
+
+static field_list array_at(const lc_simulation *s, int index) {
+  const lc_system *system = &s->plan.problem.system;
+  LC_FOR_EACH_VARYING(one, &s->plan.settings.parameters) {
+    if (index-- == 0) return (field_list){one->name.text, true, one->array, one->arrays};
+  }
+  for (int k = 0; k < LC_NAMED_FIELDS && k < lc_field_count(system); k++) {
+    if (index-- == 0) return (field_list){lc_state_names[1 + k], false, k, 1};
+  }
+  if (index < 0 || index > 1 || system->vectors < 2) return (field_list){0};
+  return (field_list){lc_vector_names[index], false, LC_DQ + index, system->vectors};
+}
+
+const char *lc_simulation_array(const lc_simulation *s, int index) {
+  return array_at(s, index).name;
+}
+
+lc_array_names lc_simulation_arrays(const lc_simulation *s) {
+  lc_array_names names = {""};
+  for (int k = 0; array_at(s, k).name; k++) {
+    const size_t used = strlen(names.text);
+    (void)snprintf(names.text + used, sizeof names.text - used, "%s%s",
+                   k == 0                    ? ""
+                   : array_at(s, k + 1).name ? ", "
+                                             : " and ",
+                   array_at(s, k).name);
+  }
+  return names;
+}
 
 static lc_status read_slot(lc_simulation *s, int slot, field_list list, double *values,
                            lc_error *error) {
   lc_window whole = lc_whole_lattice(&s->plan.problem.system);
-  if (list.first < 0) {
-    memcpy(values, lc_simulation_parameters(s, slot), lc_window_sites(whole) * sizeof *values);
+  if (list.of_parameters) {
+    memcpy(values, lc_simulation_parameters(s, slot) + (size_t)list.first * lc_window_sites(whole),
+           (size_t)list.count * lc_window_sites(whole) * sizeof *values);
     return LC_OK;
   }
   lc_fields fields;
@@ -156,28 +190,17 @@ static lc_status read_slot(lc_simulation *s, int slot, field_list list, double *
   return LC_OK;
 }
 
-// The count is 0 if there is no such array.
-static field_list fields_named(const lc_system *system, const char *name) {
-  for (int index = 0; index < LC_STATE_ARRAYS && index <= lc_field_count(system); index++) {
-    if (strcmp(name, lc_state_names[index]) == 0) return (field_list){index - 1, 1};
-  }
-  for (int part = 0; part < 2 && system->vectors > 1; part++) {
-    if (strcmp(name, lc_vector_names[part]) == 0)
-      return (field_list){LC_DQ + part, system->vectors};
-  }
-  return (field_list){0, 0};
-}
-
 lc_status lc_simulation_read(lc_simulation *s, const char *name, lc_ndarray *array,
                              lc_error *error) {
   const lc_system *system = &s->plan.problem.system;
   const lc_extent *size = &s->plan.settings.size;
   *array = (lc_ndarray){0};
   LC_TRY(lc_simulation_check(s, error));
-  const field_list list = fields_named(system, name);
-  if (list.count == 0) {
+  field_list list = array_at(s, 0);
+  for (int k = 1; list.name && strcmp(list.name, name) != 0; k++) list = array_at(s, k);
+  if (!list.name) {
     return LC_FAIL(error, LC_BAD_INPUT, "found no array '%.40s'; this simulation has %s", name,
-                   lc_simulation_arrays(s));
+                   lc_simulation_arrays(s).text);
   }
   size_t shape[2 + LC_AXES] = {(size_t)s->ensemble.count, (size_t)list.count};
   int rank = list.count > 1 ? 2 : 1;

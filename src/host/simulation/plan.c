@@ -9,6 +9,7 @@
 #include "host/initial/phases.h"
 #include "host/simulation/auto.h"
 #include "host/simulation/drift.h"
+#include "host/simulation/plan_formulas.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 #include "host/support/number.h"
@@ -122,7 +123,8 @@ static lc_status check_single(const lc_config *config, const lc_plan *plan, lc_e
     has_scheme = has_scheme || lc_scheme_fits(&lc_schemes[i], &plan->problem.system);
   if (!has_scheme) {
     return LC_BAD_KEY(config, LC_KEY_PRECISION, error,
-                      "single is offered for dkg, and for ddnls with the bond schemes, which need "
+                      "single is offered for dkg and the oscillators, and for ddnls with the bond "
+                      "schemes, which need "
                       "even sizes on a periodic lattice; allowed here is double");
   }
   if (s->sigma > LARGEST_SINGLE_SIGMA) {
@@ -179,13 +181,16 @@ static lc_status begin(const lc_config *config, bool endless, lc_plan *plan, lc_
   LC_TRY(check_integrator(config, plan, error));
   LC_TRY(isnan(settings->dt) ? check_memory(config, plan, error)
                              : make_schedule(config, plan, error));
-  if (!settings->initial) return check_phases(config, plan, error);
-  LC_TRY(lc_source_open(settings->initial, config->arrays, config->array_count,
-                        &plan->problem.system, (int64_t)settings->realizations, &plan->source,
-                        error));
-  plan->notes = plan->source.notes;
-  plan->warnings = plan->source.warnings;
-  return LC_OK;
+  if (settings->initial) {
+    LC_TRY(lc_source_open(settings->initial, config->arrays, config->array_count,
+                          &plan->problem.system,
+                          settings->oscillators ? &settings->parameters : NULL,
+                          (int64_t)settings->realizations, &plan->source, error));
+    plan->notes = plan->source.notes;
+    plan->warnings = plan->source.warnings;
+  }
+  if (settings->oscillators) return lc_plan_begin_formulas(config, plan, error);
+  return settings->initial ? LC_OK : check_phases(config, plan, error);
 }
 
 lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error) {
@@ -199,6 +204,7 @@ lc_status lc_plan_begin_endless(const lc_config *config, lc_plan *plan, lc_error
 lc_status lc_plan_match(lc_plan *plan, const lc_scheme *rival, double dt, lc_error *error) {
   lc_recipe recipe = lc_plan_recipe(plan);
   lc_choice choice;
+  lc_plan_allow_escape(plan);
   LC_TRY(lc_auto_choose(&recipe, rival, dt, &choice, error));
   plan->settings.scheme = choice.scheme->name;
   plan->settings.dt = choice.dt;
@@ -240,12 +246,16 @@ static void warn_of_copies(lc_plan *plan) {
   if (plan->endless || s->realizations < 2) return;
   const lc_recipe recipe = lc_plan_recipe(plan);
   const char *cause = NULL;
+  bool is_clean = s->disorder == 0 || s->disorder_kind == LC_NO_DISORDER;
+  if (s->oscillators) is_clean = !lc_draws_parameters(&s->parameters);
   if (s->initial) {
-    if (plan->source.realizations == 1) cause = "initial has one state for them all";
-  } else if (s->disorder == 0 && lc_models[s->model].is_complex &&
-             (lc_window_sites(lc_packet_box(&recipe)) == 1 || s->phases == LC_PHASES_UNIFORM ||
-              s->phases == LC_PHASES_PER_SITE)) {
-    cause = "with no disorder, these packets differ only by a common phase";
+    if (plan->source.realizations == 1 && (is_clean || !s->oscillators))
+      cause = "initial has one state for them all";
+  } else if (is_clean && (lc_window_sites(lc_packet_box(&recipe)) == 1 ||
+                          s->phases == LC_PHASES_UNIFORM || s->phases == LC_PHASES_PER_SITE)) {
+    cause = lc_models[s->model].is_complex
+                ? "with no disorder, these packets differ only by a common phase"
+                : "with no disorder, one site's packets differ only by their sign";
   }
   if (cause) {
     lc_lines_add(&plan->warnings,
@@ -282,6 +292,7 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   if (plan->settings.half_steps_until > 0 && lc_splits[plan->problem.split].is_fused)
     plan->halved_steps =
         llround(fmin(plan->settings.half_steps_until / plan->settings.dt, LC_MOST_STEPS));
+  lc_plan_allow_escape(plan);
   plan->problem.tolerance = plan->settings.tolerance;
   LC_TRY(make_schedule(config, plan, error));
   warn_of_drift(plan);

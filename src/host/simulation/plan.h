@@ -18,6 +18,8 @@ typedef struct {
   int64_t halved_steps;  // the first so many are each taken as two halves
   bool endless;          // for a simulation that a program steps, which keeps no samples
   double probe_error;    // the scaled energy error that `auto` found; NaN if it did not run
+  lc_escape escape;      // of oscillators, whatever the step
+  double band_width;     // at the start, if an escape is possible
   // How the input was understood, and the reasons to doubt the result that are known beforehand.
   lc_lines notes, warnings;
 } lc_plan;

@@ -37,6 +37,20 @@ static lc_window crop_around_peak(const lc_system *whole, const lc_system *cropp
   return crop;
 }
 
+// Oscillators may have moved far from 0 together, and a new wall must not tear at them.
+static void taper_displacements(const lc_system *whole, const lc_system *cropped,
+                                lc_fields *orbit) {
+  double *q = lc_field(orbit, LC_Q);
+  LC_FOR_EACH_SITE (site, orbit->window) {
+    for (int axis = 0; axis < LC_AXES; axis++) {
+      const double size = cropped->size[axis];
+      if (size < whole->size[axis])
+        *q *= fmin(1, 4 * fmin(site.at[axis] + 1, size - site.at[axis]) / size);
+    }
+    q++;
+  }
+}
+
 static bool add_cropped(lc_probe *probe, const lc_system *whole, double *parameters,
                         const lc_fields *fields) {
   lc_window crop = crop_around_peak(whole, &probe->system, fields);
@@ -49,6 +63,7 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *paramet
                  lc_fields_over(lc_whole_lattice(whole), lc_parameter_count(whole), parameters));
   lc_fields_copy(orbit, *fields);
   orbit.window = lc_whole_lattice(&probe->system);
+  if (whole->formulas) taper_displacements(whole, &probe->system, &orbit);
   lc_window box = lc_box_around_bulk(lc_box_empty(), &orbit, LC_Q, probe_threshold);
   bool made = lc_fields_create(kept, &probe->system, lc_starting_window(&probe->system, box));
   if (made) lc_fields_copy(*kept, orbit);
@@ -58,15 +73,7 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *paramet
 
 static double band_width(const lc_system *system, const double *parameters,
                          const lc_fields *fields) {
-  const lc_model_info *model = &lc_models[system->model];
-  lc_interval all = {INFINITY, -INFINITY};
-  lc_window whole = lc_whole_lattice(system);
-  LC_FOR_EACH_SITE (site, whole) {
-    lc_interval own =
-        model->site_frequencies(system, *parameters++, lc_plain_site(fields, LC_Q, site));
-    all = (lc_interval){fmin(all.lowest, own.lowest), fmax(all.highest, own.highest)};
-  }
-  return model->band_width(system, all);
+  return lc_models[system->model].band_width(system, parameters, fields);
 }
 
 static lc_system cropped_system(const lc_system *whole) {
@@ -79,7 +86,7 @@ static lc_system cropped_system(const lc_system *whole) {
   }
   system.vectors = 0;
   system.precision = LC_DOUBLE;  // it looks for the scheme's own error
-  system.grow = !system.periodic;
+  system.grow = !system.periodic && !system.formulas;
   system.error_limit = INFINITY;
   return system;
 }
@@ -141,6 +148,7 @@ static lc_status start_batch(const lc_probe *probe, const lc_scheme *scheme, dou
 
 static lc_status find_errors(const lc_probe *probe, lc_batch *batch, int64_t steps,
                              largest_errors *largest, lc_error *error) {
+  bool has_escaped[LC_PROBE_REALIZATIONS] = {false};
   // The samples are log-spaced, like a run's: the error is largest while the packet is still dense.
   for (int64_t step = 0, next = 0; step < steps; step = next, next += 1 + next / 8) {
     lc_sample samples[LC_PROBE_REALIZATIONS];
@@ -148,6 +156,8 @@ static lc_status find_errors(const lc_probe *probe, lc_batch *batch, int64_t ste
     LC_TRY(batch->ops->measure(batch, probe->count, error));
     LC_TRY(batch->ops->collect(batch, probe->count, samples, error));
     for (int k = 0; k < probe->count; k++) {
+      has_escaped[k] = has_escaped[k] || samples[k].is_escaping || samples[k].status == LC_ESCAPED;
+      if (has_escaped[k]) continue;
       double found = samples[k].status == LC_SOUND ? samples[k].scaled_energy_error : INFINITY;
       largest->whole[k] = fmax(largest->whole[k], found);
       if (4 * step < steps) largest->early[k] = largest->whole[k];
@@ -178,6 +188,10 @@ bool lc_probe_is_filled(const lc_probe *probe) {
   return __builtin_popcount((unsigned)track.filled_axes) == probe->system.dimensions;
 }
 
+static bool is_past_barrier(const lc_probe *probe, int k, const lc_fields *fields) {
+  return lc_plain_measure(&probe->system, probe->parameters[k], fields, &(lc_track){0}).is_escaping;
+}
+
 static lc_status find_widest_band(const lc_probe *probe, lc_batch *batch, int64_t steps,
                                   double *widest, lc_error *error) {
   enum { LOOKS = 32 };
@@ -188,7 +202,9 @@ static lc_status find_widest_band(const lc_probe *probe, lc_batch *batch, int64_
       lc_fields fields;
       lc_track track;
       LC_TRY(batch->ops->read(batch, k, false, &fields, &track, error));
-      if (track.status == LC_SOUND)
+      // An orbit that is on its way out would ask for ever shorter steps.
+      if (track.status == LC_SOUND &&
+          !(probe->system.escape.is_possible && is_past_barrier(probe, k, &fields)))
         *widest = fmax(*widest, band_width(&probe->system, probe->parameters[k], &fields));
       lc_fields_free(&fields);
     }

@@ -32,13 +32,11 @@ static inline double *lc_simulation_parameters(const lc_simulation *simulation, 
          (size_t)slot * lc_parameter_values(&simulation->plan.problem.system);
 }
 
-// For messages.
-static inline const char *lc_simulation_arrays(const lc_simulation *simulation) {
-  int vectors = simulation->plan.problem.system.vectors;
-  return vectors > 1 ? "epsilon, q, p, dq, dp, vectors_q and vectors_p"
-         : vectors   ? "epsilon, q, p, dq and dp"
-                     : "epsilon, q and p";
-}
+// The names of its arrays, for messages.
+typedef struct {
+  char text[LC_MOST_VARYING * (LC_LONGEST_NAME + 2) + 64];
+} lc_array_names;
+lc_array_names lc_simulation_arrays(const lc_simulation *simulation);
 
 // Refuses a simulation that is broken.
 static inline lc_status lc_simulation_check(const lc_simulation *simulation, lc_error *error) {

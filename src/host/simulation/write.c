@@ -2,16 +2,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/initial/oscillators.h"
 #include "host/initial/vectors.h"
 #include "host/simulation/simulation.h"
 #include "host/support/ndarray.h"
+#include "host/support/number.h"
 
-// The arrays of the state that are given, each numbered as in lc_state_names.
+// The arrays that are given. Those of the state are numbered as in lc_state_names.
 typedef struct {
   bool given[LC_STATE_ARRAYS];
   lc_input_array array[LC_STATE_ARRAYS];
   lc_pick pick[LC_STATE_ARRAYS];
   lc_input_array vectors[2];  // vectors_q and vectors_p, where `of_vectors` is set
+  lc_input_array parameter[1 + LC_MOST_PARAMETERS];  // those with values
   const lc_named_array *all;  // as they were handed over, with their coordinates
   int count;
   lc_known_dimensions known;
@@ -29,10 +32,13 @@ static size_t parameter_bytes(const lc_simulation *s) {
   return lc_parameter_values(&s->plan.problem.system) * sizeof(double);
 }
 
-static lc_status fit_array(const lc_simulation *s, const lc_named_array *given, bool of_vectors,
+typedef enum { ONE_LATTICE, FOR_EACH_VECTOR, FOR_EACH_AXIS } array_kind;
+
+static lc_status fit_array(const lc_simulation *s, const lc_named_array *given, array_kind kind,
                            change *c, lc_input_array *array, lc_error *why) {
   LC_TRY(lc_input_array_over(given, c->all, c->count, array, why));
-  array->of_vectors = of_vectors;
+  array->of_vectors = kind != ONE_LATTICE;
+  array->of_bonds = kind == FOR_EACH_AXIS;
   LC_TRY(lc_input_fit(array, &s->plan.problem.system, &c->known, why));
   if (array->realizations == 1 || array->realizations == s->ensemble.count) return LC_OK;
   return LC_FAIL(why, LC_BAD_INPUT, "found %lld realizations; the simulation has %d",
@@ -43,29 +49,50 @@ static lc_status add_vectors(const lc_simulation *s, const lc_named_array *given
                              lc_input_array *array, lc_error *why) {
   const int vectors = s->plan.problem.system.vectors;
   if (array->of_vectors) return LC_FAIL(why, LC_BAD_INPUT, "found it twice");
-  LC_TRY(fit_array(s, given, true, c, array, why));
+  LC_TRY(fit_array(s, given, FOR_EACH_VECTOR, c, array, why));
   if (array->vectors == vectors) return LC_OK;
   return LC_FAIL(why, LC_BAD_INPUT, "found %d vectors; the simulation has %d", array->vectors,
                  vectors);
+}
+
+static lc_status add_parameter(const lc_simulation *s, const lc_named_array *given, int index,
+                               change *c, lc_error *why) {
+  const lc_named_parameter *one = &s->plan.settings.parameters.of[index];
+  if (c->parameter[index].values)
+    return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", one->name.text);
+  if (one->arrays > 0)
+    return fit_array(s, given, one->arrays > 1 ? FOR_EACH_AXIS : ONE_LATTICE, c,
+                     &c->parameter[index], why);
+  const lc_number_text value = lc_format_real(one->rule.first);
+  return LC_FAIL(why, LC_BAD_INPUT,
+                 "this is one number, which is built into the force; to be able to change it, give "
+                 "it as alternating(%s, %s)",
+                 value.text, value.text);
 }
 
 static lc_status add_array(const lc_simulation *s, const lc_named_array *given, change *c,
                            lc_error *why) {
   const lc_system *system = &s->plan.problem.system;
   lc_quantity holds = lc_quantity_named(given->name);
+  int axis = -1;
+  const int parameter = system->formulas
+                            ? lc_parameter_named(&s->plan.settings.parameters, given->name, &axis)
+                        : holds == LC_HOLDS_EPSILON ? 0
+                                                    : -1;
+  if (parameter >= 0 && axis < 0) return add_parameter(s, given, parameter, c, why);
   if (holds >= LC_HOLDS_VECTORS_Q && system->vectors > 1)
     return add_vectors(s, given, c, &c->vectors[holds - LC_HOLDS_VECTORS_Q], why);
   bool is_pair =
       lc_models[system->model].is_complex && (holds == LC_HOLDS_PSI || holds == LC_HOLDS_DPSI);
   int first = !is_pair ? holds : holds == LC_HOLDS_PSI ? LC_HOLDS_Q : LC_HOLDS_DQ;
-  if (first < 0 || first >= LC_STATE_ARRAYS || first > lc_field_count(system))
+  if (first < LC_HOLDS_Q || first >= LC_STATE_ARRAYS || first > lc_field_count(system))
     return LC_FAIL(why, LC_BAD_INPUT, "this simulation has no such array; it has %s",
-                   lc_simulation_arrays(s));
+                   lc_simulation_arrays(s).text);
   for (int index = first; index <= first + is_pair; index++) {
     if (c->given[index]) return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", lc_state_names[index]);
     c->given[index] = true;
     c->pick[index] = (lc_pick){0, index > first, !is_pair, is_pair ? M_SQRT2 : 1};
-    LC_TRY(fit_array(s, given, false, c, &c->array[index], why));
+    LC_TRY(fit_array(s, given, ONE_LATTICE, c, &c->array[index], why));
   }
   return LC_OK;
 }
@@ -88,12 +115,21 @@ static lc_status apply_change(const lc_simulation *s, const change *c, int slot,
       LC_TRY(take(system, &array, slot, (lc_pick){0, false, true, 1}, lc_field(&state->whole, k),
                   error));
   }
-  for (int index = 0; index < LC_STATE_ARRAYS; index++) {
-    if (!c->given[index]) continue;
-    double *values =
-        index == LC_HOLDS_EPSILON ? state->parameters : lc_field(&state->whole, index - 1);
-    LC_TRY(take(system, &c->array[index], slot, c->pick[index], values, error));
+  for (int index = LC_HOLDS_Q; index < LC_STATE_ARRAYS; index++) {
+    if (c->given[index])
+      LC_TRY(take(system, &c->array[index], slot, c->pick[index],
+                  lc_field(&state->whole, index - 1), error));
   }
+  const lc_recipe recipe = {&s->plan.settings, system, NULL};
+  LC_FOR_EACH_VARYING(one, &recipe.settings->parameters) {
+    lc_input_array array = c->parameter[one - recipe.settings->parameters.of];
+    for (; array.values && array.vector < one->arrays; array.vector++) {
+      double *values = state->parameters + (size_t)(one->array + array.vector) * state->whole.sites;
+      LC_TRY(take(system, &array, slot, (lc_pick){0, false, true, 1}, values, error));
+    }
+  }
+  lc_derive_parameters(recipe.settings, system, state->parameters);
+  LC_TRY(lc_start_check(&recipe, slot, state->parameters, &state->whole, error));
   if (lc_fields_length(&state->whole, LC_Q) < 1e-50) {
     return LC_FAIL(error, LC_BAD_INPUT,
                    "q and p are zero everywhere in realization %d; at least one site must not be",
@@ -203,6 +239,7 @@ lc_status lc_simulation_write(lc_simulation *s, const lc_named_array *arrays, in
   lc_status status = gather_change(s, &c, error);
   if (status == LC_OK) status = make_change(s, &c, error);
   for (int index = 0; index < LC_STATE_ARRAYS; index++) lc_input_array_free(&c.array[index]);
+  for (int k = 0; k < LC_COUNT(c.parameter); k++) lc_input_array_free(&c.parameter[k]);
   for (int part = 0; part < 2; part++) lc_input_array_free(&c.vectors[part]);
   return status;
 }

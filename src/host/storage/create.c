@@ -109,6 +109,7 @@ static const char *axis_name(const lc_dataset *about, int axis) {
                        : lc_axis_names[axis - 2];
   if (axis == 0) return "realization";
   if (role == LC_ROLE_TALLY) return "checkpoint/entry";
+  if (about->of_bonds) return axis == 1 ? "axis" : lc_axis_names[axis - 2];
   if (lc_dataset_is_of_vectors(about)) return axis == 1 ? "vector" : lc_axis_names[axis - 2];
   if (role == LC_ROLE_INITIAL || role == LC_ROLE_STATE) return lc_axis_names[axis - 1];
   return axis == 1 ? "time" : role == LC_ROLE_SPECTRUM ? "vector" : "axis";
@@ -135,8 +136,9 @@ void lc_layout_create(const lc_layout *layout, lc_h5 *h5, hid_t file) {
   builder b = {h5, file, lc_h5_hold(h5, H5Pcreate(H5P_LINK_CREATE))};
   lc_h5_ok(h5, H5Pset_create_intermediate_group(b.links, 1));
   create_axes(&b, layout);
-  for (int i = 0; i < lc_dataset_count && !h5->failed; i++) {
-    if (lc_layout_has(layout, &lc_datasets[i])) create_dataset(&b, layout, &lc_datasets[i]);
+  lc_dataset dataset;
+  for (int i = 0; lc_layout_dataset(layout, i, &dataset) && !h5->failed; i++) {
+    if (lc_layout_has(layout, &dataset)) create_dataset(&b, layout, &dataset);
   }
 }
 

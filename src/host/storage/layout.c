@@ -1,5 +1,7 @@
 #include "host/storage/layout.h"
 
+#include <stdio.h>
+
 #include "host/config/settings.h"
 #include "host/support/error.h"
 #include "kernels/model/fields.h"
@@ -12,11 +14,12 @@
    offsetof(lc_sample, place),                       \
    LC_NEEDS_##need,                                  \
    text,                                             \
-   true},
+   true,                                             \
+   false},
 #define OF_TRACK(path, type, place, need, text, optional)                                    \
   {                                                                                          \
     path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, place), LC_NEEDS_##need, text, \
-        optional                                                                             \
+        optional, false                                                                      \
   }
 #define TRACKED(path, type, place, text) OF_TRACK(path, type, place, NOTHING, text, false)
 #define TRACKED_IN_3D(path, type, place, text) OF_TRACK(path, type, place, PLANES, text, false)
@@ -26,15 +29,18 @@
         "first " name " that was excited at t = 0"),                      \
       ADDED("checkpoint/excited_" name "_hi", INT, excited.hi[axis], NOTHING, name " after those")
 #define PLAIN(path, role, need, text) \
-  { path, LC_ROLE_##role, LC_STORED_REAL, 0, LC_NEEDS_##need, text, false }
+  { path, LC_ROLE_##role, LC_STORED_REAL, 0, LC_NEEDS_##need, text, false, false }
 #define FIELDS(group, role, text)                                                           \
   PLAIN(group "/q", role, NOTHING, "q " text), PLAIN(group "/p", role, NOTHING, "p " text), \
       PLAIN(group "/dq", role, VECTOR, "deviation of q " text),                             \
       PLAIN(group "/dp", role, VECTOR, "deviation of p " text),                             \
       PLAIN(group "/vectors_q", role, VECTORS, "q of each deviation vector " text),         \
       PLAIN(group "/vectors_p", role, VECTORS, "p of each deviation vector " text)
-#define OF_SPECTRUM(name, place, text) \
-  { "observables/" name, LC_ROLE_SPECTRUM, LC_STORED_REAL, place, LC_NEEDS_VECTORS, text, false }
+#define OF_SPECTRUM(name, place, text)                                                           \
+  {                                                                                              \
+    "observables/" name, LC_ROLE_SPECTRUM, LC_STORED_REAL, place, LC_NEEDS_VECTORS, text, false, \
+        false                                                                                    \
+  }
 
 const char *const lc_axis_names[LC_AXES] = {"x", "y", "z"};
 
@@ -45,14 +51,13 @@ const lc_dataset lc_datasets[] = {
     OF_SPECTRUM("log10_gali", 1, "log10 of GALI of the vectors up to this one"),
     TRACKED("status", INT, status,
             "0 sound, 1 not finite, 2 over integrator.error_limit, 3 deviation vectors lost to "
-            "rounding"),
+            "rounding, 4 escaped over a barrier of the potential"),
     PLAIN("edge_time", PER_MEMBER, NOTHING,
           "when the packet reached the lattice's edge; NaN if it has not"),
     ADDED("deviation_at_rim", REAL, rim_share, VECTOR,
           "the largest share of the deviation vector that a site on the window's rim has held"),
     {"initial/draws", LC_ROLE_PER_MEMBER, LC_STORED_INT, 0, LC_NEEDS_NOTHING,
-     "how often the packet's disorder was drawn to meet its energy", false},
-    PLAIN("initial/epsilon", INITIAL, NOTHING, "on-site disorder"),
+     "how often the packet's disorder was drawn to meet its energy", false, false},
     FIELDS("initial", INITIAL, "at t = 0"),
     FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
     PLAIN("snapshots/density", SNAPSHOT, NOTHING, "the packet's density, summing to 1"),
@@ -91,6 +96,25 @@ const lc_dataset lc_datasets[] = {
     TRACKED("checkpoint/norm0", REAL, norm0, "the sum of the density at t = 0"),
 };
 const int lc_dataset_count = LC_COUNT(lc_datasets);
+
+lc_dataset lc_parameter_dataset(const lc_named_parameter *parameter) {
+  lc_dataset dataset = {.role = LC_ROLE_INITIAL,
+                        .description = parameter->rule.kind == LC_RULE_DISORDER ? "on-site disorder"
+                                       : parameter->is_in[LC_ONSITE]
+                                           ? "the value on each site"
+                                           : "the value on the bond from each site to the next",
+                        .of_bonds = parameter->arrays > 1};
+  (void)snprintf(dataset.path, sizeof dataset.path, "initial/%.31s", parameter->name.text);
+  return dataset;
+}
+
+bool lc_layout_dataset(const lc_layout *layout, int index, lc_dataset *dataset) {
+  if (index < lc_dataset_count) *dataset = lc_datasets[index];
+  LC_FOR_EACH_VARYING(one, &layout->settings->parameters) {
+    if (index-- == lc_dataset_count) *dataset = lc_parameter_dataset(one);
+  }
+  return index < lc_dataset_count;
+}
 
 static int64_t members_below(uint64_t realizations, int shard, int shards) {
   return ((int64_t)realizations - shard + shards - 1) / shards;
@@ -154,6 +178,7 @@ int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t 
     return add_axis(shape, chunk, 2, vectors, vectors);
   }
   if (lc_dataset_is_of_vectors(dataset)) rank = add_axis(shape, chunk, rank, vectors, 1);
+  if (dataset->of_bonds) rank = add_axis(shape, chunk, rank, (size_t)size->count, 1);
   if (role == LC_ROLE_SNAPSHOT)
     rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
   for (int axis = 0; axis < size->count; axis++) {
@@ -182,5 +207,11 @@ double lc_layout_bytes(const lc_layout *layout, bool grown) {
     bytes += size;
   }
   // Of the compressed datasets only random disorder is sure to stay large.
-  return bytes + (layout->settings->disorder > 0 ? 6 * sites * (double)layout->members : 0);
+  const lc_settings *s = layout->settings;
+  int random = s->disorder > 0 && s->disorder_kind != LC_NO_DISORDER;
+  LC_FOR_EACH_VARYING(one, &s->parameters) {
+    if (one->rule.kind == LC_RULE_UNIFORM || one->rule.kind == LC_RULE_GAUSSIAN)
+      random += one->arrays;
+  }
+  return bytes + 6 * sites * random * (double)layout->members;
 }

@@ -33,13 +33,14 @@ typedef enum {
 typedef enum { LC_STORED_REAL, LC_STORED_INT64, LC_STORED_INT } lc_stored_type;
 
 typedef struct {
-  const char *path;
+  char path[sizeof "initial/" + LC_LONGEST_NAME];
   lc_role role;
   lc_stored_type type;
   size_t offset;
   lc_need need;
   const char *description;
   bool optional;  // an older file may lack it
+  bool of_bonds;  // before those of the lattice, it has an axis for the direction of a bond
 } lc_dataset;
 
 // Whether it has an axis for the deviation vectors, before those of the lattice.
@@ -58,6 +59,9 @@ extern const char *const lc_axis_names[LC_AXES];
 
 lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule, int shard,
                        int shards);
+// Those of lc_datasets, and then one for each parameter that varies. False after the last.
+bool lc_layout_dataset(const lc_layout *layout, int index, lc_dataset *dataset);
+lc_dataset lc_parameter_dataset(const lc_named_parameter *parameter);
 // The realization that is k-th in rising order.
 double lc_layout_realization(const lc_layout *layout, int64_t k);
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset);

@@ -7,16 +7,17 @@
 
 #include "host/initial/filling.h"
 #include "host/initial/names.h"
+#include "host/initial/oscillators.h"
 #include "host/support/error.h"
 #include "kernels/reference/plain.h"
 
 typedef struct {
-  char text[32];
+  char text[sizeof(lc_dataset){0}.path];
 } field_path;
 
 static field_path path_of(const char *group, const char *name) {
   field_path path;
-  (void)snprintf(path.text, sizeof path.text, "%s/%s", group, name);
+  (void)snprintf(path.text, sizeof path.text, "%s/%.31s", group, name);
   return path;
 }
 
@@ -62,11 +63,22 @@ static void move_fields(lc_h5 *h5, const lc_file *file, const char *group, int64
   move_array(h5, file, path_of(group, "tally"), whole, fields->tally, writes);
 }
 
+static void move_parameters(lc_h5 *h5, const lc_file *file, int64_t member, double *parameters,
+                            bool writes) {
+  const lc_window whole = lc_whole_lattice(&file->layout.system);
+  LC_FOR_EACH_VARYING(one, &file->layout.settings->parameters) {
+    for (int axis = 0; axis < one->arrays; axis++) {
+      move_array(h5, file, path_of("initial", one->name.text),
+                 window_slab(file, member, one->arrays > 1 ? axis : -1, whole),
+                 parameters + (size_t)(one->array + axis) * lc_window_sites(whole), writes);
+    }
+  }
+}
+
 lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *parameters,
                                   const lc_fields *fields, int draws, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
-  lc_h5_write(&h5, file->id, "initial/epsilon", H5T_NATIVE_DOUBLE,
-              window_slab(file, member, -1, lc_whole_lattice(&file->layout.system)), parameters);
+  move_parameters(&h5, file, member, (double *)parameters, true);
   move_fields(&h5, file, "initial", member, fields, true);
   lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)member}, {1}},
               &draws);
@@ -169,14 +181,20 @@ lc_status lc_member_read_initial(const lc_file *file, int64_t member, int index,
 
 lc_status lc_member_read_parameters(const lc_file *file, int64_t member, double *parameters,
                                     lc_error *error) {
-  return lc_member_read_initial(file, member, 0, parameters, error);
+  lc_h5 h5 = lc_h5_begin(file->path, false);
+  move_parameters(&h5, file, member, parameters, false);
+  LC_TRY(lc_h5_end(&h5, error));
+  lc_derive_parameters(file->layout.settings, &file->layout.system, parameters);
+  return LC_OK;
 }
 
 // A user may have stripped a file of its states, to make it small.
 bool lc_file_has_initial_states(const lc_file *file) {
   lc_h5 h5 = lc_h5_begin(file->path, false);
   bool exists = true;
-  for (int index = 0; index <= 1 + LC_P && exists; index++)
+  LC_FOR_EACH_VARYING(one, &file->layout.settings->parameters)
+  exists = exists && lc_h5_exists(&h5, file->id, lc_parameter_dataset(one).path);
+  for (int index = LC_HOLDS_Q; index <= LC_HOLDS_P && exists; index++)
     exists = lc_h5_exists(&h5, file->id, path_of("initial", lc_state_names[index]).text);
   return lc_h5_end(&h5, NULL) == LC_OK && exists;
 }

@@ -36,7 +36,7 @@ lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const 
 
 lc_status lc_member_read_parameters(const lc_file *file, int64_t member, double *parameters,
                                     lc_error *error);
-// One array of the state at t = 0, numbered as in lc_state_names, over the whole lattice.
+// One field of the state at t = 0, numbered as in lc_state_names, over the whole lattice.
 lc_status lc_member_read_initial(const lc_file *file, int64_t member, int index, double *values,
                                  lc_error *error);
 bool lc_file_has_initial_states(const lc_file *file);

@@ -186,7 +186,9 @@ lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, si
 
 lc_status lc_result_check_layout(const lc_result *result, lc_error *error) {
   const lc_layout *layout = &result->file.layout;
-  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
+  lc_dataset dataset;
+  for (int i = 0; lc_layout_dataset(layout, i, &dataset); i++) {
+    const lc_dataset *d = &dataset;
     if (!lc_file_has(&result->file, d)) continue;
     hsize_t expected[LC_MOST_RANK];
     hsize_t chunk[LC_MOST_RANK];

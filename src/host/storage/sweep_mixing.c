@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "host/config/model.h"
 #include "host/config/sweep_names.h"
 #include "host/storage/sweep_index.h"
 #include "host/support/error.h"
@@ -14,7 +15,15 @@ typedef struct {
   lc_config *config;
 } point;
 
-static bool is_swept(json_object *keys, lc_key_id id) { return lc_sweep_place_of(keys, id) >= 0; }
+static bool is_swept(json_object *keys, lc_key_id id) {
+  return lc_sweep_place_of(keys, lc_keys[id].name) >= 0;
+}
+
+static bool is_swept_parameter(json_object *keys, const char *name) {
+  char key[sizeof(lc_parameter_keys){0}.name[0]];
+  (void)snprintf(key, sizeof key, LC_PARAMETER_PREFIX "%s", name);
+  return lc_sweep_place_of(keys, key) >= 0;
+}
 
 static bool is_free_to_differ(json_object *keys, lc_key_id id, const lc_result *a,
                               const lc_result *b) {
@@ -25,7 +34,12 @@ static bool is_free_to_differ(json_object *keys, lc_key_id id, const lc_result *
     if (a->setup.automatic || b->setup.automatic)
       return is_swept(keys, LC_KEY_SCHEME) || is_swept(keys, LC_KEY_DT);
   }
-  if (id == LC_KEY_BETA && a->settings.model != b->settings.model) return true;
+  if (!lc_model_takes_key(a->settings.model_name, id) ||
+      !lc_model_takes_key(b->settings.model_name, id))
+    return true;
+  if ((id == LC_KEY_ALPHA && is_swept_parameter(keys, "alpha")) ||
+      (id == LC_KEY_BETA && is_swept_parameter(keys, "beta")))
+    return true;
   if (lc_key_is_within(lc_keys[id].name, "packet") && !a->settings.initial != !b->settings.initial)
     return true;
   return is_swept(keys, id);
@@ -56,13 +70,27 @@ static bool follows_from_others(point a, point b, lc_key_id id) {
 
 // The checksum is of the values in use, which depend on these settings.
 static bool should_share_a_state(json_object *keys, const lc_settings *a, const lc_settings *b) {
-  static const lc_key_id deciding[] = {LC_KEY_MODEL, LC_KEY_SIZE, LC_KEY_REALIZATIONS,
-                                       LC_KEY_VECTORS, LC_KEY_DEVIATION_SHAPE};
+  static const lc_key_id deciding[] = {LC_KEY_MODEL,          LC_KEY_ONSITE,       LC_KEY_BOND,
+                                       LC_KEY_SIZE,           LC_KEY_REALIZATIONS, LC_KEY_VECTORS,
+                                       LC_KEY_DEVIATION_SHAPE};
   bool same = a->initial && b->initial &&
               (!is_swept(keys, LC_KEY_INITIAL) || strcmp(a->initial, b->initial) == 0);
   for (int i = 0; same && i < LC_COUNT(deciding); i++)
     same = lc_settings_compare_key(a, b, deciding[i], NULL) == LC_OK;
   return same;
+}
+
+static lc_status compare_parameters(json_object *keys, const lc_settings *a, const lc_settings *b,
+                                    lc_error *why) {
+  for (int side = 0; side < 2; side++) {
+    const lc_settings *s = side ? b : a;
+    for (const lc_named_parameter *one = s->parameters.of + 1;
+         one < s->parameters.of + s->parameters.count; one++) {
+      if (!lc_has_own_key(s, one) && !is_swept_parameter(keys, one->name.text))
+        LC_TRY(lc_settings_compare_parameter(a, b, one->name.text, why));
+    }
+  }
+  return LC_OK;
 }
 
 static lc_status compare_points(json_object *keys, point a, point b, lc_error *why) {
@@ -74,8 +102,10 @@ static lc_status compare_points(json_object *keys, point a, point b, lc_error *w
     return LC_FAIL(why, LC_BAD_INPUT, "initial differs: they began from different states");
   for (lc_key_id id = 0; id < LC_KEYS; id++) {
     if (is_free_to_differ(keys, id, a.result, b.result)) continue;
-    lc_status status = lc_settings_compare_key(first, second, id, why);
-    if (status != LC_OK && !follows_from_others(a, b, id)) return status;
+    lc_status status = id == LC_KEY_PARAMETERS ? compare_parameters(keys, first, second, why)
+                                               : lc_settings_compare_key(first, second, id, why);
+    if (status != LC_OK && (id == LC_KEY_PARAMETERS || !follows_from_others(a, b, id)))
+      return status;
   }
   return LC_OK;
 }

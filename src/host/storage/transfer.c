@@ -110,7 +110,9 @@ lc_status lc_members_transfer(const lc_file *from, const lc_file *to, lc_error *
   copier c = {.from = from, .to = to};
   c.reading = lc_h5_begin(from->path, false);
   c.writing = lc_h5_begin(to->path, true);
-  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
+  lc_dataset dataset;
+  for (int i = 0; lc_layout_dataset(&from->layout, i, &dataset); i++) {
+    const lc_dataset *d = &dataset;
     if (!lc_file_has(from, d)) continue;
     hsize_t shape[LC_MOST_RANK];
     hsize_t chunk[LC_MOST_RANK];

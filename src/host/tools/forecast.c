@@ -47,7 +47,7 @@ static double expected_sites(const lc_plan *plan, const lc_regime *regime, doubl
 
 static void warn_of_edge(const lc_plan *plan, const lc_regime *regime, lc_lines *warnings) {
   const lc_settings *s = &plan->settings;
-  if (s->initial || s->boundary == LC_PERIODIC) return;
+  if (s->initial || s->boundary == LC_PERIODIC || s->oscillators) return;
   for (int k = 0; k < plan->problem.system.dimensions; k++) {
     double width = expected_width(plan, regime, lc_first_axis(&plan->problem.system) + k, s->end);
     if (width <= s->size.of[k] || s->packet_width.of[k] == s->size.of[k]) continue;

@@ -2,6 +2,7 @@
 
 #include "host/backends/cpu/host_batch.h"
 #include "host/backends/cuda/gpu.h"
+#include "host/config/keys.h"
 #include "host/schemes/schemes.h"
 #include "host/support/json.h"
 #include "host/support/limits.h"
@@ -19,8 +20,9 @@ lc_status lc_schemes_json(char **json, lc_error *error) {
     if (scheme->order > 0) lc_json_whole(entry, "order", (uint64_t)scheme->order);
     if (step.count > 0) lc_json_whole(entry, "maps", (uint64_t)step.count);
     lc_json models = lc_json_array(entry, "models");
-    if (lc_scheme_serves(scheme, LC_DDNLS)) lc_json_string(models, NULL, "ddnls");
-    if (lc_scheme_serves(scheme, LC_DKG)) lc_json_string(models, NULL, "dkg");
+    for (lc_model model = 0; model < LC_MODELS; model++) {
+      if (lc_scheme_serves(scheme, model)) lc_json_string(models, NULL, lc_model_names[model]);
+    }
     lc_json_string(entry, "construction", scheme->construction);
   }
   return lc_json_finish(root, json, error);

@@ -102,6 +102,11 @@ static lc_status study_ensemble(study *s, const lc_config *config, const char *p
   LC_TRY(lc_plan_begin(config, &s->plan, s->error));
   const lc_settings *settings = &s->plan.settings;
   const lc_system *system = &s->plan.problem.system;
+  if (system->formulas) {
+    return LC_BAD_KEY(config, LC_KEY_MODEL, s->error,
+                      "found %s; modes is offered for ddnls and dkg",
+                      lc_model_names[settings->model_name]);
+  }
   size_t sites = lc_lattice_sites(system);
   if (sites > (lc_is_tridiagonal(system) ? LC_MOST_TRIDIAGONAL_SITES : LC_MOST_DENSE_SITES)) {
     return LC_BAD_KEY(config, LC_KEY_SIZE, s->error,
@@ -115,7 +120,8 @@ static lc_status study_ensemble(study *s, const lc_config *config, const char *p
   if (!memory) return LC_OUT_OF_MEMORY(s->error);
   s->spectrum = (lc_spectrum){settings->size.count, memory + sites, memory + 4 * sites,
                               memory + 2 * sites, memory + 3 * sites};
-  s->has_lengths = system->dimensions == 1 && !settings->initial && settings->disorder > 0;
+  s->has_lengths = system->dimensions == 1 && !settings->initial && settings->disorder > 0 &&
+                   settings->disorder_kind != LC_NO_DISORDER;
   if (s->has_lengths)
     lc_localization_lengths((lc_disorder_kind)settings->disorder_kind, settings->disorder,
                             settings->seed, s->energy, s->length);

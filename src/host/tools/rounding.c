@@ -14,7 +14,7 @@ static double participation(const lc_plan *plan, const lc_regime *regime, double
   bool spreads = regime->kind == LC_REGIME_WEAK || regime->kind == LC_REGIME_STRONG;
   double onset = regime->kind == LC_REGIME_WEAK ? 1e4 : 10;
   double power = lc_regime_exponent_if(regime, LC_REGIME_WEAK, "participation");
-  time /= lc_models[system->model].time_unit(system);
+  if (spreads) time /= lc_models[system->model].time_unit(system);
   return fmin(at_rest * (spreads ? pow(1 + time / onset, power) : 1), fmax(1, sites / 2));
 }
 

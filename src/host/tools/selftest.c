@@ -1,4 +1,5 @@
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "host/backends/backend.h"
 #include "host/backends/cuda/gpu.h"
@@ -39,10 +40,13 @@ static lc_status run_trial(target on, const lc_trial *trial, int *count, lc_erro
   ++*count;
   if (status == LC_OK) return LC_OK;
   const int *size = problem->system.size;
-  return LC_FAIL(error, status, "%s with sigma = %g on %d x %d x %d sites%s: %s",
-                 lc_splits[problem->split].short_scheme, problem->system.power.sigma,
-                 size[LC_PLANE], size[LC_ROW], size[LC_COLUMN],
-                 on.precision == LC_SINGLE ? ", in single precision" : "", why.message);
+  char model[32] = "a formula";
+  if (!trial->oscillators)
+    (void)snprintf(model, sizeof model, "sigma = %g", problem->system.power.sigma);
+  return LC_FAIL(error, status, "%s with %s on %d x %d x %d sites%s: %s",
+                 lc_splits[problem->split].short_scheme, model, size[LC_PLANE], size[LC_ROW],
+                 size[LC_COLUMN], on.precision == LC_SINGLE ? ", in single precision" : "",
+                 why.message);
 }
 
 // Those that come before a run on a GPU, for lattices of any size.
@@ -64,6 +68,39 @@ static lc_status test_kernels(target on, lc_split split, int *count, lc_error *e
   return LC_OK;
 }
 
+// On a GPU, the kernels that only series have, in all their shapes.
+static lc_status test_series_kernels(target on, int *count, lc_error *error) {
+  for (int variant = 0; variant < 4 * LC_AXES; variant++) {
+    lc_system any = {.model = LC_OSCILLATORS,
+                     .precision = on.precision,
+                     .dimensions = 1 + variant / 4,
+                     .vectors = variant % 2,
+                     .periodic = variant / 2 % 2,
+                     .free_ends = variant % 4 == 0,
+                     .power = lc_power_of(2),
+                     .force = {.form = LC_FORCE_SERIES}};
+    for (int axis = 0; axis < LC_AXES; axis++)
+      any.size[axis] = variant % 4 == 1 ? 1 << 20 : any.dimensions == 1 ? 1000 : 10;
+    LC_TRY(lc_gpu_check(&any, LC_SPLIT_DRIFT_KICK, on.device, count, error));
+  }
+  return LC_OK;
+}
+
+// Each potential, without a vector and with one. Walls and free ends take turns.
+static lc_status test_potentials(target on, lc_trial trial, int *count, lc_error *error) {
+  lc_oscillators *storage = malloc(sizeof *storage);
+  lc_status status = storage ? LC_OK : LC_OUT_OF_MEMORY(error);
+  for (int variant = 0; variant < 2 * lc_trial_potentials && status == LC_OK; variant++) {
+    lc_system *system = &trial.problem.system;
+    system->vectors = variant % 2;
+    const bool free_ends = !system->periodic && (variant + system->size[LC_COLUMN] / 2) % 2;
+    status = lc_trial_take_potential(&trial, variant / 2, free_ends, storage, error);
+    if (status == LC_OK) status = run_trial(on, &trial, count, error);
+  }
+  free(storage);
+  return status;
+}
+
 static lc_status test_lattice(target on, const char *scheme, int index, int *count,
                               lc_error *error) {
   lc_trial ordinary = lc_trial_of(scheme, lattices[index].size, lattices[index].periodic, 1);
@@ -82,7 +119,8 @@ static lc_status test_lattice(target on, const char *scheme, int index, int *cou
     trial.realizations = 1;
     LC_TRY(run_trial(on, &trial, count, error));
   }
-  return LC_OK;
+  return ordinary.problem.split == LC_SPLIT_DRIFT_KICK ? test_potentials(on, ordinary, count, error)
+                                                       : LC_OK;
 }
 
 static bool suits_matrices(lc_extent size) { return size.of[size.count - 1] <= 70; }
@@ -99,6 +137,8 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
       continue;
     lc_error why;
     lc_status status = test_kernels(on, split, &count, &why);
+    if (status == LC_OK && !on.engine && split == LC_SPLIT_DRIFT_KICK)
+      status = test_series_kernels(on, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
       if (split != LC_SPLIT_MATRIX || suits_matrices(lattices[index].size))
         status = test_lattice(on, lc_splits[split].short_scheme, index, &count, &why);

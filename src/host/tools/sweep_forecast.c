@@ -40,7 +40,7 @@ typedef struct {
 
 static bool leaves_speed_alone(lc_key_id id) {
   return id == LC_KEY_SEED || id == LC_KEY_REALIZATIONS || id == LC_KEY_END ||
-         id == LC_KEY_ERROR_LIMIT || lc_key_is_within(lc_keys[id].name, "output");
+         id == LC_KEY_ERROR_LIMIT || lc_key_is_within(lc_key_of(id)->name, "output");
 }
 
 // Each key adds its relative difference, or 1 if its values differ and are no numbers.
@@ -62,8 +62,9 @@ static double distance(const lc_config *config, int64_t a, int64_t b) {
 static bool can_stand_for(const trial *t, const lc_plan *plan) {
   const lc_system *own = &plan->problem.system;
   const lc_scheme *scheme = lc_scheme_find(t->step.scheme);
-  return t->system.model == own->model && t->system.dimensions == own->dimensions &&
-         t->system.precision == own->precision && t->system.adaptive == own->adaptive &&
+  return t->system.model == own->model && t->system.force.form == own->force.form &&
+         t->system.dimensions == own->dimensions && t->system.precision == own->precision &&
+         t->system.adaptive == own->adaptive &&
          (plan->settings.scheme ? scheme == lc_scheme_find(plan->settings.scheme)
                                 : lc_scheme_fits(scheme, own));
 }

@@ -24,7 +24,10 @@ typedef struct {
 
 #define lc_bundle_engine LC_FOR_ISA(lc_bundle_engine)
 #define lc_bundle_cycle LC_FOR_ISA(lc_bundle_cycle)
+#define lc_bundle_kick_cycle LC_FOR_ISA(lc_bundle_kick_cycle)
 extern const lc_bundle_ops lc_bundle_engine;
 void lc_bundle_cycle(void *handle, int64_t repeats);
+// The same for the real models.
+void lc_bundle_kick_cycle(const lc_bundle *bundle, int64_t repeats);
 
 #endif

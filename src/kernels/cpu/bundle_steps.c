@@ -1,6 +1,5 @@
-// The steps of a bundle.
+// The steps of a bundle of DDNLS.
 #include "kernels/cpu/bundle.h"
-#include "kernels/cpu/kick.h"
 #include "kernels/cpu/onsite.h"
 
 // If the rows have an even length, their even bonds join the very pairs that the on-site map takes
@@ -63,60 +62,21 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
   }
 }
 
-LC_INLINE void dkg_stage(const lc_bundle *bundle, int index, lc_sigma_kind sigma, int fields) {
-  const lc_stage *stage = &bundle->stages.stage[index];
-  const lc_system *system = &bundle->problem->system;
-  const lc_site_graph graph = bundle->graph;
-  lc_site *const field[LC_FUSED_FIELDS] = {bundle->field[0], bundle->field[1]};
-  const lc_real *stiffness = bundle->parameters;
-  lc_real boosts[LC_KICK_BLOCK];
-  const lc_kick c = {stage->hop[0], stage->time,    (lc_scalar)system->coupling,
-                     sigma,         &system->power, boosts};
-  if (graph.dimensions == 1) {
-    const int *ends[] = {graph.neighbours, graph.neighbours + (ptrdiff_t)2 * graph.sites - 1};
-    lc_cursor at[LC_FUSED_FIELDS];
-    lc_real past_end[LC_FUSED_FIELDS];
-    LC_UNROLL
-    for (int f = 0; f < fields; f++) {
-      at[f] = (lc_cursor){field[f], NULL, field[f][*ends[0]].q, field[f][0].q};
-      past_end[f] = field[f][*ends[1]].q;
-    }
-    lc_move_row(at, fields, graph.sites, stiffness, past_end, c, false);
-    return;
-  }
-  for (int i = 0; i < graph.sites; i++) {
-    lc_real q = field[0][i].q;
-    lc_real boost = lc_kick_boost(&c, field[0], i, graph.sites);
-    LC_UNROLL
-    for (int f = 0; f < fields; f++) {
-      field[f][i].p = lc_kicked(&c, f, field[f][i], q, boost, stiffness[i],
-                                lc_graph_sum(&graph, field[f], i, true));
-    }
-  }
-  for (int i = 0; i < graph.sites; i++) {
-    LC_UNROLL
-    for (int f = 0; f < fields; f++)
-      field[f][i].q = lc_shear(field[f][i].q, field[f][i].p, c.drift);
-  }
-}
-
 LC_INLINE void cycle(const lc_bundle *bundle, int64_t repeats, lc_sigma_kind sigma, int fields) {
   for (int64_t n = 0; n < repeats; n++) {
     for (int index = 0; index < bundle->stages.count; index++) {
-      if (bundle->problem->split == LC_SPLIT_DRIFT_KICK) {
-        dkg_stage(bundle, index, sigma, fields);
-      } else {
-        int after = index + 1 < bundle->stages.count ? index + 1 : 0;
-        const lc_stage *next = after == 0 && n + 1 == repeats ? NULL : &bundle->stages.stage[after];
-        ddnls_stage(bundle, index, n == 0 && index == 0, next, sigma, fields);
-      }
+      int after = index + 1 < bundle->stages.count ? index + 1 : 0;
+      const lc_stage *next = after == 0 && n + 1 == repeats ? NULL : &bundle->stages.stage[after];
+      ddnls_stage(bundle, index, n == 0 && index == 0, next, sigma, fields);
     }
   }
 }
 
 void lc_bundle_cycle(void *handle, int64_t repeats) {
   const lc_bundle *bundle = handle;
-  if (bundle->problem->system.power.kind == LC_SIGMA_TWO) {
+  if (bundle->problem->split == LC_SPLIT_DRIFT_KICK) {
+    lc_bundle_kick_cycle(bundle, repeats);
+  } else if (bundle->problem->system.power.kind == LC_SIGMA_TWO) {
     bundle->fields == 2 ? cycle(bundle, repeats, LC_SIGMA_TWO, 2)
                         : cycle(bundle, repeats, LC_SIGMA_TWO, 1);
   } else {

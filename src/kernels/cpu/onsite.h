@@ -157,7 +157,7 @@ LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int cou
       *x = lc_site_select(mask, lc_site_scale(*x, -1), *x);
     }
   }
-  if (!lc_stage_settles(sweep->stage)) return;
+  if (!lc_stage_has_gain(sweep->stage)) return;
   LC_UNROLL
   for (int i = 0; i < count * sweep->fields; i++) {
     lc_site *x = &pairs[i % count / 2][i / count][i % count % 2];

@@ -15,6 +15,7 @@ static lc_row_shape row_shape(int columns, int multiple, int least) {
   shape.span = (columns + multiple * LC_LANES - 1) / (multiple * LC_LANES) * multiple;
   if (shape.span < least) shape.span = least;
   shape.wall = columns % shape.span;
+  shape.last = div(columns - 1, shape.span);
   lc_real lane_index = lc_splat(0);
   for (int lane = 0; lane < LC_LANES; lane++) lane_index[lane] = (lc_scalar)lane;
   shape.end = (lc_scalar)columns - lane_index * (lc_scalar)shape.span;
@@ -42,8 +43,10 @@ static void plan_passes(lc_packed *packed) {
   int stages = (cached_rows - packed->band_rows) / (sweeps_single_rows(packed) ? 4 : 2);
   if (problem->system.dimensions == 3) stages = BLOCK_STAGES_TOGETHER;
   if (stages > MOST_STAGES_TOGETHER) stages = MOST_STAGES_TOGETHER;
-  // The ghosts of a periodic lattice last for one stage.
-  packed->stages_together = stages < 1 || problem->system.periodic ? 1 : stages;
+  // A stage of DDNLS uses up the ghosts of a periodic lattice, and a kick one layer of them.
+  const int ghosts_last = problem->split == LC_SPLIT_DRIFT_KICK ? LC_GHOSTS : 1;
+  if (problem->system.periodic && stages > ghosts_last) stages = ghosts_last;
+  packed->stages_together = stages < 1 ? 1 : stages;
 }
 
 // Huge pages are contiguous, so the rows in flight do not collide in the L2 cache. glibc's
@@ -81,7 +84,7 @@ static bool allocate(lc_packed *packed) {
   packed->scratch = memory + vectors * vector_bytes(packed) / sizeof(lc_real);
   packed->directions = (lc_direction *)(packed->scratch + scratch);
   for (int vector = 0; vector < (int)directions; vector++) {
-    lc_real column = (lc_scalar)(packed->columns - LC_GHOSTS + vector) - packed->shape.end;
+    lc_real column = (lc_scalar)(packed->columns - packed->ghosts[LC_COLUMN] + vector) - packed->shape.end;
     packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
   }
   packed->parameters = memory + margin;
@@ -146,14 +149,15 @@ void *lc_packed_load(const lc_problem *problem, const double *parameters, const 
   packed->fields = 1 + system->vectors;
   int *const extent[LC_AXES] = {&packed->planes, &packed->rows, &packed->columns};
   for (int axis = 0; axis < LC_AXES; axis++) {
-    packed->ghosts[axis] = system->periodic && axis >= lc_first_axis(system) ? LC_GHOSTS : 0;
+    const bool closes_itself = axis == LC_COLUMN && problem->split == LC_SPLIT_DRIFT_KICK;
+    packed->ghosts[axis] = system->periodic && axis >= lc_first_axis(system) && !closes_itself ? LC_GHOSTS : 0;
     *extent[axis] = lc_window_extent(fields->window, axis) + 2 * packed->ghosts[axis];
   }
   packed->shape = row_shape(packed->columns, sweeps_single_rows(packed) ? 1 : 2, block ? 2 : 4);
   // A row of zeros parts the planes. The odd vectors more keep them from sharing the sets of a
   // cache.
   packed->plane_stride = lc_row_start(packed, packed->rows + block) + (block ? 5 : 0);
-  for (int n = 0; system->periodic && n < 2 * LC_GHOSTS; n++) {
+  for (int n = 0; n < 2 * packed->ghosts[LC_COLUMN]; n++) {
     int place = ghost_place(n, packed->columns);
     packed->ghost_column[n].place = div(place, packed->shape.span);
     packed->ghost_column[n].source = div(ghost_source(place, packed->columns), packed->shape.span);
@@ -231,7 +235,7 @@ void lc_packed_set_ghosts(lc_packed *packed, bool copies) {
   lc_window rows = lc_true_rows(packed);
   for (int k = 0; k < packed->fields; k++) {
     lc_site *field = lc_packed_field(packed, k);
-    set_ghost_columns(packed, field, copies);
+    if (packed->ghosts[LC_COLUMN]) set_ghost_columns(packed, field, copies);
     for (int plane = rows.lo[LC_PLANE]; packed->ghosts[LC_ROW] && plane < rows.hi[LC_PLANE];
          plane++)
       set_ghost_layers(field + lc_line_start(packed, plane, 0), packed->rows, packed->shape.span,

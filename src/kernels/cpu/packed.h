@@ -5,7 +5,7 @@
 // last vector and its first. Columns past the last are padding and stay zero.
 //
 // A periodic lattice is stored as a larger one with walls, whose outer sites are ghosts: copies of
-// the far side, made anew before each stage.
+// the far side, made anew before each stage. The real models need none within a row.
 #ifndef LC_PACKED_H
 #define LC_PACKED_H
 
@@ -26,6 +26,7 @@ enum { LC_FUSED_FIELDS = 2, LC_MOST_REPLAYED = 32 };
 typedef struct {
   int span;     // vectors in a row: even, except on a sheet without the bond split
   int wall;     // the vector that holds the first padding column; 0 if that is at the seam
+  div_t last;  // the last column, as lane and vector
   lc_real end;  // vector v holds a site in the lanes where v < end
   // The lanes whose last site has a right neighbour, and those whose first has a left one.
   lc_mask joined_right, joined_left;
@@ -73,11 +74,12 @@ LC_INLINE bool lc_bounds_general_frequency(const lc_problem *problem) {
          problem->system.dimensions == 1;
 }
 
-// In place of epsilon, DKG keeps the stiffness.
+// In place of epsilon, a Klein-Gordon lattice keeps the stiffness.
 LC_INLINE lc_scalar lc_kept_parameter(const lc_problem *problem, int array, double value) {
   const lc_system *system = &problem->system;
-  if (problem->split != LC_SPLIT_DRIFT_KICK || array > 0) return (lc_scalar)value;
-  return lc_dkg_stiffness((lc_scalar)value, system->dimensions, (lc_scalar)system->coupling);
+  if (problem->split != LC_SPLIT_DRIFT_KICK || system->force.form != LC_FORCE_KLEIN_GORDON ||
+ array != lc_epsilon_array(system)) return (lc_scalar)value;
+  return lc_dkg_stiffness((lc_scalar)value, system->dimensions, lc_coupling(system));
 }
 
 LC_INLINE lc_mask lc_holds_site(const lc_row_shape *shape, int vector) {

@@ -93,7 +93,7 @@ static void pass_over_sheet(const lc_packed *packed, const pass *p) {
 }
 
 // A pass would wait for every site that is not yet in the cache. So while its stages compute, each
-// fetches its share of two planes further on: the rows of the band, and those under its lean.
+// prefetches its share of the rows that any of them will need two planes further on.
 static lc_stretch share_of_next_planes(const lc_packed *packed, const pass *p, int plane, int top,
                                        int stage) {
   int lag = KERNEL_OF(packed).lag;
@@ -105,7 +105,8 @@ static lc_stretch share_of_next_planes(const lc_packed *packed, const pass *p, i
   return (lc_stretch){start + length * stage / p->count, start + length * (stage + 1) / p->count};
 }
 
-// Each stage is `lag` rows and `lag` planes behind the one before, so a band leans.
+// Each stage is `lag` rows and `lag` planes behind the one before, so a band covers earlier rows in
+// each later stage.
 static void pass_over_block(const lc_packed *packed, const pass *p) {
   int lag = KERNEL_OF(packed).lag;
   int trail = (p->count - 1) * lag;
@@ -153,7 +154,7 @@ void lc_packed_run(lc_packed *packed, const lc_program *program, int64_t repeats
   }
   for (int64_t n = 0; n < repeats; n++) {
     for (int stage = 0; stage < program->stages.count; stage++) {
-      if (packed->problem->system.periodic) lc_packed_set_ghosts(packed, true);
+      if (packed->ghosts[LC_COLUMN]) lc_packed_set_ghosts(packed, true);
       sweep(packed, program, stage, (lc_task){0}, 0, 1);
     }
   }

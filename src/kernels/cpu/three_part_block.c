@@ -2,6 +2,26 @@
 #include "kernels/cpu/onsite.h"
 #include "kernels/cpu/shear_block.h"
 
+// One coordinate of a row, with the vectors beside the one in hand.
+typedef struct {
+  const lc_real *values;  // every second one is of this coordinate
+  lc_real left, here;
+} cursor;
+
+LC_INLINE cursor begin_row(const lc_real *values, ptrdiff_t span) {
+  return (cursor){values, lc_from_previous_lane(values[2 * (span - 1)]), values[0]};
+}
+
+// The sum over the six neighbours of vector i, from which the cursor then moves on.
+LC_INLINE lc_real sum_and_advance(cursor *at, ptrdiff_t i, ptrdiff_t span, ptrdiff_t plane_stride) {
+  const lc_real *x = at->values + 2 * i;
+  lc_real right = i + 1 < span ? x[2] : lc_from_next_lane(at->values[0]);
+  lc_real sum = (at->left + right) + (x[-2 * span] + x[2 * span]) +
+                (x[-2 * plane_stride] + x[2 * plane_stride]);
+  *at = (cursor){at->values, at->here, right};
+  return sum;
+}
+
 // B if `moves_q`, and else C.
 LC_INLINE void hop_row(const lc_packed *packed, ptrdiff_t start, bool moves_q, lc_scalar h) {
   ptrdiff_t span = packed->shape.span;

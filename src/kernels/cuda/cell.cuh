@@ -5,12 +5,12 @@
 #ifndef LC_CELL_CUH
 #define LC_CELL_CUH
 
-#include "kernels/cuda/onsite.cuh"
+#include "kernels/cuda/series.cuh"
 
 // Bit b of a corner's number is its place along the axis LC_COLUMN - b. Arrays with an entry for
 // each dimension have that order too.
-template <int Dimensions, int Fields, bool AnySigma, class Real = lc_scalar>
-struct Cell : HeldSites<1 << Dimensions, Fields, AnySigma, Real> {
+template <int Dimensions, int Fields, bool AnySigma, bool Series = false, class Real = lc_scalar>
+struct Cell : HeldSites<1 << Dimensions, Fields, AnySigma, Series, Real> {
   static constexpr int kDimensions = Dimensions, kCorners = 1 << Dimensions, kTop = kCorners - 1;
 };
 
@@ -108,6 +108,59 @@ LC_DEVICE void shear_cell(C &cell, const Walls<C::kDimensions> &walls, lc_scalar
   }
 }
 
+// The function `parameter` of series.cuh for an even cell, or for the odd one just before it.
+// first_site() gives the even cell's first site.
+template <int Dimensions, class FirstSite>
+LC_DEVICE auto cell_parameters(const lc_device_batch &batch, const int &slot, int odd,
+                               FirstSite first_site) {
+  return [&batch, &slot, odd, first_site](int array, int corner) {
+    const lc_position first = first_site();
+    size_t index = 0;
+    LC_UNROLL
+    for (int axis = LC_AXES - Dimensions; axis < LC_AXES; axis++) {
+      const int site = first.at[axis] - odd + (corner >> (LC_COLUMN - axis) & 1);
+      index = index * (axis == LC_COLUMN ? batch.pitch : batch.system.size[axis]) +
+              site_on_lattice(batch.system, axis, site);
+    }
+    return parameter_at(batch, slot, array, index);
+  };
+}
+
+// The kicks of a series' bonds within a cell, from the bond First on. They are numbered axis by
+// axis.
+template <int First = 0, class C, class Parameter>
+LC_DEVICE void pull_within_cell(C &cell, const Walls<C::kDimensions> &walls,
+                                const lc_system &system, lc_scalar h, Parameter parameter) {
+  constexpr int kAlongAxis = C::kCorners / 2, kGroup = kAlongAxis > 1 ? 2 : 1;
+  constexpr int kAxis = First / kAlongAxis, kBit = 1 << kAxis;
+  auto lower_corner = [](int k) {
+    const int across = First % kAlongAxis + k;
+    return across / kBit * 2 * kBit + across % kBit;
+  };
+  if (!system.free_ends || (walls.inside[kAxis][0] && walls.inside[kAxis][1])) {
+    lc_scalar bond[C::kFields][kGroup];
+    LC_UNROLL
+    for (int n = 0; n < C::kFields * kGroup; n++) {
+      const lc_site *lower = cell.site[n / kGroup] + lower_corner(n % kGroup);
+      bond[n / kGroup][n % kGroup] = lower[kBit].q - lower[0].q;
+    }
+    find_tensions(
+        system.force,
+        [&](int array, int k) {
+          return parameter(array + C::kDimensions - 1 - kAxis, lower_corner(k));
+        },
+        bond);
+    LC_UNROLL
+    for (int n = 0; n < C::kFields * kGroup; n++) {
+      lc_site *lower = cell.site[n / kGroup] + lower_corner(n % kGroup);
+      lower[0].p = lc_shear(lower[0].p, bond[n / kGroup][n % kGroup], h);
+      lower[kBit].p = lc_shear(lower[kBit].p, bond[n / kGroup][n % kGroup], -h);
+    }
+  }
+  if constexpr (First + kGroup < C::kDimensions * kAlongAxis)
+    pull_within_cell<First + kGroup>(cell, walls, system, h, parameter);
+}
+
 // The three steps. For the three-part split a stage here has only the hops B and C, and the host
 // makes two of these out of each of its own. One that lacks the on-site map has the time 0.
 template <lc_split Split, class C>
@@ -116,32 +169,40 @@ LC_DEVICE void open_even(C &cell, const Walls<C::kDimensions> &walls, const lc_s
   if constexpr (Split == LC_SPLIT_THREE_PART) shear_cell<false, true>(cell, walls, stage.hop[0]);
 }
 
-template <lc_split Split, class C>
+template <lc_split Split, class C, class Parameter>
 LC_DEVICE void move_odd(C &cell, const Walls<C::kDimensions> &walls, const lc_system &system,
-                        const lc_stage &stage) {
-  if constexpr (Split == LC_SPLIT_BOND) {
+                        const lc_stage &stage, Parameter parameter) {
+  if constexpr (C::kSeries) {
+    if (walls.cut()) mend_at_walls<true, false>(cell, walls);
+    pull_within_cell(cell, walls, system, stage.hop[0], parameter);
+  } else if constexpr (Split == LC_SPLIT_BOND) {
     bond_cell<1>(cell, walls, stage);
   } else if constexpr (Split == LC_SPLIT_THREE_PART) {
     shear_cell<true, true>(cell, walls, stage.hop[0]);
     shear_cell<true, false>(cell, walls, stage.hop[1]);
   } else {
-    shear_cell<true, false>(cell, walls, stage.hop[0] * coupling_of(system, stage));
+    shear_cell<true, false>(cell, walls, stage.hop[0] * lc_coupling(&system));
   }
 }
 
-template <lc_split Split, class C>
+template <lc_split Split, class C, class Parameter>
 LC_DEVICE void close_even(C &cell, const Walls<C::kDimensions> &walls, const lc_system &system,
-                          const lc_device_stage &chosen) {
+                          const lc_device_stage &chosen, Parameter parameter) {
   const lc_stage &stage = chosen.stage;
-  if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
+  if constexpr (C::kSeries) {
+    if (walls.cut()) mend_at_walls<false, false>(cell, walls);
+    pull_within_cell(cell, walls, system, stage.hop[0], parameter);
+    if (!lc_series_is_zero(&system.force.of[LC_ONSITE]))
+      kick_by_series(cell, system.force, stage.hop[0], parameter);
+    drift_by_masses(cell, system.force, stage.time, parameter);
+  } else if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
     if (walls.cut()) mend_at_walls<false, false>(cell, walls);
     LC_UNROLL
     for (int corner = 0; corner < C::kCorners; corner++) {
       lc_scalar around[C::kFields];
       LC_UNROLL
       for (int f = 0; f < C::kFields; f++) around[f] = sum_around<true>(cell, f, corner);
-      kick_site(cell, corner, around, system, C::kDimensions, coupling_of(system, stage),
-                stage.hop[0]);
+      kick_site(cell, corner, around, system, C::kDimensions, stage.hop[0]);
     }
     drift_sites(cell, stage.time);
   } else {

@@ -27,6 +27,7 @@ LC_DEVICE Pair load_pair(const lc_scalar *first) {
 template <class C>
 LC_DEVICE void load_epsilon(C &cell, const Sites &sites, lc_position first,
                             const Walls<C::kDimensions> &walls) {
+  if (C::kSeries) return;
   for_each_pair(sites, first, walls, [&](int corner, size_t i, bool) {
     Pair pair = load_pair(sites.epsilon + i);
     cell.epsilon[corner] = pair.x;

@@ -86,9 +86,13 @@ LC_DEVICE void do_job(const lc_device_batch &batch, lc_device_program program, H
              static_cast<lc_scalar *>(own));
   __syncthreads();
   Exchange<P> exchange(patch, job.part.extent, static_cast<Mailboxes *>(own), &header.unowned);
+  auto parameter = [&](int array, int i) {
+    const int site = job.part.tile.origin + thread_index() * P::kSites + i;
+    return parameter_at(batch, job.slot, array, site_on_lattice(batch.system, LC_COLUMN, site));
+  };
   LC_NO_UNROLL
   for (int index = job.pass.first_stage, left = job.pass.stages; left > 0; left--) {
-    patch_stage<Split>(patch, exchange, batch.system, chosen[index]);
+    patch_stage<Split>(patch, exchange, batch.system, chosen[index], parameter);
     index = index + 1 < program.count ? index + 1 : 0;
   }
   __syncthreads();
@@ -129,8 +133,13 @@ using Kernel = void (*)(lc_device_batch, lc_device_program, Order);
 
 template <lc_split Split, int Fields>
 struct Chain {
-  static Kernel get(int run, bool any_sigma) {
-    if (any_sigma) return run == 8 ? chain<Split, Patch<8, Fields, true>, 384> : nullptr;
+  static Kernel get(int run, const lc_system &system) {
+    if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
+      if (system.force.form == LC_FORCE_SERIES)
+        return run == 8 ? chain<Split, Patch<8, Fields, true, true>, 384> : nullptr;
+    }
+    if (system.power.kind != LC_SIGMA_TWO)
+      return run == 8 ? chain<Split, Patch<8, Fields, true>, 384> : nullptr;
 #define LC_TRY_RUN(length, threads)                                                  \
   if constexpr (is_compiled(length, Split, Fields)) {                                \
     if (run == (length)) return chain<Split, Patch<length, Fields, false>, threads>; \
@@ -141,7 +150,7 @@ struct Chain {
 };
 
 Kernel chain_for(const lc_device_batch &batch, int run) {
-  return kernel_for<Chain>(batch, run, batch.system.power.kind != LC_SIGMA_TWO);
+  return kernel_for<Chain>(batch, run, batch.system);
 }
 
 cudaError_t launch(const lc_device_batch &batch, lc_device_program program, lc_chain_shape shape,

@@ -136,13 +136,24 @@ struct SitesOf {
 using Sites = SitesOf<lc_scalar>;
 
 template <class Stored = lc_scalar>
+LC_DEVICE Stored *first_parameter(const lc_device_batch &batch, int slot) {
+  return static_cast<Stored *>(batch.parameters) +
+         lc_array_length(&batch) * slot * lc_parameter_count(&batch.system);
+}
+
+template <class Stored = lc_scalar>
+LC_DEVICE lc_parameter_arrays parameters_of(const lc_device_batch &batch, int slot) {
+  return {first_parameter<Stored>(batch, slot), lc_array_length(&batch), batch.pitch,
+          sizeof(Stored) == sizeof(float)};
+}
+
+template <class Stored = lc_scalar>
 LC_DEVICE SitesOf<Stored> sites_of(const lc_device_batch &batch, int slot, int copy) {
   size_t length = lc_array_length(&batch);
   void *fields = copy == 0 ? batch.copy[0] : copy == 1 ? batch.copy[1] : batch.copy[2];
-  return {
-      static_cast<Stored *>(batch.parameters) + length * slot * lc_parameter_count(&batch.system),
-      static_cast<Stored *>(fields) + length * slot * lc_field_count(&batch.system), length,
-      batch.system.size[LC_ROW], batch.pitch};
+  return {first_parameter<Stored>(batch, slot) + length * lc_epsilon_array(&batch.system),
+          static_cast<Stored *>(fields) + length * slot * lc_field_count(&batch.system), length,
+          batch.system.size[LC_ROW], batch.pitch};
 }
 
 // Combines the values of a warp's lanes as a binary tree. Every lane gets the result.

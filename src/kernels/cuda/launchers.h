@@ -48,10 +48,10 @@ cudaError_t lc_launch_small_lattices(const lc_device_batch *batch, lc_device_pro
                                      int together, lc_selection slots, lc_pass pass,
                                      cudaStream_t stream);
 
-// One stage of the three-part split or of DKG, map by map, in place on a copy.
-cudaError_t lc_launch_shear_stage(const lc_device_batch *batch, lc_device_program program,
-                                  int stage, lc_selection slots, int copy, lc_window largest,
-                                  cudaStream_t stream);
+// So many stages of the three-part split or of drifts and kicks, map by map, in place on a copy.
+cudaError_t lc_launch_sitewise_stages(const lc_device_batch *batch, lc_device_program program,
+                                      int stages, lc_selection slots, int copy, lc_window largest,
+                                      cudaStream_t stream);
 // The on-site map alone: from fields laid out like a copy, into a copy. The stage -1 only copies.
 cudaError_t lc_launch_onsite(const lc_device_batch *batch, lc_device_program program, int stage,
                              lc_selection slots, const void *from, int to_copy, lc_window largest,
@@ -70,7 +70,7 @@ cudaError_t lc_launch_arrival(const lc_device_batch *batch, lc_selection slots, 
   X(lc_launch_chain_tiles)     \
   X(lc_launch_stream_plan)     \
   X(lc_launch_stream)          \
-  X(lc_launch_small_lattices) X(lc_launch_shear_stage) X(lc_launch_onsite) X(lc_launch_arrival)
+  X(lc_launch_small_lattices) X(lc_launch_sitewise_stages) X(lc_launch_onsite) X(lc_launch_arrival)
 #define LC_DECLARE_TWIN(name) __typeof__(name) name##_single;
 LC_FOR_EACH_TWIN(LC_DECLARE_TWIN)
 #define LC_FOR_BATCH(batch, name) ((batch)->system.precision == LC_SINGLE ? name##_single : (name))

@@ -25,10 +25,13 @@ LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
 
 template <class Stored>
 LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const SitesOf<Stored> &sites,
-                                            lc_position site) {
+                                            lc_parameter_arrays parameters, lc_position site) {
   size_t i = sites.index(site);
-  lc_neighbourhood around = {
-      sites.epsilon[i], sites.get(0, i), system.vectors ? sites.get(1, i) : lc_site_zero(), {}};
+  lc_neighbourhood around = {site,
+                             {parameters, i},
+                             sites.get(0, i),
+                             system.vectors ? sites.get(1, i) : lc_site_zero(),
+                             {}};
   LC_UNROLL
   for (int k = 0; k < 2 * LC_AXES; k++) {
     lc_position next = lc_neighbour(&system, site, LC_COLUMN - k / 2, k % 2);
@@ -64,9 +67,9 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   lc_window part = tile_of(window, tile, lc_sum_tile_side(batch.system.dimensions));
   lc_sums sums = {};
   for (size_t i = threadIdx.x; i < lc_window_sites(part); i += blockDim.x) {
-    lc_position position = lc_window_position(part, i);
-    lc_neighbourhood site = neighbourhood_of(batch.system, sites, position);
-    lc_sums_add(&sums, &batch.system, &origins, position, &site);
+    lc_neighbourhood site = neighbourhood_of(
+        batch.system, sites, parameters_of<Stored>(batch, slot), lc_window_position(part, i));
+    lc_sums_add(&sums, &batch.system, &origins, &site);
   }
   sums = sum_over_block(sums);
   if (thread_index() == 0) partials_of(batch, slot)[tile].sums = sums;

@@ -6,11 +6,12 @@
 #include "kernels/cuda/device.cuh"
 #include "kernels/model/trig.h"
 
-// The sites of one thread. Unless AnySigma, its kernel is for sigma = 2.
-template <int Count, int Fields, bool AnySigma, class Real>
+// The sites of one thread. Unless AnySigma, its kernel is for sigma = 2. With Series, it is for the
+// forces of series.cuh, and has no use for epsilon.
+template <int Count, int Fields, bool AnySigma, bool Series, class Real>
 struct HeldSites {
   static constexpr int kSites = Count, kFields = Fields;
-  static constexpr bool kAnySigma = AnySigma;
+  static constexpr bool kAnySigma = AnySigma, kSeries = Series;
   Real epsilon[Count];
   lc_site site[Fields][Count];
 };
@@ -115,7 +116,7 @@ LC_DEVICE bool find_turns(const lc_scalar (&u)[Count], const lc_device_stage &ch
 }
 
 template <class Held>
-LC_DEVICE void settle_sites(Held &held, lc_factor gain) {
+LC_DEVICE void scale_sites(Held &held, lc_factor gain) {
   LC_UNROLL
   for (int i = 0; i < Held::kFields * Held::kSites; i++) {
     lc_site &x = held.site[i / Held::kSites][i % Held::kSites];
@@ -158,28 +159,23 @@ LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_sta
     x[k] = turned;
   }
   if constexpr (kLeft > kGroup) turn_sites<First + kGroup>(held, power, chosen);
-  if (First == 0 && lc_stage_settles(&chosen.stage)) settle_sites(held, chosen.stage.gain);
+  if (First == 0 && lc_stage_has_gain(&chosen.stage)) scale_sites(held, chosen.stage.gain);
 }
 
-// A GPU is slow to convert a double, so a stage for floats has a copy.
-LC_DEVICE lc_scalar coupling_of(const lc_system &system, const lc_stage &stage) {
-  (void)system, (void)stage;
-  return LC_BY_PRECISION(system.coupling, stage.coupling);
-}
-
-// The kick of DKG on one site. `around` has each field's sum of q over some of its neighbours.
+// The kick of dkg.h on one site. `around` has each field's sum of q over some of its neighbours.
 template <class Held>
 LC_DEVICE void kick_site(Held &held, int i, const lc_scalar (&around)[Held::kFields],
-                         const lc_system &system, int dimensions, lc_scalar coupling, lc_scalar h) {
-  lc_scalar stiffness = lc_dkg_stiffness(held.epsilon[i], dimensions, coupling);
-  lc_site &x = held.site[0][i];
-  lc_scalar boost = boost_of<Held>(system.power, x.q * x.q);
-  x.p = lc_shear(x.p, lc_dkg_force(stiffness, x.q, boost, around[0], coupling), h);
-  if constexpr (Held::kFields == 2) {
-    lc_site &d = held.site[1][i];
-    lc_scalar force = lc_dkg_force_tangent(stiffness, x.q, boost, d.q, around[1], coupling,
-                                           Held::kAnySigma ? lc_sigma_of(&system.power) : 2);
-    d.p = lc_shear(d.p, force, h);
+                         const lc_system &system, int dimensions, lc_scalar h) {
+  const lc_scalar coupling = lc_coupling(&system);
+  const lc_scalar stiffness = lc_dkg_stiffness(held.epsilon[i], dimensions, coupling);
+  const lc_scalar square = held.site[0][i].q * held.site[0][i].q;
+  const lc_scalar power = square * boost_of<Held>(system.power, square);
+  const lc_scalar sigma = Held::kAnySigma ? lc_sigma_of(&system.power) : 2;
+  LC_UNROLL
+  for (int f = 0; f < Held::kFields; f++) {
+    lc_site &x = held.site[f][i];
+    const lc_scalar anharmonicity = lc_anharmonicity(&system) * (f == 0 ? 1 : sigma + 1);
+    x.p = lc_shear(x.p, lc_dkg_rate(stiffness, power, anharmonicity, x.q, around[f], coupling), h);
   }
 }
 

@@ -12,8 +12,8 @@ struct ChainPart {
   bool closes;  // the chain is a ring, and this is all of it
 };
 
-template <int Run, int Fields, bool AnySigma, class Real = lc_scalar>
-struct Patch : HeldSites<Run, Fields, AnySigma, Real> {
+template <int Run, int Fields, bool AnySigma, bool Series = false, class Real = lc_scalar>
+struct Patch : HeldSites<Run, Fields, AnySigma, Series, Real> {
   static_assert(Run + 1 <= LC_MAILBOX_NUMBERS);
   // Where the window ends, counted from the patch's first site. Sites from there on are zero.
   int end;

@@ -4,6 +4,7 @@
 #define LC_PATCH_STAGE_CUH
 
 #include "kernels/cuda/exchange.cuh"
+#include "kernels/cuda/series.cuh"
 
 // The bonds within a patch that start on its sites First, First + 2, ...
 template <int First, class P>
@@ -123,22 +124,71 @@ LC_DEVICE void hop(P &patch, Exchange<P> &exchange, lc_scalar h) {
   });
 }
 
+// The bonds that end on the patch's sites from First on, and the one after its last site. `tension`
+// comes as that of the bond before them.
+template <int First, class P, class Parameter>
+LC_DEVICE void pull_along_patch(P &patch, const lc_site (&before)[P::kFields],
+                                const lc_site (&after)[P::kFields], const lc_system &system,
+                                lc_scalar h, Parameter parameter,
+                                lc_scalar (&tension)[P::kFields]) {
+  constexpr int kGroup = 3;
+  static_assert((P::kSites + 1) % kGroup == 0);
+  auto q_at = [&](int f, int i) {
+    return i < 0 ? before[f].q : i == P::kSites ? after[f].q : patch.site[f][i].q;
+  };
+  lc_scalar bond[P::kFields][kGroup];
+  LC_UNROLL
+  for (int n = 0; n < P::kFields * kGroup; n++) {
+    const int i = First + n % kGroup;
+    bond[n / kGroup][n % kGroup] = q_at(n / kGroup, i) - q_at(n / kGroup, i - 1);
+  }
+  find_tensions(
+      system.force, [&](int array, int k) { return parameter(array, First + k - 1); }, bond);
+  LC_UNROLL
+  for (int n = 0; n < P::kFields * kGroup; n++) {
+    const int f = n / kGroup;
+    const int i = First + n % kGroup;
+    const bool is_missing = system.free_ends && (i == 0 ? patch.starts : i == patch.end);
+    const lc_scalar next = is_missing ? 0 : bond[f][n % kGroup];
+    if (i > 0) patch.site[f][i - 1].p = lc_shear(patch.site[f][i - 1].p, next - tension[f], h);
+    tension[f] = next;
+  }
+  if constexpr (First + kGroup <= P::kSites)
+    pull_along_patch<First + kGroup>(patch, before, after, system, h, parameter, tension);
+}
+
+template <class P, class Parameter>
+LC_DEVICE void series_stage(P &patch, Exchange<P> &exchange, const lc_system &system,
+                            const lc_stage &stage, Parameter parameter) {
+  lc_site before[P::kFields];
+  lc_site after[P::kFields];
+  lc_scalar tension[P::kFields] = {};
+  find_neighbours<Needs::kQ>(patch, exchange, before, after);
+  if (!patch.is_live()) return;
+  pull_along_patch<0>(patch, before, after, system, stage.hop[0], parameter, tension);
+  if (!lc_series_is_zero(&system.force.of[LC_ONSITE]))
+    kick_by_series(patch, system.force, stage.hop[0], parameter);
+  if (patch.is_ragged()) rare_clear_beyond_end(patch);
+  drift_by_masses(patch, system.force, stage.time, parameter);
+}
+
 template <class P>
 LC_DEVICE void turn_patch(P &patch, const lc_power &power, const lc_device_stage &chosen) {
   LC_STEPPING_PATH();
   turn_sites(patch, power, chosen);
 }
 
-template <lc_split Split, class P>
+template <lc_split Split, class P, class Parameter>
 LC_DEVICE void patch_stage(P &patch, Exchange<P> &exchange, const lc_system &system,
-                           const lc_device_stage &chosen) {
+                           const lc_device_stage &chosen, Parameter parameter) {
   LC_STEPPING_PATH();
   const lc_stage &stage = chosen.stage;
-  if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
+  if constexpr (P::kSeries) {
+    series_stage(patch, exchange, system, stage, parameter);
+  } else if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
     const lc_scalar h = stage.hop[0];
-    const lc_scalar coupling = coupling_of(system, stage);
     shear<Needs::kQ>(patch, exchange, [&](int i, const lc_scalar(&around)[P::kFields]) {
-      kick_site(patch, i, around, system, 1, coupling, h);
+      kick_site(patch, i, around, system, 1, h);
     });
     drift_sites(patch, stage.time);
   } else {

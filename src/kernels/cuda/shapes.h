@@ -9,6 +9,7 @@ enum {
   LC_BLOCK_THREADS = 256,    // of the kernels that have no shapes
   LC_SUM_TILE_SITES = 4096,  // the sites that one block sums
   LC_LONGEST_SMALL_CHAIN = 128,
+  LC_MOST_SITES_IN_ONE_BLOCK = 2048,  // of kicks and drifts with a thread for each site
 };
 
 LC_INLINE int lc_divide_up(int a, int b) { return (a + b - 1) / b; }
@@ -18,12 +19,13 @@ LC_INLINE int lc_round_up(int a, int multiple) { return lc_divide_up(a, multiple
 typedef enum {
   LC_IN_PATCHES,  // chains, with a run of sites in each thread
   LC_IN_CELLS,    // sheets, blocks and small chains, with two sites of each axis in each thread
-  LC_MAP_BY_MAP,  // tori that have an odd side, and so cannot be cut into cells
+  LC_MAP_BY_MAP,  // bytecode; and tori that have an odd side, and so cannot be cut into cells
   LC_BY_MATRICES
 } lc_kernel_family;
 
 LC_INLINE lc_kernel_family lc_family_of(const lc_system *system, lc_split split) {
   if (split == LC_SPLIT_MATRIX) return LC_BY_MATRICES;
+  if (system->force.form == LC_FORCE_BYTECODE) return LC_MAP_BY_MAP;
   bool odd = false;
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)
     odd = odd || (system->periodic && system->size[axis] % 2 != 0);

@@ -46,6 +46,10 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
     return owner;
   };
 
+  auto parameters = [&](int is_odd) {
+    return cell_parameters<C::kDimensions>(batch, slot, is_odd, [&] { return first; });
+  };
+
   C cell = {};
   if (even.hold_any()) {
     load_cell(cell, sites_of(batch, slot, pass.from_copy), first, even);
@@ -66,7 +70,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
       keep_site(cell, 0, C::kTop);
       LC_UNROLL
       for (int k = 0; k < C::kTop; k++) shelf.get(cell, k, owner_of(k), C::kTop - k);
-      move_odd<Split>(cell, odd, system, chosen.stage);
+      move_odd<Split>(cell, odd, system, chosen.stage, parameters(1));
       LC_UNROLL
       for (int k = 0; k < C::kTop; k++) shelf.put(cell, k, owner_of(k), C::kTop - k);
     }
@@ -75,7 +79,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
       keep_site(cell, C::kTop, 0);
       LC_UNROLL
       for (int k = 1; k <= C::kTop; k++) shelf.get(cell, k, thread_index(), k);
-      close_even<Split>(cell, even, system, chosen);
+      close_even<Split>(cell, even, system, chosen, parameters(0));
     }
   }
   if (even.hold_any()) store_cell(cell, sites_of(batch, slot, pass.to_copy), first, even);
@@ -83,10 +87,16 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
 
 template <lc_split Split, int Fields>
 struct SmallLattices {
-  static auto get(int dimensions) {
-    return dimensions == 1   ? small_lattices<Split, Cell<1, Fields, true>>
-           : dimensions == 2 ? small_lattices<Split, Cell<2, Fields, true>>
-                             : small_lattices<Split, Cell<3, Fields, true>>;
+  template <bool Series>
+  static auto of(int dimensions) {
+    return dimensions == 1   ? small_lattices<Split, Cell<1, Fields, true, Series>>
+           : dimensions == 2 ? small_lattices<Split, Cell<2, Fields, true, Series>>
+                             : small_lattices<Split, Cell<3, Fields, true, Series>>;
+  }
+  static auto get(const lc_system &system) {
+    return system.force.form == LC_FORCE_SERIES
+               ? of<Split == LC_SPLIT_DRIFT_KICK>(system.dimensions)
+               : of<false>(system.dimensions);
   }
 };
 
@@ -98,7 +108,7 @@ cudaError_t LC_FOR_PRECISION(lc_launch_small_lattices)(const lc_device_batch *ba
                                                        cudaStream_t stream) {
   int cells = together * static_cast<int>(lc_lattice_cells(&batch->system));
   return launch_with_shared(
-      kernel_for<SmallLattices>(*batch, batch->system.dimensions),
-      dim3(lc_divide_up(slots.count, together)), lc_round_up(cells, LC_WARP_THREADS),
-      lc_cell_bytes(&batch->system, cells, false), stream, *batch, program, together, slots, pass);
+      kernel_for<SmallLattices>(*batch, batch->system), dim3(lc_divide_up(slots.count, together)),
+      lc_round_up(cells, LC_WARP_THREADS), lc_cell_bytes(&batch->system, cells, false), stream,
+      *batch, program, together, slots, pass);
 }

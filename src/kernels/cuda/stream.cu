@@ -22,9 +22,15 @@ class Streamer {
   using Place = ::Place<kDimensions>;
 
  public:
-  __device__ __forceinline__ Streamer(const lc_system &system, const Piece<kDimensions> &piece,
+  __device__ __forceinline__ Streamer(const lc_device_batch &batch, const Piece<kDimensions> &piece,
                                       const lc_pass &pass, Pair *memory, C &coming)
-      : system_(system), piece_(piece), held_(piece), pass_(pass), ring_(memory), coming_(coming) {}
+      : batch_(batch),
+        system_(batch.system),
+        piece_(piece),
+        held_(piece),
+        pass_(pass),
+        ring_(memory),
+        coming_(coming) {}
 
   __device__ __forceinline__ void fetch_first_band() { fetch(piece_, rare_first_place(piece_)); }
 
@@ -101,7 +107,7 @@ class Streamer {
     LC_STEPPING_PATH();
     LC_UNROLL
     for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, owner_of(k), C::kTop - k);
-    move_odd<Split>(cell_, held_.walls_of(place_, 1), system_, stage);
+    move_odd<Split>(cell_, held_.walls_of(place_, 1), system_, stage, parameters(1));
     LC_UNROLL
     for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, owner_of(k), C::kTop - k);
   }
@@ -120,7 +126,12 @@ class Streamer {
     LC_UNROLL
     for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, slot_, k);
     if (kShelvesEpsilon) ring_.get_epsilon(cell_, slot_);
-    close_even<Split>(cell_, held_.walls_of(place_, 0), system_, chosen);
+    close_even<Split>(cell_, held_.walls_of(place_, 0), system_, chosen, parameters(0));
+  }
+
+  __device__ __forceinline__ auto parameters(int odd) const {
+    return cell_parameters<kDimensions>(batch_, piece_.slot, odd,
+                                        [this] { return piece_.unwrapped_site_of(place_); });
   }
 
   __device__ __forceinline__ void fetch(const Piece<kDimensions> &piece, const Place &place) {
@@ -164,6 +175,7 @@ class Streamer {
     return slot_before(distance);
   }
 
+  const lc_device_batch &batch_;
   const lc_system &system_;
   // What each band needs is read from shared memory, to spare registers. Each stage uses the copy.
   const Piece<kDimensions> &piece_;
@@ -194,9 +206,9 @@ __global__ void __launch_bounds__(LC_STREAM_THREADS(C::kDimensions, C::kAnySigma
     if (thread_index() == 0) find_piece(batch, shape, slots, pass, n > 0 ? &piece : nullptr, next);
     if (n > 0) choose_stages(program, batch.track[piece.slot], chosen);
     __syncthreads();
-    if (n == 0) Streamer<Split, C>(batch.system, next, pass, ring, coming).fetch_first_band();
+    if (n == 0) Streamer<Split, C>(batch, next, pass, ring, coming).fetch_first_band();
     if (n > 0)
-      Streamer<Split, C>(batch.system, piece, pass, ring, coming)
+      Streamer<Split, C>(batch, piece, pass, ring, coming)
           .stream_piece(next, chosen, program.count);
     if (!next.exists) return;
     if (n > 0) __syncthreads();
@@ -227,7 +239,12 @@ __global__ void plan_line(const __grid_constant__ lc_device_batch batch,
 
 template <lc_split Split, int Fields>
 struct Stream {
-  static auto get(int dimensions, bool any_sigma) {
+  static auto get(int dimensions, bool any_sigma, bool series) {
+    if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
+      if (series)
+        return dimensions == 2 ? stream_cells<Split, Cell<2, Fields, true, true>>
+                               : stream_cells<Split, Cell<3, Fields, true, true>>;
+    }
     constexpr bool kAlways = Split != LC_SPLIT_BOND || kInSingle;
     if (dimensions == 2)
       return any_sigma ? stream_cells<Split, Cell<2, Fields, true>>
@@ -252,7 +269,8 @@ cudaError_t LC_FOR_PRECISION(lc_launch_stream)(const lc_device_batch *batch,
                                                lc_pass pass, cudaStream_t stream) {
   const lc_system &system = batch->system;
   return launch_with_shared(
-      kernel_for<Stream>(*batch, system.dimensions, lc_streams_any_sigma(batch)),
+      kernel_for<Stream>(*batch, system.dimensions, lc_streams_any_sigma(batch),
+                         system.force.form == LC_FORCE_SERIES),
       dim3(shape->blocks), shape->threads, lc_stream_shared_bytes(batch, shape, program.count),
       stream, *batch, program, *shape, slots, pass);
 }

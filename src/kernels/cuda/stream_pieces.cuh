@@ -85,11 +85,16 @@ struct Piece {
     return reaches;
   }
 
-  __device__ __forceinline__ lc_position site_of(const Place<Dimensions> &place,
-                                                 const lc_system &system) const {
+  __device__ __forceinline__ lc_position unwrapped_site_of(const Place<Dimensions> &place) const {
     lc_position site = {};
     LC_UNROLL
     for (int b = 0; b < Dimensions; b++) site.at[LC_COLUMN - b] = origin[b] + 2 * place.at[b];
+    return site;
+  }
+
+  __device__ __forceinline__ lc_position site_of(const Place<Dimensions> &place,
+                                                 const lc_system &system) const {
+    lc_position site = unwrapped_site_of(place);
     if (system.periodic) rare_wrap(site, system);
     return site;
   }

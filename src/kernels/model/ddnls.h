@@ -3,8 +3,7 @@
 #ifndef LC_DDNLS_H
 #define LC_DDNLS_H
 
-#include "kernels/model/problem.h"
-#include "kernels/model/site.h"
+#include "kernels/model/neighbourhood.h"
 
 // beta s^(sigma / 2) is this strength times (q^2 + p^2)^(sigma / 2).
 LC_INLINE double lc_ddnls_strength(const lc_system *system) {
@@ -88,7 +87,7 @@ LC_INLINE lc_site_share lc_ddnls_share(const lc_system *system, const lc_neighbo
   double s = lc_site_norm(site->x);
   double factor = 2 / (system->power.sigma + 2) * system->beta * lc_boost(&system->power, s);
   lc_site_share share = {
-      s * lc_fma(factor, s, site->epsilon) - lc_site_dot(site->x, lc_neighbour_sum(site)) * 0.5, s};
+      s * lc_fma(factor, s, lc_parameter(&site->parameters, 0)) - lc_site_dot(site->x, lc_neighbour_sum(site)) * 0.5, s, false};
   return share;
 }
 

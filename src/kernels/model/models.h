@@ -4,16 +4,16 @@
 #define LC_MODELS_H
 
 #include "kernels/model/ddnls.h"
-#include "kernels/model/dkg.h"
+#include "kernels/model/fields.h"
+#include "kernels/model/oscillators.h"
 #include "kernels/model/random.h"
-
-typedef struct {
-  double lowest, highest;
-} lc_interval;
 
 typedef struct {
   // Whether the sites are complex amplitudes. Only then is there a norm, a beta and a phase.
   bool is_complex;
+  // Whether the user gives its potentials. It then has no W, no window that grows, and no theory of
+  // spreading, and the members from `potential` on are NULL.
+  bool has_formulas;
   // Whether the bonds are 1 / W, and epsilon is 1 + (a number within W / 2 of 0) / W. If not, the
   // bonds are 1, and epsilon is that number itself.
   bool disorder_sets_coupling;
@@ -23,14 +23,10 @@ typedef struct {
   lc_map_kind local_map, coupling_map;
   // A site of a packet, with the given amplitude and random phase.
   lc_site (*packet_site)(double amplitude, double phase);
-  // In sites per unit of time, no wave is faster than this.
-  double (*fastest_wave)(const lc_system *system);
-  // The frequencies that a site would have without its bonds, from rest up to its amplitude; and
-  // the width of the lattice's band, given those of all its sites.
-  lc_interval (*site_frequencies)(const lc_system *system, double epsilon, lc_site x);
-  double (*band_width)(const lc_system *system, lc_interval of_sites);
-  // About the fastest that a site's nonlinearity can stretch a deviation, per unit of time.
-  double (*stretching_rate)(const lc_system *system, lc_site x);
+  // Of a state: the width of its band of frequencies, the nonlinear shifts included; and about the
+  // fastest that its nonlinearity can stretch a deviation, per unit of time.
+  double (*band_width)(const lc_system *system, const double *parameters, const lc_fields *state);
+  double (*stretching_rate)(const lc_system *system, const double *parameters, const lc_fields *state);
   // The linear modes are those of diag(potential) - K. These give the potential of a site, and the
   // frequency that belongs to an eigenvalue.
   double (*potential)(const lc_system *system, double epsilon);
@@ -38,6 +34,8 @@ typedef struct {
   // The shift of frequency x that decides the regime, and the time that is 1 for DDNLS.
   double (*nonlinear_shift)(const lc_system *system, double density);
   double (*time_unit)(const lc_system *system);
+  // In sites per unit of time, no wave is faster than this.
+  double (*fastest_wave)(const lc_system *system);
 } lc_model_info;
 
 typedef struct {
@@ -55,7 +53,6 @@ extern "C" {
 
 extern const lc_split_info lc_splits[LC_SPLITS];
 extern const lc_model_info lc_models[LC_MODELS];
-extern const char *const lc_model_names[LC_MODELS + 1];  // with NULL at the end
 
 #ifdef __cplusplus
 }
@@ -75,7 +72,7 @@ static inline lc_disorder lc_model_disorder(lc_model model, double strength) {
   case LC_##id:                 \
     return lc_##name##_share(system, site);
 LC_INLINE lc_site_share lc_model_share(const lc_system *system, const lc_neighbourhood *site) {
-  lc_site_share none = {NAN, NAN};
+  lc_site_share none = {NAN, NAN, false};
   switch (system->model) {
     LC_FOR_EACH_MODEL(LC_SHARE_CASE)
     default:
@@ -83,8 +80,8 @@ LC_INLINE lc_site_share lc_model_share(const lc_system *system, const lc_neighbo
   }
 }
 
-// What an error of the energy is measured against, given the energy and summed density at the
-// start.
+// What an error of the energy is measured against, given the energy and the sum of the
+// density's magnitudes at the start.
 #define LC_SCALE_CASE(id, name) \
   case LC_##id:                 \
     return lc_##name##_energy_scale(energy, density);

@@ -14,7 +14,8 @@ typedef struct {
 enum { LC_PACKET, LC_DVD, LC_DISTRIBUTIONS };
 
 typedef struct {
-  double energy, peak, trapped;  // the last two of the density
+  double energy, past_barrier;      // the second counts sites
+  double peak, trapped, magnitude;  // of the density
   lc_moments of[LC_DISTRIBUTIONS];
 } lc_sums;
 
@@ -37,6 +38,7 @@ typedef struct {
 typedef struct {
   int64_t step;
   int status;
+  bool is_escaping;  // some site is past a barrier, beyond which no step is short enough
   double energy, norm, energy_error, norm_error, scaled_energy_error;
   lc_shape of[LC_DISTRIBUTIONS];
   double ftmle, dvd_range, active_sites, peak_density, trapped_fraction, compactness;
@@ -59,7 +61,8 @@ typedef enum {
   X("energy_error", energy_error, false, NOTHING, "|H - H(0)| / |H(0)|")                         \
   X("norm_error", norm_error, false, NORM, "|S - S(0)| / S(0)")                                  \
   X("scaled_energy_error", scaled_energy_error, false, NOTHING,                                  \
-    "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG")                                               \
+    "|H - H(0)| / S(0) for DDNLS, / H(0) for DKG, and / the sum of |density| at t = 0 for "      \
+    "oscillators")                                                                               \
   X("m2", of[LC_PACKET].m2, false, NOTHING, "second moment of the packet")                       \
   X("participation", of[LC_PACKET].participation, false, NOTHING,                                \
     "participation number of the packet")                                                        \
@@ -121,9 +124,12 @@ LC_INLINE void lc_moments_add(lc_moments *moments, const lc_system *system, cons
 }
 
 LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_origins *origins,
-                           lc_position position, const lc_neighbourhood *site) {
+                           const lc_neighbourhood *site) {
+  const lc_position position = site->position;
   lc_site_share share = lc_model_share(system, site);
   sums->energy += share.energy;
+  sums->magnitude += fabs(share.density);
+  sums->past_barrier += share.is_past_barrier;
   sums->peak = lc_larger(sums->peak, share.density);
   if (lc_window_holds(origins->excited, position)) sums->trapped += share.density;
   lc_moments_add(&sums->of[LC_PACKET], system, &origins->of[LC_PACKET], position, share.density);
@@ -133,6 +139,8 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
 
 LC_INLINE lc_sums lc_sums_join(lc_sums a, lc_sums b) {
   a.energy += b.energy;
+  a.magnitude += b.magnitude;
+  a.past_barrier += b.past_barrier;
   a.peak = lc_larger(a.peak, b.peak);
   a.trapped += b.trapped;
   LC_UNROLL
@@ -208,7 +216,7 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
       pow(sample.of[LC_PACKET].participation, 2.0 / system->dimensions) / sample.of[LC_PACKET].m2;
   if (track->step == track->start) {
     track->energy0 = sample.energy;
-    track->norm0 = sample.norm;
+    track->norm0 = sums->magnitude;
   }
   if (track->step == 0) {
     LC_UNROLL
@@ -235,11 +243,12 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
   }
   sample.edge_step = track->edge_step;
   sample.rim_share = track->rim_share;
+  sample.is_escaping = system->escape.is_possible && sums->past_barrier > 0;
   sample.active_sites = (double)lc_window_sites(track->window);
   if (!(energy_change + sums->of[LC_DVD].weight < INFINITY)) {
-    track->status = LC_NOT_FINITE;
+    track->status = lc_escaped_or(system, track, LC_NOT_FINITE);
   } else if (sample.scaled_energy_error > system->error_limit) {
-    track->status = LC_OVER_ERROR_LIMIT;
+    track->status = sample.is_escaping ? LC_ESCAPED : LC_OVER_ERROR_LIMIT;
   }
   sample.status = track->status;
   return sample;

@@ -2,15 +2,23 @@
 #ifndef LC_PROBLEM_H
 #define LC_PROBLEM_H
 
+#include "kernels/model/bytecode.h"
 #include "kernels/model/lattice.h"
 #include "kernels/model/power.h"
 
-// Each model's constant, and the name of its header, its functions and its value of model.name.
-#define LC_FOR_EACH_MODEL(X) X(DDNLS, ddnls) X(DKG, dkg)
+// Each model's constant, and the name of its header and its functions.
+#define LC_FOR_EACH_MODEL(X) X(DDNLS, ddnls) X(DKG, dkg) X(OSCILLATORS, oscillators)
 #define LC_MODEL_CONSTANT(id, name) LC_##id,
 typedef enum { LC_FOR_EACH_MODEL(LC_MODEL_CONSTANT) LC_MODELS } lc_model;
 
 typedef enum { LC_DOUBLE, LC_SINGLE, LC_PRECISIONS } lc_precision;
+
+// What tells an orbit that has escaped over a barrier from one that the step has ruined.
+typedef struct {
+  bool is_possible;  // the potential has no lower bound, and the step suits the motion in its well
+  double barrier;    // the least energy that it takes
+  double level;      // a site with less potential energy is past the barrier
+} lc_escape;
 
 typedef struct {
   lc_model model;
@@ -20,11 +28,15 @@ typedef struct {
   int vectors;  // deviation vectors
   int arrays;   // of parameters, each with a value for every site; see lc_parameter_count
   bool periodic;
+  bool free_ends;  // there are no bonds to the walls
   bool grow;
   bool adaptive;    // a step is then only the unit in which time is counted
   double beta;      // of DDNLS
-  double coupling;  // 1 / W, of DKG
   lc_power power;
+  lc_force force;  // of the real models
+  // Of oscillators. They belong to the settings, or to a GPU's batch, and are on that GPU.
+  const lc_formulas *formulas;
+  lc_escape escape;
   double dt;
   double error_limit;
   int cadence;  // steps between checks; see track.h

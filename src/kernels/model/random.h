@@ -12,7 +12,9 @@ typedef enum {
   LC_RANDOM_DEVIATION = 2,
   LC_RANDOM_BOOTSTRAP = 3,
   LC_RANDOM_TRANSFER_MATRIX = 4,
-  LC_RANDOM_REDRAW = 256,  // times n, for the n-th redrawing of a packet's disorder
+  LC_RANDOM_PARAMETER = 5,  // and the next two, for the bonds of further axes
+  // Times n, for the n-th redrawing of a packet's disorder, or for a parameter whose name gives n.
+  LC_RANDOM_REDRAW = 256,
 } lc_purpose;
 
 typedef struct {
@@ -23,7 +25,7 @@ typedef struct {
 
 // A GPU draws only the first kind itself. The others need functions that it would round
 // differently.
-typedef enum { LC_UNIFORM, LC_GAUSSIAN, LC_BINARY, LC_QUASIPERIODIC } lc_disorder_kind;
+typedef enum { LC_UNIFORM, LC_GAUSSIAN, LC_BINARY, LC_QUASIPERIODIC, LC_NO_DISORDER } lc_disorder_kind;
 
 // Uniform epsilon lies in mean +- width / 2; initial/draw.c has the other kinds.
 typedef struct {

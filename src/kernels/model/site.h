@@ -21,18 +21,6 @@ typedef struct {
   lc_real companion, sin;
 } lc_turn;
 
-// A site of the orbit with all that its share of the observables depends on. Its neighbours come in
-// pairs, from the last axis to the first. They are zero beyond a wall and along an unused axis.
-typedef struct {
-  lc_real epsilon;
-  lc_site x, d, neighbour[2 * LC_AXES];
-} lc_neighbourhood;
-
-// What a site adds to the Hamiltonian, and to the density whose spreading is measured.
-typedef struct {
-  lc_real energy, density;
-} lc_site_share;
-
 LC_INLINE lc_site lc_site_zero(void) {
   lc_site zero = {lc_splat(0), lc_splat(0)};
   return zero;
@@ -56,13 +44,6 @@ LC_INLINE lc_real lc_site_norm(lc_site x) { return lc_site_dot(x, x) * (lc_scala
 // One coordinate moves by h times a rate that does not depend on it.
 LC_INLINE lc_real lc_shear(lc_real x, lc_real rate, lc_scalar h) {
   return lc_fma(lc_splat(h), rate, x);
-}
-
-LC_INLINE lc_site lc_neighbour_sum(const lc_neighbourhood *site) {
-  const lc_site *n = site->neighbour;
-  lc_site sum = {(n[0].q + n[1].q) + (n[2].q + n[3].q) + (n[4].q + n[5].q),
-                 (n[0].p + n[1].p) + (n[2].p + n[3].p) + (n[4].p + n[5].p)};
-  return sum;
 }
 
 #endif

@@ -32,11 +32,13 @@ lc_polynomial lc_stage_polynomial(const lc_stage *stage, int degree) {
 
 // Fills the hop and on-site times. A stage's places take an outer hop, the inner one, an outer one
 // and the on-site map; places that the list skips keep the time zero.
-static void place_maps(const lc_map_list *maps, lc_stage_list *stages) {
+static void place_maps(const lc_map_list *maps, const lc_coefficient *inverse_mass,
+ lc_stage_list *stages) {
   memset(stages, 0, sizeof *stages);
   int next_place = LC_STAGE_HOPS + 1;
   for (int i = 0; i < maps->count; i++) {
     lc_map map = maps->map[i];
+    if (map.kind == LC_MAP_DRIFT && !inverse_mass->varies) map.time *= inverse_mass->value;
     int place = next_place == 1 || next_place == 2 ? 2 : 0;
     if (map.kind == LC_MAP_HOP_P || map.kind == LC_MAP_ODD_BONDS) place = 1;
     if (lc_map_is_local(map.kind)) place = LC_STAGE_HOPS;
@@ -77,8 +79,8 @@ static void balance_gains(lc_stage_list *stages, const lc_system *system) {
     lc_stage *stage = &stages->stage[i];
     owed *= fold_bonds(stage, system->dimensions);
     set_strength(stage, system, (double)owed);
-    stage->settles = i + 1 == stages->count;
-    if (stage->settles) stage->gain = lc_factor_of((double)owed);
+    stage->has_gain = i + 1 == stages->count;
+    if (stage->has_gain) stage->gain = lc_factor_of((double)owed);
   }
 }
 #else
@@ -104,7 +106,7 @@ static void balance_gains(lc_stage_list *stages, const lc_system *system) {
 #endif
 
 void lc_stages_build(const lc_problem *problem, lc_leg leg, lc_stage_list *stages) {
-  place_maps(&problem->maps[leg], stages);
+  place_maps(&problem->maps[leg], &problem->system.force.inverse_mass, stages);
   for (int i = 0; i < stages->count; i++) {
     lc_stage *stage = &stages->stage[i];
     if (problem->split == LC_SPLIT_THREE_PART) {
@@ -112,9 +114,6 @@ void lc_stages_build(const lc_problem *problem, lc_leg leg, lc_stage_list *stage
       stage->hop[2] = -stage->hop[2];
     }
     stage->gain = lc_factor_of(1);
-#ifdef LC_IN_SINGLE
-    stage->coupling = (lc_scalar)problem->system.coupling;
-#endif
     set_strength(stage, &problem->system, 1);
     stage->turns = (lc_scalar)(stage->time / 6.283185307179586);
   }

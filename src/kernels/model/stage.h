@@ -17,19 +17,19 @@ typedef struct {
   // A bond leaves out its factor cos h, and the on-site map multiplies every site by `gain` to make
   // up for that. A site that has no partner in a hop must therefore be scaled by 1 / cos h.
   lc_factor lone[LC_STAGE_HOPS], gain;
-  lc_scalar time;             // of the on-site map
+  lc_scalar time;  // of the on-site map; that of a drift is divided by the mass, if all are equal
   lc_scalar strength, twist;  // as in ddnls.h, for sites that still lack the gain
   lc_scalar turns;            // time / 2 pi
 #ifdef LC_IN_SINGLE
-  lc_scalar coupling;  // of DKG
-  int settles;         // whether the gain is other than 1
+  int has_gain;  // whether the gain is other than 1
 #endif
 } lc_stage;
 
-// A double gets each stage's gain at no cost, from the cosine and sine. Shears cannot hold it, so
-// floats grow through a leg, and get all its gain at once after the last on-site map.
-LC_INLINE bool lc_stage_settles(const lc_stage *stage) {
-  return LC_BY_PRECISION(((void)stage, false), stage->settles);
+// In double precision the gain costs nothing, as a factor of the cosine and the sine. Floats are
+// turned by shears, which cannot scale a site. So they are left too large through a whole leg, and
+// are multiplied by all its gains at once in its last stage.
+LC_INLINE bool lc_stage_has_gain(const lc_stage *stage) {
+  return LC_BY_PRECISION(((void)stage, false), stage->has_gain);
 }
 
 typedef struct {

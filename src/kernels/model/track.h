@@ -7,7 +7,19 @@
 #include "kernels/model/ring.h"
 
 // The codes of /status in a result file.
-enum { LC_SOUND = 0, LC_NOT_FINITE = 1, LC_OVER_ERROR_LIMIT = 2, LC_VECTORS_LOST = 3, LC_STATUSES };
+enum {
+  LC_SOUND = 0,
+  LC_NOT_FINITE = 1,
+  LC_OVER_ERROR_LIMIT = 2,
+  LC_VECTORS_LOST = 3,
+  LC_ESCAPED = 4,
+  LC_STATUSES
+};
+
+// Whether the state in which a realization has stopped can still be measured.
+LC_INLINE bool lc_state_is_usable(int status) {
+  return status == LC_SOUND || status == LC_OVER_ERROR_LIMIT;
+}
 
 typedef struct {
   int64_t step;
@@ -24,7 +36,7 @@ typedef struct {
   double frequency;                             // the largest lc_frequency_bound at the last check
   double range_lo[LC_AXES], range_hi[LC_AXES];  // of the deviation vector's centre
   double rim_share;       // the most of the deviation vector that one site on the rim has held
-  double energy0, norm0;  // at `start`
+  double energy0, norm0;  // at `start`; the second sums the magnitudes of the density
 } lc_track;
 
 // What a check needs to know about the orbit and the first deviation vector.
@@ -111,11 +123,16 @@ LC_INLINE void lc_track_ring_range(lc_track *track, const lc_system *system,
   }
 }
 
+// The status of a realization that has failed in a way that an escape would explain.
+LC_INLINE int lc_escaped_or(const lc_system *system, const lc_track *track, int status) {
+  return system->escape.is_possible && track->norm0 >= system->escape.barrier ? LC_ESCAPED : status;
+}
+
 // Applies a check's findings. Returns the power of two by which the caller must multiply the
 // deviation vector; the caller must also follow the window if it has widened.
 LC_INLINE double lc_track_check(lc_track *track, const lc_system *system, const lc_survey *survey) {
   if (!(fabs(survey->density) + fabs(survey->weight) < INFINITY)) {
-    track->status = LC_NOT_FINITE;
+    track->status = lc_escaped_or(system, track, LC_NOT_FINITE);
     return 1;
   }
   track->frequency = survey->frequency;

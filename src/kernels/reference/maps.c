@@ -34,28 +34,47 @@ static lc_site neighbour_sum(const lc_system *system, const lc_fields *fields, i
   return sum;
 }
 
-static double dkg_force(const lc_system *system, double epsilon, const lc_fields *fields, int first,
-                        lc_position at) {
-  double q = lc_plain_site(fields, LC_Q, at).q;
-  double boost = lc_boost(&system->power, q * q);
-  double around = neighbour_sum(system, fields, first, at).q;
-  double stiffness = lc_dkg_stiffness(epsilon, system->dimensions, system->coupling);
-  if (first == LC_Q) return lc_dkg_force(stiffness, q, boost, around, system->coupling);
-  return lc_dkg_force_tangent(stiffness, q, boost, lc_plain_site(fields, first, at).q, around,
-                              system->coupling, system->power.sigma);
+static void neighbours_q(const lc_system *system, const lc_fields *fields, int first, lc_position at,
+                         double *q) {
+  lc_site n[2 * LC_AXES];
+  lc_plain_neighbours(system, fields, first, at, n);
+  for (int k = 0; k < 2 * LC_AXES; k++) q[k] = n[k].q;
 }
 
-// The maps that move one coordinate by a rate that depends only on the other.
-static void shear(const lc_system *system, lc_map map, double epsilon, lc_fields *fields, int first,
+static void kick(const lc_system *system, double time, const double *parameters, lc_fields *fields,
+                 lc_position at) {
+  double registers[LC_FIRST_CONSTANT];
+  double around[2 * LC_AXES];
+  lc_site_force on = {0};
+  for (int first = LC_Q; first < fields->count; first += 2) {
+    lc_site x = lc_plain_site(fields, first, at);
+    neighbours_q(system, fields, first, at, around);
+    if (first == LC_Q)
+      on = lc_force_on(system, lc_host_arrays(system, parameters), (lc_registers){registers, 1}, at, x.q, around);
+    x.p = lc_shear(x.p, first == LC_Q ? on.force : lc_tangent_force(&on, x.q, around), time);
+    put(fields, first, at, x);
+  }
+}
+
+static void drift(const lc_system *system, double time, const double *parameters, lc_fields *fields,
+                  lc_position at) {
+  const lc_site_parameters own = lc_parameters_at(system, lc_host_arrays(system, parameters), at);
+  const double h = time * lc_coefficient_at(&own, &system->force.inverse_mass);
+  for (int first = LC_Q; first < fields->count; first += 2) {
+    lc_site x = lc_plain_site(fields, first, at);
+    x.q = first == LC_Q ? lc_drifted(&system->force, x, h) : lc_shear(x.q, x.p, h);
+    put(fields, first, at, x);
+  }
+}
+
+// The hops B and C move one coordinate by the other one of the neighbours.
+static void hop(const lc_system *system, lc_map map, lc_fields *fields, int first,
                   lc_position at) {
   lc_site x = lc_plain_site(fields, first, at);
   if (map.kind == LC_MAP_HOP_Q)
     x.q = lc_shear(x.q, neighbour_sum(system, fields, first, at).p, -map.time);
   if (map.kind == LC_MAP_HOP_P)
     x.p = lc_shear(x.p, neighbour_sum(system, fields, first, at).q, map.time);
-  if (map.kind == LC_MAP_DRIFT) x.q = lc_shear(x.q, x.p, map.time);
-  if (map.kind == LC_MAP_KICK)
-    x.p = lc_shear(x.p, dkg_force(system, epsilon, fields, first, at), map.time);
   put(fields, first, at, x);
 }
 
@@ -112,23 +131,26 @@ static void whole_hopping(const lc_system *system, double time, int axis, lc_fie
   }
 }
 
-static void apply_site_by_site(const lc_system *system, lc_map map, const double *epsilon,
+static void apply_site_by_site(const lc_system *system, lc_map map, const double *parameters,
                                lc_fields *fields) {
   LC_FOR_EACH_SITE (at, fields->window) {
-    double own = epsilon[lc_lattice_index(system, at)];
-    if (map.kind == LC_MAP_ONSITE) onsite(system, map.time, own, fields, at);
-    for (int first = LC_Q; map.kind != LC_MAP_ONSITE && first < fields->count; first += 2)
-      shear(system, map, own, fields, first, at);
+    if (map.kind == LC_MAP_ONSITE) {
+      onsite(system, map.time, parameters[lc_lattice_index(system, at)], fields, at);
+    } else if (map.kind == LC_MAP_KICK || map.kind == LC_MAP_DRIFT) {
+      (map.kind == LC_MAP_KICK ? kick : drift)(system, map.time, parameters, fields, at);
+    } else {
+      for (int first = LC_Q; first < fields->count; first += 2) hop(system, map, fields, first, at);
+    }
   }
 }
 
-void lc_plain_apply(const lc_system *system, const lc_map_list *maps, const double *epsilon,
+void lc_plain_apply(const lc_system *system, const lc_map_list *maps, const double *parameters,
                     lc_fields *fields) {
   for (int i = 0; i < maps->count; i++) {
     lc_map map = maps->map[i];
     bool by_axis =
         map.kind == LC_MAP_EVEN_BONDS || map.kind == LC_MAP_ODD_BONDS || map.kind == LC_MAP_HOPPING;
-    if (!by_axis) apply_site_by_site(system, map, epsilon, fields);
+    if (!by_axis) apply_site_by_site(system, map, parameters, fields);
     for (int axis = lc_first_axis(system); by_axis && axis < LC_AXES; axis++) {
       for (int first = LC_Q; first < lc_field_count(system); first += 2) {
         if (map.kind == LC_MAP_HOPPING) {

@@ -16,12 +16,13 @@ lc_survey lc_plain_survey(const lc_system *system, const double *parameters,
 LC_INLINE void add_site(lc_sums *sums, const lc_origins *origins, const lc_system *system,
                         const double *parameters, const lc_fields *fields, lc_position at) {
   lc_neighbourhood site;
-  site.epsilon = parameters[lc_lattice_index(system, at)];
+  site.position = at;
+  site.parameters = lc_parameters_at(system, lc_host_arrays(system, parameters), at);
   size_t i = lc_window_index(fields->window, at);
   site.x = lc_field_site(fields, LC_Q, i);
   site.d = fields->count > LC_DQ ? lc_field_site(fields, LC_DQ, i) : lc_site_zero();
   lc_plain_neighbours(system, fields, LC_Q, at, site.neighbour);
-  lc_sums_add(sums, system, origins, at, &site);
+  lc_sums_add(sums, system, origins, &site);
 }
 
 static lc_sums sums_about(const lc_origins *origins, const lc_system *system,

@@ -20,7 +20,8 @@ void lc_unsplit_advance(const lc_problem *problem, const double *parameters,
                             .values = fields->sites * (size_t)fields->count,
                             .arrays = lc_term_arrays(system, only_first_term),
                             .only_first_term = only_first_term,
-                            .epsilon = work,
+                            .parameters = parameters,
+ .epsilon = work,
                             .terms = work + fields->sites,
                             .tolerance = fmin(fmax(problem->tolerance, 1e-17), 0.1)};
   lc_fields_copy(lc_fields_over(fields->window, 1, work),
@@ -37,6 +38,8 @@ void lc_unsplit_advance(const lc_problem *problem, const double *parameters,
       time -= lc_dop853_step(&equations, &h, step == 0);
     }
   }
+  for (size_t i = 0; i < fields->sites; i++)
+    state[i] = lc_drifted(&system->force, (lc_site){state[i], 0}, 0);
   if (!(time < 1e-14)) state[0] = NAN;
   memcpy(fields->values, state, equations.values * sizeof *state);
 }

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "kernels/model/ddnls.h"
+#include "kernels/model/models.h"
 #include "kernels/unsplit/unsplit.h"
 
 // The arrays of a term that come after its fields. n is q^2 + p^2 for DDNLS and q^2 for DKG, and
@@ -139,12 +139,40 @@ static void dkg_rate(const lc_equations *e, double *series, int k, double *rate)
   for (size_t f = 0; f < e->values / n; f += 2) {
     size_t stiffness = f ? products_of_vector(e, f) + OF_DEVIATION : OF_ORBIT;
     double *sum =
-        begin_at_epsilon(e, series, k, stiffness, 2 * e->system->dimensions * e->system->coupling);
+        begin_at_epsilon(e, series, k, stiffness, 2 * e->system->dimensions * lc_coupling(e->system));
     add_product(e, series, plain ? LC_Q : boost, plain ? LC_Q : product_array(e, N), k,
                 f ? e->system->power.sigma + 1 : 1, sum);
     memcpy(rate + f * n, array_at(e, series, k, f + 1), n * sizeof *rate);
-    neighbour_sum(e, array_at(e, series, k, f), e->system->coupling, rate + (f + 1) * n);
+    neighbour_sum(e, array_at(e, series, k, f), lc_coupling(e->system), rate + (f + 1) * n);
     add_product(e, series, product_array(e, stiffness), f, k, -1, rate + (f + 1) * n);
+  }
+}
+
+static void neighbours_of(const lc_equations *e, const double *values, lc_position site, double *around) {
+  for (int k = 0; k < 2 * LC_AXES; k++) {
+    const lc_position next = lc_neighbour(e->system, site, LC_COLUMN - k / 2, k % 2);
+    const bool exists = k < 2 * e->system->dimensions && lc_window_holds(e->window, next);
+    around[k] = exists ? values[lc_window_index(e->window, next)] : 0;
+  }
+}
+
+// q' = p / m, and p' is the force. A formula has no Taylor series here, so k is 0.
+static void oscillators_rate(const lc_equations *e, double *series, int k, double *rate) {
+  const lc_system *system = e->system;
+  const lc_parameter_arrays arrays = lc_host_arrays(system, e->parameters);
+  double registers[LC_FIRST_CONSTANT];
+  double around[2 * LC_AXES];
+  LC_FOR_EACH_SITE (site, e->window) {
+    const size_t i = lc_window_index(e->window, site);
+    const lc_site_parameters own = lc_parameters_at(system, arrays, site);
+    lc_site_force on = {0};
+    for (size_t f = 0; f < e->values / e->sites; f += 2) {
+      const double *q = array_at(e, series, k, f);
+      neighbours_of(e, q, site, around);
+      if (f == LC_Q) on = lc_force_on(system, arrays, (lc_registers){registers, 1}, site, q[i], around);
+      rate[f * e->sites + i] = q[e->sites + i] * lc_coefficient_at(&own, &system->force.inverse_mass);
+      rate[(f + 1) * e->sites + i] = f == LC_Q ? on.force : lc_tangent_force(&on, q[i], around);
+    }
   }
 }
 

@@ -11,9 +11,9 @@ typedef struct {
   host_slot *slot[LC_MOST_LANES];
   int lanes;
   lc_fields fields;  // for going in and out
-} crew;
+} occupants;
 
-static void board(crew *c, host_slot *slot) {
+static void put_in_lane(occupants *c, host_slot *slot) {
   const lc_engine *engine = c->batch->engine;
   if (slot->track.step == slot->track.start)
     engine->apply(slot->sites, LC_ENTER, 1, slot->track.frequency);
@@ -22,14 +22,14 @@ static void board(crew *c, host_slot *slot) {
   c->slot[c->lanes++] = slot;
 }
 
-static bool leave(crew *c, int lane) {
+static bool leave(occupants *c, int lane) {
   host_slot *slot = c->slot[lane];
   c->slot[lane] = NULL;
   c->batch->engine->bundles->get(c->bundle, lane, &c->fields);
   return lc_host_load(c->batch, slot, &c->fields);
 }
 
-static bool check(crew *c) {
+static bool check(occupants *c) {
   const lc_bundle_ops *ops = c->batch->engine->bundles;
   lc_survey surveys[LC_MOST_LANES];
   ops->survey(c->bundle, c->lanes, surveys);
@@ -42,7 +42,7 @@ static bool check(crew *c) {
   return true;
 }
 
-static bool step_together(crew *c, int64_t to) {
+static bool step_together(occupants *c, int64_t to) {
   const int64_t start = c->slot[0]->track.start;
   for (int64_t step = c->slot[0]->track.step; step < to;) {
     int64_t next_check = lc_next_check(step, start, &c->batch->problem.system);
@@ -72,14 +72,14 @@ static bool do_job(void *context, int job) {
   const jobs *all = context;
   const host_batch *batch = all->batch;
   const lc_system *system = &batch->problem.system;
-  crew c = {.batch = batch, .bundle = batch->engine->bundles->create(&batch->problem)};
+  occupants c = {.batch = batch, .bundle = batch->engine->bundles->create(&batch->problem)};
   bool done = c.bundle && lc_fields_create(&c.fields, system, lc_whole_lattice(system));
   unsigned long mode = lc_flush_subnormals();
   int end = (job + 1) * all->each < all->count ? (job + 1) * all->each : all->count;
   for (int next = job * all->each; done && next < end; c.lanes = 0) {
     int64_t step = batch->slot[batch->waiting[next]].track.step;
     do {
-      board(&c, &batch->slot[batch->waiting[next++]]);
+      put_in_lane(&c, &batch->slot[batch->waiting[next++]]);
     } while (next < end && c.lanes < batch->engine->bundles->lanes &&
              batch->slot[batch->waiting[next]].track.step == step);
     done = step_together(&c, all->to);

@@ -160,8 +160,9 @@ static void destroy(lc_batch *base) {
   lc_cuda_matrices_free(batch->matrices);
   lc_cuda_vectors_free(batch->vectors);
   if (batch->cublas_handle) (void)batch->cublas.destroy(batch->cublas_handle);
-  void *const arrays[] = {d->parameters, d->copy[0],  d->copy[1], d->copy[2],  d->track,
-                          d->notes,      d->partials, d->samples, d->by_width, batch->choices};
+  void *const arrays[] = {d->parameters, d->copy[0],     d->copy[1],     d->copy[2],
+                          d->track,      d->notes,       d->partials,    d->samples,
+                          d->by_width,   batch->choices, batch->formulas};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
   (void)cudaFreeHost(batch->tracks);
   (void)cudaFreeHost(batch->samples);
@@ -234,6 +235,18 @@ static lc_status allocate(lc_cuda_batch *batch, lc_error *error) {
   return batch->widths ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
+static lc_status upload_formulas(lc_cuda_batch *batch, lc_error *error) {
+  lc_system *system = &batch->on_device.system;
+  if (!system->formulas) return LC_OK;
+  LC_CUDA(cudaMalloc((void **)&batch->formulas, sizeof *batch->formulas), error);
+  LC_CUDA(cudaMemcpyAsync(batch->formulas, system->formulas, sizeof *batch->formulas,
+                          cudaMemcpyHostToDevice, batch->work),
+          error);
+  LC_CUDA(lc_cuda_wait(batch, batch->work), error);
+  system->formulas = batch->formulas;
+  return LC_OK;
+}
+
 static lc_status create_streams(lc_cuda_batch *batch, lc_error *error) {
   LC_CUDA(cudaStreamCreateWithFlags(&batch->work, cudaStreamNonBlocking), error);
   LC_CUDA(cudaStreamCreateWithFlags(&batch->copies, cudaStreamNonBlocking), error);
@@ -288,6 +301,7 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
   if (status == LC_OK) status = count_slots(batch, orbits, wanted, most_slots, error);
   if (status == LC_OK) status = create_streams(batch, error);
   if (status == LC_OK) status = lc_cuda_programs_upload(batch, problem, error);
+  if (status == LC_OK) status = upload_formulas(batch, error);
   if (status == LC_OK) status = allocate(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
     status = lc_cuda_matrices_create(batch, problem, error);

@@ -19,7 +19,8 @@ typedef struct {
   lc_device_batch on_device;
   lc_kernel_family family;
   lc_device_program program[LC_LEGS];
-  char *choices;  // on the device, for all the programs
+  char *choices;          // on the device, for all the programs
+  lc_formulas *formulas;  // on the device
   cudaStream_t work, copies;
   cudaEvent_t measured, awaited;
   // In pinned memory. The tracks are as the last advance or write left them.

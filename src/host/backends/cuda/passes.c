@@ -32,11 +32,9 @@ static lc_status launch_maps(const lc_cuda_batch *batch, lc_leg leg, int repeats
     LC_CUDA(LC_FOR_BATCH(d, lc_launch_onsite)(d, program, -1, slots, d->copy[0], copy, largest,
                                               batch->work),
             error);
-  for (int n = 0; n < repeats * program.count; n++) {
-    LC_CUDA(LC_FOR_BATCH(d, lc_launch_shear_stage)(d, program, n % program.count, slots, copy,
-                                                   largest, batch->work),
-            error);
-  }
+  LC_CUDA(LC_FOR_BATCH(d, lc_launch_sitewise_stages)(d, program, repeats * program.count, slots,
+                                                     copy, largest, batch->work),
+          error);
   return LC_OK;
 }
 

@@ -41,6 +41,7 @@ typedef struct {
   int rank, ranks;
   const lc_run_options *options;
   lc_problem problem;
+  lc_formulas formulas;  // those of rank 0, to which the problem points
   lc_batch *own;
   lc_sample *samples;  // room for every rank's
   double *parameters;  // also serves for a spectrum
@@ -61,6 +62,11 @@ static lc_status move_fields(const member *m, lc_fields *fields, lc_window windo
 
 static lc_status obey_open(member *m, const order *o, lc_error *why) {
   lc_broadcast(&m->problem, sizeof m->problem, 0);
+  if (m->problem.system.formulas) {
+    if (m->rank == 0) m->formulas = *m->problem.system.formulas;
+    lc_broadcast(&m->formulas, sizeof m->formulas, 0);
+    m->problem.system.formulas = &m->formulas;
+  }
   LC_TRY(lc_place_rank(m->options, &m->problem, &o->work, &m->own, &m->base.backend, why));
   m->base.slots = (int)lc_least(m->own->slots) * m->ranks;
   (void)snprintf(m->base.hardware, sizeof m->base.hardware, "%d ranks, the first with %.200s",

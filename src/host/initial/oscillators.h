@@ -1,0 +1,22 @@
+// What the start of a lattice of oscillators has of its own: its parameters, the momenta of its
+// packet, and the checks that its formulas can be used there.
+#ifndef LC_INITIAL_OSCILLATORS_H
+#define LC_INITIAL_OSCILLATORS_H
+
+#include "host/initial/recipe.h"
+
+// Fills all of a realization's arrays: from the source, by their rules, and from each other.
+lc_status lc_make_parameters(const lc_recipe *recipe, int64_t realization, double *parameters,
+                             lc_error *error);
+// Fills the arrays that follow from the parameters' own. DDNLS and DKG have none.
+void lc_derive_parameters(const lc_settings *settings, const lc_system *system, double *parameters);
+
+// The packet's momenta come as those for a mass of 1.
+void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_fields *fields);
+
+// Refuses a mass that is not positive, and a potential that is not finite. The message names no
+// key; `faulty` says which it is about.
+lc_status lc_check_formulas(const lc_recipe *recipe, int64_t realization, const double *parameters,
+                            const lc_fields *fields, lc_key_id *faulty, lc_error *error);
+
+#endif

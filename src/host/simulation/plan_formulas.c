@@ -1,0 +1,89 @@
+#include "host/simulation/plan_formulas.h"
+
+#include <stdlib.h>
+
+#include "host/config/model.h"
+#include "host/initial/oscillators.h"
+#include "host/simulation/escape.h"
+#include "host/support/error.h"
+
+// An array of `initial` takes the place of a number or a rule, so that a result can be continued.
+static lc_status take_given_arrays(const lc_config *config, lc_plan *plan, lc_error *error) {
+  lc_parameter_set *set = &plan->settings.parameters;
+  for (int k = 0; k < set->count; k++) {
+    lc_named_parameter *one = &set->of[k];
+    if (!lc_source_has_parameter(&plan->source, k) || one->rule.kind == LC_RULE_INITIAL) continue;
+    const lc_key_id id = lc_model_key_of(config, one->name.text);
+    if (config->value[id].given) {
+      lc_lines_add(one->rule.kind == LC_RULE_NUMBER ? &plan->warnings : &plan->notes,
+                   "%s is %s, but initial has an array of that name, which is used in its place",
+                   lc_config_key_name(config, id), lc_rule_write(one->rule).text);
+    }
+    one->rule = (lc_rule){LC_RULE_INITIAL, 0, 0};
+  }
+  LC_TRY(lc_model_compile(config, &plan->settings, error));
+  plan->problem.system = lc_system_of(&plan->settings);
+  return LC_OK;
+}
+
+static void warn_of_unused(const lc_config *config, lc_plan *plan) {
+  const lc_parameter_set *set = &plan->settings.parameters;
+  for (const lc_named_parameter *one = set->of; one < set->of + set->count; one++) {
+    if (one->is_in[LC_ONSITE] || one->is_in[LC_BOND]) continue;
+    lc_lines_add(
+        &plan->warnings, "%s has no effect, since neither potential of this model names %s",
+        lc_config_key_name(config, lc_model_key_of(config, one->name.text)), one->name.text);
+  }
+}
+
+// Each realization is checked when it starts. So that a run seldom fails that late, those that are
+// cheap to check, or likely to fail, are checked beforehand too.
+static int64_t starts_to_check(const lc_plan *plan) {
+  const lc_settings *s = &plan->settings;
+  const lc_rule mass = s->parameters.of[0].rule;
+  const double sites = (double)lc_lattice_sites(&plan->problem.system);
+  double count = plan->problem.system.arrays > 0 ? ceil(1e5 / sites) : 1;
+  if (s->initial) count = fmax(count, (double)plan->source.realizations);
+  if (mass.kind == LC_RULE_GAUSSIAN && mass.first < 7 * mass.second) count = INFINITY;
+  return (int64_t)fmin(count, (double)s->realizations);
+}
+
+static lc_status check_start(const lc_config *config, lc_plan *plan, int64_t realization,
+                             double *parameters, lc_error *error) {
+  const lc_recipe recipe = lc_plan_recipe(plan);
+  lc_system orbit_only = *recipe.system;
+  orbit_only.vectors = 0;
+  lc_fields fields;
+  LC_TRY(lc_initial_state_on_host(&(lc_recipe){recipe.settings, &orbit_only, recipe.source},
+                                  realization, parameters, &fields, error));
+  lc_key_id faulty = LC_KEY_MODEL;
+  lc_error why;
+  lc_status status = lc_check_formulas(&recipe, realization, parameters, &fields, &faulty, &why);
+  if (status == LC_OK && realization == 0) {
+    plan->escape = lc_escape_of(&orbit_only, parameters);
+    if (plan->escape.is_possible)
+      plan->band_width = lc_models[orbit_only.model].band_width(&orbit_only, parameters, &fields);
+  }
+  lc_fields_free(&fields);
+  if (status == LC_BAD_INPUT) return LC_BAD_KEY(config, faulty, error, "%s", why.message);
+  return status == LC_OK ? LC_OK : LC_OUT_OF_MEMORY(error);
+}
+
+lc_status lc_plan_begin_formulas(const lc_config *config, lc_plan *plan, lc_error *error) {
+  if (plan->settings.initial) LC_TRY(take_given_arrays(config, plan, error));
+  warn_of_unused(config, plan);
+  double *parameters = malloc(lc_parameter_values(&plan->problem.system) * sizeof *parameters);
+  lc_status status = parameters ? LC_OK : LC_OUT_OF_MEMORY(error);
+  for (int64_t k = 0; k < starts_to_check(plan) && status == LC_OK; k++)
+    status = check_start(config, plan, k, parameters, error);
+  free(parameters);
+  return status;
+}
+
+// With a longer step than `auto` would ever take, it may be the step that throws an orbit over.
+void lc_plan_allow_escape(lc_plan *plan) {
+  lc_system *system = &plan->problem.system;
+  system->escape = plan->escape;
+  if (!system->adaptive && plan->settings.dt * plan->band_width > M_PI)
+    system->escape.is_possible = false;
+}
