@@ -4,13 +4,14 @@ import itertools
 import random
 
 CHOICES = {
-    "model": ["ddnls", "dkg"],
+    "model": ["ddnls", "dkg", "fput", "toda", "rotors", "oscillators"],
     "scheme": ["bond6", "bond6p", "s11ABC6", "ABA864", "SRKN11b", "DOP853", "Taylor", "auto"],
     "dimensions": [1, 2, 3],
     "size": ["small", "large"],
-    "boundary": ["fixed", "periodic"],
+    "boundary": ["fixed", "periodic", "free"],
     "sigma": [2, 4, 3, 1.5],
-    "disorder": ["uniform", "gaussian", "binary", "quasiperiodic"],
+    "disorder": ["uniform", "gaussian", "binary", "quasiperiodic", "none"],
+    "mass": ["equal", "varying"],
     "precision": ["double", "single"],
     "vectors": [0, 1, 3, "all"],
     "start": ["packet", "filled", "own"],
@@ -30,8 +31,12 @@ def is_offered(case):
     scheme, is_complex = case["scheme"], case["model"] == "ddnls"
     is_fused = scheme not in ADAPTIVE and not takes_matrices(case)
     has_single = is_fused and scheme != "s11ABC6" and case["backend"] != "reference"
+    has_formulas = case["model"] not in ("ddnls", "dkg")
     return not (
-        (scheme in (*BOND, "s11ABC6") and not is_complex)
+        (has_formulas and (scheme == "Taylor" or case["sigma"] != 2))
+        or (has_formulas and case["disorder"] == "quasiperiodic")
+        or (not has_formulas and (case["boundary"] == "free" or case["mass"] == "varying"))
+        or (scheme in (*BOND, "s11ABC6") and not is_complex)
         or (scheme == "SRKN11b" and is_complex)
         or (scheme == "Taylor" and case["sigma"] % 2)
         or (scheme in ADAPTIVE and case["backend"] == "cuda")
@@ -49,7 +54,7 @@ def pairs_of(case):
 def draw_cases(seed):
     """Takes, again and again, the one of many offered cases that has the most new pairs."""
     rng = random.Random(seed)
-    drawn = ({key: rng.choice(values) for key, values in CHOICES.items()} for _ in range(8000))
+    drawn = ({key: rng.choice(values) for key, values in CHOICES.items()} for _ in range(40000))
     pool = [(case, pairs_of(case)) for case in drawn if is_offered(case)]
     missing = set().union(*(pairs for _, pairs in pool))
     cases = []
