@@ -19,9 +19,9 @@ TARGETS = {"double": "lc_gpu", "single": "lc_gpu_single"}
 SECTOR, WARP = 32, 32
 # The functions with an LC_STEPPING_PATH on the usual way through each kernel.
 MARKED = {
-    "Patch": {"do_job", "patch_stage", "turn_patch", "mend_at_walls", "mend_odd_bond"},
-    "Cell": {"stream_piece", "stream_band", "stream_stage", "mend_at_wall"}
-    | {"open_cell", "move_cell", "shelve_epsilon", "close_cell"},
+    "Patch": {"do_job", "patch_stage", "turn_patch", "correct_at_walls", "correct_odd_bond"},
+    "Cell": {"stream_piece", "stream_band", "stream_stage", "correct_at_wall"}
+    | {"open_cell", "move_cell", "put_epsilon_in_ring", "close_cell"},
 }
 
 
@@ -116,11 +116,11 @@ def code_of(
     kernel: str, size: int, architecture: int, degree: float, precision: str
 ) -> dict[str, Counts]:
     # A wall's code is there for each side that can be outside, in each of a cell's three steps.
-    # Floats settle once in a step, which has four stages or more.
+    # Floats take their gain once in a step, which has four stages or more.
     weights = {
         "higher_terms": (degree - (8 if precision == "double" else 6)) / 2,
-        "mend_at_wall": 1 / (4 * size),
-        "settle_sites": 1 / 4,
+        "correct_at_wall": 1 / (4 * size),
+        "scale_sites": 1 / 4,
     }
     instructions = instructions_of(kernel, size, architecture, precision)
     counts = dict(counts_by_function(instructions, MARKED[kernel], weights, precision))

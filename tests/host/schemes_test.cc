@@ -40,7 +40,7 @@ TEST(Trig, PolynomialsAreRightToRoundingUpToTheirLimits) {
     for (int i = -500; i <= 500; i++) {
       double u = std::sqrt(polynomial.limit_squared) * i / 500;
       lc_turn turn = lc_turn_polynomial(u, u * u, polynomial.terms, degree);
-      ASSERT_LT(std::fabs(turn.companion - std::cos(-0.37L * u)), 2.3e-16) << degree;
+      ASSERT_LT(std::fabs(turn.cos_or_tan - std::cos(-0.37L * u)), 2.3e-16) << degree;
       ASSERT_LT(std::fabs(turn.sin - std::sin(-0.37L * u)), 3.4e-16) << degree;
     }
   }
@@ -50,10 +50,10 @@ TEST(Trig, AnyAngleGivesARotation) {
   for (int i = -4000; i <= 4000; i++) {
     double turns = i / 320.0;
     lc_turn turn = lc_turn_any(turns, 1);
-    ASSERT_LT(std::fabs(turn.companion - std::cos(2 * M_PIl * turns)), 3e-16);
+    ASSERT_LT(std::fabs(turn.cos_or_tan - std::cos(2 * M_PIl * turns)), 3e-16);
     ASSERT_LT(std::fabs(turn.sin - std::sin(2 * M_PIl * turns)), 3e-16);
     turn = lc_turn_any(std::pow(1.17, i), 1);
-    ASSERT_NEAR(std::hypot(turn.companion, turn.sin), 1, 3e-16);
+    ASSERT_NEAR(std::hypot(turn.cos_or_tan, turn.sin), 1, 3e-16);
   }
 }
 

@@ -92,8 +92,8 @@ static void announce(const lc_runner *run) {
             run->layout.members == 1 ? "" : "s");
 }
 
-static lc_status settle(lc_runner *run, const lc_config *config, const lc_backend *backend,
-                        const lc_result *earlier) {
+static lc_status prepare_run(lc_runner *run, const lc_config *config, const lc_backend *backend,
+                             const lc_result *earlier) {
   const lc_run_options *options = run->options;
   lc_plan *plan = &run->plan;
   run->setup.automatic = !plan->settings.scheme || isnan(plan->settings.dt);
@@ -178,7 +178,7 @@ static lc_status run_claimed(lc_runner *run, const lc_config *config, const lc_b
   lc_result *earlier = NULL;
   if (run->options->resume && run->output.exists)
     LC_TRY(lc_result_open(run->output.path, &earlier, run->error));
-  lc_status status = settle(run, config, backend, earlier);
+  lc_status status = prepare_run(run, config, backend, earlier);
   bool finished = earlier && earlier->complete &&
                   earlier->schedule.steps == run->plan.schedule.steps &&
                   earlier->settings.realizations == run->plan.settings.realizations;

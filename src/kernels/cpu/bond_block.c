@@ -1,4 +1,4 @@
-// The bond split in three dimensions. A sweep moves along "beams" of two rows in each of two
+// The bond split in three dimensions. A sweep moves along four rows at once, two in each of two
 // planes, in pieces that stay in the L1 cache. It applies the odd cubes of a piece and, just behind
 // them, the even cubes' closing bonds, their on-site map, and the next stage's opening bonds.
 #include "kernels/cpu/bond_cubes.h"
@@ -6,24 +6,24 @@
 
 enum { PIECE = 8 };  // vectors along the rows
 
-// One hop on the beams of two planes.
+// One hop on four such rows.
 typedef struct {
   lc_cube_map whole;
   lc_cube_map in_lanes;  // for the cube whose bonds along the rows are whole only in some lanes
   lc_cube_map at_seam;
   bool exists;
   bool at_wall;  // one of its planes or rows is beyond the lattice
-} beam;
+} hop_plan;
 
-LC_INLINE void set_lanes(lc_cube_map *map, const beam *b, lc_mask joined, lc_factor factor,
+LC_INLINE void set_lanes(lc_cube_map *map, const hop_plan *b, lc_mask joined, lc_factor factor,
                          lc_factor cut_factor) {
   *map = b->whole;
   map->tangent[LC_COLUMN] = lc_select(joined, map->tangent[LC_COLUMN], lc_splat(0));
   map->factors = lc_factors_by_lane(joined, factor, cut_factor);
 }
 
-LC_INLINE void plan_beam(const lc_packed *packed, const lc_stage *stage, int hop, int plane,
-                         int row, beam *b) {
+LC_INLINE void plan_hop(const lc_packed *packed, const lc_stage *stage, int hop, int plane, int row,
+                        hop_plan *b) {
   b->exists = stage && plane >= -1 && plane < packed->planes && row >= -1 && row < packed->rows;
   if (!b->exists) return;
   const lc_row_shape *shape = &packed->shape;
@@ -44,20 +44,20 @@ LC_INLINE void plan_beam(const lc_packed *packed, const lc_stage *stage, int hop
 }
 
 typedef struct {
-  beam odd, closing, opening;
-} beams;
+  hop_plan odd, closing, opening;
+} hop_plans;
 
-static void plan_beams(const lc_packed *packed, const lc_task *task, int row, beams *b) {
-  plan_beam(packed, task->stage, 1, task->plane + 1, row + 1, &b->odd);
-  plan_beam(packed, task->stage, 2, task->plane, row, &b->closing);
-  plan_beam(packed, task->next, 0, task->plane, row, &b->opening);
+static void plan_hops(const lc_packed *packed, const lc_task *task, int row, hop_plans *b) {
+  plan_hop(packed, task->stage, 1, task->plane + 1, row + 1, &b->odd);
+  plan_hop(packed, task->stage, 2, task->plane, row, &b->closing);
+  plan_hop(packed, task->next, 0, task->plane, row, &b->opening);
 }
 
 LC_INLINE lc_cube_strides strides_of(const lc_packed *packed) {
   return (lc_cube_strides){packed->plane_stride, packed->shape.span, 1};
 }
 
-static void bond_seam_cube(const lc_packed *packed, const beam *b, ptrdiff_t start) {
+static void bond_seam_cube(const lc_packed *packed, const hop_plan *b, ptrdiff_t start) {
   int last = packed->shape.span - 1;
   const lc_cube_map map = b->at_seam;
   lc_cube_strides strides = {packed->plane_stride, last + 1, -last};
@@ -90,7 +90,7 @@ __attribute__((noinline)) static void bond_cut_cubes(const lc_packed *packed,
   bond_alike(packed, map, LC_CUT_CUBE, from, to);
 }
 
-LC_INLINE void bond_cubes(const lc_packed *packed, const beam *b, ptrdiff_t start, int from,
+LC_INLINE void bond_cubes(const lc_packed *packed, const hop_plan *b, ptrdiff_t start, int from,
                           int to) {
   int cut = packed->shape.wall - 1;  // in some lanes, the padding begins within this cube
   if (cut >= from && cut < to && (cut - from) % 2 == 0) {
@@ -106,8 +106,8 @@ LC_INLINE void bond_cubes(const lc_packed *packed, const beam *b, ptrdiff_t star
 
 void lc_bond_block_begin(const lc_packed *packed, const lc_task *task, int from, int to) {
   for (int row = from; row < to; row += 2) {
-    beam b;
-    plan_beam(packed, task->stage, 0, task->plane, row, &b);
+    hop_plan b;
+    plan_hop(packed, task->stage, 0, task->plane, row, &b);
     if (b.exists)
       bond_cubes(packed, &b, lc_line_start(packed, task->plane, row), 0, packed->shape.span);
   }
@@ -133,7 +133,7 @@ LC_INLINE void turn_vectors(const lc_sweep *sweep, lc_two_pairs at, int rows) {
   for (int k = 0; k < 2 * rows; k++) {
     ptrdiff_t index = at.index + k / 2 * at.stride + k % 2;
     if (sweep->fields == 2) pair[k / 2][1][k % 2] = lc_site_load(&sweep->field[1][index]);
-    lc_turn_vector(sweep, four.turn[k], four.boost[k], pair[k / 2], k % 2);
+    lc_turn_vector(sweep, four.turn[k], four.power_over_n[k], pair[k / 2], k % 2);
   }
   lc_finish_shears(sweep, four.negated, 2 * rows, pair);
   LC_UNROLL
@@ -141,14 +141,14 @@ LC_INLINE void turn_vectors(const lc_sweep *sweep, lc_two_pairs at, int rows) {
     lc_store_pair(sweep, sweep->fields, at.index + j * at.stride, 2, pair[j]);
 }
 
-// Row j of the piece parks its boosts from j * length on.
-LC_INLINE void find_boosts(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strides strides,
-                           int length) {
+// Row j of the piece saves its powers over n from j * length on.
+LC_INLINE void find_powers_over_n(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strides strides,
+                                  int length) {
   for (int j = 0; j < 4; j++) {
     const lc_site *x = sweep->field[0] + first + lc_cube_corner(strides, 2 * j);
-    for (int v = 0; v < length; v++) sweep->parked[j * length + v] = lc_site_dot(x[v], x[v]);
+    for (int v = 0; v < length; v++) sweep->saved[j * length + v] = lc_site_dot(x[v], x[v]);
   }
-  lc_boosts(sweep->power, sweep->parked, 4 * (ptrdiff_t)length);
+  lc_powers_over_n(sweep->power, sweep->saved, 4 * (ptrdiff_t)length);
 }
 
 // This map leaves the memory idle, so it also fetches two vectors of each coming plane for each
@@ -156,7 +156,7 @@ LC_INLINE void find_boosts(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strid
 LC_INLINE void turn_piece(const lc_sweep *sweep, ptrdiff_t first, lc_cube_strides strides,
                           int length, lc_stretch coming) {
   enum { ROWS = LC_FEW_REGISTERS ? 1 : 2 };
-  if (sweep->sigma == LC_SIGMA_ANY) find_boosts(sweep, first, strides, length);
+  if (sweep->sigma == LC_SIGMA_ANY) find_powers_over_n(sweep, first, strides, length);
   for (int j = 0; j < 4; j += ROWS) {
     ptrdiff_t start = first + lc_cube_corner(strides, 2 * j);
     ptrdiff_t far = coming.from + j / 2 * strides.plane;
@@ -177,10 +177,10 @@ LC_INLINE void sweep_rows(const lc_sweep *sweep, const lc_packed *packed, const 
                           int from, int to) {
   const int span = packed->shape.span;
   lc_stretch coming = task->coming;
-  beams b;
+  hop_plans b;
   for (int row = from; row < to; row += 2) {
     // Only the first and the last rows differ from those before.
-    if (row == from || row <= 0 || row + 2 >= packed->rows) plan_beams(packed, task, row, &b);
+    if (row == from || row <= 0 || row + 2 >= packed->rows) plan_hops(packed, task, row, &b);
     const ptrdiff_t even = lc_line_start(packed, task->plane, row);
     const ptrdiff_t odd = even + packed->plane_stride + span;
     if (b.odd.exists) bond_seam_cube(packed, &b.odd, odd);

@@ -73,7 +73,7 @@ LC_INLINE void close_and_turn_whole(const lc_sweep *sweep, const square_maps *t,
   if (sweep->fields == 2) close_square(sweep, 1, t, s);
   LC_UNROLL
   for (int k = 0; k < 4; k++)
-    lc_turn_vector(sweep, four.turn[k], four.boost[k], s->x[k / 2], k % 2);
+    lc_turn_vector(sweep, four.turn[k], four.power_over_n[k], s->x[k / 2], k % 2);
   lc_finish_shears(sweep, four.negated, 4, s->x);
 }
 

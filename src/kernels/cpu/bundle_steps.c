@@ -36,7 +36,7 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
   const bool has_bonds = bundle->problem->split == LC_SPLIT_BOND;
   const bool fuses = sigma == LC_SIGMA_TWO && has_bonds && system->size[LC_COLUMN] % 2 == 0;
   const int in_rows = fuses ? graph->sites / 2 : 0;
-  lc_real parked[LC_BLOCK];
+  lc_real saved[LC_BLOCK];
   const lc_sweep sweep = {bundle->parameters,
                           {bundle->field[0], bundle->field[1]},
                           stage,
@@ -45,7 +45,7 @@ LC_INLINE void ddnls_stage(const lc_bundle *bundle, int index, bool is_first, co
                           sigma,
                           LC_TRIG_MAX_DEGREE,
                           fields,
-                          parked,
+                          saved,
                           LC_APPLIES,
                           NULL};
   for (int f = 0; f < fields; f++) {

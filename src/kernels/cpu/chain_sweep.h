@@ -39,7 +39,7 @@ LC_INLINE void sweep_two_pairs(const lc_sweep *sweep, lc_part part, int index, i
       hop_pair(sweep->field[1], index + 2 * j, NULL, sweep->stage, &at[1], done[j][1]);
     LC_UNROLL
     for (int k = 0; k < 2; k++)
-      lc_turn_vector(sweep, four.turn[2 * j + k], four.boost[2 * j + k], done[j], k);
+      lc_turn_vector(sweep, four.turn[2 * j + k], four.power_over_n[2 * j + k], done[j], k);
     lc_finish_shears(sweep, four.negated >> 2 * j * LC_LANES, 2, &done[j]);
     lc_store_pair(sweep, sweep->fields, index + 2 * j, 2, done[j]);
   }

@@ -14,10 +14,10 @@ typedef enum {
   LC_CUBIC_BONDS,
   LC_ANY_BONDS,
 } lc_kick_kind;
-#define LC_FOR_EACH_KICK(X)                                                             \
-  X(LC_KLEIN_GORDON_2)                                                                  \
-  X(LC_KLEIN_GORDON_4) X(LC_KLEIN_GORDON_ANY) X(LC_CUBIC_BONDS_ALONE) X(LC_CUBIC_BONDS) \
-      X(LC_ANY_BONDS)
+#define LC_FOR_EACH_KICK(X) \
+  X(LC_KLEIN_GORDON_2)      \
+  X(LC_KLEIN_GORDON_4)      \
+  X(LC_KLEIN_GORDON_ANY) X(LC_CUBIC_BONDS_ALONE) X(LC_CUBIC_BONDS) X(LC_ANY_BONDS)
 
 static inline lc_kick_kind lc_kick_kind_of(const lc_system *system) {
   const lc_force *force = &system->force;
@@ -200,7 +200,7 @@ LC_INLINE void lc_look_ahead(const lc_kick *c, const lc_row *shared, lc_crossing
   if (c->kind == LC_KLEIN_GORDON_ANY) {
     for (ptrdiff_t i = block.from; i < block.to; i++)
       c->ahead->x[i - block.from] = shared->x[0][i].q * shared->x[0][i].q;
-    lc_boosts(&c->system->power, c->ahead->x, block.to - block.from);
+    lc_powers_over_n(&c->system->power, c->ahead->x, block.to - block.from);
   }
   if (c->kind == LC_ANY_BONDS) lc_find_bonds_along(c->system, shared, block, c->ahead);
   if (lc_is_general(c) && c->has_others)

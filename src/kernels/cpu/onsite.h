@@ -25,15 +25,15 @@ typedef struct {
   lc_sigma_kind sigma;  // this and the next two are known at compile time
   int degree, fields;
   // LC_BLOCK vectors, which wait between the parts of a sweep: for sigma = 2 the frequencies, and
-  // else the boosts.
-  lc_real *parked;
+  // else the powers over n.
+  lc_real *saved;
   lc_tangent_use use;  // known at compile time
   lc_site_matrix *matrices;
 } lc_sweep;
 
 // With 16 registers a whole sweep would spill, so it goes over each block of a row twice. The first
-// part hops the orbit and parks its frequencies; the rest follows while the block is in L1. A
-// general sigma takes the same way, and finds the block's boosts between the parts.
+// part hops the orbit and saves its frequencies; the rest follows while the block is in L1. A
+// general sigma takes the same way, and finds the block's powers over n between the parts.
 typedef enum { LC_WHOLE, LC_ORBIT_HOPS, LC_REST } lc_part;
 enum { LC_FEW_REGISTERS = LC_REGISTERS < 32, LC_BLOCK = 128 };
 
@@ -41,22 +41,22 @@ LC_INLINE bool lc_in_parts(const lc_sweep *sweep) {
   return sweep->use != LC_REPLAYS && (LC_FEW_REGISTERS || sweep->sigma == LC_SIGMA_ANY);
 }
 
-// The vectors in one block. The library's tables for the boosts need room in L1 too.
+// The vectors in one block. The library's tables for the powers over n need room in L1 too.
 LC_INLINE int lc_block_length(const lc_sweep *sweep) {
   return sweep->sigma == LC_SIGMA_ANY ? LC_BLOCK / 4 : LC_BLOCK;
 }
 
-LC_INLINE void lc_between_parts(const lc_sweep *sweep, ptrdiff_t parked) {
-  if (sweep->sigma == LC_SIGMA_ANY) lc_boosts(sweep->power, sweep->parked, parked);
+LC_INLINE void lc_between_parts(const lc_sweep *sweep, ptrdiff_t saved) {
+  if (sweep->sigma == LC_SIGMA_ANY) lc_powers_over_n(sweep->power, sweep->saved, saved);
 }
 
 // One or two vectors on their way through a part of the sweep.
 typedef struct {
   lc_part part;
-  ptrdiff_t index, slot;  // in the fields, and among the parked
+  ptrdiff_t index, slot;  // in the fields, and among the saved values
   int count;
   lc_turn turn[2];
-  lc_real boost[2];
+  lc_real power_over_n[2];
   uint64_t negated;  // see lc_find_turns
 } lc_visit;
 
@@ -82,7 +82,7 @@ LC_INLINE uint64_t lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_r
   LC_UNROLL
   for (int k = 1; k < count; k++) largest = lc_max(largest, u_squared[k]);
   if (__builtin_expect_with_probability(lc_any(lc_less(limit, largest)), 0, 0.9999)) {
-    // Loading a parked frequency anew frees its register on the usual path.
+    // Loading a saved frequency anew frees its register on the usual path.
     if (part == LC_REST) __asm__("" : "+r"(u));
     // Lane by lane, so that no site's result depends on which sites share its vector.
     LC_UNROLL
@@ -96,21 +96,21 @@ LC_INLINE uint64_t lc_find_turns(const lc_sweep *sweep, lc_part part, const lc_r
 #else
       lc_turn any = lc_turn_any(u[k] * sweep->stage->turns, sweep->stage->gain);
 #endif
-      turn[k].companion = lc_select(wide, any.companion, turn[k].companion);
+      turn[k].cos_or_tan = lc_select(wide, any.cos_or_tan, turn[k].cos_or_tan);
       turn[k].sin = lc_select(wide, any.sin, turn[k].sin);
     }
   }
   return negated;
 }
 
-// The boost for sigma = 2 or 4.
-LC_INLINE lc_real lc_cheap_boost(const lc_sweep *sweep, lc_real n) {
+// The power over n for sigma = 2 or 4.
+LC_INLINE lc_real lc_cheap_power_over_n(const lc_sweep *sweep, lc_real n) {
   return sweep->sigma == LC_SIGMA_TWO ? lc_splat(1) : n;
 }
 
 LC_INLINE lc_real lc_sweep_frequency(const lc_sweep *sweep, ptrdiff_t index, lc_real n,
-                                     lc_real boost) {
-  return lc_ddnls_frequency(sweep->epsilon[index], n, boost, sweep->stage->strength);
+                                     lc_real power_over_n) {
+  return lc_ddnls_frequency(sweep->epsilon[index], n, power_over_n, sweep->stage->strength);
 }
 
 // Comes before the hops, whose results would crowd the polynomials out of the registers.
@@ -118,30 +118,31 @@ LC_INLINE lc_visit lc_begin_visit(const lc_sweep *sweep, lc_part part, ptrdiff_t
                                   ptrdiff_t slot, int count) {
   lc_visit visit = {.part = part, .index = index, .slot = slot, .count = count};
   if (part != LC_REST) return visit;
-  const lc_real *parked = sweep->parked + slot;
+  const lc_real *saved = sweep->saved + slot;
   lc_real u[2];
   LC_UNROLL
   for (int k = 0; k < count; k++) {
     lc_site x = sweep->field[0][index + k];
-    lc_real n = sweep->sigma == LC_SIGMA_ANY ? lc_site_dot(x, x) : parked[k];
-    visit.boost[k] = sweep->sigma == LC_SIGMA_ANY ? parked[k] : lc_cheap_boost(sweep, n);
-    u[k] = lc_sweep_frequency(sweep, index + k, n, visit.boost[k]);
+    lc_real n = sweep->sigma == LC_SIGMA_ANY ? lc_site_dot(x, x) : saved[k];
+    visit.power_over_n[k] =
+        sweep->sigma == LC_SIGMA_ANY ? saved[k] : lc_cheap_power_over_n(sweep, n);
+    u[k] = lc_sweep_frequency(sweep, index + k, n, visit.power_over_n[k]);
   }
   if (sweep->sigma == LC_SIGMA_TWO) {
-    visit.negated = lc_find_turns(sweep, LC_REST, parked, count, visit.turn);
+    visit.negated = lc_find_turns(sweep, LC_REST, saved, count, visit.turn);
   } else {
     visit.negated = lc_find_turns(sweep, LC_WHOLE, u, count, visit.turn);
   }
   return visit;
 }
 
-LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real boost, lc_site pair[][2],
-                              int k) {
+LC_INLINE void lc_turn_vector(const lc_sweep *sweep, lc_turn turn, lc_real power_over_n,
+                              lc_site pair[][2], int k) {
   lc_site turned = lc_rotate(pair[0][k], turn);
   LC_UNROLL
   for (int f = 1; f < sweep->fields; f++)
     pair[f][k] =
-        lc_rotate_tangent(pair[f][k], pair[0][k], turned, turn, boost, sweep->stage->twist);
+        lc_rotate_tangent(pair[f][k], pair[0][k], turned, turn, power_over_n, sweep->stage->twist);
   pair[0][k] = turned;
 }
 
@@ -168,13 +169,13 @@ LC_INLINE void lc_finish_shears(const lc_sweep *sweep, uint64_t negated, int cou
 // With 32 registers a whole sweep turns four vectors at a time, so that the polynomials of one need
 // not wait for their own results.
 typedef struct {
-  lc_real boost[4];
+  lc_real power_over_n[4];
   lc_turn turn[4];
   uint64_t negated;  // see lc_find_turns
 } lc_four_turns;
 
 // Where the first of two pairs lies, and how far on the second: in the fields, and for a general
-// sigma among the parked.
+// sigma among the saved values.
 typedef struct {
   ptrdiff_t index, stride;
   ptrdiff_t slot, slot_stride;
@@ -189,10 +190,10 @@ LC_INLINE lc_four_turns lc_find_four_turns(const lc_sweep *sweep, lc_two_pairs a
   for (int k = 0; k < count; k++) {
     lc_site x = pairs[k / 2][0][k % 2];
     lc_real n = lc_site_dot(x, x);
-    four.boost[k] = sweep->sigma == LC_SIGMA_ANY
-                        ? sweep->parked[at.slot + k / 2 * at.slot_stride + k % 2]
-                        : lc_cheap_boost(sweep, n);
-    u[k] = lc_sweep_frequency(sweep, at.index + k / 2 * at.stride + k % 2, n, four.boost[k]);
+    four.power_over_n[k] = sweep->sigma == LC_SIGMA_ANY
+                               ? sweep->saved[at.slot + k / 2 * at.slot_stride + k % 2]
+                               : lc_cheap_power_over_n(sweep, n);
+    u[k] = lc_sweep_frequency(sweep, at.index + k / 2 * at.stride + k % 2, n, four.power_over_n[k]);
   }
   four.negated = lc_find_turns(sweep, LC_WHOLE, u, count, four.turn);
   return four;
@@ -217,16 +218,16 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][
     n[k] = lc_site_dot(pair[0][k], pair[0][k]);
   }
   if (visit->part == LC_WHOLE && sweep->sigma == LC_SIGMA_ANY)
-    lc_boosts(sweep->power, memcpy(sweep->parked, n, (size_t)visit->count * sizeof *n),
-              visit->count);
+    lc_powers_over_n(sweep->power, memcpy(sweep->saved, n, (size_t)visit->count * sizeof *n),
+                     visit->count);
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     if (visit->part == LC_REST) continue;
     bool found = visit->part == LC_WHOLE && sweep->sigma == LC_SIGMA_ANY;
-    visit->boost[k] = found ? sweep->parked[k] : lc_cheap_boost(sweep, n[k]);
-    u[k] = lc_sweep_frequency(sweep, visit->index + k, n[k], visit->boost[k]);
+    visit->power_over_n[k] = found ? sweep->saved[k] : lc_cheap_power_over_n(sweep, n[k]);
+    u[k] = lc_sweep_frequency(sweep, visit->index + k, n[k], visit->power_over_n[k]);
     if (visit->part == LC_ORBIT_HOPS)
-      sweep->parked[visit->slot + k] = sweep->sigma == LC_SIGMA_TWO ? u[k] : n[k];
+      sweep->saved[visit->slot + k] = sweep->sigma == LC_SIGMA_TWO ? u[k] : n[k];
   }
   if (visit->part == LC_ORBIT_HOPS) return;
   if (visit->part == LC_WHOLE)
@@ -234,10 +235,10 @@ LC_INLINE void lc_onsite(const lc_sweep *sweep, lc_visit *visit, lc_site pair[][
   LC_UNROLL
   for (int k = 0; k < visit->count; k++) {
     lc_site before = pair[0][k];
-    lc_turn_vector(sweep, visit->turn[k], visit->boost[k], pair, k);
+    lc_turn_vector(sweep, visit->turn[k], visit->power_over_n[k], pair, k);
     if (sweep->use == LC_RECORDS) {
-      sweep->matrices[visit->index + k] = lc_rotate_matrix(before, pair[0][k], visit->turn[k],
-                                                           visit->boost[k], sweep->stage->twist);
+      sweep->matrices[visit->index + k] = lc_rotate_matrix(
+          before, pair[0][k], visit->turn[k], visit->power_over_n[k], sweep->stage->twist);
     }
   }
   lc_finish_shears(sweep, visit->negated, visit->count, (lc_site(*)[2][2])pair);

@@ -26,7 +26,7 @@ enum { LC_FUSED_FIELDS = 2, LC_MOST_REPLAYED = 32 };
 typedef struct {
   int span;     // vectors in a row: even, except on a sheet without the bond split
   int wall;     // the vector that holds the first padding column; 0 if that is at the seam
-  div_t last;  // the last column, as lane and vector
+  div_t last;   // the last column, as lane and vector
   lc_real end;  // vector v holds a site in the lanes where v < end
   // The lanes whose last site has a right neighbour, and those whose first has a left one.
   lc_mask joined_right, joined_left;
@@ -78,7 +78,8 @@ LC_INLINE bool lc_bounds_general_frequency(const lc_problem *problem) {
 LC_INLINE lc_scalar lc_kept_parameter(const lc_problem *problem, int array, double value) {
   const lc_system *system = &problem->system;
   if (problem->split != LC_SPLIT_DRIFT_KICK || system->force.form != LC_FORCE_KLEIN_GORDON ||
- array != lc_epsilon_array(system)) return (lc_scalar)value;
+      array != lc_epsilon_array(system))
+    return (lc_scalar)value;
   return lc_dkg_stiffness((lc_scalar)value, system->dimensions, lc_coupling(system));
 }
 
@@ -150,7 +151,7 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define lc_bond_chain_replays LC_FOR_ISA(lc_bond_chain_replays)
 #define lc_bond_chain_sweeps LC_FOR_ISA(lc_bond_chain_sweeps)
 #define lc_bond_sheet_sweeps LC_FOR_ISA(lc_bond_sheet_sweeps)
-#define lc_boosts LC_FOR_ISA(lc_boosts)
+#define lc_powers_over_n LC_FOR_ISA(lc_powers_over_n)
 #define lc_bond_block_sweeps LC_FOR_ISA(lc_bond_block_sweeps)
 #define lc_bond_block_begin LC_FOR_ISA(lc_bond_block_begin)
 #define lc_three_part_block_sweep LC_FOR_ISA(lc_three_part_block_sweep)
@@ -168,8 +169,8 @@ void lc_packed_set_ghosts(lc_packed *packed, bool copies);
 void lc_packed_survey(void *handle, lc_survey *survey);
 void lc_packed_run(lc_packed *packed, const lc_program *program, int64_t repeats);
 
-// Replaces each of `count` vectors of n by its boost; see power.h.
-void lc_boosts(const lc_power *power, lc_real *values, ptrdiff_t count);
+// Replaces each of `count` vectors of n by its power over n; see power.h.
+void lc_powers_over_n(const lc_power *power, lc_real *values, ptrdiff_t count);
 
 typedef struct {
   ptrdiff_t from, to;  // vectors

@@ -33,14 +33,14 @@ LC_INLINE void turn_sites(lc_sweep *sweep, const double *epsilon, lc_fields *fie
 void lc_onsite_on_arrays(const lc_power *power, const lc_stage *stage,
                          const lc_polynomial *polynomial, const double *epsilon,
                          lc_fields *fields) {
-  lc_real parked[2];
+  lc_real saved[2];
   lc_sweep sweep = {.stage = stage,
                     .polynomial = polynomial,
                     .power = power,
                     .sigma = LC_SIGMA_ANY,
                     .degree = LC_TRIG_MAX_DEGREE,
                     .fields = 2,
-                    .parked = parked};
+                    .saved = saved};
   size_t sites = fields->sites;
   size_t first = 0;
   for (; first + PAIR <= sites; first += PAIR) turn_sites(&sweep, epsilon, fields, first, PAIR);

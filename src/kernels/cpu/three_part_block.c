@@ -38,7 +38,7 @@ LC_INLINE void hop_row(const lc_packed *packed, ptrdiff_t start, bool moves_q, l
 }
 
 LC_INLINE void turn_row(const lc_packed *packed, const lc_task *task, ptrdiff_t start, int fields) {
-  lc_real parked[LC_BLOCK];
+  lc_real saved[LC_BLOCK];
   lc_sweep sweep = {packed->parameters,
                     {packed->field[0], packed->field[1]},
                     task->stage,
@@ -47,7 +47,7 @@ LC_INLINE void turn_row(const lc_packed *packed, const lc_task *task, ptrdiff_t 
                     LC_SIGMA_ANY,
                     LC_TRIG_MAX_DEGREE,
                     fields,
-                    parked,
+                    saved,
                     LC_APPLIES,
                     NULL};
   if (start >= 0) lc_onsite_on_vectors(&sweep, start, packed->shape.span);

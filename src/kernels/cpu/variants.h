@@ -18,7 +18,7 @@
 
 #define LC_DEFINE_VARIANT(name, use, sigma, degree, fields)                               \
   static void name(const lc_packed *packed, const lc_task *task, int from, int to) {      \
-    lc_real parked[LC_BLOCK];                                                             \
+    lc_real saved[LC_BLOCK];                                                              \
     const lc_stage stage = *task->stage;                                                  \
     const lc_polynomial polynomial = *task->polynomial;                                   \
     const int first = (use) == LC_REPLAYS ? task->first_field : 0;                        \
@@ -32,7 +32,7 @@
         LC_SIGMA_##sigma,                                                                 \
         degree,                                                                           \
         fields,                                                                           \
-        parked,                                                                           \
+        saved,                                                                            \
         use,                                                                              \
         packed->matrices};                                                                \
     sweep_rows(&sweep, packed, task, from, to);                                           \

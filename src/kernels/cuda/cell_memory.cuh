@@ -52,7 +52,7 @@ LC_DEVICE void load_cell(C &cell, const Sites &sites, lc_position first,
 template <class C>
 LC_DEVICE void store_cell(C &cell, const Sites &sites, lc_position first,
                           const Walls<C::kDimensions> &walls) {
-  if (!walls.inside[0][1]) mend_at_wall<0, 1, false>(cell, {});  // the site that pads a row
+  if (!walls.inside[0][1]) correct_at_wall<0, 1, false>(cell, {});  // the site that pads a row
   for_each_pair(sites, first, walls, [&](int corner, size_t i, bool exists) {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
@@ -65,9 +65,9 @@ LC_DEVICE void store_cell(C &cell, const Sites &sites, lc_position first,
 
 // Even cells in shared memory. They are interleaved, so that a warp's accesses meet no bank twice.
 template <class C, bool WithEpsilon>
-class CellShelf {
+class SharedCells {
  public:
-  __device__ __forceinline__ explicit CellShelf(Pair *memory) : memory_(memory) {}
+  __device__ __forceinline__ explicit SharedCells(Pair *memory) : memory_(memory) {}
 
   // `own` is a corner of the thread's cell, and `corner` the same site in the even cell at `place`.
   __device__ __forceinline__ void put(const C &cell, int own, int place, int corner) const {

@@ -23,15 +23,15 @@ LC_DEVICE lc_site either(bool first, lc_site a, lc_site b) {
 }
 
 // A call, since a copy of the logarithm and the exponential for each site would be a lot of code.
-[[maybe_unused]] static __device__ __noinline__ lc_scalar rare_boost(const lc_power &power,
-                                                                     lc_scalar n) {
-  return lc_boost(&power, n);
+[[maybe_unused]] static __device__ __noinline__ lc_scalar rare_power_over_n(const lc_power &power,
+                                                                            lc_scalar n) {
+  return lc_power_over_n(&power, n);
 }
 
 template <class Held>
-LC_DEVICE lc_scalar boost_of(const lc_power &power, lc_scalar n) {
+LC_DEVICE lc_scalar power_over_n_of(const lc_power &power, lc_scalar n) {
   if (!Held::kAnySigma || power.kind == LC_SIGMA_TWO) return 1;
-  return power.kind == LC_SIGMA_FOUR ? n : rare_boost(power, n);
+  return power.kind == LC_SIGMA_FOUR ? n : rare_power_over_n(power, n);
 }
 
 #ifdef LC_IN_SINGLE
@@ -139,13 +139,13 @@ LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_sta
   lc_site *x = held.site[0] + First;
   lc_site *d = held.site[Held::kFields - 1] + First;
   lc_scalar u[kGroup];
-  lc_scalar boost[kGroup];
+  lc_scalar power_over_n[kGroup];
   lc_turn turn[kGroup];
   LC_UNROLL
   for (int k = 0; k < kGroup; k++) {
     lc_scalar n = lc_site_dot(x[k], x[k]);
-    boost[k] = boost_of<Held>(power, n);
-    u[k] = lc_ddnls_frequency(held.epsilon[First + k], n, boost[k], chosen.stage.strength);
+    power_over_n[k] = power_over_n_of<Held>(power, n);
+    u[k] = lc_ddnls_frequency(held.epsilon[First + k], n, power_over_n[k], chosen.stage.strength);
   }
   if (__builtin_expect(find_turns(u, chosen, turn), 0)) {
     LC_STEPPING_PATH();
@@ -155,7 +155,7 @@ LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_sta
   for (int k = 0; k < kGroup; k++) {
     lc_site turned = lc_rotate(x[k], turn[k]);
     if (Held::kFields == 2)
-      d[k] = lc_rotate_tangent(d[k], x[k], turned, turn[k], boost[k], chosen.stage.twist);
+      d[k] = lc_rotate_tangent(d[k], x[k], turned, turn[k], power_over_n[k], chosen.stage.twist);
     x[k] = turned;
   }
   if constexpr (kLeft > kGroup) turn_sites<First + kGroup>(held, power, chosen);
@@ -169,7 +169,7 @@ LC_DEVICE void kick_site(Held &held, int i, const lc_scalar (&around)[Held::kFie
   const lc_scalar coupling = lc_coupling(&system);
   const lc_scalar stiffness = lc_dkg_stiffness(held.epsilon[i], dimensions, coupling);
   const lc_scalar square = held.site[0][i].q * held.site[0][i].q;
-  const lc_scalar power = square * boost_of<Held>(system.power, square);
+  const lc_scalar power = square * power_over_n_of<Held>(system.power, square);
   const lc_scalar sigma = Held::kAnySigma ? lc_sigma_of(&system.power) : 2;
   LC_UNROLL
   for (int f = 0; f < Held::kFields; f++) {

@@ -21,7 +21,7 @@ LC_DEVICE void inner_bonds(P &patch, lc_scalar tan_h) {
 // wall its inner site had a partner of zero, and lacks only the factor 1 / cos h. Its outer site
 // must go back to zero.
 template <int First, class P>
-LC_DEVICE void mend_end(P &patch, lc_factor lone) {
+LC_DEVICE void correct_end(P &patch, lc_factor lone) {
   LC_UNROLL
   for (int k = First; k + 1 < P::kSites; k += 2) {
     const bool cut = k == patch.end - 1;
@@ -36,20 +36,20 @@ LC_DEVICE void mend_end(P &patch, lc_factor lone) {
 
 // Only a lattice of odd length ends on an even site.
 template <class P>
-LC_DEVICE void rare_mend_even_bond(P &patch, lc_factor lone) {
+LC_DEVICE void rare_correct_even_bond(P &patch, lc_factor lone) {
   LC_STEPPING_PATH();
-  mend_end<0>(patch, lone);
+  correct_end<0>(patch, lone);
 }
 
 template <class P>
-LC_DEVICE void mend_odd_bond(P &patch, lc_factor lone) {
+LC_DEVICE void correct_odd_bond(P &patch, lc_factor lone) {
   LC_STEPPING_PATH();
-  mend_end<1>(patch, lc_factor_or_one(!patch.closes, lone));
+  correct_end<1>(patch, lc_factor_or_one(!patch.closes, lone));
 }
 
 // The same where a wall lies between two patches.
 template <class P>
-LC_DEVICE void mend_at_walls(P &patch, lc_factor lone) {
+LC_DEVICE void correct_at_walls(P &patch, lc_factor lone) {
   LC_STEPPING_PATH();
   LC_UNROLL
   for (int f = 0; f < P::kFields; f++) {
@@ -64,7 +64,7 @@ template <class P>
 LC_DEVICE void bonds(P &patch, Exchange<P> &exchange, const lc_stage &stage) {
   const bool cuts_even_bond = patch.is_ragged() && patch.end % 2 != 0;
   inner_bonds<0>(patch, stage.hop[0]);
-  if (cuts_even_bond) rare_mend_even_bond(patch, stage.lone[0]);
+  if (cuts_even_bond) rare_correct_even_bond(patch, stage.lone[0]);
   lc_site before[P::kFields];
   lc_site after[P::kFields];
   find_neighbours<Needs::kBoth>(patch, exchange, before, after);
@@ -76,10 +76,10 @@ LC_DEVICE void bonds(P &patch, Exchange<P> &exchange, const lc_stage &stage) {
     x[P::kSites - 1] = lc_bond(x[P::kSites - 1], after[f], stage.hop[1]);
   }
   if (!patch.closes && (patch.starts || patch.end == P::kSites))
-    mend_at_walls(patch, stage.lone[1]);
-  if (patch.is_ragged()) mend_odd_bond(patch, stage.lone[1]);
+    correct_at_walls(patch, stage.lone[1]);
+  if (patch.is_ragged()) correct_odd_bond(patch, stage.lone[1]);
   inner_bonds<0>(patch, stage.hop[2]);
-  if (cuts_even_bond) rare_mend_even_bond(patch, stage.lone[2]);
+  if (cuts_even_bond) rare_correct_even_bond(patch, stage.lone[2]);
 }
 
 template <class P>

@@ -175,7 +175,7 @@ enum { LC_STREAM_HEADER_BYTES = 448 };
 
 // A sheet's epsilon waits in shared memory through the many stages of a pass. A block's passes have
 // about two, so it is better read for each, which leaves room for wider tiles.
-#define LC_SHELVES_EPSILON(dimensions) ((dimensions) == 2)
+#define LC_EPSILON_IN_RING(dimensions) ((dimensions) == 2)
 
 LC_INLINE size_t lc_stream_shared_bytes(const lc_device_batch *batch, const lc_stream_shape *shape,
                                         int stages) {
@@ -184,7 +184,7 @@ LC_INLINE size_t lc_stream_shared_bytes(const lc_device_batch *batch, const lc_s
   if (system->dimensions == 3) lag += shape->most[LC_COLUMN] * shape->most[LC_ROW];
   return LC_STREAM_HEADER_BYTES + (size_t)stages * (size_t)batch->stage_bytes +
          lc_cell_bytes(system, shape->threads + shape->stages * lag,
-                       LC_SHELVES_EPSILON(system->dimensions));
+                       LC_EPSILON_IN_RING(system->dimensions));
 }
 
 // The observables are summed over cubes of this side.

@@ -11,11 +11,11 @@ namespace {
 LC_DEVICE void turn_site(const lc_power &power, const lc_stage &stage, double epsilon, lc_site &x,
                          lc_site &d) {
   double n = lc_site_dot(x, x);
-  double boost = lc_boost(&power, n);
-  double frequency = lc_ddnls_frequency(epsilon, n, boost, stage.strength);
+  double power_over_n = lc_power_over_n(&power, n);
+  double frequency = lc_ddnls_frequency(epsilon, n, power_over_n, stage.strength);
   lc_turn turn = lc_turn_any(frequency * stage.turns, stage.gain);
   lc_site turned = lc_rotate(x, turn);
-  d = lc_rotate_tangent(d, x, turned, turn, boost, stage.twist);
+  d = lc_rotate_tangent(d, x, turned, turn, power_over_n, stage.twist);
   x = turned;
 }
 #endif

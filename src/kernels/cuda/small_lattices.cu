@@ -38,7 +38,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
   }
   const Walls<C::kDimensions> even(even_start, extent);
   const Walls<C::kDimensions> odd(odd_start, extent);
-  const CellShelf<C, false> shelf(shared_part<Pair>(0));
+  const SharedCells<C, false> shared(shared_part<Pair>(0));
   auto owner_of = [&](int odd_corner) {
     int owner = thread_index();
     LC_UNROLL
@@ -63,22 +63,22 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
     if (even.hold_any()) {
       open_even<Split>(cell, even, chosen.stage);
       LC_UNROLL
-      for (int k = 1; k <= C::kTop; k++) shelf.put(cell, k, thread_index(), k);
+      for (int k = 1; k <= C::kTop; k++) shared.put(cell, k, thread_index(), k);
     }
     __syncthreads();
     if (odd.hold_any()) {
       keep_site(cell, 0, C::kTop);
       LC_UNROLL
-      for (int k = 0; k < C::kTop; k++) shelf.get(cell, k, owner_of(k), C::kTop - k);
+      for (int k = 0; k < C::kTop; k++) shared.get(cell, k, owner_of(k), C::kTop - k);
       move_odd<Split>(cell, odd, system, chosen.stage, parameters(1));
       LC_UNROLL
-      for (int k = 0; k < C::kTop; k++) shelf.put(cell, k, owner_of(k), C::kTop - k);
+      for (int k = 0; k < C::kTop; k++) shared.put(cell, k, owner_of(k), C::kTop - k);
     }
     __syncthreads();
     if (even.hold_any()) {
       keep_site(cell, C::kTop, 0);
       LC_UNROLL
-      for (int k = 1; k <= C::kTop; k++) shelf.get(cell, k, thread_index(), k);
+      for (int k = 1; k <= C::kTop; k++) shared.get(cell, k, thread_index(), k);
       close_even<Split>(cell, even, system, chosen, parameters(0));
     }
   }

@@ -17,7 +17,7 @@ namespace {
 template <lc_split Split, class C>
 class Streamer {
   static constexpr int kDimensions = C::kDimensions, kAlong = kDimensions - 1;
-  static constexpr bool kShelvesEpsilon = LC_SHELVES_EPSILON(kDimensions);
+  static constexpr bool kEpsilonInRing = LC_EPSILON_IN_RING(kDimensions);
 
   using Place = ::Place<kDimensions>;
 
@@ -54,7 +54,7 @@ class Streamer {
     cell_ = coming_;
     works_ = held_.matters(place_, 0, pass_.stages);
     // Epsilon has until the first on-site map to arrive, so it needs no registers a band ahead.
-    if (kShelvesEpsilon && works_) fetch_epsilon(place_);
+    if (kEpsilonInRing && works_) fetch_epsilon(place_);
     fetch(of_next_band, &of_next_band == &piece_ ? piece_.moved(place_, piece_.band)
                                                  : rare_first_place(of_next_band));
     LC_NO_UNROLL
@@ -70,7 +70,7 @@ class Streamer {
 
   __device__ __forceinline__ void stream_stage(const lc_device_stage &chosen, int stages_after) {
     LC_STEPPING_PATH();
-    if constexpr (!kShelvesEpsilon) {
+    if constexpr (!kEpsilonInRing) {
       Place closing = place_before();
       if (held_.matters(closing, 0, stages_after) && held_.reaches_core(closing, stages_after))
         fetch_epsilon(closing);
@@ -79,8 +79,8 @@ class Streamer {
     __syncthreads();
     keep_site(cell_, 0, C::kTop);
     if (held_.matters(place_, 1, stages_after)) move_cell(chosen.stage);
-    if constexpr (kShelvesEpsilon) {
-      if (works_ && stages_after + 1 == pass_.stages) shelve_epsilon();
+    if constexpr (kEpsilonInRing) {
+      if (works_ && stages_after + 1 == pass_.stages) put_epsilon_in_ring();
     }
     __syncthreads();
     keep_site(cell_, 0, C::kTop);
@@ -93,7 +93,7 @@ class Streamer {
     } else {
       cell_ = {};
     }
-    for (lc_scalar &epsilon : cell_.epsilon) epsilon = kShelvesEpsilon ? 0 : epsilon;
+    for (lc_scalar &epsilon : cell_.epsilon) epsilon = kEpsilonInRing ? 0 : epsilon;
   }
 
   __device__ __forceinline__ void open_cell(const lc_stage &stage) {
@@ -116,7 +116,7 @@ class Streamer {
     load_epsilon(cell_, piece_.from, piece_.site_of(place, system_), held_.walls_of(place, 0));
   }
 
-  __device__ __forceinline__ void shelve_epsilon() {
+  __device__ __forceinline__ void put_epsilon_in_ring() {
     LC_STEPPING_PATH();
     ring_.put_epsilon(cell_, slot_);
   }
@@ -125,7 +125,7 @@ class Streamer {
     LC_STEPPING_PATH();
     LC_UNROLL
     for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, slot_, k);
-    if (kShelvesEpsilon) ring_.get_epsilon(cell_, slot_);
+    if (kEpsilonInRing) ring_.get_epsilon(cell_, slot_);
     close_even<Split>(cell_, held_.walls_of(place_, 0), system_, chosen, parameters(0));
   }
 
@@ -181,7 +181,7 @@ class Streamer {
   const Piece<kDimensions> &piece_;
   const Piece<kDimensions> held_;
   const lc_pass &pass_;
-  const CellShelf<C, kShelvesEpsilon> ring_;
+  const SharedCells<C, kEpsilonInRing> ring_;
   C &coming_;
   C cell_ = {};
   Place place_ = {};

@@ -1,5 +1,5 @@
 // The disordered discrete nonlinear Schroedinger lattice: its exact maps, their tangent maps, and
-// its energy. Every back end loops over these. power.h explains the boost.
+// its energy. Every back end loops over these. power.h explains the power over n.
 #ifndef LC_DDNLS_H
 #define LC_DDNLS_H
 
@@ -11,9 +11,9 @@ LC_INLINE double lc_ddnls_strength(const lc_system *system) {
 }
 
 // Left to itself, a site turns at this frequency. `n` is its q^2 + p^2.
-LC_INLINE lc_real lc_ddnls_frequency(lc_real epsilon, lc_real n, lc_real boost,
+LC_INLINE lc_real lc_ddnls_frequency(lc_real epsilon, lc_real n, lc_real power_over_n,
                                      lc_scalar strength) {
-  return lc_fma(boost * strength, n, epsilon);
+  return lc_fma(power_over_n * strength, n, epsilon);
 }
 
 // A rounded cosine and sine change the norm the same way in every step wherever the angle is
@@ -21,12 +21,12 @@ LC_INLINE lc_real lc_ddnls_frequency(lc_real epsilon, lc_real n, lc_real boost,
 // which keep area however their factors are rounded.
 LC_INLINE lc_site lc_rotate(lc_site x, lc_turn turn) {
 #ifdef LC_IN_SINGLE
-  lc_real q = lc_fma(turn.companion, x.p, x.q);
+  lc_real q = lc_fma(turn.cos_or_tan, x.p, x.q);
   lc_real p = lc_fnma(turn.sin, q, x.p);
-  lc_site turned = {lc_fma(turn.companion, p, q), p};
+  lc_site turned = {lc_fma(turn.cos_or_tan, p, q), p};
 #else
-  lc_site turned = {lc_fma(x.p, turn.sin, x.q * turn.companion),
-                    lc_fma(-x.q, turn.sin, x.p * turn.companion)};
+  lc_site turned = {lc_fma(x.p, turn.sin, x.q * turn.cos_or_tan),
+                    lc_fma(-x.q, turn.sin, x.p * turn.cos_or_tan)};
 #endif
   return turned;
 }
@@ -34,8 +34,8 @@ LC_INLINE lc_site lc_rotate(lc_site x, lc_turn turn) {
 // The tangent of lc_rotate, which took x to `turned`. A deviation that changes the site's norm also
 // changes its angle; `twist` is sigma times the strength times the map's duration.
 LC_INLINE lc_site lc_rotate_tangent(lc_site d, lc_site x, lc_site turned, lc_turn turn,
-                                    lc_real boost, lc_scalar twist) {
-  lc_real k = lc_site_dot(x, d) * (boost * twist);
+                                    lc_real power_over_n, lc_scalar twist) {
+  lc_real k = lc_site_dot(x, d) * (power_over_n * twist);
   lc_site r = lc_rotate(d, turn);
   lc_site twisted = {lc_fma(k, turned.p, r.q), lc_fma(-k, turned.q, r.p)};
   return twisted;
@@ -47,13 +47,13 @@ typedef struct {
   lc_site of_dq, of_dp;
 } lc_site_matrix;
 
-LC_INLINE lc_site_matrix lc_rotate_matrix(lc_site x, lc_site turned, lc_turn turn, lc_real boost,
-                                          lc_scalar twist) {
-  lc_real by_dq = x.q * (boost * twist);
-  lc_real by_dp = x.p * (boost * twist);
+LC_INLINE lc_site_matrix lc_rotate_matrix(lc_site x, lc_site turned, lc_turn turn,
+                                          lc_real power_over_n, lc_scalar twist) {
+  lc_real by_dq = x.q * (power_over_n * twist);
+  lc_real by_dp = x.p * (power_over_n * twist);
   lc_site_matrix matrix = {
-      {lc_fma(by_dq, turned.p, turn.companion), lc_fnma(by_dq, turned.q, -turn.sin)},
-      {lc_fma(by_dp, turned.p, turn.sin), lc_fnma(by_dp, turned.q, turn.companion)}};
+      {lc_fma(by_dq, turned.p, turn.cos_or_tan), lc_fnma(by_dq, turned.q, -turn.sin)},
+      {lc_fma(by_dp, turned.p, turn.sin), lc_fnma(by_dp, turned.q, turn.cos_or_tan)}};
   return matrix;
 }
 
@@ -85,9 +85,10 @@ LC_INLINE lc_site lc_bond(lc_site x, lc_site partner, lc_real tan_h) {
 #ifdef LC_PLAIN_DOUBLES
 LC_INLINE lc_site_share lc_ddnls_share(const lc_system *system, const lc_neighbourhood *site) {
   double s = lc_site_norm(site->x);
-  double factor = 2 / (system->power.sigma + 2) * system->beta * lc_boost(&system->power, s);
-  lc_site_share share = {
-      s * lc_fma(factor, s, lc_parameter(&site->parameters, 0)) - lc_site_dot(site->x, lc_neighbour_sum(site)) * 0.5, s, false};
+  double factor = 2 / (system->power.sigma + 2) * system->beta * lc_power_over_n(&system->power, s);
+  lc_site_share share = {s * lc_fma(factor, s, lc_parameter(&site->parameters, 0)) -
+                             lc_site_dot(site->x, lc_neighbour_sum(site)) * 0.5,
+                         s, false};
   return share;
 }
 

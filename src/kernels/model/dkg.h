@@ -27,7 +27,8 @@ LC_INLINE lc_scalar lc_anharmonicity(const lc_system *system) {
 
 // Which of the parameters is epsilon.
 LC_INLINE int lc_epsilon_array(const lc_system *system) {
-  return system->force.form == LC_FORCE_KLEIN_GORDON ? system->force.of[LC_ONSITE].power[1].array : 0;
+  return system->force.form == LC_FORCE_KLEIN_GORDON ? system->force.of[LC_ONSITE].power[1].array
+                                                     : 0;
 }
 
 // A site's own spring, and those of its bonds.
@@ -48,7 +49,7 @@ LC_INLINE lc_derivatives lc_dkg_derivatives(const lc_system *system, lc_potentia
   lc_derivatives found = {lc_coupling(system) * x, lc_coupling(system)};
   if (which == LC_BOND) return found;
   const lc_real epsilon = lc_parameter(at, 0);
-  const lc_real power = x * x * lc_boost(&system->power, x * x);
+  const lc_real power = x * x * lc_power_over_n(&system->power, x * x);
   found.slope = (epsilon + power) * x;
   found.curvature = lc_fma(lc_sigma_of(&system->power) + 1, power, epsilon);
   return found;
@@ -58,7 +59,7 @@ LC_INLINE lc_derivatives lc_dkg_derivatives(const lc_system *system, lc_potentia
 #ifdef LC_PLAIN_DOUBLES
 // A site's energy without its bonds.
 LC_INLINE double lc_dkg_site_energy(const lc_power *power, double epsilon, lc_site x) {
-  double factor = 2 / (power->sigma + 2) * lc_boost(power, x.q * x.q);
+  double factor = 2 / (power->sigma + 2) * lc_power_over_n(power, x.q * x.q);
   return (x.p * x.p + (epsilon + x.q * x.q * factor) * x.q * x.q) * 0.5;
 }
 

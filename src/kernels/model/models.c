@@ -13,9 +13,10 @@ static lc_interval frequencies_of_sites(const lc_system *system, const double *e
   lc_interval all = {INFINITY, -INFINITY};
   LC_FOR_EACH_SITE (site, lc_whole_lattice(system)) {
     const bool is_held = lc_window_holds(state->window, site);
-    const lc_interval own = of_site(
-        system, *epsilon++,
-        is_held ? lc_field_site(state, LC_Q, lc_window_index(state->window, site)) : lc_site_zero());
+    const lc_interval own =
+        of_site(system, *epsilon++,
+                is_held ? lc_field_site(state, LC_Q, lc_window_index(state->window, site))
+                        : lc_site_zero());
     all = (lc_interval){fmin(all.lowest, own.lowest), fmax(all.highest, own.highest)};
   }
   return all;
@@ -42,17 +43,19 @@ static double ddnls_fastest_wave(const lc_system *system) {
 static lc_interval ddnls_site_frequencies(const lc_system *system, double epsilon, lc_site x) {
   double n = lc_site_dot(x, x);
   double shifted =
-      lc_ddnls_frequency(epsilon, n, lc_boost(&system->power, n), lc_ddnls_strength(system));
+      lc_ddnls_frequency(epsilon, n, lc_power_over_n(&system->power, n), lc_ddnls_strength(system));
   return (lc_interval){fmin(epsilon, shifted), fmax(epsilon, shifted)};
 }
 
-static double ddnls_band_width(const lc_system *system, const double *epsilon, const lc_fields *state) {
+static double ddnls_band_width(const lc_system *system, const double *epsilon,
+                               const lc_fields *state) {
   const lc_interval of_sites = frequencies_of_sites(system, epsilon, state, ddnls_site_frequencies);
   return of_sites.highest - of_sites.lowest + 4 * system->dimensions;
 }
 
 // That of the modulational instability, if the whole lattice were as dense as its densest site.
-static double ddnls_stretching_rate(const lc_system *system, const double *epsilon, const lc_fields *state) {
+static double ddnls_stretching_rate(const lc_system *system, const double *epsilon,
+                                    const lc_fields *state) {
   (void)epsilon;
   const lc_site x = densest_site(state);
   double shift =
@@ -66,7 +69,7 @@ static double unchanged(const lc_system *system, double value) {
 }
 
 static double ddnls_nonlinear_shift(const lc_system *system, double density) {
-  return system->beta * density * lc_boost(&system->power, density);
+  return system->beta * density * lc_power_over_n(&system->power, density);
 }
 
 static double ddnls_time_unit(const lc_system *system) {
@@ -98,14 +101,16 @@ static lc_interval dkg_site_frequencies(const lc_system *system, double epsilon,
 }
 
 // The band reaches from minus the highest frequency to plus it.
-static double dkg_band_width(const lc_system *system, const double *epsilon, const lc_fields *state) {
+static double dkg_band_width(const lc_system *system, const double *epsilon,
+                             const lc_fields *state) {
   const lc_interval of_sites = frequencies_of_sites(system, epsilon, state, dkg_site_frequencies);
   return 2 * sqrt(of_sites.highest + 4 * system->dimensions * lc_coupling(system));
 }
 
-// That of a parametric resonance with the stiffness k that the densest site's swing adds: k / 8 beside a
-// spring of 1, and about a fifth of its root alone.
-static double dkg_stretching_rate(const lc_system *system, const double *epsilon, const lc_fields *state) {
+// That of a parametric resonance with the stiffness k that the densest site's swing adds: k / 8
+// beside a spring of 1, and about a fifth of its root alone.
+static double dkg_stretching_rate(const lc_system *system, const double *epsilon,
+                                  const lc_fields *state) {
   (void)epsilon;
   const lc_site x = densest_site(state);
   const lc_power *power = &system->power;

@@ -1,6 +1,6 @@
 // The power sigma of the nonlinearity. Both models need n^(sigma / 2), where n is q^2 + p^2 or q^2,
-// and their tangent maps need that over n. So the formulas take the "boost" n^(sigma / 2 - 1),
-// which is 1 in the usual case, and multiply by n themselves.
+// and their tangent maps need that over n. So the formulas take this power over n,
+// n^(sigma / 2 - 1), which is 1 in the usual case, and multiply by n themselves.
 #ifndef LC_POWER_H
 #define LC_POWER_H
 
@@ -14,8 +14,8 @@ typedef struct {
   bool is_whole;
   double sigma;
   double half_to_the_power;  // 2^(-sigma / 2), which turns a power of q^2 + p^2 into one of s
-  // A smaller n is taken for this one. Below sigma = 2 the boost would otherwise be infinite on an
-  // empty site, although every term that it enters goes to 0 there.
+  // A smaller n is taken for this one. Below sigma = 2 the power over n would otherwise be infinite
+  // on an empty site, although every term that it enters goes to 0 there.
   double floor;
   float single_sigma, single_floor;  // a GPU is slow to convert them
 } lc_power;
@@ -30,7 +30,7 @@ static inline lc_power lc_power_of(double sigma) {
                     1e-290,
                     (float)sigma,
                     1e-35F};
-  // A boost that underflows would only be slow to compute.
+  // A power over n that underflows would only be slow to compute.
   if (sigma > 4) {
     power.floor = pow(power.floor, 1 / (sigma / 2 - 1));
     power.single_floor = powf(power.single_floor, 1 / (power.single_sigma / 2 - 1));
@@ -47,20 +47,20 @@ LC_INLINE lc_real lc_at_least_floor(const lc_power *power, lc_real n) {
 }
 
 // For a whole sigma: by multiplications, and a square root if it is odd.
-LC_INLINE lc_real lc_whole_boost(const lc_power *power, lc_real n) {
+LC_INLINE lc_real lc_whole_power_over_n(const lc_power *power, lc_real n) {
   int sigma = (int)lc_sigma_of(power);
   if (sigma == 1) return 1 / lc_sqrt(lc_at_least_floor(power, n));
-  lc_real boost = sigma % 2 ? lc_sqrt(n) : lc_splat(1);
+  lc_real power_over_n = sigma % 2 ? lc_sqrt(n) : lc_splat(1);
   for (int exponent = sigma / 2 - 1; exponent > 0; exponent /= 2, n *= n) {
-    if (exponent % 2) boost *= n;
+    if (exponent % 2) power_over_n *= n;
   }
-  return boost;
+  return power_over_n;
 }
 
-// The CPU's vector kernels have this for whole arrays, in cpu/boosts.c.
+// The CPU's vector kernels have this for whole arrays, in cpu/powers.c.
 #ifndef LC_VECTOR
-LC_INLINE lc_real lc_boost(const lc_power *power, lc_real n) {
-  if (power->is_whole) return lc_whole_boost(power, n);
+LC_INLINE lc_real lc_power_over_n(const lc_power *power, lc_real n) {
+  if (power->is_whole) return lc_whole_power_over_n(power, n);
   n = lc_at_least_floor(power, n);
   lc_scalar exponent = lc_sigma_of(power) / 2 - 1;
 #ifdef __CUDA_ARCH__

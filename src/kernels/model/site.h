@@ -15,10 +15,10 @@ typedef struct {
   lc_real cos, sin;
 } lc_direction;
 
-// The two numbers that turn a site through an angle. In double precision the sine's companion is
-// the cosine, and in single precision the tangent of half the angle; see lc_rotate.
+// The two numbers that turn a site through an angle. Beside the sine, double precision has
+// the cosine, and single precision the tangent of half the angle; see lc_rotate.
 typedef struct {
-  lc_real companion, sin;
+  lc_real cos_or_tan, sin;
 } lc_turn;
 
 LC_INLINE lc_site lc_site_zero(void) {

@@ -6,9 +6,9 @@
 #include "kernels/model/site.h"
 #include "kernels/model/trig_table.h"
 
-// Odd terms make the sine and even ones its companion; see trig_table.h. This is Horner's rule for
-// some terms, from the last down to terms[0], whose power is odd or not. Each term serves all
-// `count` angles before the next is loaded.
+// Odd terms make the sine and even ones the cosine or the tangent; see trig_table.h. This is
+// Horner's rule for some terms, from the last down to terms[0], whose power is odd or not. Each
+// term serves all `count` angles before the next is loaded.
 LC_INLINE void lc_add_terms(const lc_real *x_squared, int count, const lc_scalar *terms,
                             int starts_odd, int term_count, lc_turn *turn) {
   LC_UNROLL
@@ -18,7 +18,7 @@ LC_INLINE void lc_add_terms(const lc_real *x_squared, int count, const lc_scalar
       if ((n + starts_odd) % 2) {
         turn[k].sin = lc_fma(turn[k].sin, x_squared[k], lc_splat(terms[n]));
       } else {
-        turn[k].companion = lc_fma(turn[k].companion, x_squared[k], lc_splat(terms[n]));
+        turn[k].cos_or_tan = lc_fma(turn[k].cos_or_tan, x_squared[k], lc_splat(terms[n]));
       }
     }
   }
@@ -32,7 +32,7 @@ LC_INLINE void lc_finish_turns(const lc_real *x, const lc_real *x_squared, int c
   for (int k = 0; k < count; k++) {
     turn[k].sin *= x[k];
 #ifdef LC_IN_SINGLE
-    turn[k].companion *= x[k];
+    turn[k].cos_or_tan *= x[k];
 #endif
   }
 }
@@ -41,7 +41,7 @@ LC_INLINE void lc_turn_polynomials(const lc_real *x, const lc_real *x_squared, i
                                    const lc_scalar *terms, int degree, lc_turn *turn) {
   LC_UNROLL
   for (int k = 0; k < count; k++) {
-    turn[k].companion = lc_splat(terms[degree & ~1]);
+    turn[k].cos_or_tan = lc_splat(terms[degree & ~1]);
     turn[k].sin = lc_splat(terms[(degree - 1) | 1]);
   }
   lc_finish_turns(x, x_squared, count, terms, degree, turn);
@@ -76,7 +76,8 @@ LC_INLINE lc_turn lc_turn_any(lc_real turns, lc_real *sign) {
 LC_INLINE lc_direction lc_direction_of(lc_real turns) {
   lc_real sign;
   lc_turn turn = lc_turn_any(turns, &sign);
-  lc_direction direction = {lc_fnma(turn.companion, turn.sin, lc_splat(1)) * sign, turn.sin * sign};
+  lc_direction direction = {lc_fnma(turn.cos_or_tan, turn.sin, lc_splat(1)) * sign,
+                            turn.sin * sign};
   return direction;
 }
 #else
@@ -88,14 +89,14 @@ LC_INLINE lc_turn lc_turn_any(lc_real turns, lc_scalar gain) {
   // For whole = -2 ... 2 these are the cosine and sine of whole * pi / 2.
   lc_real cos_whole = (1.0 - lc_abs(whole)) * gain;
   lc_real sin_whole = whole * (2.0 - lc_abs(whole)) * gain;
-  lc_turn turn = {small.companion * cos_whole - small.sin * sin_whole,
-                  small.sin * cos_whole + small.companion * sin_whole};
+  lc_turn turn = {small.cos_or_tan * cos_whole - small.sin * sin_whole,
+                  small.sin * cos_whole + small.cos_or_tan * sin_whole};
   return turn;
 }
 
 LC_INLINE lc_direction lc_direction_of(lc_real turns) {
   lc_turn turn = lc_turn_any(turns, 1);
-  lc_direction direction = {turn.companion, turn.sin};
+  lc_direction direction = {turn.cos_or_tan, turn.sin};
   return direction;
 }
 #endif

@@ -11,15 +11,15 @@ static void onsite(const lc_system *system, double time, double epsilon, lc_fiel
                    lc_position at) {
   lc_site x = lc_plain_site(fields, LC_Q, at);
   double n = lc_site_dot(x, x);
-  double boost = lc_boost(&system->power, n);
+  double power_over_n = lc_power_over_n(&system->power, n);
   double strength = lc_ddnls_strength(system);
-  double angle = time * lc_ddnls_frequency(epsilon, n, boost, strength);
+  double angle = time * lc_ddnls_frequency(epsilon, n, power_over_n, strength);
   lc_turn turn = {cos(angle), sin(angle)};
   lc_site turned = lc_rotate(x, turn);
   put(fields, LC_Q, at, turned);
   for (int first = LC_DQ; first < fields->count; first += 2) {
     put(fields, first, at,
-        lc_rotate_tangent(lc_plain_site(fields, first, at), x, turned, turn, boost,
+        lc_rotate_tangent(lc_plain_site(fields, first, at), x, turned, turn, power_over_n,
                           time * (system->power.sigma * strength)));
   }
 }
@@ -34,8 +34,8 @@ static lc_site neighbour_sum(const lc_system *system, const lc_fields *fields, i
   return sum;
 }
 
-static void neighbours_q(const lc_system *system, const lc_fields *fields, int first, lc_position at,
-                         double *q) {
+static void neighbours_q(const lc_system *system, const lc_fields *fields, int first,
+                         lc_position at, double *q) {
   lc_site n[2 * LC_AXES];
   lc_plain_neighbours(system, fields, first, at, n);
   for (int k = 0; k < 2 * LC_AXES; k++) q[k] = n[k].q;
@@ -50,7 +50,8 @@ static void kick(const lc_system *system, double time, const double *parameters,
     lc_site x = lc_plain_site(fields, first, at);
     neighbours_q(system, fields, first, at, around);
     if (first == LC_Q)
-      on = lc_force_on(system, lc_host_arrays(system, parameters), (lc_registers){registers, 1}, at, x.q, around);
+      on = lc_force_on(system, lc_host_arrays(system, parameters), (lc_registers){registers, 1}, at,
+                       x.q, around);
     x.p = lc_shear(x.p, first == LC_Q ? on.force : lc_tangent_force(&on, x.q, around), time);
     put(fields, first, at, x);
   }
@@ -68,8 +69,7 @@ static void drift(const lc_system *system, double time, const double *parameters
 }
 
 // The hops B and C move one coordinate by the other one of the neighbours.
-static void hop(const lc_system *system, lc_map map, lc_fields *fields, int first,
-                  lc_position at) {
+static void hop(const lc_system *system, lc_map map, lc_fields *fields, int first, lc_position at) {
   lc_site x = lc_plain_site(fields, first, at);
   if (map.kind == LC_MAP_HOP_Q)
     x.q = lc_shear(x.q, neighbour_sum(system, fields, first, at).p, -map.time);

@@ -4,7 +4,7 @@
 #include "kernels/unsplit/unsplit.h"
 
 // The arrays of a term that come after its fields. n is q^2 + p^2 for DDNLS and q^2 for DKG, and
-// its boost is explained in power.h. For sigma = 2 only the first is needed.
+// its power over n is explained in power.h. For sigma = 2 only the first is needed.
 enum { OF_ORBIT, N, FIRST_POWER_OF_N };
 // After those come these two for each deviation vector, since a term of a series depends on the
 // earlier ones. With no series, the vectors take turns with one pair.
@@ -82,15 +82,16 @@ static double *begin_at_epsilon(const lc_equations *e, double *series, int k, si
   return sum;
 }
 
-// For a sigma other than 2: term k of n, from the first `parts` fields, and of its boost. Gives the
-// array of the boost.
-static size_t find_boost(const lc_equations *e, double *series, int k, size_t parts) {
+// For a sigma other than 2: term k of n, from the first `parts` fields, and of its power over n.
+// Gives the array of the power over n.
+static size_t find_power_over_n(const lc_equations *e, double *series, int k, size_t parts) {
   size_t n = product_array(e, N);
   double *square = begin_at_zero(e, series, k, N);
   for (size_t f = 0; f < parts; f++) add_product(e, series, f, f, k, 1, square);
   if (e->only_first_term) {
-    double *boost = array_at(e, series, 0, n + 1);
-    for (size_t i = 0; i < e->sites; i++) boost[i] = lc_boost(&e->system->power, square[i]);
+    double *power_over_n = array_at(e, series, 0, n + 1);
+    for (size_t i = 0; i < e->sites; i++)
+      power_over_n[i] = lc_power_over_n(&e->system->power, square[i]);
     return n + 1;
   }
   size_t exponent = (size_t)(e->system->power.sigma / 2) - 1;
@@ -105,11 +106,11 @@ static void ddnls_rate(const lc_equations *e, double *series, int k, double *rat
   bool plain = e->system->power.kind == LC_SIGMA_TWO;
   double strength = lc_ddnls_strength(e->system);
   double twist = e->system->power.sigma * strength;
-  size_t boost = plain ? 0 : find_boost(e, series, k, 2);
+  size_t power_over_n = plain ? 0 : find_power_over_n(e, series, k, 2);
   double *frequency = begin_at_epsilon(e, series, k, OF_ORBIT, 0);
   for (size_t f = LC_Q; plain && f <= LC_P; f++)
     add_product(e, series, f, f, k, strength, frequency);
-  if (!plain) add_product(e, series, boost, product_array(e, N), k, strength, frequency);
+  if (!plain) add_product(e, series, power_over_n, product_array(e, N), k, strength, frequency);
   for (size_t f = 0; f < e->values / n; f++) {
     size_t own = f >= LC_DQ ? products_of_vector(e, f) : 0;
     if (f >= LC_DQ && f % 2 == 0) {
@@ -117,7 +118,7 @@ static void ddnls_rate(const lc_equations *e, double *series, int k, double *rat
       for (size_t part = 0; part < 2; part++)
         add_product(e, series, part, f + part, k, plain ? twist : 1, dot);
       if (!plain) {
-        add_product(e, series, boost, product_array(e, own + DOT), k, twist,
+        add_product(e, series, power_over_n, product_array(e, own + DOT), k, twist,
                     begin_at_zero(e, series, k, own + OF_DEVIATION));
       }
     }
@@ -135,12 +136,12 @@ static void ddnls_rate(const lc_equations *e, double *series, int k, double *rat
 static void dkg_rate(const lc_equations *e, double *series, int k, double *rate) {
   size_t n = e->sites;
   bool plain = e->system->power.kind == LC_SIGMA_TWO;
-  size_t boost = plain ? 0 : find_boost(e, series, k, 1);
+  size_t power_over_n = plain ? 0 : find_power_over_n(e, series, k, 1);
   for (size_t f = 0; f < e->values / n; f += 2) {
     size_t stiffness = f ? products_of_vector(e, f) + OF_DEVIATION : OF_ORBIT;
-    double *sum =
-        begin_at_epsilon(e, series, k, stiffness, 2 * e->system->dimensions * lc_coupling(e->system));
-    add_product(e, series, plain ? LC_Q : boost, plain ? LC_Q : product_array(e, N), k,
+    double *sum = begin_at_epsilon(e, series, k, stiffness,
+                                   2 * e->system->dimensions * lc_coupling(e->system));
+    add_product(e, series, plain ? LC_Q : power_over_n, plain ? LC_Q : product_array(e, N), k,
                 f ? e->system->power.sigma + 1 : 1, sum);
     memcpy(rate + f * n, array_at(e, series, k, f + 1), n * sizeof *rate);
     neighbour_sum(e, array_at(e, series, k, f), lc_coupling(e->system), rate + (f + 1) * n);
@@ -148,7 +149,8 @@ static void dkg_rate(const lc_equations *e, double *series, int k, double *rate)
   }
 }
 
-static void neighbours_of(const lc_equations *e, const double *values, lc_position site, double *around) {
+static void neighbours_of(const lc_equations *e, const double *values, lc_position site,
+                          double *around) {
   for (int k = 0; k < 2 * LC_AXES; k++) {
     const lc_position next = lc_neighbour(e->system, site, LC_COLUMN - k / 2, k % 2);
     const bool exists = k < 2 * e->system->dimensions && lc_window_holds(e->window, next);
@@ -169,8 +171,10 @@ static void oscillators_rate(const lc_equations *e, double *series, int k, doubl
     for (size_t f = 0; f < e->values / e->sites; f += 2) {
       const double *q = array_at(e, series, k, f);
       neighbours_of(e, q, site, around);
-      if (f == LC_Q) on = lc_force_on(system, arrays, (lc_registers){registers, 1}, site, q[i], around);
-      rate[f * e->sites + i] = q[e->sites + i] * lc_coefficient_at(&own, &system->force.inverse_mass);
+      if (f == LC_Q)
+        on = lc_force_on(system, arrays, (lc_registers){registers, 1}, site, q[i], around);
+      rate[f * e->sites + i] =
+          q[e->sites + i] * lc_coefficient_at(&own, &system->force.inverse_mass);
       rate[(f + 1) * e->sites + i] = f == LC_Q ? on.force : lc_tangent_force(&on, q[i], around);
     }
   }

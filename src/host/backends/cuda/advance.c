@@ -12,8 +12,8 @@ enum { MOST_TURNS = 32 };
 // Work of a few milliseconds or more can be timed from the host.
 static const double cycles_worth_timing = 4e6;
 
-lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target) {
-  lc_laggards behind = {.step = target, .largest = {{0, 0, 0}, {1, 1, 1}}};
+lc_slots_behind lc_cuda_slots_behind(const lc_cuda_batch *batch, int used, int64_t target) {
+  lc_slots_behind behind = {.step = target, .largest = {{0, 0, 0}, {1, 1, 1}}};
   int64_t furthest = 0;
   for (const lc_track *track = batch->tracks; track < batch->tracks + used; track++) {
     if (track->status != LC_SOUND) continue;
@@ -79,7 +79,8 @@ static lc_status launch_group(const lc_cuda_batch *batch, const lc_chain_group *
 
 // Slots that are further on join in when their step comes.
 static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
-                                       int used, lc_laggards behind, int64_t to, lc_error *error) {
+                                       int used, lc_slots_behind behind, int64_t to,
+                                       lc_error *error) {
   lc_selection slots = {0, used, behind.step, false};
   for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
     int64_t next_check = lc_next_check(slots.step, behind.start, &batch->on_device.system);
@@ -95,7 +96,7 @@ static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass
 }
 
 static lc_status launch_and_wait(lc_cuda_batch *batch, const lc_launch_plan *plan, int used,
-                                 lc_laggards behind, int64_t to, lc_error *error) {
+                                 lc_slots_behind behind, int64_t to, lc_error *error) {
   for (int i = 0; i < plan->group_count; i++)
     LC_TRY(launch_group(batch, &plan->group[i], to - behind.step, to, error));
   if (plan->in_passes > 0 || isinf(plan->cycles))
@@ -110,7 +111,7 @@ static lc_status launch_and_wait(lc_cuda_batch *batch, const lc_launch_plan *pla
 lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   const int step_stages = batch->program[LC_CYCLE].count;
-  lc_laggards behind = lc_cuda_laggards(batch, used, to);
+  lc_slots_behind behind = lc_cuda_slots_behind(batch, used, to);
   int64_t check = lc_next_check(behind.step, behind.start, system);
   int period = (int)(lc_next_check(check, behind.start, system) - check);
   lc_pass_work work = {LC_CYCLE, behind.count, period * step_stages, behind.largest};
@@ -139,7 +140,7 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
   double start = lc_clock_seconds();
   LC_TRY(launch_and_wait(batch, plan, used, behind, to, error));
   double predicted = plan->cycles * (double)(to - behind.step) * step_stages / batch->card.clock;
-  if (timed && lc_cuda_laggards(batch, used, to).count == 0)
+  if (timed && lc_cuda_slots_behind(batch, used, to).count == 0)
     lc_tuner_record(&batch->tuner, shape, (lc_clock_seconds() - start) / predicted);
   return LC_OK;
 }
@@ -184,11 +185,11 @@ lc_status lc_cuda_change_maps(lc_batch *base, int used, const lc_map_list *maps,
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   LC_USE_DEVICE(batch->device, error);
-  lc_laggards behind = lc_cuda_laggards(batch, used, to);
+  lc_slots_behind behind = lc_cuda_slots_behind(batch, used, to);
   if (behind.count > 0 && from == behind.start)
     LC_TRY(
         launch_leg(batch, LC_ENTER, (lc_selection){0, used, from, false}, behind.largest, error));
-  while (lc_cuda_laggards(batch, used, to).count > 0)
+  while (lc_cuda_slots_behind(batch, used, to).count > 0)
     LC_TRY(lc_cuda_catch_up(batch, used, to, error));
   return LC_OK;
 }

@@ -123,7 +123,7 @@ static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_field
 
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
   const lc_cuda_batch *batch = (lc_cuda_batch *)base;
-  lc_laggards sound = lc_cuda_laggards(batch, used, INT64_MAX);
+  lc_slots_behind sound = lc_cuda_slots_behind(batch, used, INT64_MAX);
   lc_selection slots = {0, used, sound.step, false};
   int copy = 0;
   if (used == 0) return LC_OK;

@@ -70,7 +70,7 @@ typedef struct {
   lc_window largest;  // the greatest extent on each axis
   double sites;       // in all their windows
   bool together;      // no sound slot is ahead of them, or of another
-} lc_laggards;
+} lc_slots_behind;
 
 // Finds how many stages each leg has, and how large one is; and puts them on the device.
 void lc_cuda_programs_count(lc_cuda_batch *batch, const lc_problem *problem);
@@ -81,7 +81,7 @@ lc_status lc_cuda_programs_upload(lc_cuda_batch *batch, const lc_problem *proble
 lc_status lc_cuda_copy_array(const lc_cuda_batch *batch, void *on_device, double *on_host,
                              lc_window window, enum cudaMemcpyKind direction, lc_error *error);
 
-lc_laggards lc_cuda_laggards(const lc_cuda_batch *batch, int used, int64_t target);
+lc_slots_behind lc_cuda_slots_behind(const lc_cuda_batch *batch, int used, int64_t target);
 lc_status lc_cuda_advance(lc_batch *base, int used, int64_t from, int64_t to, lc_error *error);
 lc_status lc_cuda_change_maps(lc_batch *base, int used, const lc_map_list *maps, lc_error *error);
 // What lc_cuda_advance repeats: launches some of the work that is left, and waits for it.

@@ -1,15 +1,16 @@
-// The boost of power.h for any sigma. It is a loop of its own, apart from the sweeps, because a
-// call in their midst would spill all their registers.
+// The power over n of power.h for any sigma. It is a loop of its own, apart from the sweeps,
+// because a call in their midst would spill all their registers.
 #include "kernels/cpu/packed.h"
 #include "kernels/cpu/vector_math.h"
 
 // A library's pow takes three times as long, to be right to the last bit even where the logarithm
-// is large. There the boost belongs to a nearly empty site, and its last digits do not matter.
-void lc_boosts(const lc_power *power, lc_real *values, ptrdiff_t count) {
+// is large. There the power over n belongs to a nearly empty site, and its last digits do not
+// matter.
+void lc_powers_over_n(const lc_power *power, lc_real *values, ptrdiff_t count) {
   const lc_power own = *power;
   lc_real *const end = values + count;
   if (own.is_whole) {
-    for (lc_real *x = values; x < end; x++) *x = lc_whole_boost(&own, *x);
+    for (lc_real *x = values; x < end; x++) *x = lc_whole_power_over_n(&own, *x);
     return;
   }
   // In two loops, more of the calls overlap.
