@@ -1,12 +1,11 @@
 #!/usr/bin/env python3
-"""Whole runs of the best method against the Fortran baseline.
+"""Whole runs against the Fortran baseline, with the scheme and step that `auto` chooses.
 
 In double precision the energy error is no larger than the baseline's. In single precision it only
 has to stay within the thesis's 1e-3, so the two are not to be compared with each other.
 Arguments, if any, name the cases and precisions to run.
 """
 
-import dataclasses
 import functools
 import math
 import os
@@ -20,12 +19,13 @@ from harness import (
     Settings,
     baseline_nanoseconds,
     config_of,
+    method,
     report,
     run,
     state_error,
 )
 
-RUNG = 1.01  # between the steps that are tried
+RUNG = 10 ** (1 / 8)  # between the tolerances that are tried
 # An error that does not grow still wanders by about this factor.
 STEADY = 1.25
 
@@ -33,25 +33,9 @@ STEADY = 1.25
 @dataclass
 class Case:
     name: str
-    scheme: str
-    order: int
     timed_realizations: int
     trial_realizations: int
     trial_end: float
-    # Errors are compared only after this time, since the smaller ones before would flatter us.
-    half_steps_until: float = 0
-    # With half steps, A1 passes the trial up to 0.258, but later exceeds the rival's error.
-    step_cap: float = math.inf
-
-    def method(self, step: float | str) -> Settings:
-        return GROWING | {
-            "integrator.scheme": self.scheme,
-            "integrator.dt": step,
-            "integrator.half_steps_until": self.half_steps_until,
-        }
-
-    def error(self, result: Run, until: float = math.inf) -> float:
-        return result.energy_error(self.half_steps_until, until)
 
     def trial_error(self, method: Settings) -> float:
         trial = {
@@ -59,37 +43,43 @@ class Case:
             "ensemble.realizations": self.trial_realizations,
             "deviation.shape": "none",
         }
-        return self.error(run(self.name, method | trial, threads=2))
+        return run(self.name, GROWING | method | trial, threads=2).energy_error()
+
+    def choice(self, tolerance: float, precision: str = "double") -> tuple[str, float]:
+        found = config_of(self.name, automatic(tolerance, precision))["integrator"]
+        return str(found["scheme"]), float(found["dt"])
 
 
 CASES = [
-    Case("A1", "bond6p", 6, 4, 48, 3e4, half_steps_until=1e4, step_cap=0.245),
-    Case("A2", "bond4p", 4, 4, 48, 1e4),
-    Case("B1", "bond4p4", 4, 1, 24, 1e3),
-    Case("B2", "bond4p", 4, 1, 24, 1e3),
+    Case("A1", 2, 48, 1e4),
+    Case("A2", 2, 48, 1e4),
+    Case("B1", 1, 24, 1e3),
+    Case("B2", 1, 24, 1e3),
 ]
 
 
-def longest_step(case: Case) -> float:
-    """That `auto` allows."""
-    loosest = case.method("auto") | {"integrator.tolerance": 1}
-    return float(config_of(case.name, loosest)["integrator"]["dt"])
+def automatic(tolerance: float, precision: str = "double") -> Settings:
+    return GROWING | {
+        "integrator.scheme": "auto",
+        "integrator.dt": "auto",
+        "integrator.tolerance": tolerance,
+        "integrator.precision": precision,
+    }
 
 
-def matching_step(case: Case, rival: float) -> tuple[float, float]:
-    """The longest step that `auto` allows and that is no worse than the rival, and its error."""
-    longest = min(longest_step(case), case.step_cap)
+def matching_tolerance(case: Case, rival: float) -> tuple[float, float]:
+    """The loosest that is no worse than the rival, up to ten times its error; and its own error."""
+    error_of = functools.cache(lambda choice: case.trial_error(method(*choice)))
 
-    @functools.cache
     def error(rung: int) -> float:
-        return case.trial_error(case.method(longest / RUNG**rung))
+        return error_of(case.choice(rival * RUNG**rung))
 
-    rung = 0
+    rung = 8
     while error(rung) > rival:
-        rung += math.ceil(math.log(error(rung) / rival, RUNG) / (case.order + 4))
-    while rung > 0 and error(rung - 1) <= rival:
-        rung -= 1
-    return longest / RUNG**rung, error(rung)
+        rung -= math.ceil(math.log(error(rung) / rival, RUNG))
+    while rung < 8 and error(rung + 1) <= rival:
+        rung += 1
+    return rival * RUNG**rung, error(rung)
 
 
 def race(case: Case, settings: Settings) -> tuple[Run, list[float]]:
@@ -109,14 +99,14 @@ def race(case: Case, settings: Settings) -> tuple[Run, list[float]]:
     return whole, timings
 
 
-def steady_run(case: Case, step: float, rival: float) -> tuple[float, Run, list[float]]:
-    """Should the error grow past the rival's in the whole run, the step is cut."""
+def steady_run(case: Case, tolerance: float, rival: float) -> tuple[float, Run, list[float]]:
+    """Should the error grow past the rival's in the whole run, the tolerance is cut."""
     while True:
-        whole, timings = race(case, case.method(step))
-        growth = case.error(whole) / case.error(whole, case.trial_end)
-        if growth <= STEADY or case.error(whole) <= rival:
-            return step, whole, timings
-        step /= (growth / STEADY) ** (1 / case.order) * RUNG
+        whole, timings = race(case, automatic(tolerance))
+        growth = whole.energy_error() / whole.energy_error(until=case.trial_end)
+        if growth <= STEADY or whole.energy_error() <= rival:
+            return tolerance, whole, timings
+        tolerance /= growth
 
 
 def report_ratio(case: Case, what: str, whole: Run, timings: list[float], target: int) -> None:
@@ -134,23 +124,24 @@ def report_ratio(case: Case, what: str, whole: Run, timings: list[float], target
 
 
 def in_double(case: Case) -> None:
-    rival = case.trial_error(GROWING)
-    matched, error = matching_step(case, rival)
-    print(f"{case.name}: {case.scheme} at dt {matched:.3f} has {error:.2e} against {rival:.2e}")
-    step, whole, timings = steady_run(case, matched, rival)
-    early, late = case.error(whole, case.trial_end), case.error(whole)
-    what = f"dt {step:.3f}, energy error {early:.1e} early and {late:.1e} over the whole run"
+    rival = case.trial_error({})
+    matched, error = matching_tolerance(case, rival)
+    print(f"{case.name}: the tolerance {matched:.2e} gives {error:.2e} against {rival:.2e}")
+    tolerance, whole, timings = steady_run(case, matched, rival)
+    early, late = whole.energy_error(until=case.trial_end), whole.energy_error()
+    scheme, step = case.choice(tolerance)
+    what = f"{scheme} at dt {step:.3f}, energy error {early:.1e} early and {late:.1e} in all"
     report_ratio(case, what, whole, timings, 100)
     rival_state = state_error(case.name, "s11ABC6", config_of(case.name)["integrator"]["dt"])
     what = f"{case.name}: the error of the state at t = 10, over that of s11ABC6"
-    report(what, state_error(case.name, case.scheme, step) / rival_state, "")
+    report(what, state_error(case.name, scheme, step) / rival_state, "")
 
 
 def in_single(case: Case) -> None:
-    case = dataclasses.replace(case, scheme="bond4p4", half_steps_until=0)
-    step = longest_step(case)
-    whole, timings = race(case, case.method(step) | {"integrator.precision": "single"})
-    report_ratio(case, f"single precision, {case.scheme} at dt {step:.3f}", whole, timings, 200)
+    default_tolerance = 1e-4
+    scheme, step = case.choice(default_tolerance, "single")
+    whole, timings = race(case, automatic(default_tolerance, "single"))
+    report_ratio(case, f"single precision, {scheme} at dt {step:.3f}", whole, timings, 200)
     for error in "scaled_energy_error", "norm_error":
         report(f"{case.name}: the largest {error}", whole[f"observables/{error}"].max(), "<= 1e-3")
 
