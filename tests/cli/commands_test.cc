@@ -118,11 +118,13 @@ TEST_F(Command, EveryShippedConfigurationRuns) {
   for (const auto &entry :
        std::filesystem::recursive_directory_iterator(LC_SOURCE_DIR "/configs")) {
     if (entry.path().extension() != ".yaml") continue;
-    bool dkg = ReadFile(entry.path()).find("name: dkg") != std::string::npos;
+    const std::string text = ReadFile(entry.path());
+    bool is_real =
+        text.find("name: ") != std::string::npos && text.find("name: ddnls") == std::string::npos;
     Overrides brief = {{"time.end", "0.5"},
                        {"ensemble.realizations", "1"},
                        {"integrator.dt", "0.1"},
-                       {"integrator.scheme", dkg ? "ABA864" : "bond6"}};
+                       {"integrator.scheme", is_real ? "ABA864" : "bond6"}};
     EXPECT_EQ(Shell("latchaos run '" + entry.path().string() + "'" + AsArguments(brief)).status, 0)
         << entry.path();
   }

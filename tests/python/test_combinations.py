@@ -63,7 +63,7 @@ def config_of(case, rng):
         "lattice": {"size": size, "boundary": case["boundary"], "threshold": 1e-26},
         "deviation": {"vectors": case["vectors"]} if case["vectors"] else {"shape": "none"},
         "ensemble": {"realizations": 3, "seed": int(rng.integers(2**63))},
-        "integrator": {"scheme": case["scheme"], "precision": case["precision"], "dt": 0.02},
+        "integrator": {"scheme": case["scheme"], "precision": case["precision"], "dt": 0.0125},
         "time": {"end": END},
         "output": {"samples_per_decade": 8},
     }

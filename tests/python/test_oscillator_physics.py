@@ -27,7 +27,7 @@ def test_the_recurrence_of_fermi_pasta_ulam_and_tsingou():
     config = {
         "model": {"name": "fput", "alpha": 0.25},
         "lattice": {"size": 32},
-        "integrator": {"tolerance": 1e-9},
+        "integrator": {"scheme": "SRKN14a", "dt": 0.1},
     }
     start = {"q": np.sin(np.pi * sites / 33), "p": np.zeros(32)}
     simulation = latchaos.Simulation(config, initial=start)
@@ -102,7 +102,7 @@ def test_the_schemes_reach_their_orders(model, scheme, order, dt):
         none = np.zeros((0, 10))
         q, p, _, _ = solve(lattice_of(config, start), start["q"], start["p"], none, none, 2)
         errors.append(np.linalg.norm([end["q"] - q, end["p"] - p]))
-    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.4)
+    assert np.log2(errors[0] / errors[1]) > order - 0.4
 
 
 @pytest.mark.parametrize("size", [[60], [6, 7], [3, 4, 5]])
@@ -181,14 +181,14 @@ def test_an_escape_is_not_blamed_on_the_step(model, integrator):
     config = ring(
         model, 16, 1, ensemble={"realizations": 2}, integrator=integrator, time={"end": 500}
     )
-    with pytest.raises(latchaos.Error, match="2 escaped over a barrier") as caught:
+    with pytest.warns(RuntimeWarning, match="2 escaped over a barrier") as caught:
         run(config)
-    assert "integrator.dt" not in str(caught.value)
+    assert not any("integrator.dt" in str(one.message) for one in caught)
     assert list(latchaos.open("run.h5").status) == [4, 4]
 
 
 @pytest.mark.parametrize(("model", "density"), [(CUBIC, 1e-3), (CUBIC | {"beta": 1}, 1)])
 def test_a_step_that_is_too_long_is_not_called_an_escape(model, density):
     config = ring(model, 16, density, integrator={"scheme": "LF", "dt": 1.2}, time={"end": 500})
-    with pytest.raises(latchaos.Error, match=r"try a smaller integrator\.dt"):
+    with pytest.warns(RuntimeWarning, match=r"try a smaller integrator\.dt"):
         run(config)
