@@ -192,3 +192,11 @@ def test_a_step_that_is_too_long_is_not_called_an_escape(model, density):
     config = ring(model, 16, density, integrator={"scheme": "LF", "dt": 1.2}, time={"end": 500})
     with pytest.warns(RuntimeWarning, match=r"try a smaller integrator\.dt"):
         run(config)
+
+
+def test_the_error_has_a_scale_where_kinetic_and_potential_energy_cancel():
+    model = {"name": "oscillators", "bond": "-cos(r)", "onsite": "q^2"}
+    data = run(ring(model, 16, 1, time={"end": 20}))
+    change = np.abs(data.energy - data.energy.isel(time=0))
+    np.testing.assert_allclose(data.scaled_energy_error, change / (16 / 8))
+    assert data.scaled_energy_error.max() < 1e-5

@@ -88,7 +88,7 @@ LC_INLINE lc_site_share lc_ddnls_share(const lc_system *system, const lc_neighbo
   double factor = 2 / (system->power.sigma + 2) * system->beta * lc_power_over_n(&system->power, s);
   lc_site_share share = {s * lc_fma(factor, s, lc_parameter(&site->parameters, 0)) -
                              lc_site_dot(site->x, lc_neighbour_sum(site)) * 0.5,
-                         s, false};
+                         s, 0, false};
   return share;
 }
 

@@ -77,7 +77,7 @@ LC_INLINE lc_site_share lc_dkg_share(const lc_system *system, const lc_neighbour
   }
   lc_site_share share = {
       own + q * (2 * system->dimensions * q - lc_neighbour_sum(site).q) * lc_coupling(system) / 2,
-      own + stretch * lc_coupling(system) / 4, false};
+      own + stretch * lc_coupling(system) / 4, 0, false};
   return share;
 }
 

@@ -26,7 +26,8 @@ typedef struct {
   // Of a state: the width of its band of frequencies, the nonlinear shifts included; and about the
   // fastest that its nonlinearity can stretch a deviation, per unit of time.
   double (*band_width)(const lc_system *system, const double *parameters, const lc_fields *state);
-  double (*stretching_rate)(const lc_system *system, const double *parameters, const lc_fields *state);
+  double (*stretching_rate)(const lc_system *system, const double *parameters,
+                            const lc_fields *state);
   // The linear modes are those of diag(potential) - K. These give the potential of a site, and the
   // frequency that belongs to an eigenvalue.
   double (*potential)(const lc_system *system, double epsilon);
@@ -72,7 +73,7 @@ static inline lc_disorder lc_model_disorder(lc_model model, double strength) {
   case LC_##id:                 \
     return lc_##name##_share(system, site);
 LC_INLINE lc_site_share lc_model_share(const lc_system *system, const lc_neighbourhood *site) {
-  lc_site_share none = {NAN, NAN, false};
+  lc_site_share none = {NAN, NAN, 0, false};
   switch (system->model) {
     LC_FOR_EACH_MODEL(LC_SHARE_CASE)
     default:

@@ -16,6 +16,7 @@ typedef struct {
 // What a site adds to the Hamiltonian, and to the density whose spreading is measured.
 typedef struct {
   lc_real energy, density;
+  lc_real kinetic;       // only of oscillators, like the next
   bool is_past_barrier;  // see lc_escape
 } lc_site_share;
 
@@ -27,7 +28,8 @@ LC_INLINE lc_site lc_neighbour_sum(const lc_neighbourhood *site) {
 }
 
 LC_INLINE lc_parameter_arrays lc_host_arrays(const lc_system *system, const double *parameters) {
-  lc_parameter_arrays arrays = {parameters, lc_lattice_sites(system), system->size[LC_COLUMN], false};
+  lc_parameter_arrays arrays = {parameters, lc_lattice_sites(system), system->size[LC_COLUMN],
+                                false};
   return arrays;
 }
 
@@ -53,9 +55,10 @@ LC_INLINE lc_spring lc_spring_to(const lc_system *system, lc_parameter_arrays ar
   const lc_position next = lc_neighbour(system, site, axis, side);
   const bool at_wall = next.at[axis] < 0 || next.at[axis] >= system->size[axis];
   if (side == 0 && !at_wall) site.at[axis] = next.at[axis];
-  lc_spring spring = {neighbour < 2 * system->dimensions && !(at_wall && system->free_ends), at_wall,
-                      (lc_scalar)(2 * side - 1), lc_parameters_at(system, arrays, site)};
-  if (spring.exists) spring.parameters.index += (size_t)(axis - lc_first_axis(system)) * arrays.length;
+  lc_spring spring = {neighbour < 2 * system->dimensions && !(at_wall && system->free_ends),
+                      at_wall, (lc_scalar)(2 * side - 1), lc_parameters_at(system, arrays, site)};
+  if (spring.exists)
+    spring.parameters.index += (size_t)(axis - lc_first_axis(system)) * arrays.length;
   return spring;
 }
 #endif

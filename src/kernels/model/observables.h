@@ -14,8 +14,8 @@ typedef struct {
 enum { LC_PACKET, LC_DVD, LC_DISTRIBUTIONS };
 
 typedef struct {
-  double energy, past_barrier;      // the second counts sites
-  double peak, trapped, magnitude;  // of the density
+  double energy, kinetic, past_barrier;  // the last counts sites
+  double peak, trapped, magnitude;       // of the density
   lc_moments of[LC_DISTRIBUTIONS];
 } lc_sums;
 
@@ -128,6 +128,7 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
   const lc_position position = site->position;
   lc_site_share share = lc_model_share(system, site);
   sums->energy += share.energy;
+  sums->kinetic += share.kinetic;
   sums->magnitude += fabs(share.density);
   sums->past_barrier += share.is_past_barrier;
   sums->peak = lc_larger(sums->peak, share.density);
@@ -139,6 +140,7 @@ LC_INLINE void lc_sums_add(lc_sums *sums, const lc_system *system, const lc_orig
 
 LC_INLINE lc_sums lc_sums_join(lc_sums a, lc_sums b) {
   a.energy += b.energy;
+  a.kinetic += b.kinetic;
   a.magnitude += b.magnitude;
   a.past_barrier += b.past_barrier;
   a.peak = lc_larger(a.peak, b.peak);
@@ -216,7 +218,8 @@ LC_INLINE lc_sample lc_sample_of(const lc_sums *sums, const lc_origins *origins,
       pow(sample.of[LC_PACKET].participation, 2.0 / system->dimensions) / sample.of[LC_PACKET].m2;
   if (track->step == track->start) {
     track->energy0 = sample.energy;
-    track->norm0 = sums->magnitude;
+    // In a well below 0, the kinetic and the potential energy of every site may cancel.
+    track->norm0 = lc_larger(sums->kinetic / 8, sums->magnitude);
   }
   if (track->step == 0) {
     LC_UNROLL

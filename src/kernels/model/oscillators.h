@@ -1,5 +1,5 @@
-// Lattices of oscillators with any potentials: their force site by site, and their energy. The fused
-// kernels take the force in the form of force.h.
+// Lattices of oscillators with any potentials: their force site by site, and their energy. The
+// fused kernels take the force in the form of force.h.
 #ifndef LC_OSCILLATORS_H
 #define LC_OSCILLATORS_H
 
@@ -54,12 +54,14 @@ LC_INLINE double lc_potential_energy(const lc_system *system, lc_potential which
   return lc_run_bytecode(&system->formulas->energy[which], at, own, x, false).slope;
 }
 
-LC_INLINE double lc_kinetic_energy(const lc_system *system, const lc_site_parameters *at, double p) {
+LC_INLINE double lc_kinetic_energy(const lc_system *system, const lc_site_parameters *at,
+                                   double p) {
   return p * p / 2 * lc_coefficient_at(at, &system->force.inverse_mass);
 }
 
 // The density has half of each of the site's bonds, while H counts a bond to the wall whole.
-LC_INLINE lc_site_share lc_oscillators_share(const lc_system *system, const lc_neighbourhood *site) {
+LC_INLINE lc_site_share lc_oscillators_share(const lc_system *system,
+                                             const lc_neighbourhood *site) {
   double potential = lc_potential_energy(system, LC_ONSITE, &site->parameters, site->x.q);
   double of_walls = 0;
   LC_NO_UNROLL
@@ -71,8 +73,9 @@ LC_INLINE lc_site_share lc_oscillators_share(const lc_system *system, const lc_n
     potential += half;
     if (spring.ends_at_wall) of_walls += half;
   }
-  const double density = potential + lc_kinetic_energy(system, &site->parameters, site->x.p);
-  lc_site_share share = {density + of_walls, density, potential < system->escape.level};
+  const double kinetic = lc_kinetic_energy(system, &site->parameters, site->x.p);
+  const double density = potential + kinetic;
+  lc_site_share share = {density + of_walls, density, kinetic, potential < system->escape.level};
   return share;
 }
 
