@@ -65,6 +65,7 @@ static void warn_of_errors(wave *w) {
   for (int slot = 0; slot < w->ensemble.count; slot++) {
     const lc_sample *sample = &w->latest[slot];
     if (sample->step >= run->plan.schedule.steps) return;
+    if (sample->is_escaping) continue;
     if (sample->step >= 0 && isfinite(sample->scaled_energy_error))
       w->errors[count++] = sample->scaled_energy_error;
   }

@@ -72,6 +72,7 @@ static void review_rim(review *r) {
 }
 
 // Leaves in r->values the largest error of each realization that has begun, and gives their number.
+// An orbit that has escaped is left out, since no step could have followed it.
 static size_t find_largest_errors(review *r, const char *dataset) {
   enum { MEMBERS_AT_ONCE = 64 };
   if (r->file->layout.selected && !lc_h5_exists(&r->h5, r->file->id, dataset)) return 0;
@@ -84,7 +85,11 @@ static size_t find_largest_errors(review *r, const char *dataset) {
     size_t members = r->members - member < most ? r->members - member : most;
     lc_h5_read(&r->h5, r->file->id, dataset, H5T_NATIVE_DOUBLE,
                (lc_slab){{member}, {members, samples}}, errors);
+    int status[MEMBERS_AT_ONCE] = {0};
+    lc_h5_read(&r->h5, r->file->id, "status", H5T_NATIVE_INT, (lc_slab){{member}, {members}},
+               status);
     for (size_t k = 0; k < members; k++) {
+      if (status[k] == LC_ESCAPED) continue;
       double largest = NAN;
       for (size_t t = 0; t < samples; t++) largest = fmax(largest, errors[k * samples + t]);
       if (!isnan(largest)) r->values[begun++] = largest;
