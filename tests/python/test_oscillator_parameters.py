@@ -177,3 +177,14 @@ def test_no_regime_or_exponent_is_claimed(sheet):
 def test_a_clean_lattice(config, model, epsilon):
     config |= {"model": model | {"disorder": "none"}, "integrator": {"scheme": "DOP853"}}
     assert set(latchaos.Simulation(config).state()["epsilon"].flat) == {epsilon}
+
+
+def test_velocities_and_a_column_m_are_not_misread():
+    config = {"model": {"name": "fput"}, "lattice": {"size": 2}, "initial": "state.csv"}
+    config["integrator"] = {"scheme": "LF", "dt": 0.1}
+    Path("state.csv").write_text("q,velocity,masses\n0,1,2\n1,0,3\n")
+    with pytest.raises(latchaos.BadInputError, match="give the momenta"):
+        latchaos.Simulation(config)
+    Path("state.csv").write_text("q,velocity,m\n0,1,2\n1,0,3\n")
+    with pytest.warns(RuntimeWarning, match="call it mass"):
+        assert latchaos.Simulation(config).state()["p"].tolist() == [[1, 0]]

@@ -133,7 +133,7 @@ lc_counter lc_counter_named(const char *name) {
 
 static int find_used(const lc_parameter_set *set, const char *text) {
   lc_name name;
-  if (strcasecmp(text, "mass") == 0) return 0;
+  if (strcasecmp(text, "mass") == 0 || strcasecmp(text, "masses") == 0) return 0;
   const int index =
       lc_parameter_name_read(text, &name, NULL) == LC_OK ? lc_parameter_find(set, name.text) : -1;
   return index >= 0 && (set->of[index].is_in[LC_ONSITE] || set->of[index].is_in[LC_BOND]) ? index
@@ -256,6 +256,12 @@ static lc_status pick_parameters(const search *s, lc_picks *picks) {
     }
     *entry = i;
   }
+  bool has_l = false;
+  for (int i = 0; i < s->count; i++) {
+    has_l = has_l || strcmp(s->names[i], "l") == 0;
+    picks->may_mean_mass |= strcasecmp(s->names[i], "m") == 0 && !lc_is_picked_parameter(picks, i);
+  }
+  picks->may_mean_mass &= !has_l && picks->parameter_entry[0][0] < 0;
   for (int k = 0; k < set->count; k++) {
     const lc_named_parameter *one = &set->of[k];
     if (one->rule.kind == LC_RULE_INITIAL && one->arrays > 0 && picks->parameter_entry[k][0] < 0)

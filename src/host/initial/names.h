@@ -63,7 +63,8 @@ typedef struct {
   const lc_parameter_set *parameters;
   // The entry of each parameter, or -1. Only a bond's that is given axis by axis has more than one.
   int parameter_entry[1 + LC_MOST_PARAMETERS][LC_AXES];
-  int arrays;  // 3 or 5
+  bool may_mean_mass;  // there is an m, but no mass, and no l with which it would count the sites
+  int arrays;          // 3 or 5
   lc_pick of[LC_STATE_ARRAYS];
   int vector_entry[2];  // of vectors_q and vectors_p, or -1
 } lc_picks;

@@ -98,6 +98,15 @@ void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_field
   for (size_t i = 0; i < fields->sites; i++) m.p[i] *= factor;
 }
 
+lc_status lc_check_momentum_name(const lc_system *system, const char *name, lc_error *error) {
+  const lc_coefficient *inverse_mass = &system->force.inverse_mass;
+  if (!system->formulas || !strcasestr(name, "velocity") ||
+      (!inverse_mass->varies && inverse_mass->value == 1))
+    return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "found velocities, but the masses are not 1; give the momenta, as p");
+}
+
 // One value of a potential.
 typedef struct {
   const lc_recipe *recipe;

@@ -14,6 +14,9 @@ void lc_derive_parameters(const lc_settings *settings, const lc_system *system, 
 // The packet's momenta come as those for a mass of 1.
 void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_fields *fields);
 
+// An array named velocity stands for p only if all masses are 1. The message names no key.
+lc_status lc_check_momentum_name(const lc_system *system, const char *name, lc_error *error);
+
 // Refuses a mass that is not positive, and a potential that is not finite. The message names no
 // key; `faulty` says which it is about.
 lc_status lc_check_formulas(const lc_recipe *recipe, int64_t realization, const double *parameters,

@@ -225,6 +225,9 @@ static void note_picks(lc_source *source) {
                    source->picks.parameters->of[k / LC_AXES].name.text, source->parameter[k].name,
                    *source->parameter[k + 1].name ? " and so on" : "");
   }
+  if (source->picks.may_mean_mass)
+    lc_lines_add(&source->warnings,
+                 "%s: m is not taken for the masses; if it has them, call it mass", source->path);
   bool transposed = source->array->from_matlab && source->system.dimensions > 1;
   lc_lines_add(
       &source->notes, "initial: %s%s", text,

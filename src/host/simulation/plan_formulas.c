@@ -23,7 +23,10 @@ static lc_status take_given_arrays(const lc_config *config, lc_plan *plan, lc_er
   }
   LC_TRY(lc_model_compile(config, &plan->settings, error));
   plan->problem.system = lc_system_of(&plan->settings);
-  return LC_OK;
+  const char *of_p = plan->source.array[plan->source.picks.of[LC_HOLDS_P].entry].name;
+  lc_error why;
+  if (lc_check_momentum_name(&plan->problem.system, of_p, &why) == LC_OK) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT, "%s: %s: %s", plan->source.path, of_p, why.message);
 }
 
 static void warn_of_unused(const lc_config *config, lc_plan *plan) {

@@ -80,6 +80,7 @@ static lc_status add_array(const lc_simulation *s, const lc_named_array *given, 
                         : holds == LC_HOLDS_EPSILON ? 0
                                                     : -1;
   if (parameter >= 0 && axis < 0) return add_parameter(s, given, parameter, c, why);
+  LC_TRY(lc_check_momentum_name(system, given->name, why));
   if (holds >= LC_HOLDS_VECTORS_Q && system->vectors > 1)
     return add_vectors(s, given, c, &c->vectors[holds - LC_HOLDS_VECTORS_Q], why);
   bool is_pair =
