@@ -188,3 +188,26 @@ def test_velocities_and_a_column_m_are_not_misread():
     Path("state.csv").write_text("q,velocity,m\n0,1,2\n1,0,3\n")
     with pytest.warns(RuntimeWarning, match="call it mass"):
         assert latchaos.Simulation(config).state()["p"].tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("model", "density", "warning"),
+    [
+        ({"bond": "sqrt(1 + r^2)"}, 1, "a site at rest has the energy 1"),
+        ({"bond": "r^2/8", "onsite": "q^4/4 - q^2/2"}, 1, "no minimum of 0"),
+        ({"bond": "-log(1 - r^2)/2"}, 6, "singularity"),
+        ({"bond": "r^2/2 + r^4"}, 1, None),
+    ],
+)
+def test_check_warns_of_potentials_that_mislead(model, density, warning):
+    config = {"model": {"name": "oscillators"} | model, "lattice": {"size": 40}}
+    found = latchaos.check(
+        config | {"packet": {"width": 2, "density": density}, "time": {"end": 1e6}}
+    )
+    assert any(warning in one for one in found["warnings"]) if warning else not found["warnings"]
+
+
+def test_a_recoil_is_not_taken_for_the_packet_at_the_edge():
+    config = {"model": {"name": "fput"}, "lattice": {"size": 200, "boundary": "free"}}
+    data = run(config | {"packet": {"width": 1}, "time": {"end": 5}})
+    assert np.isnan(data.edge_time).all()

@@ -74,6 +74,17 @@ static double stop_drift(const momenta *m, lc_window box) {
   return energy;
 }
 
+static bool conserves_momentum(const lc_recipe *recipe) {
+  const lc_system *system = recipe->system;
+  return system->formulas && !recipe->settings->oscillators->has_onsite_force &&
+         (system->periodic || system->free_ends) && lc_lattice_sites(system) > 1;
+}
+
+bool lc_lattice_recoils(const lc_recipe *recipe) {
+  return !recipe->source && conserves_momentum(recipe) &&
+         lc_window_sites(lc_packet_box(recipe)) == 1;
+}
+
 // Where the total momentum is conserved, the packet gets none, and keeps its energy. A single site
 // must then leave the recoil to the rest of the lattice.
 void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_fields *fields) {
@@ -86,10 +97,8 @@ void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_field
     m.p[lc_lattice_index(system, site)] *= sqrt(mass_at(&m, site));
     net_sign += copysign(1, m.p[lc_lattice_index(system, site)]);
   }
-  if (recipe->settings->oscillators->has_onsite_force || !(system->periodic || system->free_ends) ||
-      fields->sites == 1)
-    return;
-  if (lc_window_sites(box) == 1) {
+  if (!conserves_momentum(recipe)) return;
+  if (lc_lattice_recoils(recipe)) {
     box = fields->window;
   } else if (fabs(net_sign) == (double)lc_window_sites(box)) {
     m.p[lc_lattice_index(system, lc_window_position(box, 0))] *= -1;  // or no motion would be left

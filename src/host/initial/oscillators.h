@@ -11,6 +11,8 @@ lc_status lc_make_parameters(const lc_recipe *recipe, int64_t realization, doubl
 // Fills the arrays that follow from the parameters' own. DDNLS and DKG have none.
 void lc_derive_parameters(const lc_settings *settings, const lc_system *system, double *parameters);
 
+// Whether all the other sites start with the opposite of a single excited site's momentum.
+bool lc_lattice_recoils(const lc_recipe *recipe);
 // The packet's momenta come as those for a mass of 1.
 void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_fields *fields);
 

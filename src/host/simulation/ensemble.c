@@ -1,5 +1,6 @@
 #include "host/simulation/ensemble.h"
 
+#include "host/initial/oscillators.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
@@ -42,6 +43,8 @@ lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t reali
   LC_TRY(lc_initial_state(&recipe, realization, parameters, fields, draws, error));
   LC_TRY(lc_start_check(&recipe, realization, parameters, fields, error));
   lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, parameters, fields);
+  // A lattice that moves as a whole gives no sign when the packet reaches its edge.
+  if (lc_lattice_recoils(&recipe)) track.filled_axes = (1 << LC_AXES) - 1;
   double threshold = recipe.settings->threshold;
   if (recipe.source)
     LC_TRY(lc_check_range(recipe.system, track.rim_density / threshold, threshold, error));

@@ -226,8 +226,11 @@ static lc_status choose_automatically(const lc_config *config, lc_plan *plan, lc
   if (!seeks_step || plan->probe_error < 1) return LC_OK;
   return LC_BAD_KEY(config, LC_KEY_DT, error,
                     "auto found no step at which the start stays finite, down to %.1e; check the "
-                    "model and the state, or give a step",
-                    plan->settings.dt);
+                    "model and the state, or give a step%s",
+                    plan->settings.dt,
+                    plan->settings.oscillators
+                        ? "; a fractional power of what can be negative needs abs() or max()"
+                        : "");
 }
 
 static void warn_of_drift(lc_plan *plan) {
@@ -259,9 +262,9 @@ static void warn_of_copies(lc_plan *plan) {
   }
   if (cause) {
     lc_lines_add(&plan->warnings,
-                 "the realizations start as copies of one orbit, since %s; only their deviation "
+                 "the realizations start as copies of %s, since %s; only their deviation "
                  "vectors differ",
-                 cause);
+                 s->oscillators && !s->initial ? "one or two orbits" : "one orbit", cause);
   }
 }
 
@@ -295,6 +298,7 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   lc_plan_allow_escape(plan);
   plan->problem.tolerance = plan->settings.tolerance;
   LC_TRY(make_schedule(config, plan, error));
+  lc_plan_warn_of_short_step(plan);
   warn_of_drift(plan);
   warn_of_copies(plan);
   return LC_OK;

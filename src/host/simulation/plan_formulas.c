@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/config/model.h"
+#include "host/initial/filling.h"
 #include "host/initial/oscillators.h"
 #include "host/simulation/escape.h"
 #include "host/support/error.h"
@@ -37,6 +38,29 @@ static void warn_of_unused(const lc_config *config, lc_plan *plan) {
         &plan->warnings, "%s has no effect, since neither potential of this model names %s",
         lc_config_key_name(config, lc_model_key_of(config, one->name.text)), one->name.text);
   }
+}
+
+// The moments take the density for a weight, which sites at rest must not have.
+static lc_status warn_of_background(lc_plan *plan, const double *parameters, lc_error *error) {
+  const lc_recipe recipe = lc_plan_recipe(plan);
+  const lc_system *system = recipe.system;
+  const lc_site_parameters first = {lc_host_arrays(system, parameters), 0};
+  double energy[3] = {0};  // at rest, and a little to either side
+  for (int k = 0; k < LC_COUNT(energy); k++) {
+    const double x = 1e-3 * (k - 1);
+    energy[k] = lc_potential_energy(system, LC_ONSITE, &first, x) +
+                system->dimensions * lc_potential_energy(system, LC_BOND, &first, x);
+  }
+  if (fabs(energy[1]) < 1e-12 && fmin(energy[0], energy[2]) > -1e-12) return LC_OK;
+  bool filled = false;
+  LC_TRY(lc_recipe_is_filled(&recipe, &filled, error));
+  if (filled) return LC_OK;
+  lc_lines_add(
+      &plan->warnings,
+      "m2 and the participation do not measure this packet, since the potentials have no "
+      "minimum of 0 at q = 0 (a site at rest has the energy %.4g); shift them so that they do",
+      energy[1]);
+  return LC_OK;
 }
 
 // Each realization is checked when it starts. So that a run seldom fails that late, those that are
@@ -77,10 +101,24 @@ lc_status lc_plan_begin_formulas(const lc_config *config, lc_plan *plan, lc_erro
   warn_of_unused(config, plan);
   double *parameters = malloc(lc_parameter_values(&plan->problem.system) * sizeof *parameters);
   lc_status status = parameters ? LC_OK : LC_OUT_OF_MEMORY(error);
-  for (int64_t k = 0; k < starts_to_check(plan) && status == LC_OK; k++)
+  for (int64_t k = 0; k < starts_to_check(plan) && status == LC_OK; k++) {
     status = check_start(config, plan, k, parameters, error);
+    if (status == LC_OK && k == 0 && !plan->endless)
+      status = warn_of_background(plan, parameters, error);
+  }
   free(parameters);
   return status;
+}
+
+void lc_plan_warn_of_short_step(lc_plan *plan) {
+  if (!plan->settings.oscillators || isnan(plan->probe_error) || plan->settings.dt > 1e-4 ||
+      plan->schedule.steps < 1000000000)
+    return;
+  lc_lines_add(&plan->warnings,
+               "the step is as short as %.1e; auto is driven that far if the energy reaches a "
+               "singularity of a potential, or if a formula loses its digits as a small difference "
+               "of large terms",
+               plan->settings.dt);
 }
 
 // With a longer step than `auto` would ever take, it may be the step that throws an orbit over.
