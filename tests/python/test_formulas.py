@@ -122,6 +122,8 @@ MANY = [f"k{n}" for n in range(17)]
         ),
         ("bond: alpah*r^2, parameters: {alpha: 1}", "did you mean alpha?"),
         ("bond: q^2", "the variable here is r"),
+        ("bond: R^2", "the variable here is r"),
+        ("bond: r^2*cos(t)", "cannot depend on time"),
         ("onsite: q2", "write q^2 for a power"),
         ("bond: e^r", "write exp(...)"),
         ("bond: (r^2 + 1", "`>>(<<r^2 + 1`; at character 1, this bracket is never closed"),
@@ -135,7 +137,7 @@ MANY = [f"k{n}" for n in range(17)]
         ("bond: sqrt(r)", "the force is not finite at the start, where r = 0"),
         (
             "bond: abs(r)^1.5",
-            "the second derivative, which the deviation vector needs, is not finite",
+            "the second derivative, which is needed unless deviation.shape is none",
         ),
         (f"bond: {'(' * 40}r{')' * 40}", "at most 32 deep"),
         (f"bond: {'r^2 + ' * 200}r", "allowed are 1000"),

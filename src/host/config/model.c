@@ -217,7 +217,8 @@ static lc_status resolve_formulas(const lc_config *config, lc_settings *s, lc_er
 lc_status lc_model_resolve(const lc_config *config, lc_settings *s, lc_error *error) {
   const lc_model_info *model = &lc_models[s->model = (int)named[s->model_name].model];
   for (lc_key_id id = 0; id < LC_CONFIG_KEYS; id++) {
-    if (given(config, id) && !lc_model_takes_key(s->model_name, id))
+    const bool says_nothing = id == LC_KEY_DISORDER_KIND && s->disorder_kind == LC_NO_DISORDER;
+    if (given(config, id) && !says_nothing && !lc_model_takes_key(s->model_name, id))
       return refuse_key(config, s, id, error);
   }
   LC_TRY((model->has_formulas ? resolve_formulas : resolve_disorder)(config, s, error));

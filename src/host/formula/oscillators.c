@@ -1,6 +1,7 @@
 #include "host/formula/oscillators.h"
 
 #include <stdio.h>
+#include <strings.h>
 
 #include "host/formula/parse.h"
 #include "host/support/error.h"
@@ -19,8 +20,11 @@ typedef struct {
 static bool guess_meaning(const builder *b, const char *name, char *advice, size_t size) {
   const char *variable = variables[b->reading];
   const char *last = name + strlen(name) - 1;
-  if (strcmp(name, variables[1 - b->reading]) == 0 || strcmp(name, "p") == 0)
+  if (strcmp(name, variables[1 - b->reading]) == 0 || strcmp(name, "p") == 0 ||
+      strcasecmp(name, variable) == 0)
     return snprintf(advice, size, "the variable here is %s", variable) > 0;
+  if (strcmp(name, "t") == 0)
+    return snprintf(advice, size, "a potential cannot depend on time") > 0;
   if (strcmp(name, "e") == 0) return snprintf(advice, size, "write exp(...) for a power of e") > 0;
   if (*name == *variable && last > name && strspn(name + 1, "0123456789") == strlen(name + 1))
     return snprintf(advice, size, "write %s^%s for a power", variable, name + 1) > 0;
@@ -63,7 +67,7 @@ static lc_status find_parameter(void *context, const char *name, lc_node_id *nod
                    name);
   }
   int varying = 0;
-  LC_FOR_EACH_VARYING (other, b->parameters) varying += other != one;
+  LC_FOR_EACH_VARYING(other, b->parameters) varying += other != one;
   if (varying == LC_MOST_VARYING) {
     return LC_FAIL(why, LC_BAD_INPUT, "at most %d values may vary from site to site, with the mass",
                    LC_MOST_VARYING);
@@ -93,7 +97,8 @@ static void take_for_klein_gordon(const builder *b, lc_compiler *of_sites) {
     return;
   force->form = LC_FORCE_KLEIN_GORDON;
   if (spring->varies) return;
-  *spring = lc_varying_coefficient(lc_array_of(of_sites, lc_number(of_sites->graph, spring->value)));
+  *spring =
+      lc_varying_coefficient(lc_array_of(of_sites, lc_number(of_sites->graph, spring->value)));
 }
 
 static bool has_no_slope_at_zero(const lc_series *series) {
@@ -190,9 +195,10 @@ void lc_oscillators_derive(const lc_oscillators *oscillators, size_t sites, doub
       for (const lc_node_id *id = needed; id < needed + count; id++) {
         const lc_node *node = &oscillators->graph.node[*id];
         const lc_node_id *of = node->operand;
-        value[*id] = node->kind == LC_NUMBER  ? node->value
-                     : node->kind == LC_ARRAY ? arrays[(size_t)node->value * sites + i]
-                                              : lc_operate(node->kind, value[of[0]], value[of[1]], value[of[2]]);
+        value[*id] = node->kind == LC_NUMBER ? node->value
+                     : node->kind == LC_ARRAY
+                         ? arrays[(size_t)node->value * sites + i]
+                         : lc_operate(node->kind, value[of[0]], value[of[1]], value[of[2]]);
       }
       arrays[(size_t)d->array * sites + i] = value[d->node];
     }

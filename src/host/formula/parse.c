@@ -117,7 +117,7 @@ static lc_status read_name(parser *p, lc_node_id *node) {
     return refuse(p, word.start, word.end, why.message);
   return refuse(p, word.start, word.end,
                 "this is no parameter and no known function; the functions are sin, cos, exp, log, "
-                "sqrt, abs, tanh, cosh, sinh, max and min");
+                "sqrt, abs, tanh, cosh, sinh, max and min, and a power is written with ^");
 }
 
 // `cos r` can mean only one thing, unless more of a product or a power follows it.

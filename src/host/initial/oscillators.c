@@ -166,7 +166,7 @@ static lc_status check_value(evaluation e, int64_t realization, size_t site, lc_
   const char *what = !isfinite(found.slope)                                        ? "force"
                      : !isfinite(lc_potential_energy(system, e.which, &e.at, e.x)) ? "energy"
                      : system->vectors > 0 && !isfinite(found.curvature)
-                         ? "second derivative, which the deviation vector needs,"
+                         ? "second derivative, which is needed unless deviation.shape is none,"
                          : NULL;
   if (!what) return LC_OK;
   *faulty = lc_formula_key(e.recipe->settings, e.which);
