@@ -118,6 +118,13 @@ def test_arrays_come_from_memory_or_from_columns(sheet):
         run(own, "bad.h5", initial=state)
 
 
+def test_a_header_in_capitals_names_the_parameters():
+    Path("state.csv").write_text("Q,P,MASS,ALPHA\n0,1,2,0.25\n1,0,3,0.5\n")
+    config = {"model": {"name": "fput"}, "lattice": {"size": 2}, "initial": "state.csv"}
+    state = latchaos.Simulation(config | {"integrator": {"scheme": "LF", "dt": 0.1}}).state()
+    assert (state["mass"].tolist(), state["alpha"].tolist()) == ([[2, 3]], [[0.25, 0.5]])
+
+
 def test_a_column_that_counts_sites_is_not_taken_for_a_parameter():
     Path("state.txt").write_text("n q p\n2 0.5 0\n1 0.25 0\n3 0 1\n")
     model = {"name": "oscillators", "bond": "abs(r)^n", "parameters": {"n": 4}}

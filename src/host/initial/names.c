@@ -131,11 +131,15 @@ lc_counter lc_counter_named(const char *name) {
   return LC_COUNTS_NOTHING_KNOWN;
 }
 
+// A word may come in capitals, while K and k are two symbols.
 static int find_used(const lc_parameter_set *set, const char *text) {
   lc_name name;
-  if (strcasecmp(text, "mass") == 0 || strcasecmp(text, "masses") == 0) return 0;
-  const int index =
-      lc_parameter_name_read(text, &name, NULL) == LC_OK ? lc_parameter_find(set, name.text) : -1;
+  if (strcasecmp(text, "masses") == 0) return 0;
+  if (lc_parameter_name_read(text, &name, NULL) != LC_OK) return -1;
+  int index = lc_parameter_find(set, name.text);
+  for (int k = 0; index < 0 && strlen(name.text) > 1 && k < set->count; k++) {
+    if (strcasecmp(set->of[k].name.text, name.text) == 0) index = k;
+  }
   return index >= 0 && (set->of[index].is_in[LC_ONSITE] || set->of[index].is_in[LC_BOND]) ? index
                                                                                           : -1;
 }
