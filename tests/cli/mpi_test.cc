@@ -29,6 +29,9 @@ TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
         "latchaos run small.yaml --backend cpu --force",
         "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set "
         "deviation.vectors=3",
+        "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set "
+        "model.name=oscillators --set 'model.bond=sqrt(1+beta*r^2)-1' --set "
+        "'model.mass=uniform(1,2)' --set integrator.scheme=SRKN6b",
         "env LATCHAOS_EMULATE_DEVICES=2 latchaos-emulated run small.yaml --backend cuda --force "
         "--set ensemble.realizations=3"}) {
     Succeed(run + " -o alone.h5");

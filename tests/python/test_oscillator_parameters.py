@@ -218,3 +218,10 @@ def test_a_recoil_is_not_taken_for_the_packet_at_the_edge():
     config = {"model": {"name": "fput"}, "lattice": {"size": 200, "boundary": "free"}}
     data = run(config | {"packet": {"width": 1}, "time": {"end": 5}})
     assert np.isnan(data.edge_time).all()
+
+
+@pytest.mark.parametrize("kind", ["exponents", "errors", "profiles", "spectrum"])
+def test_figures_draw_oscillators(sheet, kind):
+    sheet |= {"deviation": {"vectors": 3}, "time": {"end": 30}}
+    figure = latchaos.plot(run(sheet), kind=kind)
+    assert figure.axes[0].has_data()
