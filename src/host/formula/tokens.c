@@ -56,12 +56,12 @@ static bool read_superscript(lc_token *token) {
 
 static const char *skip_greek_letter(const char **text) {
   static const char *const greek[][2] = {
-      {"\u03b1", "alpha"},  {"\u03b2", "beta"},    {"\u03b3", "gamma"},   {"\u03b4", "delta"},
-      {"\u03b5", "epsilon"}, {"\u03f5", "epsilon"}, {"\u03b7", "eta"},     {"\u03b8", "theta"},
-      {"\u03ba", "kappa"},  {"\u03bb", "lambda"},  {"\u03bc", "mu"},      {"\u00b5", "mu"},
-      {"\u03bd", "nu"},     {"\u03be", "xi"},      {"\u03c0", "pi"},      {"\u03c1", "rho"},
-      {"\u03c3", "sigma"},  {"\u03c4", "tau"},     {"\u03c6", "phi"},     {"\u03c7", "chi"},
-      {"\u03c9", "omega"},  {"\u0394", "Delta"},   {"\u03a9", "Omega"}};
+      {"\u03b1", "alpha"},   {"\u03b2", "beta"},    {"\u03b3", "gamma"}, {"\u03b4", "delta"},
+      {"\u03b5", "epsilon"}, {"\u03f5", "epsilon"}, {"\u03b7", "eta"},   {"\u03b8", "theta"},
+      {"\u03ba", "kappa"},   {"\u03bb", "lambda"},  {"\u03bc", "mu"},    {"\u00b5", "mu"},
+      {"\u03bd", "nu"},      {"\u03be", "xi"},      {"\u03c0", "pi"},    {"\u03c1", "rho"},
+      {"\u03c3", "sigma"},   {"\u03c4", "tau"},     {"\u03c6", "phi"},   {"\u03c7", "chi"},
+      {"\u03c9", "omega"},   {"\u0394", "Delta"},   {"\u03a9", "Omega"}};
   for (int k = 0; k < LC_COUNT(greek); k++) {
     if (skip(text, greek[k][0])) return greek[k][1];
   }
@@ -73,7 +73,8 @@ static lc_token read_name(lc_token token, const char *greek, const char *rest) {
   (void)(greek || skip(&rest, "numpy.") || skip(&rest, "np.") || skip(&rest, "math."));
   token.kind = LC_TOKEN_NAME;
   token.end = rest;
-  while (is_among(*token.end, digits) || (is_among(*token.end, letters) && (!greek || *rest == '_')))
+  while (is_among(*token.end, digits) ||
+         (is_among(*token.end, letters) && (!greek || *rest == '_')))
     token.end++;
   int length = snprintf(token.name.text, sizeof token.name.text, "%s%.*s", greek ? greek : "",
                         (int)(token.end - rest), rest);
@@ -85,10 +86,21 @@ static bool read_mark(lc_token *token) {
     const char *text;
     int kind;
     double value;
-  } marks[] = {{"**", '^', 0},     {"\u00b7", '*', 0}, {"\u00d7", '*', 0}, {"\u22c5", '*', 0},
-               {"\u2212", '-', 0}, {"\u2013", '-', 0}, {".*", '*', 0},     {"./", '/', 0},
-               {".^", '^', 0},     {"[", '(', 0},      {"{", '(', 0},      {"]", ')', 0},
-               {"}", ')', 0},      {"\u00bd", LC_TOKEN_NUMBER, 0.5}, {"\u00bc", LC_TOKEN_NUMBER, 0.25}};
+  } marks[] = {{"**", '^', 0},
+               {"\u00b7", '*', 0},
+               {"\u00d7", '*', 0},
+               {"\u22c5", '*', 0},
+               {"\u2212", '-', 0},
+               {"\u2013", '-', 0},
+               {".*", '*', 0},
+               {"./", '/', 0},
+               {".^", '^', 0},
+               {"[", '(', 0},
+               {"{", '(', 0},
+               {"]", ')', 0},
+               {"}", ')', 0},
+               {"\u00bd", LC_TOKEN_NUMBER, 0.5},
+               {"\u00bc", LC_TOKEN_NUMBER, 0.25}};
   for (int k = 0; k < LC_COUNT(marks); k++) {
     if (!skip(&token->end, marks[k].text)) continue;
     token->kind = marks[k].kind;

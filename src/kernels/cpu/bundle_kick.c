@@ -5,7 +5,8 @@
 #define LC_KICK_PARAMETERS const lc_bundle *bundle
 #define LC_KICK_ARGUMENTS bundle
 
-LC_INLINE void point_at(const lc_kick *c, const lc_bundle *bundle, int start, int span, lc_row *row) {
+LC_INLINE void point_at(const lc_kick *c, const lc_bundle *bundle, int start, int span,
+                        lc_row *row) {
   row->x[0] = bundle->field[0] + start;
   row->x[1] = bundle->field[c->fields - 1] + start;
   row->span = span;
@@ -13,14 +14,16 @@ LC_INLINE void point_at(const lc_kick *c, const lc_bundle *bundle, int start, in
 }
 
 // The neighbour k of a site, as if the site began a row.
-LC_INLINE lc_row_beside neighbour_of(const lc_kick *c, const lc_site_graph *graph, int site, int k) {
+LC_INLINE lc_row_beside neighbour_of(const lc_kick *c, const lc_site_graph *graph, int site,
+                                     int k) {
   const int next = graph->neighbours[2 * graph->dimensions * site + k];
   const bool at_wall = next == graph->sites;
   const bool exists = !at_wall || lc_is_klein_gordon(c) || !c->system->free_ends;
   return (lc_row_beside){exists ? next - site : 0, at_wall || k % 2 ? 0 : next - site, exists};
 }
 
-LC_INLINE void find_surroundings(const lc_kick *c, const lc_site_graph *graph, int start, lc_row *row) {
+LC_INLINE void find_surroundings(const lc_kick *c, const lc_site_graph *graph, int start,
+                                 lc_row *row) {
   row->last = row->span - 1;
   const lc_row_beside before = neighbour_of(c, graph, start, 0);
   const lc_row_beside after = neighbour_of(c, graph, start + (int)row->last, 1);
@@ -29,7 +32,8 @@ LC_INLINE void find_surroundings(const lc_kick *c, const lc_site_graph *graph, i
     row->before[f] = row->x[f][before.sites].q;
     row->after[f] = row->x[f][row->last + after.sites].q;
   }
-  row->of_first_bond = (lc_parameter_vectors){row->parameters.first + before.parameters, row->parameters.distance};
+  row->of_first_bond =
+      (lc_parameter_vectors){row->parameters.first + before.parameters, row->parameters.distance};
   row->lacks_first = row->lacks_last = lc_mask_of_bits(before.exists ? 0 : ~0U);
 }
 
@@ -47,7 +51,8 @@ LC_INLINE void move_rows(const lc_kick *c, const lc_bundle *bundle) {
     point_at(c, bundle, start, columns, &row);
     find_surroundings(c, &graph, start, &row);
     LC_UNROLL
-    for (int k = 0; k < 4; k++) row.beside[k] = neighbour_of(c, &graph, start, c->has_planes ? 2 + k : 2 + k % 2);
+    for (int k = 0; k < 4; k++)
+      row.beside[k] = neighbour_of(c, &graph, start, c->has_planes ? 2 + k : 2 + k % 2);
     lc_move_row(c, &row, LC_ROWS_AROUND);
   }
   point_at(c, bundle, 0, graph.sites, &row);

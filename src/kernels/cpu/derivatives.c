@@ -21,17 +21,20 @@ static void find_polynomial(const lc_series *series, lc_parameter_vectors parame
   const int top = series->powers > 0 ? series->powers - 1 : 0;
   lc_real uniform[LC_MOST_POWERS];
   operand power[LC_MOST_POWERS];
-  for (int k = 0; k <= top; k++) power[k] = coefficient_of(&series->power[k], parameters, &uniform[k]);
+  for (int k = 0; k <= top; k++)
+    power[k] = coefficient_of(&series->power[k], parameters, &uniform[k]);
   for (ptrdiff_t i = 0; i < count; i++) {
     lc_derivatives sum = {power[top].at[i * power[top].step], lc_splat(0)};
-    for (int k = top - 1; k >= 0; k--) sum = lc_add_lower_power(sum, x[i], power[k].at[i * power[k].step]);
+    for (int k = top - 1; k >= 0; k--)
+      sum = lc_add_lower_power(sum, x[i], power[k].at[i * power[k].step]);
     found->slope[i] = sum.slope;
     found->curvature[i] = sum.curvature;
   }
 }
 
-LC_INLINE void find_function(const lc_series *series, lc_series_function function, operand amplitude,
-                             const lc_real *x, ptrdiff_t count, lc_derivative_block *found) {
+LC_INLINE void find_function(const lc_series *series, lc_series_function function,
+                             operand amplitude, const lc_real *x, ptrdiff_t count,
+                             lc_derivative_block *found) {
   const lc_scalar rate = lc_value_of(&series->rate);
   const lc_scalar scaled_rate = lc_value_of(&series->scaled_rate);
   const lc_scalar phase = lc_value_of(&series->phase);
@@ -40,7 +43,8 @@ LC_INLINE void find_function(const lc_series *series, lc_series_function functio
     lc_derivatives term = function == LC_SINE
                               ? lc_sine_term(x[i], *amplitude.at, rate, scaled_rate, phase)
                               : lc_exponential_term(x[i], *amplitude.at, rate, scaled_rate);
-    if (adds) term = (lc_derivatives){term.slope + found->slope[i], term.curvature + found->curvature[i]};
+    if (adds)
+      term = (lc_derivatives){term.slope + found->slope[i], term.curvature + found->curvature[i]};
     found->slope[i] = term.slope;
     found->curvature[i] = term.curvature;
   }
@@ -74,16 +78,16 @@ static void find_series(const lc_series *series, lc_parameter_vectors parameters
 #define VECTOR_SINH SLEEF(sinh)(a)
 #define VECTOR_COSH SLEEF(cosh)(a)
 
-#define LOOP_OF(name, operands, formula)                            \
-  case LC_OP_##name:                                                \
-    for (; target < end; target++) {                                \
-      const lc_real a = *first.at, b = *second.at, c = *third.at;   \
-      (void)b, (void)c;                                             \
-      *target = VECTOR_##name;                                      \
-      first.at += first.step;                                       \
-      second.at += second.step;                                     \
-      third.at += third.step;                                       \
-    }                                                               \
+#define LOOP_OF(name, operands, formula)                          \
+  case LC_OP_##name:                                              \
+    for (; target < end; target++) {                              \
+      const lc_real a = *first.at, b = *second.at, c = *third.at; \
+      (void)b, (void)c;                                           \
+      *target = VECTOR_##name;                                    \
+      first.at += first.step;                                     \
+      second.at += second.step;                                   \
+      third.at += third.step;                                     \
+    }                                                             \
     break;
 
 static void operate(int operation, operand first, operand second, operand third, lc_real *target,
@@ -122,7 +126,8 @@ static void run_bytecode(const lc_bytecode *code, lc_parameter_vectors parameter
   for (int k = 1; k < code->registers; k++) m.registers[k] = memory[k];
   // The registers that end with the results are the results' own arrays.
   for (int k = 0; k < 2; k++) {
-    if (code->result[k] > 0 && code->result[k] < LC_FIRST_CONSTANT) m.registers[code->result[k]] = results[k];
+    if (code->result[k] > 0 && code->result[k] < LC_FIRST_CONSTANT)
+      m.registers[code->result[k]] = results[k];
   }
   for (int n = 0; n < code->length[with_curvature]; n++) {
     const lc_instruction *one = &code->instruction[n];
@@ -143,6 +148,7 @@ void lc_differentiate(const lc_system *system, lc_potential which, lc_parameter_
   if (system->force.of[which].exists) {
     find_series(&system->force.of[which], parameters, x, count, found);
   } else {
-    run_bytecode(&system->formulas->derivatives[which], parameters, x, count, with_curvature, found);
+    run_bytecode(&system->formulas->derivatives[which], parameters, x, count, with_curvature,
+                 found);
   }
 }

@@ -1,5 +1,5 @@
-// The derivatives of a potential on a block of vectors. Each function or operation is one tight loop
-// over the block, so that even bytecode spends its time on arithmetic.
+// The derivatives of a potential on a block of vectors. Each function or operation is one tight
+// loop over the block, so that even bytecode spends its time on arithmetic.
 #ifndef LC_DERIVATIVES_H
 #define LC_DERIVATIVES_H
 

@@ -1,11 +1,13 @@
 #include "kernels/cpu/kick_row.h"
 
-static lc_parameter_vectors moved_by(lc_parameter_vectors parameters, ptrdiff_t vectors, int arrays) {
+static lc_parameter_vectors moved_by(lc_parameter_vectors parameters, ptrdiff_t vectors,
+                                     int arrays) {
   parameters.first += vectors + arrays * parameters.distance;
   return parameters;
 }
 
-lc_derivatives lc_find_first_bond(const lc_system *system, const lc_row *row, lc_forces_ahead *ahead) {
+lc_derivatives lc_find_first_bond(const lc_system *system, const lc_row *row,
+                                  lc_forces_ahead *ahead) {
   const lc_real r = row->x[0]->q - row->before[0];
   ahead->along.curvature[0] = lc_splat(0);
   lc_differentiate(system, LC_BOND, moved_by(row->of_first_bond, 0, system->dimensions - 1), &r, 1,
@@ -37,16 +39,18 @@ void lc_find_bonds_along(const lc_system *system, const lc_row *row, lc_stretch 
 
 // Leaves V' of the bonds to a neighbouring row in the spare slopes, and its tangent in the spare
 // curvatures.
-static void find_tensions(const lc_system *system, const lc_row *row, lc_stretch block, int neighbour,
-                          lc_forces_ahead *ahead) {
+static void find_tensions(const lc_system *system, const lc_row *row, lc_stretch block,
+                          int neighbour, lc_forces_ahead *ahead) {
   const lc_row_beside beside = row->beside[neighbour];
   const ptrdiff_t count = block.to - block.from;
   const ptrdiff_t lower = block.from + (neighbour % 2 ? 0 : beside.sites);
   const ptrdiff_t upper = block.from + (neighbour % 2 ? beside.sites : 0);
   lc_derivative_block *found = &ahead->spare;
-  for (ptrdiff_t i = 0; !beside.exists && i < count; i++) found->slope[i] = found->curvature[i] = lc_splat(0);
+  for (ptrdiff_t i = 0; !beside.exists && i < count; i++)
+    found->slope[i] = found->curvature[i] = lc_splat(0);
   if (!beside.exists) return;
-  for (ptrdiff_t i = 0; i < count; i++) ahead->x[i] = row->x[0][upper + i].q - row->x[0][lower + i].q;
+  for (ptrdiff_t i = 0; i < count; i++)
+    ahead->x[i] = row->x[0][upper + i].q - row->x[0][lower + i].q;
   const int axis = system->dimensions - 2 - neighbour / 2;
   lc_differentiate(system, LC_BOND, moved_by(row->parameters, block.from + beside.parameters, axis),
                    ahead->x, count, system->vectors > 0, found);
@@ -63,7 +67,8 @@ void lc_find_bonds_from_above(const lc_system *system, const lc_row *row, lc_for
     const ptrdiff_t count = row->span - from < LC_KICK_BLOCK ? row->span - from : LC_KICK_BLOCK;
     find_tensions(system, row, (lc_stretch){from, from + count}, 0, ahead);
     for (int f = 0; f <= system->vectors; f++)
-      memcpy(row->from_above + f * row->span + from, tensions_of(ahead, f), (size_t)count * sizeof(lc_real));
+      memcpy(row->from_above + f * row->span + from, tensions_of(ahead, f),
+             (size_t)count * sizeof(lc_real));
   }
 }
 
@@ -90,7 +95,8 @@ void lc_find_other_forces(const lc_system *system, const lc_row *row, lc_stretch
     find_tensions(system, row, block, k, ahead);
     for (int f = 0; f <= system->vectors; f++) {
       for (ptrdiff_t i = 0; i < count; i++)
-        ahead->others[f][i] = lc_shear(ahead->others[f][i], tensions_of(ahead, f)[i], k % 2 ? 1 : -1);
+        ahead->others[f][i] =
+            lc_shear(ahead->others[f][i], tensions_of(ahead, f)[i], k % 2 ? 1 : -1);
     }
   }
   if (crossing != LC_NEXT_ROW) return;

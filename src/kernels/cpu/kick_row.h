@@ -46,7 +46,8 @@ typedef struct {
 #define lc_find_other_forces LC_FOR_ISA(lc_find_other_forces)
 #define lc_find_bonds_from_above LC_FOR_ISA(lc_find_bonds_from_above)
 // All take the row before any of the vectors in question has moved.
-lc_derivatives lc_find_first_bond(const lc_system *system, const lc_row *row, lc_forces_ahead *ahead);
+lc_derivatives lc_find_first_bond(const lc_system *system, const lc_row *row,
+                                  lc_forces_ahead *ahead);
 void lc_find_bonds_along(const lc_system *system, const lc_row *row, lc_stretch block,
                          lc_forces_ahead *ahead);
 // The on-site force, and that of the bonds to other rows.

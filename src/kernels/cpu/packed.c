@@ -84,7 +84,8 @@ static bool allocate(lc_packed *packed) {
   packed->scratch = memory + vectors * vector_bytes(packed) / sizeof(lc_real);
   packed->directions = (lc_direction *)(packed->scratch + scratch);
   for (int vector = 0; vector < (int)directions; vector++) {
-    lc_real column = (lc_scalar)(packed->columns - packed->ghosts[LC_COLUMN] + vector) - packed->shape.end;
+    lc_real column =
+        (lc_scalar)(packed->columns - packed->ghosts[LC_COLUMN] + vector) - packed->shape.end;
     packed->directions[vector] = lc_ring_direction(column, packed->problem->system.size[LC_COLUMN]);
   }
   packed->parameters = memory + margin;
@@ -150,7 +151,8 @@ void *lc_packed_load(const lc_problem *problem, const double *parameters, const 
   int *const extent[LC_AXES] = {&packed->planes, &packed->rows, &packed->columns};
   for (int axis = 0; axis < LC_AXES; axis++) {
     const bool closes_itself = axis == LC_COLUMN && problem->split == LC_SPLIT_DRIFT_KICK;
-    packed->ghosts[axis] = system->periodic && axis >= lc_first_axis(system) && !closes_itself ? LC_GHOSTS : 0;
+    packed->ghosts[axis] =
+        system->periodic && axis >= lc_first_axis(system) && !closes_itself ? LC_GHOSTS : 0;
     *extent[axis] = lc_window_extent(fields->window, axis) + 2 * packed->ghosts[axis];
   }
   packed->shape = row_shape(packed->columns, sweeps_single_rows(packed) ? 1 : 2, block ? 2 : 4);

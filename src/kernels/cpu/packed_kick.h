@@ -9,7 +9,8 @@
 
 LC_INLINE lc_mask lc_only_lane(int lane) { return lc_mask_of_bits(1U << lane); }
 
-LC_INLINE void lc_point_at_row(const lc_kick *c, const lc_packed *packed, ptrdiff_t start, lc_row *row) {
+LC_INLINE void lc_point_at_row(const lc_kick *c, const lc_packed *packed, ptrdiff_t start,
+                               lc_row *row) {
   row->x[0] = packed->field[0] + start;
   row->x[1] = packed->field[c->fields - 1] + start;
   row->span = packed->shape.span;
@@ -44,7 +45,8 @@ LC_INLINE void lc_find_row_ends(const lc_kick *c, const lc_packed *packed, lc_ro
     const lc_real last = lc_splat(x[shape->last.rem].q[shape->last.quot]);
     const lc_real beyond = system->periodic ? first : last;
     if (has_padding)
-      x[shape->wall].q = lc_select(lc_only_lane(shape->last.quot + (shape->wall == 0)), beyond, x[shape->wall].q);
+      x[shape->wall].q =
+          lc_select(lc_only_lane(shape->last.quot + (shape->wall == 0)), beyond, x[shape->wall].q);
     row->before[f] = lc_select(lc_only_lane(0), system->periodic ? last : first, row->before[f]);
     row->after[f] = lc_from_next_lane(x[0].q);
     if (!has_padding) row->after[f] = lc_select(lc_only_lane(LC_LANES - 1), beyond, row->after[f]);
@@ -56,8 +58,10 @@ LC_INLINE void lc_find_end_bonds(const lc_system *system, const lc_row_shape *sh
                                  lc_real *first_bond, lc_row *row) {
   for (int k = 0; k < system->arrays; k++) {
     const lc_real *values = row->parameters.first + k * row->parameters.distance;
-    const lc_scalar outer = system->periodic ? values[shape->last.rem][shape->last.quot] : values[0][0];
-    first_bond[k] = lc_select(lc_only_lane(0), lc_splat(outer), lc_from_previous_lane(values[shape->span - 1]));
+    const lc_scalar outer =
+        system->periodic ? values[shape->last.rem][shape->last.quot] : values[0][0];
+    first_bond[k] =
+        lc_select(lc_only_lane(0), lc_splat(outer), lc_from_previous_lane(values[shape->span - 1]));
   }
   row->of_first_bond = (lc_parameter_vectors){first_bond, 1};
   row->lacks_first = lc_mask_of_bits(system->free_ends);
@@ -66,11 +70,13 @@ LC_INLINE void lc_find_end_bonds(const lc_system *system, const lc_row_shape *sh
 }
 
 // Where zeros stay at rest, only the padding next to the last site, or to its copy, can have moved.
-LC_INLINE void lc_clear_moved_padding(const lc_kick *c, const lc_packed *packed, const lc_row *row) {
+LC_INLINE void lc_clear_moved_padding(const lc_kick *c, const lc_packed *packed,
+                                      const lc_row *row) {
   const lc_row_shape *shape = &packed->shape;
   int count = LC_LANES * shape->span - packed->columns;
-  const int most = !c->system->force.rests_at_zero ? shape->span
-                   : c->system->periodic || c->system->free_ends ? 2 : 1;
+  const int most = !c->system->force.rests_at_zero               ? shape->span
+                   : c->system->periodic || c->system->free_ends ? 2
+                                                                 : 1;
   if (count > most) count = most;
   for (int i = shape->wall; count > 0; count--, i = i + 1 < shape->span ? i + 1 : 0) {
     LC_UNROLL

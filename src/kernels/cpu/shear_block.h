@@ -1,6 +1,6 @@
-// What the three-part split and the real models share in three dimensions, where they apply one map to one row
-// at a time. Each map of a stage follows one row and one plane behind the map before it, so all its
-// neighbours are ready, and no old value has to be kept aside.
+// What the three-part split and the real models share in three dimensions, where they apply one map
+// to one row at a time. Each map of a stage follows one row and one plane behind the map before it,
+// so all its neighbours are ready, and no old value has to be kept aside.
 #ifndef LC_SHEAR_BLOCK_H
 #define LC_SHEAR_BLOCK_H
 

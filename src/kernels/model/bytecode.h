@@ -1,26 +1,27 @@
 // Any formula, as a list of operations on numbered values. The host compiles it once, in
-// host/formula. A GPU and the plain loops run it site by site, and the CPU kernels on blocks of sites.
+// host/formula. A GPU and the plain loops run it site by site, and the CPU kernels on blocks of
+// sites.
 #ifndef LC_BYTECODE_H
 #define LC_BYTECODE_H
 
 #include "kernels/model/force.h"
 
 // Each operation of a, b and c, as the C library has it.
-#define LC_FOR_EACH_OPERATION(X)     \
-  X(ADD, 2, a + b)                   \
-  X(MULTIPLY, 2, (a * b))            \
+#define LC_FOR_EACH_OPERATION(X)      \
+  X(ADD, 2, a + b)                    \
+  X(MULTIPLY, 2, (a * b))             \
   X(MULTIPLY_ADD, 3, lc_fma(a, b, c)) \
-  X(RECIPROCAL, 1, 1 / a)            \
-  X(SQRT, 1, lc_sqrt(a))             \
-  X(ABS, 1, lc_abs(a))               \
-  X(IF_POSITIVE, 3, a > 0 ? b : c)   \
-  X(POWER, 2, LC_POWER_OF(a, b))     \
-  X(EXP, 1, LC_MATH(exp)(a))         \
-  X(LOG, 1, LC_MATH(log)(a))         \
-  X(SIN, 1, LC_SINE_OR_COSINE(sin))  \
-  X(COS, 1, LC_SINE_OR_COSINE(cos))  \
-  X(TANH, 1, LC_MATH(tanh)(a))       \
-  X(SINH, 1, LC_MATH(sinh)(a))       \
+  X(RECIPROCAL, 1, 1 / a)             \
+  X(SQRT, 1, lc_sqrt(a))              \
+  X(ABS, 1, lc_abs(a))                \
+  X(IF_POSITIVE, 3, a > 0 ? b : c)    \
+  X(POWER, 2, LC_POWER_OF(a, b))      \
+  X(EXP, 1, LC_MATH(exp)(a))          \
+  X(LOG, 1, LC_MATH(log)(a))          \
+  X(SIN, 1, LC_SINE_OR_COSINE(sin))   \
+  X(COS, 1, LC_SINE_OR_COSINE(cos))   \
+  X(TANH, 1, LC_MATH(tanh)(a))        \
+  X(SINH, 1, LC_MATH(sinh)(a))        \
   X(COSH, 1, LC_MATH(cosh)(a))
 #define LC_OPERATION_CONSTANT(name, operands, formula) LC_OP_##name,
 typedef enum { LC_FOR_EACH_OPERATION(LC_OPERATION_CONSTANT) LC_OPERATIONS } lc_operation;

@@ -32,7 +32,11 @@ LC_INLINE lc_power_of_two lc_split_exp2(lc_real x) {
   memcpy(&power.scale, &bits, sizeof bits);
   // Taylor's terms (ln 2)^k / k! from k = 1 on, as far as they matter for |rest| up to 1/2.
   enum { TERMS = LC_BY_PRECISION(13, 7) };
-  const double terms[] = {0.6931471805599453, 0.24022650695910072, 0.05550410866482158, 0.009618129107628477, 0.0013333558146428443, 0.0001540353039338161, 1.5252733804059841e-05, 1.321548679014431e-06, 1.01780860092397e-07, 7.054911620801123e-09, 4.4455382718708116e-10, 2.5678435993488206e-11, 1.3691488853904128e-12};
+  const double terms[] = {0.6931471805599453,     0.24022650695910072,    0.05550410866482158,
+                          0.009618129107628477,   0.0013333558146428443,  0.0001540353039338161,
+                          1.5252733804059841e-05, 1.321548679014431e-06,  1.01780860092397e-07,
+                          7.054911620801123e-09,  4.4455382718708116e-10, 2.5678435993488206e-11,
+                          1.3691488853904128e-12};
   // The even and the odd terms are summed apart, so that neither sum waits for the other.
   const lc_real square = rest * rest;
   lc_real sum[2] = {lc_splat((lc_scalar)terms[TERMS - 1]), lc_splat((lc_scalar)terms[TERMS - 2])};

@@ -97,7 +97,7 @@ typedef struct {
   // Above 0 if a site that turns by so much changes nothing. Its q is then kept within half of that
   // of 0, since a rotor's would otherwise grow, and lose its digits.
   lc_coefficient period, inverse_period;
-  int registers;  // the most that the bytecode of the derivatives needs
+  int registers;       // the most that the bytecode of the derivatives needs
   bool rests_at_zero;  // neither potential has a slope there
 } lc_force;
 

@@ -30,8 +30,8 @@ typedef struct {
   bool periodic;
   bool free_ends;  // there are no bonds to the walls
   bool grow;
-  bool adaptive;    // a step is then only the unit in which time is counted
-  double beta;      // of DDNLS
+  bool adaptive;  // a step is then only the unit in which time is counted
+  double beta;    // of DDNLS
   lc_power power;
   lc_force force;  // of the real models
   // Of oscillators. They belong to the settings, or to a GPU's batch, and are on that GPU.

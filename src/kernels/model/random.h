@@ -25,7 +25,13 @@ typedef struct {
 
 // A GPU draws only the first kind itself. The others need functions that it would round
 // differently.
-typedef enum { LC_UNIFORM, LC_GAUSSIAN, LC_BINARY, LC_QUASIPERIODIC, LC_NO_DISORDER } lc_disorder_kind;
+typedef enum {
+  LC_UNIFORM,
+  LC_GAUSSIAN,
+  LC_BINARY,
+  LC_QUASIPERIODIC,
+  LC_NO_DISORDER
+} lc_disorder_kind;
 
 // Uniform epsilon lies in mean +- width / 2; initial/draw.c has the other kinds.
 typedef struct {

@@ -33,7 +33,7 @@ lc_polynomial lc_stage_polynomial(const lc_stage *stage, int degree) {
 // Fills the hop and on-site times. A stage's places take an outer hop, the inner one, an outer one
 // and the on-site map; places that the list skips keep the time zero.
 static void place_maps(const lc_map_list *maps, const lc_coefficient *inverse_mass,
- lc_stage_list *stages) {
+                       lc_stage_list *stages) {
   memset(stages, 0, sizeof *stages);
   int next_place = LC_STAGE_HOPS + 1;
   for (int i = 0; i < maps->count; i++) {

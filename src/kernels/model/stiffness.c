@@ -67,11 +67,13 @@ static curvatures of_site(const lc_system *system, lc_parameter_arrays arrays,
                        sum.change + 2 * bond.change};
   }
   const double inverse_mass = lc_coefficient_at(&own.at, &system->force.inverse_mass);
-  return (curvatures){sum.at_rest * inverse_mass, sum.largest * inverse_mass, sum.change * inverse_mass};
+  return (curvatures){sum.at_rest * inverse_mass, sum.largest * inverse_mass,
+                      sum.change * inverse_mass};
 }
 
 static curvatures larger_of(curvatures a, curvatures b) {
-  return (curvatures){fmax(a.at_rest, b.at_rest), fmax(a.largest, b.largest), fmax(a.change, b.change)};
+  return (curvatures){fmax(a.at_rest, b.at_rest), fmax(a.largest, b.largest),
+                      fmax(a.change, b.change)};
 }
 
 // Every site as it is, and the one with the most kinetic energy as far as that can take it.
@@ -85,7 +87,8 @@ static curvatures of_lattice(const lc_system *system, const double *parameters,
   LC_FOR_EACH_SITE (site, state->window) {
     const lc_site_parameters own = lc_parameters_at(system, arrays, site);
     const double energy = lc_kinetic_energy(system, &own, *p);
-    *fastest_speed = fmax(*fastest_speed, fabs(*p++) * lc_coefficient_at(&own, &system->force.inverse_mass));
+    *fastest_speed =
+        fmax(*fastest_speed, fabs(*p++) * lc_coefficient_at(&own, &system->force.inverse_mass));
     if (energy > most_energy) hottest = site;
     most_energy = fmax(most_energy, energy);
     all = larger_of(all, of_site(system, arrays, state, site, 0));

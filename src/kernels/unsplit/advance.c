@@ -21,7 +21,7 @@ void lc_unsplit_advance(const lc_problem *problem, const double *parameters,
                             .arrays = lc_term_arrays(system, only_first_term),
                             .only_first_term = only_first_term,
                             .parameters = parameters,
- .epsilon = work,
+                            .epsilon = work,
                             .terms = work + fields->sites,
                             .tolerance = fmin(fmax(problem->tolerance, 1e-17), 0.1)};
   lc_fields_copy(lc_fields_over(fields->window, 1, work),

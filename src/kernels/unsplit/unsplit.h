@@ -14,7 +14,7 @@ typedef struct {
   lc_window window;
   size_t sites, values;  // values: those of all the fields
   size_t arrays;
-  bool only_first_term;  // no Taylor series is wanted, just the rate of a state
+  bool only_first_term;      // no Taylor series is wanted, just the rate of a state
   const double *parameters;  // over the whole lattice
   const double *epsilon;     // the first of them, over the window
   double *terms;
@@ -40,7 +40,7 @@ double lc_taylor_step(const lc_equations *equations, double most);
 // How many arrays over the window `work` must have room for.
 size_t lc_unsplit_arrays(const lc_problem *problem);
 // A state that cannot be advanced becomes NaN, which the next check flags.
-void lc_unsplit_advance(const lc_problem *problem, const double *parameters, const lc_fields *fields,
-                        double *work, double time);
+void lc_unsplit_advance(const lc_problem *problem, const double *parameters,
+                        const lc_fields *fields, double *work, double time);
 
 #endif
