@@ -19,8 +19,8 @@ ROOT = Path(__file__).resolve().parents[1]
 ORDER = [
     "include/latchaos",
     *(f"src/kernels/{name}" for name in ("model", "unsplit", "reference", "cpu", "cuda")),
-    *(f"src/host/{name}" for name in ("support", "formula", "schemes", "config", "initial")),
-    "src/host/backends",
+    *(f"src/host/{name}" for name in ("support", "formula", "schemes", "config")),
+    *(f"src/host/{name}" for name in ("observers", "initial", "backends")),
     *(f"src/host/{name}" for name in ("simulation", "storage", "run", "analysis", "tools", "cli")),
 ]
 Graph = dict[str, set[str]]

@@ -139,8 +139,17 @@ lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error 
 }
 
 void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
-  if (id == LC_KEY_SNAPSHOTS) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS_PER_DECADE]);
-  if (id == LC_KEY_SNAPSHOTS_PER_DECADE) lc_value_clear(&config->value[LC_KEY_SNAPSHOTS]);
+  static const lc_key_id alternatives[][2] = {{LC_KEY_SNAPSHOTS, LC_KEY_SNAPSHOTS_PER_DECADE},
+                                              {LC_KEY_SNAPSHOTS, LC_KEY_SNAPSHOT_EVERY},
+                                              {LC_KEY_SNAPSHOT_EVERY, LC_KEY_SNAPSHOTS_PER_DECADE},
+                                              {LC_KEY_SAMPLE_EVERY, LC_KEY_SAMPLES_PER_DECADE},
+                                              {LC_KEY_PACKET_WIDTH, LC_KEY_PACKET_MODES},
+                                              {LC_KEY_TEMPERATURE, LC_KEY_PACKET_MODES},
+                                              {LC_KEY_TEMPERATURE, LC_KEY_ENERGY_DENSITY}};
+  for (int k = 0; k < 2 * LC_COUNT(alternatives); k++) {
+    if (id == alternatives[k / 2][k % 2])
+      lc_value_clear(&config->value[alternatives[k / 2][1 - k % 2]]);
+  }
   lc_model_clear_alternatives(config, id, value);
   for (int other = 0; id == LC_KEY_INITIAL && other < LC_KEYS; other++) {
     if (lc_key_is_within(lc_keys[other].name, "packet")) lc_value_clear(&config->value[other]);

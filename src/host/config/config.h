@@ -53,6 +53,7 @@ const char *lc_config_key_name(const lc_config *config, lc_key_id id);
 int lc_config_parameter_key(const lc_config *config, const char *name);
 // The value of a key of another configuration.
 const lc_value *lc_config_value_like(const lc_config *config, const lc_config *other, lc_key_id id);
+bool lc_config_says_all(const lc_config *config, lc_key_id id);
 // Takes a key out of the sweep, if it is in it.
 void lc_config_unsweep(lc_config *config, lc_key_id id);
 // Some keys are alternatives, and an override of one replaces the other.

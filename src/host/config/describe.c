@@ -26,7 +26,15 @@ static bool applies(const lc_settings *s, lc_key_id id) {
   }
   if (id == LC_KEY_PARAMETERS) return false;
   if (id == LC_KEY_INITIAL) return s->initial != NULL;
-  if (id == LC_KEY_SNAPSHOTS) return s->snapshots_per_decade == 0;
+  if (id == LC_KEY_SNAPSHOTS) return s->snapshots_per_decade == 0 && isnan(s->snapshot_every);
+  if (id == LC_KEY_SAMPLES_PER_DECADE) return isnan(s->sample_every);
+  if (id == LC_KEY_PACKET_WIDTH) return s->packet_modes.count == 0;
+  if (id == LC_KEY_PACKET_MODES) return s->packet_modes.count > 0;
+  // These are left out while they are off, so that the first release can read the configuration.
+  if (id == LC_KEY_TRANSIENT) return s->transient > 0;
+  if (id == LC_KEY_SNAPSHOT_STATES) return s->snapshot_states;
+  if (lc_key_is_within(key->name, "measure") && !s->measure_averages && !s->measure_modes)
+    return false;
   if (id == LC_KEY_SNAPSHOTS_PER_DECADE) return s->snapshots_per_decade > 0;
   return key->type != LC_TYPE_REAL || !isnan(*(const double *)((const char *)s + key->offset));
 }
@@ -35,6 +43,9 @@ static void add_list(const lc_key *key, const void *member, lc_json list) {
   if (key->type == LC_TYPE_EXTENT) {
     const lc_extent *extent = member;
     for (int i = 0; i < extent->count; i++) lc_json_whole(list, NULL, (uint64_t)extent->of[i]);
+  } else if (key->type == LC_TYPE_MODES) {
+    const lc_mode_list *modes = member;
+    for (size_t i = 0; i < modes->count; i++) lc_json_whole(list, NULL, modes->at[i]);
   } else {
     const lc_times *times = member;
     for (size_t i = 0; i < times->count; i++) lc_json_real(list, NULL, times->at[i]);
@@ -67,11 +78,14 @@ static void add_value(const lc_settings *s, lc_key_id id, lc_json parent, const 
     lc_json_string(parent, name, "all");
   } else if (id == LC_KEY_PACKET_WIDTH && is_even_sided(width)) {
     lc_json_whole(parent, name, (uint64_t)width->of[0]);
+  } else if (id == LC_KEY_PACKET_MODES && s->packet_modes.at[0] == LC_CENTER_MODE) {
+    lc_json_string(parent, name, "center");
   } else if (id == LC_KEY_PARAMETERS) {
     add_parameters(s, lc_json_object(parent, name));
   } else if (key->type == LC_TYPE_RULE) {
     add_rule(parent, name, *(const lc_rule *)member);
-  } else if (key->type == LC_TYPE_EXTENT || key->type == LC_TYPE_TIMES) {
+  } else if (key->type == LC_TYPE_EXTENT || key->type == LC_TYPE_TIMES ||
+             key->type == LC_TYPE_MODES) {
     add_list(key, member, lc_json_array(parent, name));
   } else if (key->type == LC_TYPE_WHOLE) {
     lc_json_whole(parent, name, *(const uint64_t *)member);

@@ -12,7 +12,7 @@ const char *const lc_model_names[] = {"ddnls", "dkg",    "oscillators", "fput",
 static const char *const boundaries[] = {"fixed", "periodic", "free", NULL};
 static const char *const disorders[] = {"uniform",       "gaussian", "binary",
                                         "quasiperiodic", "none",     NULL};
-static const char *const phases[] = {"random", "exact", "uniform", "per-site", NULL};
+static const char *const phases[] = {"random", "exact", "uniform", "per-site", "rest", NULL};
 static const char *const shapes[] = {"center", "packet", "edges", "everywhere", "none", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
 
@@ -38,9 +38,11 @@ const lc_key lc_keys[LC_KEYS] = {
     KEY(THRESHOLD, "lattice.threshold", REAL, threshold, "1e-12", 1e-200, 0.1, NULL),
     KEY(ZERO_CENTER, "lattice.zero_center", BOOL, zero_center, NULL, 0, 0, NULL),
     KEY(PACKET_WIDTH, "packet.width", EXTENT, packet_width, NULL, 1, 1e15, NULL),
+    KEY(PACKET_MODES, "packet.modes", MODES, packet_modes, NULL, 1, 1e15, NULL),
     KEY(DENSITY, "packet.density", REAL, density, "1", 1e-50, 1e50, NULL),
     KEY(PHASES, "packet.phases", CHOICE, phases, "random", 0, 0, phases),
     KEY(ENERGY_DENSITY, "packet.energy_density", REAL, energy_density, NULL, -1e100, 1e100, NULL),
+    KEY(TEMPERATURE, "packet.temperature", REAL, temperature, NULL, 1e-50, 1e50, NULL),
     KEY(DEVIATION_SHAPE, "deviation.shape", CHOICE, deviation_shape, "center", 0, 0, shapes),
     KEY(DEVIATION_WIDTH, "deviation.width", WHOLE, deviation_width, NULL, 1, 1e9, NULL),
     KEY(VECTORS, "deviation.vectors", WHOLE, vectors, "1", 1, 1e15, NULL),
@@ -55,15 +57,22 @@ const lc_key lc_keys[LC_KEYS] = {
     KEY(TOLERANCE, "integrator.tolerance", REAL, tolerance, "1e-6", 1e-100, 1e100, NULL),
     KEY(ERROR_LIMIT, "integrator.error_limit", REAL, error_limit, "1e-2", 1e-300, 1e308, NULL),
     KEY(END, "time.end", REAL, end, NULL, 1e-100, 1e100, NULL),
+    KEY(TRANSIENT, "time.transient", REAL, transient, "0", 0, 1e100, NULL),
+    KEY(SAMPLE_EVERY, "output.every", REAL, sample_every, NULL, 1e-100, 1e100, NULL),
     KEY(SAMPLES_PER_DECADE, "output.samples_per_decade", WHOLE, samples_per_decade, "20", 1, 1e6,
         NULL),
     KEY(SNAPSHOTS, "output.snapshots", TIMES, snapshots, NULL, 0, 1e100, NULL),
     KEY(SNAPSHOTS_PER_DECADE, "output.snapshots.per_decade", WHOLE, snapshots_per_decade, NULL, 1,
         1e4, NULL),
+    KEY(SNAPSHOT_EVERY, "output.snapshots.every", REAL, snapshot_every, NULL, 1e-100, 1e100, NULL),
     KEY(SNAPSHOT_REALIZATIONS, "output.snapshot_realizations", WHOLE, snapshot_realizations, "1", 0,
         1e15, NULL),
+    KEY(SNAPSHOT_STATES, "output.snapshot_states", BOOL, snapshot_states, "false", 0, 0, NULL),
     KEY(CHECKPOINT_MINUTES, "output.checkpoint_minutes", REAL, checkpoint_minutes, "10", 1e-100,
         1e100, NULL),
+    KEY(MEASURE_EVERY, "measure.every", REAL, measure_every, NULL, 1e-100, 1e100, NULL),
+    KEY(MEASURE_AVERAGES, "measure.averages", BOOL, measure_averages, "false", 0, 0, NULL),
+    KEY(MEASURE_MODES, "measure.modes", BOOL, measure_modes, "false", 0, 0, NULL),
 };
 
 static int folded(char c) { return c == '-' || c == ' ' ? '_' : tolower((unsigned char)c); }

@@ -10,7 +10,13 @@
 #include "kernels/model/problem.h"
 
 typedef enum { LC_FIXED, LC_PERIODIC, LC_FREE } lc_boundary;
-typedef enum { LC_PHASES_RANDOM, LC_PHASES_EXACT, LC_PHASES_UNIFORM, LC_PHASES_PER_SITE } lc_phases;
+typedef enum {
+  LC_PHASES_RANDOM,
+  LC_PHASES_EXACT,
+  LC_PHASES_UNIFORM,
+  LC_PHASES_PER_SITE,
+  LC_PHASES_REST
+} lc_phases;
 typedef enum {
   LC_SHAPE_CENTER,
   LC_SHAPE_PACKET,
@@ -23,6 +29,13 @@ typedef struct {
   size_t count;
   double *at;
 } lc_times;
+
+// Modes count from 1. This number stands for the one that is largest on the middle site.
+enum { LC_CENTER_MODE = 0 };
+typedef struct {
+  size_t count;
+  uint64_t *at;
+} lc_mode_list;
 
 // Choices are ints, so that the table can fill them. NaN, NULL and 0 mean `auto` or "not given".
 typedef struct {
@@ -38,7 +51,8 @@ typedef struct {
   double threshold;
   lc_extent packet_width;
   bool filled;  // packet.width is `all`
-  double density, energy_density;
+  lc_mode_list packet_modes;
+  double density, energy_density, temperature;
   int phases;
   int deviation_shape;
   uint64_t deviation_width, vectors;
@@ -47,10 +61,14 @@ typedef struct {
   const char *scheme;
   int precision;
   double dt, half_steps_until, tolerance, error_limit;
-  double end;
+  double end, transient;
+  double sample_every, snapshot_every;
   uint64_t samples_per_decade, snapshots_per_decade, snapshot_realizations;
   lc_times snapshots;
+  bool snapshot_states;
   double checkpoint_minutes;
+  double measure_every;
+  bool measure_averages, measure_modes;
 } lc_settings;
 
 typedef enum {
@@ -70,9 +88,11 @@ typedef enum {
   LC_KEY_THRESHOLD,
   LC_KEY_ZERO_CENTER,
   LC_KEY_PACKET_WIDTH,
+  LC_KEY_PACKET_MODES,
   LC_KEY_DENSITY,
   LC_KEY_PHASES,
   LC_KEY_ENERGY_DENSITY,
+  LC_KEY_TEMPERATURE,
   LC_KEY_DEVIATION_SHAPE,
   LC_KEY_DEVIATION_WIDTH,
   LC_KEY_VECTORS,
@@ -86,11 +106,18 @@ typedef enum {
   LC_KEY_TOLERANCE,
   LC_KEY_ERROR_LIMIT,
   LC_KEY_END,
+  LC_KEY_TRANSIENT,
+  LC_KEY_SAMPLE_EVERY,
   LC_KEY_SAMPLES_PER_DECADE,
   LC_KEY_SNAPSHOTS,
   LC_KEY_SNAPSHOTS_PER_DECADE,
+  LC_KEY_SNAPSHOT_EVERY,
   LC_KEY_SNAPSHOT_REALIZATIONS,
+  LC_KEY_SNAPSHOT_STATES,
   LC_KEY_CHECKPOINT_MINUTES,
+  LC_KEY_MEASURE_EVERY,
+  LC_KEY_MEASURE_AVERAGES,
+  LC_KEY_MEASURE_MODES,
   LC_KEYS,
   // Each configuration numbers the keys within model.parameters itself, from LC_KEYS on.
   LC_CONFIG_KEYS = LC_KEYS + LC_MOST_PARAMETERS
@@ -105,6 +132,7 @@ typedef enum {
   LC_TYPE_SCHEME,
   LC_TYPE_EXTENT,
   LC_TYPE_TIMES,
+  LC_TYPE_MODES,
   LC_TYPE_PATH,
   LC_TYPE_FORMULA,
   LC_TYPE_RULE,  // a number, or how to draw one for each site

@@ -28,61 +28,6 @@ static lc_status check_size(const lc_config *config, const lc_settings *s, lc_er
                     longest_side(&s->size), LC_LONGEST_BLOCK_SIDE);
 }
 
-double lc_packet_nonlinear_energy(const lc_settings *s) {
-  return s->beta * s->density * pow(s->density, s->sigma / 2 - 1) / (s->sigma / 2 + 1);
-}
-
-// A filled lattice has no centre, and is usually asked for at some energy.
-static void fill_lattice(const lc_config *config, lc_settings *s) {
-  s->filled = true;
-  s->packet_width = s->size;
-  s->grow = false;
-  if (!given(config, LC_KEY_ZERO_CENTER)) s->zero_center = false;
-  if (!given(config, LC_KEY_DEVIATION_SHAPE)) s->deviation_shape = LC_SHAPE_EVERYWHERE;
-  if (!given(config, LC_KEY_PHASES) && given(config, LC_KEY_ENERGY_DENSITY) &&
-      lc_models[s->model].is_complex)
-    s->phases = LC_PHASES_EXACT;
-}
-
-static lc_status resolve_packet(const lc_config *config, lc_settings *s, lc_error *error) {
-  for (lc_key_id id = 0; s->initial && id < LC_KEYS; id++) {
-    if (given(config, id) && lc_key_is_within(lc_keys[id].name, "packet")) {
-      return LC_BAD_KEY(config, id, error, "found both packet and initial; allowed is one of them");
-    }
-  }
-  if (s->initial) return LC_OK;
-  LC_TRY(lc_config_require(config, LC_KEY_PACKET_WIDTH,
-                           "packet: {width: 21}` or `initial: state.h5", error));
-  if (lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) fill_lattice(config, s);
-  lc_extent *width = &s->packet_width;
-  if (width->count > 1 && width->count != s->size.count) {
-    return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error, "found %s widths; %s",
-                      width->count == 2 ? "two" : "three",
-                      s->size.count == 1 ? "a chain allows one"
-                                         : "allowed is one, or one for each axis of lattice.size");
-  }
-  // One width serves all the axes, but for a third that is one site thick.
-  for (; width->count < s->size.count; width->count++)
-    width->of[width->count] = width->count == 2 && s->size.of[2] == 1 ? 1 : width->of[0];
-  for (int axis = 0; axis < width->count; axis++) {
-    if (width->of[axis] <= s->size.of[axis]) continue;
-    return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error,
-                      "found %d, which is wider than the lattice; allowed is at most %d",
-                      width->of[axis], s->size.of[axis]);
-  }
-  if (s->phases == LC_PHASES_PER_SITE && s->size.count != 1) {
-    return LC_BAD_KEY(config, LC_KEY_PHASES, error,
-                      "per-site is for chains; allowed in 2D and 3D are random, exact and uniform");
-  }
-  if (s->phases != LC_PHASES_RANDOM && !given(config, LC_KEY_ENERGY_DENSITY))
-    s->energy_density = lc_packet_nonlinear_energy(s) * s->density;
-  if (s->phases == LC_PHASES_RANDOM && given(config, LC_KEY_ENERGY_DENSITY)) {
-    return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error,
-                      "random phases cannot be held to an energy; set packet.phases to exact");
-  }
-  return LC_OK;
-}
-
 static lc_status resolve_deviation(const lc_config *config, lc_settings *s, lc_error *error) {
   uint64_t longest = (uint64_t)longest_side(&s->size);
   if (!given(config, LC_KEY_DEVIATION_WIDTH)) {
@@ -144,13 +89,6 @@ static lc_extent integrated_size(const lc_settings *s) {
   return size;
 }
 
-bool lc_packet_fills_lattice(const lc_settings *s) {
-  bool fills = !s->initial;
-  for (int axis = 0; axis < s->size.count; axis++)
-    fills = fills && s->packet_width.of[axis] == s->size.of[axis];
-  return fills;
-}
-
 lc_system lc_system_of(const lc_settings *s) {
   const lc_model_info *model = &lc_models[s->model];
   lc_system system = {
@@ -168,12 +106,28 @@ lc_system lc_system_of(const lc_settings *s) {
   if (model->disorder_sets_coupling) system.force = lc_dkg_force(1 / s->disorder);
   if (s->oscillators) lc_oscillators_install(s->oscillators, &system);
   lc_set_lattice(&system, integrated_size(s));
+  if (s->measure_averages && !isnan(s->dt))
+    system.observing.look_interval = llround(fmax(1, fmin(s->measure_every / s->dt, 0x1p52)));
+  if (s->measure_modes) system.observing.modes = lc_mode_count(&system);
   return system;
 }
 
 static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_error *error) {
-  if (given(config, LC_KEY_SNAPSHOTS) && given(config, LC_KEY_SNAPSHOTS_PER_DECADE)) {
-    return LC_BAD_KEY(config, LC_KEY_SNAPSHOTS, error, "duplicate key: give times or per_decade");
+  const int kinds = given(config, LC_KEY_SNAPSHOTS) + given(config, LC_KEY_SNAPSHOTS_PER_DECADE) +
+                    given(config, LC_KEY_SNAPSHOT_EVERY);
+  if (kinds > 1) {
+    return LC_BAD_KEY(config,
+                      given(config, LC_KEY_SNAPSHOTS) ? LC_KEY_SNAPSHOTS : LC_KEY_SNAPSHOT_EVERY,
+                      error, "duplicate key: give times or per_decade or every");
+  }
+  if (given(config, LC_KEY_SAMPLE_EVERY) && given(config, LC_KEY_SAMPLES_PER_DECADE)) {
+    return LC_BAD_KEY(config, LC_KEY_SAMPLE_EVERY, error,
+                      "found output.samples_per_decade too; allowed is one of the two");
+  }
+  if (s->snapshot_states && s->snapshots.count == 0 && !s->snapshots_per_decade &&
+      isnan(s->snapshot_every)) {
+    return LC_BAD_KEY(config, LC_KEY_SNAPSHOT_STATES, error,
+                      "found no snapshots; give their times, as in `snapshots: {every: 100}`");
   }
   for (size_t i = 0; i < s->snapshots.count; i++) {
     if (s->snapshots.at[i] <= s->end || isnan(s->end)) continue;
@@ -182,6 +136,12 @@ static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_erro
                       s->end);
   }
   return LC_OK;
+}
+
+// Only the averages look at the state between samples.
+static void resolve_measure(lc_settings *s) {
+  if (!s->measure_averages) s->measure_every = NAN;
+  if (s->measure_averages && isnan(s->measure_every)) s->measure_every = 1;
 }
 
 lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settings *settings,
@@ -198,12 +158,13 @@ lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settin
   LC_TRY(lc_model_resolve(config, settings, error));
   LC_TRY(check_size(config, settings, error));
   if (needs_end) LC_TRY(lc_config_require(config, LC_KEY_END, "time: {end: 1e6}", error));
-  LC_TRY(resolve_packet(config, settings, error));
+  LC_TRY(lc_packet_resolve(config, settings, error));
   LC_TRY(resolve_deviation(config, settings, error));
   LC_TRY(resolve_vectors(config, settings, error));
   if (settings->precision == LC_SINGLE && !given(config, LC_KEY_TOLERANCE))
     settings->tolerance = single_tolerance;
   lc_settings_follow_scheme(settings);
+  resolve_measure(settings);
   return resolve_output(config, settings, error);
 }
 
@@ -221,5 +182,6 @@ void lc_settings_free(lc_settings *settings) {
   for (int k = 0; k < LC_POTENTIALS; k++) free(settings->formula[k]);
   free(settings->oscillators);
   free(settings->snapshots.at);
+  free(settings->packet_modes.at);
   *settings = (lc_settings){0};
 }

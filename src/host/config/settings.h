@@ -2,7 +2,7 @@
 #ifndef LC_SETTINGS_H
 #define LC_SETTINGS_H
 
-#include "host/config/config.h"
+#include "host/config/packet.h"
 
 // The errors of energy and norm that the thesis allows its production runs.
 #define LC_ROUNDING_BUDGET 1e-3
@@ -19,13 +19,9 @@ lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *e
 void lc_settings_free(lc_settings *settings);
 
 lc_system lc_system_of(const lc_settings *settings);
-bool lc_packet_fills_lattice(const lc_settings *settings);
-// The energy per unit of norm that the nonlinearity gives a site of a complex model's packet.
-double lc_packet_nonlinear_energy(const lc_settings *settings);
 
 // Sets the keys that a scheme decides, once it is known.
 void lc_settings_follow_scheme(lc_settings *settings);
-bool lc_config_says_all(const lc_config *config, lc_key_id id);
 // Types one key's value, or its default. One that is `all` stays 0.
 lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_settings *settings,
                                lc_error *error);

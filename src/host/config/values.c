@@ -22,7 +22,8 @@ static void describe_allowed(const lc_key *key, char *text, size_t size) {
   static const char *const kinds[] = {
       [LC_TYPE_BOOL] = "true or false",
       [LC_TYPE_EXTENT] = "a whole number above 0, two as [N, M], or three as [N, M, K]",
-      [LC_TYPE_TIMES] = "a list of times >= 0, or {per_decade: n}",
+      [LC_TYPE_TIMES] = "a list of times >= 0, {per_decade: n} or {every: interval}",
+      [LC_TYPE_MODES] = "the number of a mode, counting from 1, a list of those, or center",
       [LC_TYPE_PATH] = "the path of a file",
       [LC_TYPE_FORMULA] =
           "a formula, such as q^2/2 on site or r^2/2 for a bond, in quotes if it begins with a "
@@ -141,6 +142,23 @@ static lc_status read_times(const lc_config *config, lc_key_id id, lc_times *tim
   return LC_OK;
 }
 
+static lc_status read_modes(const lc_config *config, lc_key_id id, lc_mode_list *modes,
+                            lc_error *error) {
+  const lc_value *value = &config->value[id];
+  if (value->count == 0) return refuse(config, id, NULL, error);
+  modes->at = calloc(value->count, sizeof *modes->at);
+  if (!modes->at) return LC_OUT_OF_MEMORY(error);
+  for (; modes->count < value->count; modes->count++) {
+    const char *text = value->item[modes->count];
+    if (value->count == 1 && (lc_name_equals(text, "center") || lc_name_equals(text, "centre"))) {
+      modes->at[0] = LC_CENTER_MODE;
+    } else if (!read_whole(&lc_keys[id], text, &modes->at[modes->count])) {
+      return refuse(config, id, text, error);
+    }
+  }
+  return LC_OK;
+}
+
 static lc_status read_path(const lc_config *config, const lc_value *value, char **path,
                            lc_error *error) {
   char *joined = lc_config_path_of(config, value);
@@ -184,6 +202,7 @@ lc_status lc_settings_read_key(const lc_config *config, lc_key_id id, lc_setting
   if ((!value->given && !key->fallback) || lc_config_says_all(config, id)) return LC_OK;
   if (key->type == LC_TYPE_EXTENT) return read_extent(config, id, member, error);
   if (key->type == LC_TYPE_TIMES) return read_times(config, id, member, error);
+  if (key->type == LC_TYPE_MODES) return read_modes(config, id, member, error);
   if (key->type == LC_TYPE_RULE) return lc_config_read_rule(config, id, member, error);
   if (value->is_list) return refuse(config, id, NULL, error);
   const char *text = value->given ? value->item[0] : key->fallback;

@@ -4,6 +4,7 @@
 
 #include "kernels/model/fields.h"
 #include "kernels/model/observables.h"
+#include "kernels/model/records.h"
 #include "kernels/model/stage.h"
 
 // What is kept for each slot besides its track.
@@ -34,6 +35,8 @@ typedef struct {
   lc_partial *partials;
   int partials_per_slot;
   lc_sample *samples;
+  double *records;    // lc_records_length for each slot
+  double *mode_work;  // system.observing.work_length for each slot
 } lc_device_batch;
 
 LC_INLINE int lc_scalar_bytes(const lc_system *system) {

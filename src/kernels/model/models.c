@@ -134,6 +134,21 @@ static double dkg_nonlinear_shift(const lc_system *system, double density) {
 
 static double dkg_time_unit(const lc_system *system) { return 2 / lc_coupling(system); }
 
+// The formula decides, and not a realization's parameters, so arbitrary values stand in for those.
+static bool has_onsite_spring(const lc_system *system) {
+  double values[LC_MOST_ARRAYS];
+  double registers[LC_FIRST_CONSTANT];
+  for (int k = 0; k < LC_MOST_ARRAYS; k++) values[k] = sqrt(k + 0.3);
+  const lc_site_parameters at = {{values, 1, 1, false}, 0};
+  return lc_derivatives_of(system, LC_ONSITE, &at, (lc_registers){registers, 1}, 0).curvature != 0;
+}
+
+size_t lc_mode_count(const lc_system *system) {
+  const bool floats =
+      system->formulas && (system->periodic || system->free_ends) && !has_onsite_spring(system);
+  return lc_lattice_sites(system) - floats;
+}
+
 const lc_split_info lc_splits[LC_SPLITS] = {
     [LC_SPLIT_THREE_PART] = {"three-part", .is_fused = true, .short_scheme = "ABCY4"},
     [LC_SPLIT_BOND] = {"bond", .is_fused = true, .has_single = true, .short_scheme = "bond4p"},

@@ -55,6 +55,9 @@ extern "C" {
 extern const lc_split_info lc_splits[LC_SPLITS];
 extern const lc_model_info lc_models[LC_MODELS];
 
+// One for each site, less the zero mode of a lattice that nothing holds in place.
+size_t lc_mode_count(const lc_system *system);
+
 #ifdef __cplusplus
 }
 #endif

@@ -20,6 +20,14 @@ typedef struct {
   double level;      // a site with less potential energy is past the barrier
 } lc_escape;
 
+// What a back end does for the observers, besides its samples; see records.h.
+typedef struct {
+  int64_t look_interval;   // the steps between the running averages' looks at the state, or 0
+  size_t modes;            // the normal modes that the state is projected on, or 0
+  bool has_uniform_modes;  // no realization needs its own eigenvectors
+  size_t basis_length, work_length;  // the doubles that a projection reads, and that it works in
+} lc_observing;
+
 typedef struct {
   lc_model model;
   lc_precision precision;  // of the steps; sums and observables are always in double
@@ -37,6 +45,7 @@ typedef struct {
   // Of oscillators. They belong to the settings, or to a GPU's batch, and are on that GPU.
   const lc_formulas *formulas;
   lc_escape escape;
+  lc_observing observing;
   double dt;
   double error_limit;
   int cadence;  // steps between checks; see track.h

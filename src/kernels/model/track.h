@@ -28,6 +28,8 @@ typedef struct {
   int64_t start;
   int64_t log2_scale;  // the true deviation vectors are the stored ones times 2^log2_scale
   int64_t edge_step;   // when the packet reached the lattice's edge, or -1
+  int64_t looks;       // that the running averages have taken
+  int in_transient;    // the steps count from the start of time.transient, and not from t = 0
   lc_window window;
   lc_window excited;  // the sites that were not at rest at t = 0; empty unless those form a box
   int status;
@@ -75,6 +77,18 @@ LC_INLINE int64_t lc_next_check(int64_t step, int64_t start, const lc_system *sy
     interval = interval / 16 + 1;
   }
   return (step / interval + 1) * interval;
+}
+
+// The running averages look at the state at t = 0, and then at equal intervals.
+LC_INLINE int64_t lc_next_look(int64_t step, const lc_system *system) {
+  const int64_t interval = system->observing.look_interval;
+  return interval > 0 ? (step / interval + 1) * interval : INT64_MAX;
+}
+
+LC_INLINE bool lc_look_is_due(const lc_track *track, const lc_system *system) {
+  const int64_t interval = system->observing.look_interval;
+  return interval > 0 && track->status == LC_SOUND && !track->in_transient &&
+         track->step == track->looks * interval;
 }
 
 // The kernels for sigma = 2 and 4 choose their polynomials by the largest of these. For any other

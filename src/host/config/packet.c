@@ -1,0 +1,70 @@
+#include "host/config/packet.h"
+
+#include <math.h>
+
+#include "host/support/error.h"
+#include "kernels/model/models.h"
+
+static bool given(const lc_config *config, lc_key_id id) { return config->value[id].given; }
+
+double lc_packet_nonlinear_energy(const lc_settings *s) {
+  return s->beta * s->density * pow(s->density, s->sigma / 2 - 1) / (s->sigma / 2 + 1);
+}
+
+// A filled lattice has no centre, and is usually asked for at some energy.
+static void fill_lattice(const lc_config *config, lc_settings *s) {
+  s->filled = true;
+  s->packet_width = s->size;
+  s->grow = false;
+  if (!given(config, LC_KEY_ZERO_CENTER)) s->zero_center = false;
+  if (!given(config, LC_KEY_DEVIATION_SHAPE)) s->deviation_shape = LC_SHAPE_EVERYWHERE;
+  if (!given(config, LC_KEY_PHASES) && given(config, LC_KEY_ENERGY_DENSITY) &&
+      lc_models[s->model].is_complex)
+    s->phases = LC_PHASES_EXACT;
+}
+
+lc_status lc_packet_resolve(const lc_config *config, lc_settings *s, lc_error *error) {
+  for (lc_key_id id = 0; s->initial && id < LC_KEYS; id++) {
+    if (given(config, id) && lc_key_is_within(lc_keys[id].name, "packet")) {
+      return LC_BAD_KEY(config, id, error, "found both packet and initial; allowed is one of them");
+    }
+  }
+  if (s->initial) return LC_OK;
+  LC_TRY(lc_config_require(config, LC_KEY_PACKET_WIDTH,
+                           "packet: {width: 21}` or `initial: state.h5", error));
+  if (lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) fill_lattice(config, s);
+  lc_extent *width = &s->packet_width;
+  if (width->count > 1 && width->count != s->size.count) {
+    return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error, "found %s widths; %s",
+                      width->count == 2 ? "two" : "three",
+                      s->size.count == 1 ? "a chain allows one"
+                                         : "allowed is one, or one for each axis of lattice.size");
+  }
+  // One width serves all the axes, but for a third that is one site thick.
+  for (; width->count < s->size.count; width->count++)
+    width->of[width->count] = width->count == 2 && s->size.of[2] == 1 ? 1 : width->of[0];
+  for (int axis = 0; axis < width->count; axis++) {
+    if (width->of[axis] <= s->size.of[axis]) continue;
+    return LC_BAD_KEY(config, LC_KEY_PACKET_WIDTH, error,
+                      "found %d, which is wider than the lattice; allowed is at most %d",
+                      width->of[axis], s->size.of[axis]);
+  }
+  if (s->phases == LC_PHASES_PER_SITE && s->size.count != 1) {
+    return LC_BAD_KEY(config, LC_KEY_PHASES, error,
+                      "per-site is for chains; allowed in 2D and 3D are random, exact and uniform");
+  }
+  if (s->phases != LC_PHASES_RANDOM && !given(config, LC_KEY_ENERGY_DENSITY))
+    s->energy_density = lc_packet_nonlinear_energy(s) * s->density;
+  if (s->phases == LC_PHASES_RANDOM && given(config, LC_KEY_ENERGY_DENSITY)) {
+    return LC_BAD_KEY(config, LC_KEY_ENERGY_DENSITY, error,
+                      "random phases cannot be held to an energy; set packet.phases to exact");
+  }
+  return LC_OK;
+}
+
+bool lc_packet_fills_lattice(const lc_settings *s) {
+  bool fills = !s->initial;
+  for (int axis = 0; axis < s->size.count; axis++)
+    fills = fills && s->packet_width.of[axis] == s->size.of[axis];
+  return fills;
+}

@@ -1,0 +1,20 @@
+// The rules of the section `packet`.
+#ifndef LC_CONFIG_PACKET_H
+#define LC_CONFIG_PACKET_H
+
+#include "host/config/config.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+lc_status lc_packet_resolve(const lc_config *config, lc_settings *settings, lc_error *error);
+bool lc_packet_fills_lattice(const lc_settings *settings);
+// The energy per unit of norm that the nonlinearity gives a site of a complex model's packet.
+double lc_packet_nonlinear_energy(const lc_settings *settings);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
