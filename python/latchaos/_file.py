@@ -24,6 +24,8 @@ PREFIXES = {
     "initial": "initial_",
     "final": "final_",
     "snapshots": "snapshot_",
+    "averages": "average_",
+    "modes": "mode_",
 }
 _MOST_SMALL_VALUES = 2**20
 _BOOKKEEPING = {"CLASS", "NAME", "DIMENSION_LIST", "DIMENSION_LABELS", "REFERENCE_LIST"}
