@@ -1,5 +1,5 @@
-// The inside of the public lc_simulation. simulation.c creates and steps it, observe.c measures and
-// reads it, and write.c changes its state.
+// The inside of the public lc_simulation. simulation.c creates and steps it, observe.c measures it,
+// read.c reads its state, and write.c changes that.
 #ifndef LC_SIMULATION_H
 #define LC_SIMULATION_H
 
@@ -44,6 +44,10 @@ static inline lc_status lc_simulation_check(const lc_simulation *simulation, lc_
   return LC_FAIL(error, LC_FAILED,
                  "this simulation has failed before, and cannot be used any more");
 }
+
+// Each kind of warning is given once, for the first realization that calls for it.
+void lc_simulation_warn_of_doubts(lc_simulation *simulation, int slot, int status,
+                                  int64_t edge_step, double rim_share);
 
 // Takes the samples, unless that has been done. The first time after a start, this also sets the
 // energy and norm from which the errors count.
