@@ -178,6 +178,7 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   lc_track fresh =
       lc_initial_track(system, s->plan.settings.threshold, state->parameters, &state->whole);
   track->start = track->step;
+  if (track->step == 0) track->looks = 0;  // the running averages begin again
   track->frequency = fresh.frequency;
   track->filled_axes = fresh.filled_axes;
   track->rim_density = fmin(track->rim_density, fresh.rim_density);
