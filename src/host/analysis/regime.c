@@ -41,9 +41,10 @@ static double localization_volume(int dimensions, double w) {
 static void describe_packet(const lc_settings *settings, const lc_system *system,
                             lc_regime *regime) {
   const lc_model_info *model = &lc_models[system->model];
-  double x = regime->x =
-      model->has_formulas ? NAN : model->nonlinear_shift(system, settings->density);
-  if (model->is_complex && settings->sigma == 2)
+  double x = regime->x = model->has_formulas || (lc_is_thermal(settings) && !model->is_complex)
+                             ? NAN
+                             : model->nonlinear_shift(system, settings->density);
+  if (model->is_complex && settings->sigma == 2 && !lc_is_thermal(settings))
     regime->y =
         isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
   regime->coldest_y = x * x / 2 - 2 * regime->dimensions * fabs(x);

@@ -23,6 +23,50 @@ static void fill_lattice(const lc_config *config, lc_settings *s) {
     s->phases = LC_PHASES_EXACT;
 }
 
+// With beta < 0, all the norm on one site has an energy that grows faster than the sites, and so
+// outweighs the entropy of all but a small or a hot lattice. A few T are no barrier.
+static lc_status check_collapse(const lc_config *config, const lc_settings *s, lc_error *error) {
+  double sites = 1;
+  for (int axis = 0; axis < s->size.count; axis++) sites *= s->size.of[axis];
+  const double gain = -lc_packet_nonlinear_energy(s) * s->density * pow(sites, s->sigma / 2 + 1);
+  const double least = gain / fmax(sites, 10);
+  if (sites == 1 || s->temperature >= least) return LC_OK;
+  return LC_BAD_KEY(
+      config, LC_KEY_TEMPERATURE, error,
+      "found %g, at which the norm can collapse onto one site, since beta is "
+      "negative; allowed on this lattice is %.3g or more, or a model.beta of 0 or more",
+      s->temperature, 1.005 * least);
+}
+
+// A stored configuration always has the default phases and density, so those are no conflict.
+static lc_status resolve_temperature(const lc_config *config, lc_settings *s, lc_error *error) {
+  if (s->packet_modes.count > 0 || given(config, LC_KEY_ENERGY_DENSITY)) {
+    return LC_BAD_KEY(
+        config, LC_KEY_TEMPERATURE, error, "found %s too; allowed is one of the two",
+        lc_keys[s->packet_modes.count ? LC_KEY_PACKET_MODES : LC_KEY_ENERGY_DENSITY].name);
+  }
+  LC_TRY(lc_config_require(config, LC_KEY_PACKET_WIDTH, "packet: {width: all, temperature: 2}",
+                           error));
+  if (!lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) {
+    return LC_BAD_KEY(
+        config, LC_KEY_PACKET_WIDTH, error,
+        "found %d, but a state at packet.temperature fills the lattice; allowed is all",
+        s->packet_width.of[0]);
+  }
+  if (s->phases != LC_PHASES_RANDOM) {
+    return LC_BAD_KEY(config, LC_KEY_PHASES, error,
+                      "found %s, but packet.temperature decides the phases; leave this key out",
+                      lc_keys[LC_KEY_PHASES].choices[s->phases]);
+  }
+  fill_lattice(config, s);
+  if (lc_models[s->model].is_complex) return check_collapse(config, s, error);
+  if (s->density == 1) return LC_OK;
+  return LC_BAD_KEY(config, LC_KEY_DENSITY, error,
+                    "found %g, but packet.temperature decides the energy of %s; allowed is one of "
+                    "the two",
+                    s->density, lc_model_names[s->model_name]);
+}
+
 lc_status lc_packet_resolve(const lc_config *config, lc_settings *s, lc_error *error) {
   for (lc_key_id id = 0; s->initial && id < LC_KEYS; id++) {
     if (given(config, id) && lc_key_is_within(lc_keys[id].name, "packet")) {
@@ -30,6 +74,7 @@ lc_status lc_packet_resolve(const lc_config *config, lc_settings *s, lc_error *e
     }
   }
   if (s->initial) return LC_OK;
+  if (lc_is_thermal(s)) return resolve_temperature(config, s, error);
   LC_TRY(lc_config_require(config, LC_KEY_PACKET_WIDTH,
                            "packet: {width: 21}` or `initial: state.h5", error));
   if (lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) fill_lattice(config, s);

@@ -4,6 +4,8 @@
 
 #include "host/config/config.h"
 
+static inline bool lc_is_thermal(const lc_settings *settings) { return settings->temperature > 0; }
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -5,6 +5,9 @@
 #include "host/formula/parameters.h"
 #include "kernels/model/random.h"
 
+// The purposes of numbers that only the host draws, beyond those of lc_purpose.
+enum { LC_RANDOM_GIBBS_WALK = 64, LC_RANDOM_GIBBS_MOMENTA = 65, LC_RANDOM_MODE_PHASE = 66 };
+
 typedef struct {
   double first, second;
 } lc_uniform_pair;

@@ -4,6 +4,7 @@
 
 #include "host/initial/draw.h"
 #include "host/initial/filling.h"
+#include "host/initial/gibbs.h"
 #include "host/initial/oscillators.h"
 #include "host/initial/phases.h"
 #include "host/initial/vectors.h"
@@ -150,6 +151,8 @@ static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double
   if (!lc_fields_create(fields, system,
                         lc_starting_window(system, lc_window_union(box, central_block(recipe)))))
     return LC_OUT_OF_MEMORY(error);
+  if (lc_is_thermal(recipe->settings))
+    return lc_draw_gibbs_state(recipe, realization, parameters, fields, error);
   lc_packet packet;
   lc_status status = lc_packet_prepare(recipe, realization, true, &packet, error);
   double amplitude = sqrt(2 * recipe->settings->density);

@@ -46,6 +46,14 @@ lc_status lc_make_parameters(const lc_recipe *recipe, int64_t realization, doubl
   return LC_OK;
 }
 
+lc_status lc_parameters_on_host(const lc_recipe *recipe, int64_t realization, double *parameters,
+                                lc_error *error) {
+  if (!lc_draws_disorder(recipe)) return lc_make_parameters(recipe, realization, parameters, error);
+  const lc_disorder disorder = lc_disorder_of(recipe->settings, realization);
+  lc_draw_disorder(recipe->system, &disorder, parameters);
+  return LC_OK;
+}
+
 typedef struct {
   const lc_system *system;
   lc_parameter_arrays arrays;
@@ -74,14 +82,14 @@ static double stop_drift(const momenta *m, lc_window box) {
   return energy;
 }
 
-static bool conserves_momentum(const lc_recipe *recipe) {
+bool lc_conserves_momentum(const lc_recipe *recipe) {
   const lc_system *system = recipe->system;
   return system->formulas && !recipe->settings->oscillators->has_onsite_force &&
          (system->periodic || system->free_ends) && lc_lattice_sites(system) > 1;
 }
 
 bool lc_lattice_recoils(const lc_recipe *recipe) {
-  return !recipe->source && conserves_momentum(recipe) &&
+  return !recipe->source && lc_conserves_momentum(recipe) &&
          lc_window_sites(lc_packet_box(recipe)) == 1;
 }
 
@@ -97,7 +105,7 @@ void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_field
     m.p[lc_lattice_index(system, site)] *= sqrt(mass_at(&m, site));
     net_sign += copysign(1, m.p[lc_lattice_index(system, site)]);
   }
-  if (!conserves_momentum(recipe)) return;
+  if (!lc_conserves_momentum(recipe)) return;
   if (lc_lattice_recoils(recipe)) {
     box = fields->window;
   } else if (fabs(net_sign) == (double)lc_window_sites(box)) {
@@ -105,6 +113,25 @@ void lc_weigh_packet(const lc_recipe *recipe, const double *parameters, lc_field
   }
   const double factor = sqrt(energy / stop_drift(&m, box));
   for (size_t i = 0; i < fields->sites; i++) m.p[i] *= factor;
+}
+
+void lc_stop_lattice(const lc_recipe *recipe, const double *parameters, lc_fields *fields) {
+  const momenta m = {recipe->system, lc_host_arrays(recipe->system, parameters),
+                     lc_field(fields, LC_P)};
+  if (lc_conserves_momentum(recipe)) (void)stop_drift(&m, fields->window);
+}
+
+void lc_draw_thermal_momenta(const lc_recipe *recipe, int64_t realization, const double *parameters,
+                             lc_fields *fields) {
+  const lc_system *system = recipe->system;
+  const momenta m = {system, lc_host_arrays(system, parameters), lc_field(fields, LC_P)};
+  const lc_stream stream = {recipe->settings->seed, (uint32_t)realization, LC_RANDOM_GIBBS_MOMENTA};
+  LC_FOR_EACH_SITE (site, fields->window) {
+    const lc_rule maxwell = {LC_RULE_GAUSSIAN, 0,
+                             sqrt(mass_at(&m, site) * recipe->settings->temperature)};
+    m.p[lc_lattice_index(system, site)] = lc_draw_by_rule(system, maxwell, stream, site);
+  }
+  lc_stop_lattice(recipe, parameters, fields);
 }
 
 lc_status lc_check_momentum_name(const lc_system *system, const char *name, lc_error *error) {

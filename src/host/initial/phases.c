@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "host/initial/draw.h"
+#include "host/initial/gibbs.h"
 #include "host/support/error.h"
 #include "host/support/statistics.h"
 
@@ -307,6 +308,7 @@ static lc_status warn_of_missed_energy(const lc_recipe *recipe, lc_lines *warnin
 }
 
 lc_status lc_phases_check(const lc_recipe *recipe, lc_lines *warnings, lc_error *error) {
+  if (lc_is_thermal(recipe->settings)) return lc_gibbs_check(recipe, warnings, error);
   int phases = recipe->settings->phases;
   lc_status status = LC_OK;
   for (uint64_t k = 0;

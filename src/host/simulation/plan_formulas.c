@@ -4,7 +4,9 @@
 
 #include "host/config/model.h"
 #include "host/initial/filling.h"
+#include "host/initial/gibbs.h"
 #include "host/initial/oscillators.h"
+#include "host/initial/potentials.h"
 #include "host/simulation/escape.h"
 #include "host/support/error.h"
 
@@ -80,13 +82,19 @@ static lc_status check_start(const lc_config *config, lc_plan *plan, int64_t rea
   const lc_recipe recipe = lc_plan_recipe(plan);
   lc_system orbit_only = *recipe.system;
   orbit_only.vectors = 0;
+  // The sampler of a Gibbs state starts from q = 0, as a packet does, which is far cheaper to draw.
+  lc_settings cheap = plan->settings;
+  cheap.temperature = NAN;
   lc_fields fields;
-  LC_TRY(lc_initial_state_on_host(&(lc_recipe){recipe.settings, &orbit_only, recipe.source},
-                                  realization, parameters, &fields, error));
+  LC_TRY(lc_initial_state_on_host(&(lc_recipe){&cheap, &orbit_only, recipe.source}, realization,
+                                  parameters, &fields, error));
   lc_key_id faulty = LC_KEY_MODEL;
   lc_error why;
   lc_status status = lc_check_formulas(&recipe, realization, parameters, &fields, &faulty, &why);
-  if (status == LC_OK && realization == 0) {
+  if (status == LC_OK && lc_is_thermal(recipe.settings)) {
+    faulty = LC_KEY_TEMPERATURE;
+    status = lc_check_confinement(&recipe, parameters, recipe.settings->temperature, &why);
+  } else if (status == LC_OK && realization == 0) {
     plan->escape = lc_escape_of(&orbit_only, parameters);
     if (plan->escape.is_possible)
       plan->band_width = lc_models[orbit_only.model].band_width(&orbit_only, parameters, &fields);
@@ -107,7 +115,9 @@ lc_status lc_plan_begin_formulas(const lc_config *config, lc_plan *plan, lc_erro
       status = warn_of_background(plan, parameters, error);
   }
   free(parameters);
-  return status;
+  if (status != LC_OK || !lc_is_thermal(&plan->settings)) return status;
+  const lc_recipe recipe = lc_plan_recipe(plan);
+  return lc_gibbs_check(&recipe, &plan->warnings, error);
 }
 
 void lc_plan_warn_of_short_step(lc_plan *plan) {
