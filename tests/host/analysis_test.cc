@@ -42,9 +42,9 @@ TEST(Lowess, AgreesWithStatsmodels) {
   Values slope(12);
   Values weights(12);
   ASSERT_TRUE(
-      lc_smooth_and_differentiate(x.data(), y.data(), 12, 6, smoothed.data(), slope.data()));
+      lc_smooth_and_differentiate(x.data(), y.data(), 12, {6, 0}, smoothed.data(), slope.data()));
   EXPECT_LT(LargestDifference(smoothed, expected), 1e-11);
-  ASSERT_TRUE(lc_mean_slope_weights(x.data(), 12, 6, weights.data()));
+  ASSERT_TRUE(lc_mean_slope_weights(x.data(), 12, {6, 0}, weights.data()));
   double by_weights = 0;
   double by_trapezoids = 0;
   for (int i = 0; i < 12; i++) by_weights += weights[i] * y[i];

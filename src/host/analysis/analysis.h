@@ -43,7 +43,8 @@ struct lc_analysis {
   size_t realizations, flagged, unfinished;
   size_t repeats;  // of the rest, those that have the orbit of another
   lc_lines warnings;
-  size_t samples;  // after t = 0
+  size_t samples;       // after t = 0
+  bool evenly_sampled;  // in t, so that the early samples lie far apart in log t
   double *time, *log_time;
   lc_time_series series[LC_SERIES];  // none for a filled lattice
   lc_values values;                  // for a filled lattice, and for several deviation vectors

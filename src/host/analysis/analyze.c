@@ -13,13 +13,16 @@ static const char *const series_names[LC_SERIES] = {"m2",         "participation
 static const double default_span = 1;
 // Closer samples add nothing to a slope, and smoothing them would take quadratic time.
 static const double closest_samples = 1.0 / 250;
+// A narrow window still gets about this many.
+static const double samples_in_window = 25;
 
 typedef struct {
   lc_pool pool;
   const lc_result *result;  // the first of the pool
   lc_analysis *analysis;
-  lc_array time, status;
-  size_t *column;  // in the file, of each sample used
+  lc_array time,
+      status;      // the times that are read: those of the analysis, after t = 0 if it is there
+  size_t skipped;  // 1 if it is, and else 0
   // Sound members of the file; the first `covering` reach the end of the period.
   size_t *member, sound, covering;
   size_t *next_repeat;  // for each member, another with its orbit, which is not among those
@@ -27,32 +30,56 @@ typedef struct {
   lc_error *error;
 } selection;
 
+static lc_status wrong_shape(const selection *s, const char *dataset) {
+  return LC_FAIL(s->error, LC_BAD_INPUT, "%s: the shape of %s does not fit the rest of the file",
+                 s->result->path, dataset);
+}
+
+// Moves the samples that are kept to the front. They include the last, and the window's last.
+static void thin(selection *s) {
+  const lc_analysis_options *options = &s->analysis->options;
+  double *time = s->time.values;
+  const size_t all = s->time.shape[0];
+  const double to = options->to > 0 && all > 0 ? fmin(options->to, time[all - 1]) : INFINITY;
+  const double width = all > 0 ? log10(fmin(to, time[all - 1]) / options->from) : INFINITY;
+  const double outside = pow(10, closest_samples);
+  const double inside = pow(10, fmin(closest_samples, fabs(width) / samples_in_window));
+  size_t kept = s->skipped = all > 0 && time[0] == 0;
+  bool must_stay = false;  // the last one kept
+  for (size_t t = kept; t < all; t++) {
+    if (!(time[t] > 0 && isfinite(time[t]))) continue;
+    const double previous = kept > s->skipped ? time[kept - 1] : 0;
+    const bool is_end = t + 1 == all || (time[t] <= to && time[t + 1] > to);
+    if (time[t] < previous * (time[t] >= options->from && time[t] <= to ? inside : outside)) {
+      if (!is_end || time[t] <= previous) continue;
+      if (!must_stay) kept--;
+    }
+    time[kept++] = time[t];
+    must_stay = is_end;
+  }
+  s->time.shape[0] = kept;
+}
+
 static lc_status choose_samples(selection *s) {
   lc_analysis *a = s->analysis;
-  size_t all = s->time.shape[0];
-  s->column = calloc(all + 1, sizeof *s->column);
+  thin(s);
+  a->samples = s->time.shape[0] - s->skipped;
+  a->evenly_sampled = s->result->settings.sample_every > 0;
   s->member = calloc(s->status.shape[0] + 1, sizeof *s->member);
   s->next_repeat = calloc(s->status.shape[0] + 1, sizeof *s->next_repeat);
-  a->time = calloc(2 * all + 1, sizeof *a->time);
-  if (!s->column || !s->member || !s->next_repeat || !a->time) return LC_OUT_OF_MEMORY(s->error);
-  a->log_time = a->time + all;
-  for (size_t t = 0; t < all; t++) {
-    double x = log10(s->time.values[t]);
-    if (!isfinite(x)) continue;
-    if (a->samples > 0 && x - a->log_time[a->samples - 1] < closest_samples) {
-      if (t + 1 < all || x <= a->log_time[a->samples - 1]) continue;
-      a->samples--;  // the last sample stays
-    }
-    s->column[a->samples] = t;
-    a->time[a->samples] = s->time.values[t];
-    a->log_time[a->samples++] = x;
+  a->time = calloc(2 * a->samples + 1, sizeof *a->time);
+  if (!s->member || !s->next_repeat || !a->time) return LC_OUT_OF_MEMORY(s->error);
+  a->log_time = a->time + a->samples;
+  for (size_t t = 0; t < a->samples; t++) {
+    a->time[t] = s->time.values[s->skipped + t];
+    a->log_time[t] = log10(a->time[t]);
   }
   return LC_OK;
 }
 
 static size_t samples_reached(const selection *s, const lc_array *m2, size_t member) {
   size_t reached = s->analysis->samples;
-  while (reached > 0 && isnan(m2->values[member * m2->shape[1] + s->column[reached - 1]]))
+  while (reached > 0 && isnan(m2->values[member * m2->shape[1] + s->skipped + reached - 1]))
     reached--;
   return reached;
 }
@@ -102,7 +129,7 @@ static lc_status count_orbits_once(selection *s, const lc_array *m2) {
   size_t *orbit = calloc(2 * a->realizations + 1, sizeof *orbit);
   if (!orbit) return LC_OUT_OF_MEMORY(s->error);
   lc_status status =
-      lc_orbits_find(s->pool, m2, s->column[s->end - 1], s->member, s->sound, orbit, s->error);
+      lc_orbits_find(s->pool, m2, s->skipped + s->end - 1, s->member, s->sound, orbit, s->error);
   if (status == LC_OK) set_repeats_aside(s, orbit, orbit + a->realizations);
   free(orbit);
   if (a->repeats > 0 && s->covering == 1) {
@@ -132,8 +159,9 @@ static lc_status choose_members(selection *s, const lc_array *m2) {
   if (reached == 0) {
     return LC_FAIL(s->error, LC_BAD_INPUT,
                    "%s: nothing to analyse: of %zu realizations, %zu are flagged and none of the "
-                   "rest has a sample after t = 0",
-                   s->result->path, a->realizations, a->flagged);
+                   "rest has a sample after t = 0%s",
+                   s->result->path, a->realizations, a->flagged,
+                   s->result->settings.transient > 0 ? ", which is the end of time.transient" : "");
   }
   LC_TRY(choose_period(s, reached));
   for (size_t i = 0; i < s->sound; i++) {
@@ -164,7 +192,7 @@ static bool add_series(const selection *s, int index, lc_array *array) {
   double *values = calloc(s->sound * a->samples + 1, sizeof *values);
   for (size_t i = 0; values && i < s->sound * a->samples; i++) {
     values[i] =
-        array->values[s->member[i / a->samples] * array->shape[1] + s->column[i % a->samples]];
+        array->values[s->member[i / a->samples] * array->shape[1] + s->skipped + i % a->samples];
   }
   lc_time_series *series = &a->series[index];
   bool done = values && begin_series(a, index) &&
@@ -203,10 +231,32 @@ static bool add_ratio(const selection *s, int index, const lc_time_series *of) {
   return true;
 }
 
+// Even samples crowd towards the end in log t, where the middle is taken.
+static size_t middle_of_period(const selection *s) {
+  const double *x = s->analysis->log_time;
+  size_t middle = (s->first + s->end - 1) / 2;
+  while (s->analysis->evenly_sampled && middle > s->first &&
+         x[middle] > (x[s->first] + x[s->end - 1]) / 2)
+    middle--;
+  return middle;
+}
+
+// A packet's power laws count their time from its start, and not from the transient's end.
+static void warn_of_transient(const selection *s) {
+  lc_analysis *a = s->analysis;
+  const double transient = s->result->settings.transient;
+  if (a->regime.kind == LC_REGIME_FILLED || !(a->options.from < 10 * transient)) return;
+  lc_lines_add(&a->warnings,
+               "the packet had spread for time.transient = %g before t = 0, which bends its power "
+               "laws; exponents need a window from about t = %g on",
+               transient, 10 * transient);
+}
+
 static lc_status analyze(selection *s) {
   lc_analysis *a = s->analysis;
   LC_TRY(lc_result_read(s->result, "time", &s->time, s->error));
   LC_TRY(lc_pool_read(s->pool, "status", NULL, &s->status, s->error));
+  if (s->status.rank != 1) return wrong_shape(s, "status");
   a->realizations = s->status.shape[0];
   LC_TRY(choose_samples(s));
   const bool filled = a->regime.kind == LC_REGIME_FILLED;
@@ -216,7 +266,9 @@ static lc_status analyze(selection *s) {
     if (index != LC_SERIES_M2 && !lc_pool_has(s->pool, path)) continue;
     lc_array array;
     LC_TRY(lc_pool_read(s->pool, path, &s->time, &array, s->error));
-    lc_status status = index == LC_SERIES_M2 ? choose_members(s, &array) : LC_OK;
+    lc_status status = array.rank != 2         ? wrong_shape(s, path)
+                       : index == LC_SERIES_M2 ? choose_members(s, &array)
+                                               : LC_OK;
     if (status == LC_OK && !filled && !add_series(s, index, &array))
       status = LC_OUT_OF_MEMORY(s->error);
     lc_array_free(&array);
@@ -231,13 +283,16 @@ static lc_status analyze(selection *s) {
     lc_values_selection chosen = {.member = s->member,
                                   .next_repeat = s->next_repeat,
                                   .members = s->covering,
-                                  .first = s->column[s->first],
-                                  .middle = s->column[(s->first + s->end - 1) / 2],
-                                  .last = s->column[s->end - 1],
+                                  .first = s->skipped + s->first,
+                                  .middle = s->skipped + middle_of_period(s),
+                                  .last = s->skipped + s->end - 1,
                                   .filled = filled,
-                                  .integrable = a->regime.integrable};
+                                  .integrable = a->regime.integrable,
+                                  .evenly_sampled = a->evenly_sampled,
+                                  .transient = fmax(0, s->result->settings.transient)};
     LC_TRY(lc_values_find(s->pool, &s->time, chosen, &a->values, s->error));
   }
+  warn_of_transient(s);
   return lc_pool_doubts(s->pool, (lc_period){a->options.from, a->options.to}, &a->warnings,
                         s->error);
 }
@@ -276,7 +331,6 @@ lc_status lc_analyze_pooled(const lc_result *const *results, int count,
   lc_status status = analyze(&s);
   lc_array_free(&s.time);
   lc_array_free(&s.status);
-  free(s.column);
   free(s.member);
   free(s.next_repeat);
   if (status == LC_OK) {

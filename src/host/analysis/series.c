@@ -39,6 +39,11 @@ static void average_column(const lc_analysis *analysis, lc_member_samples table,
   series->curve[LC_CURVE_ERROR][t] = analysis->options.arithmetic ? error / (mean * M_LN10) : error;
 }
 
+static lc_bandwidth bandwidth(const lc_analysis *analysis, const double *x, size_t count) {
+  const double span = analysis->options.span;
+  return (lc_bandwidth){analysis->evenly_sampled ? 0 : lc_lowess_neighbours(x, count, span), span};
+}
+
 bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table,
                       lc_time_series *series) {
   size_t all = table.columns;
@@ -55,8 +60,8 @@ bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table,
     y[count] = mean[t];
     if (!isnan(mean[t])) count++;
   }
-  size_t neighbours = lc_lowess_neighbours(x, count, analysis->options.span);
-  bool done = count < 2 || lc_smooth_and_differentiate(x, y, count, neighbours, smoothed, slope);
+  bool done = count < 2 || lc_smooth_and_differentiate(x, y, count, bandwidth(analysis, x, count),
+                                                       smoothed, slope);
   for (size_t t = 0, i = 0; count >= 2 && t < all; t++) {
     if (isnan(mean[t])) continue;
     series->curve[LC_CURVE_SMOOTHED][t] = smoothed[i];
@@ -134,10 +139,8 @@ static bool weigh_samples(const period *w, const double *log_time, lc_time_serie
                    "left out, as not positive: %.0f of %.0f values, and %zu of %zu sample times",
                    all - used, all, w->columns - count, w->columns);
   }
-  if (!lc_mean_slope_weights(
-          w->x, count, lc_lowess_neighbours(w->x, count, w->analysis->options.span), w->weights)) {
+  if (!lc_mean_slope_weights(w->x, count, bandwidth(w->analysis, w->x, count), w->weights))
     return false;
-  }
   for (size_t t = w->columns; t-- > 0;) {
     w->weights[t] =
         isnan(log_of_mean(w->analysis, w->sum[t], w->count[t])) ? 0 : w->weights[--count];

@@ -53,6 +53,16 @@ size_t lc_lowess_neighbours(const double *x, size_t count, double span) {
   return neighbours < count ? neighbours : count;
 }
 
+// Near an end the range lies inside the grid, and is no longer centred.
+static size_t neighbours_of(const double *x, size_t count, lc_bandwidth band, size_t i) {
+  if (band.neighbours) return band.neighbours;
+  const double low = fmax(x[0], fmin(x[i] - band.span / 2, x[count - 1] - band.span));
+  size_t within = 0;
+  for (size_t j = 0; j < count; j++) within += x[j] >= low && x[j] <= low + band.span * 1.01;
+  if (within < LC_STENCIL) within = LC_STENCIL;
+  return within < count ? within : count;
+}
+
 typedef struct {
   size_t first, count;
   double weights[LC_STENCIL];
@@ -67,11 +77,12 @@ static stencil stencil_at(const double *x, size_t count, size_t i) {
   return s;
 }
 
-bool lc_smooth_and_differentiate(const double *x, const double *y, size_t count, size_t neighbours,
+bool lc_smooth_and_differentiate(const double *x, const double *y, size_t count, lc_bandwidth band,
                                  double *smoothed, double *slope) {
-  double *row = calloc(neighbours, sizeof *row);
+  double *row = calloc(count, sizeof *row);
   if (!row) return false;
   for (size_t i = 0; i < count; i++) {
+    size_t neighbours = neighbours_of(x, count, band, i);
     size_t first = lc_lowess_weights(x, count, neighbours, i, row);
     smoothed[i] = 0;
     for (size_t j = 0; j < neighbours; j++) smoothed[i] += row[j] * y[first + j];
@@ -85,8 +96,8 @@ bool lc_smooth_and_differentiate(const double *x, const double *y, size_t count,
   return true;
 }
 
-bool lc_mean_slope_weights(const double *x, size_t count, size_t neighbours, double *weights) {
-  double *of_smoothed = calloc(count + neighbours, sizeof *of_smoothed);
+bool lc_mean_slope_weights(const double *x, size_t count, lc_bandwidth band, double *weights) {
+  double *of_smoothed = calloc(2 * count, sizeof *of_smoothed);
   if (!of_smoothed) return false;
   double *row = of_smoothed + count;
   for (size_t i = 0; i < count; i++) {
@@ -97,6 +108,7 @@ bool lc_mean_slope_weights(const double *x, size_t count, size_t neighbours, dou
   }
   memset(weights, 0, count * sizeof *weights);
   for (size_t i = 0; i < count; i++) {
+    size_t neighbours = neighbours_of(x, count, band, i);
     size_t first = lc_lowess_weights(x, count, neighbours, i, row);
     for (size_t j = 0; j < neighbours; j++) weights[first + j] += of_smoothed[i] * row[j];
   }

@@ -8,6 +8,12 @@
 
 enum { LC_STENCIL = 5 };
 
+// A fit takes that many neighbours; or if that is 0, those within a range of x of the width `span`.
+typedef struct {
+  size_t neighbours;
+  double span;
+} lc_bandwidth;
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -22,10 +28,10 @@ void lc_fornberg_weights(const double *x, size_t count, double at, double *weigh
 // How many neighbours cover `span`.
 size_t lc_lowess_neighbours(const double *x, size_t count, double span);
 // These two need two points or more, and return false when memory runs out.
-bool lc_smooth_and_differentiate(const double *x, const double *y, size_t count, size_t neighbours,
+bool lc_smooth_and_differentiate(const double *x, const double *y, size_t count, lc_bandwidth band,
                                  double *smoothed, double *slope);
 // The weights of y in the average over x of that slope.
-bool lc_mean_slope_weights(const double *x, size_t count, size_t neighbours, double *weights);
+bool lc_mean_slope_weights(const double *x, size_t count, lc_bandwidth band, double *weights);
 
 #ifdef __cplusplus
 }

@@ -61,18 +61,29 @@ static lc_estimate mean_of(const quantity *q, of_member *own) {
 }
 
 // A lone realization has only the scatter of its own rates between samples, over its last decade.
+// Close samples have correlated rates, so even ones are taken only at 20 a decade.
 static double error_along_orbit(const quantity *q, double mean) {
   const double *time = q->time->values;
   const size_t member = q->chosen.member[0];
   const size_t last = q->chosen.last;
+  const double least_ratio = q->chosen.evenly_sampled ? 1.12 : 1;
   double squares = 0;
   double count = 0;
-  for (size_t t = last; t > 1 && time[t - 1] >= time[last] / 10; t--, count++) {
-    double span = time[t] - time[t - 1];
-    double growth = value_at(q, member, t) * time[t] - value_at(q, member, t - 1) * time[t - 1];
+  for (size_t t = last, early = last - 1; early > 0 && time[early] >= time[last] / 10; early--) {
+    if (time[t] < least_ratio * time[early]) continue;
+    double span = time[t] - time[early];
+    double growth = value_at(q, member, t) * time[t] - value_at(q, member, early) * time[early];
     squares += span * pow(growth / span - mean, 2);
+    count++;
+    t = early;
   }
   return count > 2 ? sqrt(squares / (count - 1) / time[last]) : NAN;
+}
+
+// On a torus a vector grows as t + transient, which looks exponential until t passes the transient.
+static bool may_be_linear_growth(const quantity *q, double size) {
+  const double time = q->time->values[q->chosen.last];
+  return q->chosen.transient > 0 && size * time < 1 + 2 * log1p(time / q->chosen.transient);
 }
 
 // A value has converged if it has moved by less than 2%, or by less than its noise where that is
@@ -92,7 +103,7 @@ static lc_estimate estimate(const quantity *q) {
   double allowed = 2 * drift.error < 0.2 * size ? fmax(0.02 * size, 2 * drift.error) : 0.02 * size;
   if (size <= fabs(end.value - drift.value) * pow(ratio, -0.6) || size < 1e-13) {
     end.trend = LC_FALLING_TO_ZERO;
-  } else if (fabs(drift.value) <= allowed) {
+  } else if (fabs(drift.value) <= allowed && !may_be_linear_growth(q, size)) {
     end.trend = LC_CONVERGED;
   }
   return end;
@@ -102,7 +113,7 @@ static lc_verdict verdict_on(const quantity *q, size_t member, size_t vectors) {
   if (q->chosen.integrable) return LC_REGULAR;
   return lc_verdict_of((lc_orbit_growth){
       q->time->values, q->exponents->values + member * q->exponents->shape[1] * vectors,
-      q->chosen.last + 1, vectors});
+      q->chosen.last + 1, vectors, q->chosen.transient});
 }
 
 static lc_status fill(lc_pool pool, quantity q, lc_values *values, lc_error *error) {

@@ -34,7 +34,8 @@ typedef struct {
 typedef struct {
   const size_t *member, *next_repeat;  // as for lc_orbits_average
   size_t members, first, middle, last;
-  bool filled, integrable;
+  bool filled, integrable, evenly_sampled;
+  double transient;
 } lc_values_selection;
 
 extern const char *const lc_share_names[LC_VERDICTS];

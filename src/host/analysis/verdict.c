@@ -29,12 +29,16 @@ static double growth_until(const lc_orbit_growth *orbit, size_t sample) {
   return most;
 }
 
+static double growth_on_a_torus(const lc_orbit_growth *orbit, size_t from, size_t to) {
+  return log((orbit->time[to] + orbit->transient) / (orbit->time[from] + orbit->transient));
+}
+
 // How much faster than t the vectors have grown from a sample to the end; NaN from t = 0.
 static double excess_since(const lc_orbit_growth *orbit, size_t sample) {
   const size_t last = orbit->samples - 1;
   if (sample == 0) return NAN;
   return growth_until(orbit, last) - growth_until(orbit, sample) -
-         log(orbit->time[last] / orbit->time[sample]);
+         growth_on_a_torus(orbit, sample, last);
 }
 
 static size_t sample_before(const lc_orbit_growth *orbit, double time) {
@@ -48,8 +52,7 @@ static double whole_excess(const lc_orbit_growth *orbit) {
   const double early = fmin(10 * orbit->time[1], orbit->time[orbit->samples - 1] / 10);
   size_t highest = 1;
   for (size_t t = 2; orbit->time[t] <= early; t++) {
-    if (growth_at(orbit, t) - growth_at(orbit, highest) >
-        log(orbit->time[t] / orbit->time[highest]))
+    if (growth_at(orbit, t) - growth_at(orbit, highest) > growth_on_a_torus(orbit, highest, t))
       highest = t;
   }
   return excess_since(orbit, highest);

@@ -12,6 +12,7 @@ typedef enum { LC_CHAOTIC, LC_REGULAR, LC_UNDECIDED, LC_VERDICTS } lc_verdict;
 typedef struct {
   const double *time, *exponents;
   size_t samples, vectors;
+  double transient;  // for which the vectors had grown before t = 0
 } lc_orbit_growth;
 
 // At the last of the samples, of which there are at least three.

@@ -74,10 +74,10 @@ static void review_rim(review *r) {
 // Leaves in r->values the largest error of each realization that has begun, and gives their number.
 // An orbit that has escaped is left out, since no step could have followed it.
 static size_t find_largest_errors(review *r, const char *dataset) {
-  enum { MEMBERS_AT_ONCE = 64 };
+  enum { MEMBERS_AT_ONCE = 64, VALUES_AT_ONCE = 1 << 22 };
   if (r->file->layout.selected && !lc_h5_exists(&r->h5, r->file->id, dataset)) return 0;
   size_t samples = r->file->layout.schedule->samples.count;
-  size_t most = samples > 4096 ? 1 : MEMBERS_AT_ONCE;
+  size_t most = (size_t)fmax(1, fmin(MEMBERS_AT_ONCE, VALUES_AT_ONCE / (double)samples));
   double *errors = calloc(most * samples, sizeof *errors);
   size_t begun = 0;
   for (size_t member = 0; lc_h5_ok(&r->h5, errors ? 0 : -1) && errors && member < r->members;
