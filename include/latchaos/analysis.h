@@ -1,4 +1,4 @@
-// Power-law exponents from a result file; docs/analysis.md has the method.
+// Power-law exponents and time scales from a result file; docs/analysis.md has the method.
 #ifndef LATCHAOS_ANALYSIS_H
 #define LATCHAOS_ANALYSIS_H
 
@@ -20,6 +20,13 @@ typedef struct {
   const char *note;  // why there is no value, or what was left out; else NULL
 } lc_exponent;
 
+typedef struct {
+  const char *name;
+  double value, error;  // NaN where there is none
+  bool lower_bound;     // the true value is this or more
+  const char *note;     // why there is no value or only a bound, or what limits it; else NULL
+} lc_time_scale;
+
 typedef struct lc_analysis lc_analysis;
 
 typedef enum { LC_FORMAT_TEXT, LC_FORMAT_JSON, LC_FORMAT_CSV } lc_format;
@@ -38,6 +45,9 @@ LC_API void lc_analysis_free(lc_analysis *analysis);
 
 // By observable: "m2", "participation", "ftmle", ... NULL if the file has no such observable.
 LC_API const lc_exponent *lc_analysis_exponent(const lc_analysis *analysis, const char *name);
+// "ergodization_time", "lyapunov_time", "ergodization_over_lyapunov" or "equipartition_time". NULL
+// if the run did not measure what it takes.
+LC_API const lc_time_scale *lc_analysis_time_scale(const lc_analysis *analysis, const char *name);
 // The reasons to doubt the result in this window, from index 0 on; NULL after the last.
 LC_API const char *lc_analysis_warning(const lc_analysis *analysis, int index);
 // Text is the table of exponents, CSV the curves, and JSON both.

@@ -20,6 +20,11 @@ _OF_REALIZATION = "status", "edge_time", "deviation_at_rim"
 _NOT_NEEDED_OF_START = "draws", "dq", "dp", "vectors_q", "vectors_p"
 _VALUES_AT_ONCE = 2**22
 _OF_VECTORS = "lyapunov", "log10_gali"
+_OF_MODES = {
+    "mode_frequency": ("realization", "mode"),
+    "mode_energy": ("realization", "time", "mode"),
+    "mode_mean_energy": ("realization", "time", "mode"),
+}
 
 
 def _with_axis(data: xarray.Dataset, axis: str, names: list[str]) -> xarray.Dataset:
@@ -104,7 +109,37 @@ def _observables(name: str, data: xarray.Dataset) -> dict[str, Any]:
         for one, values in data.data_vars.items()
         if (values.dims == ("realization", "time") or one in _OF_VECTORS)
         and values.dtype.kind in "iuf"
+        and one not in _OF_MODES
     }
+
+
+def _write_modes(name: str, data: xarray.Dataset, file: h5py.File) -> None:
+    """The library tells from their number whether some modes are missing."""
+    names = [one for one in _OF_MODES if one in data]
+    if "mode_mean_energy" in names and "mode_energy" in names:
+        names.remove("mode_energy")
+    if not names:
+        return
+    data = _with_axis(data[names], "mode", names)
+    if "mode" in data.indexes and not data.indexes["mode"].is_unique:
+        data = data.drop_duplicates("mode")
+    if "mode_frequency" in data:
+        frequency = data["mode_frequency"] = _without(
+            data["mode_frequency"], ("realization", "mode")
+        )
+        # A sweep pads the modes of its smaller lattices with NaN.
+        known = frequency.notnull().any("realization").values
+        data = data if known.all() or not known.any() else data.isel(mode=known)
+    for one in names if data.sizes["mode"] else ():
+        axes = _OF_MODES[one]
+        if set(data[one].dims) != set(axes):
+            raise BadInputError(f"{name}: found {one} over {data[one].dims}; allowed is {axes}")
+        shape = [data.sizes[axis] for axis in axes]
+        stored = file.create_dataset(one.replace("mode_", "modes/"), shape, float)
+        at_once = max(1, _VALUES_AT_ONCE // math.prod(shape[1:]))
+        for first in range(0, shape[0], at_once):
+            some = slice(first, first + at_once)
+            stored[some] = data[one].isel(realization=some).transpose(*axes).values
 
 
 def _write_states(data: xarray.Dataset, file: h5py.File) -> None:
@@ -152,5 +187,6 @@ def write(name: str, data: xarray.Dataset, path: Path) -> None:
                 if values.dtype.kind in "biuf":
                     file[key] = np.asarray(values, float)
             _write_states(data, file)
+            _write_modes(name, data, file)
     except OSError as error:
         raise Error(f"{name}: cannot write a copy for the analysis to {path}: {error}") from error

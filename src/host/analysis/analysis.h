@@ -2,6 +2,7 @@
 #define LC_ANALYSIS_H
 
 #include "host/analysis/regime.h"
+#include "host/analysis/thermalization.h"
 #include "host/analysis/values.h"
 #include "host/support/lines.h"
 #include "latchaos/analysis.h"
@@ -48,6 +49,7 @@ struct lc_analysis {
   double *time, *log_time;
   lc_time_series series[LC_SERIES];  // none for a filled lattice
   lc_values values;                  // for a filled lattice, and for several deviation vectors
+  lc_thermalization thermalization;
 };
 
 static inline size_t lc_analysis_used(const lc_analysis *a) {
@@ -69,6 +71,9 @@ bool lc_series_curves(const lc_analysis *analysis, lc_member_samples table, lc_t
 // From the members that cover the period, which is the samples [first, first + table.columns).
 bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, size_t first,
                         lc_time_series *series);
+// How often a resample holds each member. Every series gets the same resamples, so that replicates
+// of different series can be combined.
+void lc_resample(size_t members, uint32_t replicate, double *multiplicity);
 // The error and the interval, from the value and the replicates.
 void lc_series_spread(lc_time_series *series, size_t realizations);
 

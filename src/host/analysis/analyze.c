@@ -252,6 +252,32 @@ static void warn_of_transient(const selection *s) {
                transient, 10 * transient);
 }
 
+// A packet with one vector has its exponent among the series, and needs its value only for the
+// Lyapunov time.
+static lc_status add_values(const selection *s) {
+  lc_analysis *a = s->analysis;
+  const lc_values_selection chosen = {.member = s->member,
+                                      .next_repeat = s->next_repeat,
+                                      .members = s->covering,
+                                      .first = s->skipped + s->first,
+                                      .middle = s->skipped + middle_of_period(s),
+                                      .last = s->skipped + s->end - 1,
+                                      .filled = a->regime.kind == LC_REGIME_FILLED,
+                                      .integrable = a->regime.integrable,
+                                      .evenly_sampled = a->evenly_sampled,
+                                      .transient = fmax(0, s->result->settings.transient)};
+  const lc_settings *settings = &s->result->settings;
+  const int vectors = s->result->file.layout.system.vectors;
+  lc_values unreported = {0};
+  lc_values *values = vectors > !chosen.filled ? &a->values : &unreported;
+  if (vectors > !(chosen.filled || settings->measure_averages || settings->measure_modes))
+    LC_TRY(lc_values_find(s->pool, &s->time, chosen, values, s->error));
+  lc_status status = lc_thermalization_find((lc_thermal_input){s->pool, &s->time, chosen, NULL},
+                                            values, &a->thermalization, s->error);
+  free(unreported.exponent);
+  return status;
+}
+
 static lc_status analyze(selection *s) {
   lc_analysis *a = s->analysis;
   LC_TRY(lc_result_read(s->result, "time", &s->time, s->error));
@@ -279,19 +305,7 @@ static lc_status analyze(selection *s) {
     if (of->exponent.name && !add_ratio(s, LC_SERIES_TM_OVER_TL + k, of))
       return LC_OUT_OF_MEMORY(s->error);
   }
-  if (s->result->file.layout.system.vectors > !filled) {
-    lc_values_selection chosen = {.member = s->member,
-                                  .next_repeat = s->next_repeat,
-                                  .members = s->covering,
-                                  .first = s->skipped + s->first,
-                                  .middle = s->skipped + middle_of_period(s),
-                                  .last = s->skipped + s->end - 1,
-                                  .filled = filled,
-                                  .integrable = a->regime.integrable,
-                                  .evenly_sampled = a->evenly_sampled,
-                                  .transient = fmax(0, s->result->settings.transient)};
-    LC_TRY(lc_values_find(s->pool, &s->time, chosen, &a->values, s->error));
-  }
+  LC_TRY(add_values(s));
   warn_of_transient(s);
   return lc_pool_doubts(s->pool, (lc_period){a->options.from, a->options.to}, &a->warnings,
                         s->error);
@@ -353,6 +367,14 @@ const lc_exponent *lc_analysis_exponent(const lc_analysis *analysis, const char 
   for (int index = 0; index < LC_SERIES; index++) {
     const lc_exponent *exponent = &analysis->series[index].exponent;
     if (exponent->name && strcmp(exponent->name, name) == 0) return exponent;
+  }
+  return NULL;
+}
+
+const lc_time_scale *lc_analysis_time_scale(const lc_analysis *analysis, const char *name) {
+  for (int index = 0; index < LC_TIME_SCALES; index++) {
+    const lc_time_scale *scale = &analysis->thermalization.scale[index];
+    if (scale->name && strcmp(scale->name, name) == 0) return scale;
   }
   return NULL;
 }

@@ -53,6 +53,7 @@ static lc_status as_json(const lc_analysis *a, char **text, lc_error *error) {
   lc_json_whole(counts, "unfinished", a->unfinished);
   lc_json_whole(counts, "copies", a->repeats);
   if (a->values.count > 0) lc_values_describe(&a->values, lc_json_object(root, "values"));
+  lc_thermalization_describe(&a->thermalization, root);
   add_reals(root, "time", a->time, a->samples);
   lc_json curves = lc_json_object(root, "curves");
   for (const lc_time_series *series = a->series; series < a->series + LC_SERIES; series++) {
@@ -117,6 +118,7 @@ static void print_table(const lc_analysis *a, FILE *stream) {
     (void)fprintf(stream, "Warning: %s\n", a->warnings.line[i]);
   if (a->regime.kind != LC_REGIME_FILLED) print_slopes(a, stream);
   if (a->values.count > 0) lc_values_print(&a->values, stream);
+  lc_thermalization_print(&a->thermalization, stream);
 }
 
 lc_status lc_analysis_format(const lc_analysis *analysis, lc_format format, char **text,

@@ -104,12 +104,11 @@ static double mean_slope(const period *w) {
   return slope;
 }
 
-// Every series gets the same resamples, so that replicates of different series can be combined.
-static void resample(const period *w, uint32_t replicate) {
-  memset(w->multiplicity, 0, w->members * sizeof *w->multiplicity);
-  for (size_t r = 0; r < w->members; r++) {
+void lc_resample(size_t members, uint32_t replicate, double *multiplicity) {
+  memset(multiplicity, 0, members * sizeof *multiplicity);
+  for (size_t r = 0; r < members; r++) {
     double uniform = lc_draw_counter((lc_stream){0, replicate, LC_RANDOM_BOOTSTRAP}, r).first + 0.5;
-    w->multiplicity[(size_t)(uniform * (double)w->members) % w->members]++;
+    multiplicity[(size_t)(uniform * (double)members) % members]++;
   }
 }
 
@@ -175,7 +174,7 @@ bool lc_series_exponent(const lc_analysis *analysis, lc_member_samples table, si
   if (done && series->exponent.samples >= 3) {
     series->exponent.value = mean_slope(&w);
     for (uint32_t b = 0; b < LC_REPLICATES; b++) {
-      resample(&w, b);
+      lc_resample(w.members, b, w.multiplicity);
       series->replicate[b] = mean_slope(&w);
     }
     lc_series_spread(series, w.members);

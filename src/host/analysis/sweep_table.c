@@ -18,12 +18,34 @@ static json_object *item(json_object *list, size_t index) {
 }
 static size_t length(json_object *list) { return list ? json_object_array_length(list) : 0; }
 
-static void add_result(lc_json results, lc_json columns, const char *name, double value,
-                       double error) {
+// A column is true if some of its values may be bounds.
+static lc_json add_result(lc_json results, lc_json columns, const char *name, double value,
+                          double error) {
   lc_json entry = lc_json_object(results, name);
   lc_json_real(entry, "value", value);
   lc_json_real(entry, "error", error);
-  if (!get(columns.node, name)) lc_json_bool(columns, name, true);
+  if (!get(columns.node, name)) lc_json_bool(columns, name, false);
+  return entry;
+}
+
+static void add_time_scales(const lc_thermalization *found, lc_json results, lc_json columns) {
+  for (int k = 0; k < LC_TIME_SCALES; k++) {
+    const lc_time_scale *scale = &found->scale[k];
+    if (!scale->name) continue;
+    if (!get(columns.node, scale->name)) lc_json_bool(columns, scale->name, true);
+    lc_json entry = add_result(results, columns, scale->name, scale->value, scale->error);
+    lc_json_bool(entry, "lower_bound", scale->lower_bound);
+    lc_json_bool(entry, "upper_bound", k == LC_EQUIPARTITION && found->equipartition.upper_bound);
+  }
+}
+
+// A bound speaks for itself in the table. A missing or doubtful value does not.
+static const char *note_on_times(const lc_thermalization *found) {
+  const lc_time_scale *ergodization = &found->scale[LC_ERGODIZATION];
+  const lc_time_scale *equipartition = &found->scale[LC_EQUIPARTITION];
+  if (ergodization->note && (!ergodization->lower_bound || found->ergodization.sites_differ))
+    return ergodization->note;
+  return equipartition->lower_bound ? NULL : equipartition->note;
 }
 
 static const char *note_on(const lc_analysis *a) {
@@ -35,7 +57,7 @@ static const char *note_on(const lc_analysis *a) {
   // The table has room for one remark, and a warning matters more than this.
   if (values->count > 1 && values->verdicts[LC_UNDECIDED] > 0 && a->warnings.count == 0)
     return "chaotic_share is a lower bound, as some orbits are undecided";
-  return NULL;
+  return a->warnings.count == 0 ? note_on_times(&a->thermalization) : NULL;
 }
 
 static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
@@ -58,6 +80,8 @@ static void add_analysis(const lc_analysis *a, lc_json point, lc_json columns) {
       add_result(results, columns, "ks_entropy", values->entropy_in_all.value,
                  values->entropy_in_all.error);
   }
+  add_time_scales(&a->thermalization, results, columns);
+  lc_thermalization_describe(&a->thermalization, point);
   lc_json_whole(point, "realizations", lc_analysis_used(a));
   lc_json_lines(point, "warnings", &a->warnings);
   lc_json_string(point, "note", note_on(a));
@@ -150,13 +174,36 @@ static void print_cell(FILE *stream, bool csv, const char *heading, const char *
   if (csv) (void)fputc(',', stream);
 }
 
-static void print_number(FILE *stream, bool csv, const char *heading, json_object *number,
-                         int digits) {
+// The sign of a value that is only a bound, or else "".
+static const char *bound_of(json_object *result) {
+  if (json_object_get_boolean(get(result, "lower_bound"))) return ">";
+  return json_object_get_boolean(get(result, "upper_bound")) ? "<" : "";
+}
+
+static void print_number(FILE *stream, bool csv, const char *heading, const char *sign,
+                         json_object *number, int digits) {
   lc_number_text text =
       csv ? lc_format_real(number ? json_object_get_double(number) : NAN) : (lc_number_text){"-"};
-  if (!csv && number)
-    (void)snprintf(text.text, sizeof text.text, "%.*g", digits, json_object_get_double(number));
+  if (!csv && number) {
+    (void)snprintf(text.text, sizeof text.text, "%s%.*g", sign, digits,
+                   json_object_get_double(number));
+  }
   print_cell(stream, csv, heading, text.text);
+}
+
+// The headings, if `point` is NULL. CSV keeps the sign of a bound apart, so that numbers stay
+// numbers.
+static void print_result(FILE *stream, bool csv, const char *name, bool has_bounds,
+                         json_object *point) {
+  char heading[64];
+  (void)snprintf(heading, sizeof heading, "%s%serror", csv ? name : "", csv ? "_" : "");
+  json_object *result = get(get(point, "results"), name);
+  point ? print_number(stream, csv, name, bound_of(result), get(result, "value"), 3)
+        : print_cell(stream, csv, name, name);
+  point ? print_number(stream, csv, heading, "", get(result, "error"), 2)
+        : print_cell(stream, csv, heading, heading);
+  (void)snprintf(heading, sizeof heading, "%s_bound", name);
+  if (csv && has_bounds) print_cell(stream, csv, heading, point ? bound_of(result) : heading);
 }
 
 static const char *text_of(json_object *value) {
@@ -170,15 +217,8 @@ static void print_row(FILE *stream, bool csv, json_object *keys, json_object *co
     const char *name = text_of(get(item(keys, k), "name"));
     print_cell(stream, csv, name, point ? text_of(get(get(point, "at"), name)) : name);
   }
-  json_object_object_foreach(columns, name, unused) {
-    (void)unused;
-    char of_error[64];
-    (void)snprintf(of_error, sizeof of_error, "%s%serror", csv ? name : "", csv ? "_" : "");
-    json_object *result = get(get(point, "results"), name);
-    point ? print_number(stream, csv, name, get(result, "value"), 3)
-          : print_cell(stream, csv, name, name);
-    point ? print_number(stream, csv, of_error, get(result, "error"), 2)
-          : print_cell(stream, csv, of_error, of_error);
+  json_object_object_foreach(columns, name, has_bounds) {
+    print_result(stream, csv, name, json_object_get_boolean(has_bounds), point);
   }
   print_cell(stream, csv, "count", point ? text_of(get(point, "realizations")) : "count");
   const char *note = get(point, "note")               ? text_of(get(point, "note"))
