@@ -104,17 +104,28 @@ static lc_position first_site(const lc_packed *packed, lc_position place) {
   return place;
 }
 
-// Spreads a row's values over the lanes of every `stride`-th vector, with its ghosts.
+static int least_of(int a, int b) { return a < b ? a : b; }
+
+// Spreads a row's values over the lanes of every `stride`-th vector, with its ghosts. They go in
+// runs, each of which ends with its lane or with the row.
 LC_INLINE void pack_values(const lc_packed *packed, const double *values, int array, lc_real *to,
                            ptrdiff_t stride) {
   const int width = lc_window_extent(packed->window, LC_COLUMN);
+  const int span = packed->shape.span;
   int x = lc_wrap(-packed->ghosts[LC_COLUMN], width);
-  for (int lane = 0, left = packed->columns; left > 0; lane++) {
-    for (int vector = 0; vector < packed->shape.span && left > 0; vector++, left--) {
-      to[vector * stride][lane] =
-          array < 0 ? (lc_scalar)values[x] : lc_kept_parameter(packed->problem, array, values[x]);
-      x = x + 1 < width ? x + 1 : 0;
+  for (int lane = 0, vector = 0, left = packed->columns; left > 0;) {
+    const int run = least_of(least_of(span - vector, width - x), left);
+    lc_scalar *place = (lc_scalar *)(to + vector * stride) + lane;
+#pragma GCC unroll 4
+    for (int i = 0; i < run; i++) {
+      place[i * stride * LC_LANES] = array < 0
+                                         ? (lc_scalar)values[x + i]
+                                         : lc_kept_parameter(packed->problem, array, values[x + i]);
     }
+    left -= run;
+    x = x + run < width ? x + run : 0;
+    vector = vector + run < span ? vector + run : 0;
+    lane += vector == 0;
   }
 }
 
@@ -179,22 +190,32 @@ void lc_packed_reload(void *handle, const double *parameters, const lc_fields *f
   LC_FOR_EACH_SITE (place, rows) pack_row(packed, place, parameters, fields);
 }
 
+// Gathers a row's true sites from the lanes.
+static void unpack_row(const lc_packed *packed, const lc_site *row, double *restrict q,
+                       double *restrict p) {
+  const int span = packed->shape.span;
+  div_t at = div(packed->ghosts[LC_COLUMN], span);
+  for (int left = lc_window_extent(packed->window, LC_COLUMN); left > 0; at.quot++, at.rem = 0) {
+    const int run = least_of(span - at.rem, left);
+#pragma GCC unroll 4
+    for (int i = 0; i < run; i++) {
+      *q++ = row[at.rem + i].q[at.quot];
+      *p++ = row[at.rem + i].p[at.quot];
+    }
+    left -= run;
+  }
+}
+
 void lc_packed_store(const void *handle, lc_fields *fields) {
   const lc_packed *packed = handle;
-  lc_window rows = lc_true_rows(packed);
-  int ghosts = packed->ghosts[LC_COLUMN];
+  const lc_window rows = lc_true_rows(packed);
   for (int k = 0; k < packed->fields; k++) {
-    double *q = lc_field(fields, 2 * k);
-    double *p = lc_field(fields, 2 * k + 1);
+    size_t first = 0;
     LC_FOR_EACH_SITE (place, rows) {
       const lc_site *row =
           lc_packed_field(packed, k) + lc_line_start(packed, place.at[LC_PLANE], place.at[LC_ROW]);
-      div_t at = div(ghosts, packed->shape.span);
-      for (int column = ghosts; column < packed->columns - ghosts; column++) {
-        *q++ = row[at.rem].q[at.quot];
-        *p++ = row[at.rem].p[at.quot];
-        if (++at.rem == packed->shape.span) at = (div_t){.quot = at.quot + 1, .rem = 0};
-      }
+      unpack_row(packed, row, lc_field(fields, 2 * k) + first, lc_field(fields, 2 * k + 1) + first);
+      first += (size_t)lc_window_extent(packed->window, LC_COLUMN);
     }
   }
 }
