@@ -8,6 +8,9 @@
 #include "host/support/ndarray.h"
 #include "host/support/number.h"
 
+// The ensemble may nearly fill the memory, so not all its new states can wait there at once.
+enum { MOST_KEPT_BYTES = 64 << 20 };
+
 // The arrays that are given. Those of the state are numbered as in lc_state_names.
 typedef struct {
   bool given[LC_STATE_ARRAYS];
@@ -15,6 +18,7 @@ typedef struct {
   lc_pick pick[LC_STATE_ARRAYS];
   lc_input_array vectors[2];  // vectors_q and vectors_p, where `of_vectors` is set
   lc_input_array parameter[1 + LC_MOST_PARAMETERS];  // those with values
+  bool has_parameters;
   const lc_named_array *all;  // as they were handed over, with their coordinates
   int count;
   lc_known_dimensions known;
@@ -25,7 +29,8 @@ typedef struct {
   double *parameters;
   lc_fields whole;  // over the whole lattice
   lc_track track;
-  double length;  // that the deviation vector had before
+  lc_track fresh;  // its frequency, filled axes and peak density, as the rim's for a threshold of 1
+  double length;   // that the deviation vector had before
 } new_state;
 
 static size_t parameter_bytes(const lc_simulation *s) {
@@ -60,6 +65,7 @@ static lc_status add_parameter(const lc_simulation *s, const lc_named_array *giv
   const lc_named_parameter *one = &s->plan.settings.parameters.of[index];
   if (c->parameter[index].values)
     return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", one->name.text);
+  c->has_parameters = true;
   if (one->arrays > 0)
     return fit_array(s, given, one->arrays > 1 ? FOR_EACH_AXIS : ONE_LATTICE, c,
                      &c->parameter[index], why);
@@ -105,6 +111,19 @@ static lc_status take(const lc_system *system, const lc_input_array *array, int 
   return LC_FAIL(error, LC_BAD_INPUT, "%s: %s", array->name, why.message);
 }
 
+// A periodic lattice has no edge, so the long search for the axes that the state fills is left out.
+static lc_track fresh_track(const lc_system *system, const new_state *state) {
+  if (!system->periodic) return lc_initial_track(system, 1, state->parameters, &state->whole);
+  lc_track track = {0};
+  for (size_t i = 0; i < state->whole.sites; i++) {
+    const lc_site x = lc_field_site(&state->whole, LC_Q, i);
+    track.rim_density = lc_larger(track.rim_density, lc_site_norm(x));
+    track.frequency =
+        lc_larger(track.frequency, lc_frequency_bound(system, state->parameters[i], x));
+  }
+  return track;
+}
+
 // dq and dp come after the vectors, and so take the place of the first.
 static lc_status apply_change(const lc_simulation *s, const change *c, int slot, new_state *state,
                               lc_error *error) {
@@ -129,16 +148,17 @@ static lc_status apply_change(const lc_simulation *s, const change *c, int slot,
       LC_TRY(take(system, &array, slot, (lc_pick){0, false, true, 1}, values, error));
     }
   }
-  lc_derive_parameters(recipe.settings, system, state->parameters);
-  LC_TRY(lc_start_check(&recipe, slot, state->parameters, &state->whole, error));
+  if (c->has_parameters) lc_derive_parameters(recipe.settings, system, state->parameters);
+  if (c->has_parameters || c->given[LC_HOLDS_Q])
+    LC_TRY(lc_start_check(&recipe, slot, state->parameters, &state->whole, error));
   if (lc_fields_length(&state->whole, LC_Q) < 1e-50) {
     return LC_FAIL(error, LC_BAD_INPUT,
                    "q and p are zero everywhere in realization %d; at least one site must not be",
                    slot);
   }
   LC_TRY(lc_orthonormalize(&state->whole, slot, error));
-  double peak = lc_initial_track(system, 1, state->parameters, &state->whole).rim_density;
-  return lc_check_range(system, peak, s->plan.settings.threshold, error);
+  state->fresh = fresh_track(system, state);
+  return lc_check_range(system, state->fresh.rim_density, s->plan.settings.threshold, error);
 }
 
 // The present state of a slot, with the change applied unless the realization has stopped.
@@ -146,7 +166,8 @@ static lc_status prepare(const lc_simulation *s, const change *c, int slot, new_
                          lc_error *error) {
   lc_fields present;
   LC_TRY(lc_ensemble_read(&s->ensemble, slot, &present, &state->track, &state->length, error));
-  memset(state->whole.values, 0, state->whole.sites * (size_t)state->whole.count * sizeof(double));
+  if (present.sites < state->whole.sites)
+    memset(state->whole.values, 0, state->whole.sites * (size_t)present.count * sizeof(double));
   lc_fields_copy(state->whole, present);
   lc_fields_free(&present);
   memcpy(state->parameters, lc_simulation_parameters(s, slot), parameter_bytes(s));
@@ -157,6 +178,7 @@ static lc_status prepare(const lc_simulation *s, const change *c, int slot, new_
 // their faint tails.
 static lc_window window_for(const lc_system *system, double threshold, const new_state *state) {
   const lc_fields *whole = &state->whole;
+  if (lc_window_sites(state->track.window) == whole->sites) return whole->window;
   lc_window box = lc_box_empty();
   size_t i = 0;
   LC_FOR_EACH_SITE (site, whole->window) {
@@ -175,13 +197,12 @@ static lc_window window_for(const lc_system *system, double threshold, const new
 static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *error) {
   const lc_system *system = &s->plan.problem.system;
   lc_track *track = &state->track;
-  lc_track fresh =
-      lc_initial_track(system, s->plan.settings.threshold, state->parameters, &state->whole);
   track->start = track->step;
   if (track->step == 0) track->looks = 0;  // the running averages begin again
-  track->frequency = fresh.frequency;
-  track->filled_axes = fresh.filled_axes;
-  track->rim_density = fmin(track->rim_density, fresh.rim_density);
+  track->frequency = state->fresh.frequency;
+  track->filled_axes = state->fresh.filled_axes;
+  track->rim_density =
+      fmin(track->rim_density, s->plan.settings.threshold * state->fresh.rim_density);
   track->window = window_for(system, s->plan.settings.threshold, state);
   lc_fields fields;
   if (!lc_fields_create(&fields, system, track->window)) return LC_OUT_OF_MEMORY(error);
@@ -196,12 +217,16 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   return status;
 }
 
-// Every realization is tried before any is changed.
-static lc_status change_all(lc_simulation *s, const change *c, new_state *state, lc_error *error) {
-  for (int slot = 0; slot < s->ensemble.count; slot++) LC_TRY(prepare(s, c, slot, state, error));
+// Every realization is tried before any is changed. There is room to keep `kept` of them until
+// then. The others pass through the last place, and are prepared a second time.
+static lc_status change_all(lc_simulation *s, const change *c, new_state *states, int kept,
+                            lc_error *error) {
+  for (int slot = 0; slot < s->ensemble.count; slot++)
+    LC_TRY(prepare(s, c, slot, &states[slot < kept ? slot : kept - 1], error));
   s->broken = true;
   for (int slot = 0; slot < s->ensemble.count; slot++) {
-    LC_TRY(prepare(s, c, slot, state, error));
+    new_state *state = &states[slot < kept ? slot : kept - 1];
+    if (slot >= kept - 1 && kept < s->ensemble.count) LC_TRY(prepare(s, c, slot, state, error));
     if (state->track.status == LC_SOUND) LC_TRY(commit(s, slot, state, error));
   }
   s->ensemble.start = s->ensemble.step;
@@ -223,13 +248,22 @@ static lc_status gather_change(const lc_simulation *s, change *c, lc_error *erro
 
 static lc_status make_change(lc_simulation *s, const change *c, lc_error *error) {
   const lc_system *system = &s->plan.problem.system;
-  new_state state = {.parameters = malloc(lc_parameter_values(system) * sizeof(double))};
-  lc_status status =
-      state.parameters && lc_fields_create(&state.whole, system, lc_whole_lattice(system))
-          ? change_all(s, c, &state, error)
-          : LC_OUT_OF_MEMORY(error);
-  lc_fields_free(&state.whole);
-  free(state.parameters);
+  const double bytes = (double)parameter_bytes(s) + sizeof(new_state) +
+                       (double)lc_lattice_sites(system) * lc_field_count(system) * sizeof(double);
+  const int kept = (int)fmax(1, fmin(s->ensemble.count, MOST_KEPT_BYTES / bytes));
+  new_state *states = calloc((size_t)kept, sizeof *states);
+  if (!states) return LC_OUT_OF_MEMORY(error);
+  bool made = true;
+  for (new_state *state = states; state < states + kept && made; state++) {
+    state->parameters = malloc(parameter_bytes(s));
+    made = state->parameters && lc_fields_create(&state->whole, system, lc_whole_lattice(system));
+  }
+  const lc_status status = made ? change_all(s, c, states, kept, error) : LC_OUT_OF_MEMORY(error);
+  for (new_state *state = states; state < states + kept; state++) {
+    lc_fields_free(&state->whole);
+    free(state->parameters);
+  }
+  free(states);
   return status;
 }
 
