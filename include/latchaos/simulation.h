@@ -30,6 +30,9 @@ LC_API const char *lc_simulation_observable(const lc_simulation *simulation, int
 // second one at the same time costs nothing.
 LC_API lc_status lc_simulation_measure(lc_simulation *simulation, const char *name,
                                        lc_ndarray *values, lc_error *error);
+// Every observable, in the order of their names; see lc_simulation_read_all.
+LC_API lc_status lc_simulation_measure_all(lc_simulation *simulation, lc_ndarray *arrays, int count,
+                                           lc_error *error);
 
 // The names that can be read and written, from index 0 on; NULL after the last.
 LC_API const char *lc_simulation_array(const lc_simulation *simulation, int index);
@@ -39,6 +42,11 @@ LC_API const char *lc_simulation_array(const lc_simulation *simulation, int inde
 // With several, "vectors_q" and "vectors_p" are realizations x vectors x lattice, and orthonormal.
 LC_API lc_status lc_simulation_read(lc_simulation *simulation, const char *name, lc_ndarray *values,
                                     lc_error *error);
+// Every array, in the order of their names, for about the cost of one. `count` is the number of
+// names. An array that is {0} is created, and the caller frees it whatever the status. Any other is
+// overwritten, and must have the shape that such a call gave; its memory may be the caller's own.
+LC_API lc_status lc_simulation_read_all(lc_simulation *simulation, lc_ndarray *arrays, int count,
+                                        lc_error *error);
 // Replaces those arrays of the state, and keeps the others. The errors of energy and norm count
 // from the new state, while the time and ftmle go on. Bad input changes nothing.
 LC_API lc_status lc_simulation_write(lc_simulation *simulation, const lc_named_array *arrays,

@@ -1,4 +1,4 @@
-// Reading a simulation's state, which does not change its course.
+// Reading a simulation's arrays, which does not change its course.
 #include <stdio.h>
 #include <string.h>
 
@@ -42,44 +42,96 @@ lc_array_names lc_simulation_arrays(const lc_simulation *s) {
   return names;
 }
 
-static lc_status read_slot(lc_simulation *s, int slot, field_list list, double *values,
-                           lc_error *error) {
-  lc_window whole = lc_whole_lattice(&s->plan.problem.system);
+static lc_status provide(const lc_simulation *s, field_list list, lc_ndarray *array,
+                         lc_error *error) {
+  const lc_extent *size = &s->plan.settings.size;
+  size_t shape[2 + LC_AXES] = {(size_t)s->ensemble.count, (size_t)list.count};
+  int rank = list.count > 1 ? 2 : 1;
+  for (int axis = 0; axis < size->count; axis++) shape[rank++] = (size_t)size->of[axis];
+  return lc_ndarray_provide(list.name, rank, shape, array, error);
+}
+
+static void copy_out(const lc_simulation *s, int slot, const lc_fields *fields, field_list list,
+                     const lc_ndarray *array) {
+  const lc_window whole = lc_whole_lattice(&s->plan.problem.system);
+  const size_t sites = lc_window_sites(whole);
+  const size_t each = (size_t)list.count * sites;
+  double *values = array->values + (size_t)slot * each;
   if (list.of_parameters) {
-    memcpy(values, lc_simulation_parameters(s, slot) + (size_t)list.first * lc_window_sites(whole),
-           (size_t)list.count * lc_window_sites(whole) * sizeof *values);
-    return LC_OK;
+    memcpy(values, lc_simulation_parameters(s, slot) + (size_t)list.first * sites,
+           each * sizeof *values);
+    return;
   }
-  lc_fields fields;
-  lc_track track;
-  LC_TRY(lc_ensemble_read(&s->ensemble, slot, &fields, &track, NULL, error));
-  for (int k = 0; k < list.count; k++, values += lc_window_sites(whole))
+  if (fields->sites < sites) memset(values, 0, each * sizeof *values);
+  for (int k = 0; k < list.count; k++, values += sites)
     lc_fields_copy(lc_fields_over(whole, 1, values),
-                   lc_fields_over(fields.window, 1, lc_field(&fields, list.first + 2 * k)));
-  lc_fields_free(&fields);
-  lc_simulation_warn_of_doubts(s, slot, track.status, track.edge_step, track.rim_share);
+                   lc_fields_over(fields->window, 1, lc_field(fields, list.first + 2 * k)));
+}
+
+// Reads `count` arrays from the index `first` on. Each realization is synchronized once for all.
+static lc_status read_arrays(lc_simulation *s, int first, int count, lc_ndarray *arrays,
+                             lc_error *error) {
+  bool any_moves = false;
+  for (int k = 0; k < count; k++) {
+    const field_list list = array_at(s, first + k);
+    LC_TRY(provide(s, list, &arrays[k], error));
+    any_moves = any_moves || !list.of_parameters;
+  }
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    lc_fields fields = {0};
+    if (any_moves) {
+      lc_track track;
+      LC_TRY(lc_ensemble_read(&s->ensemble, slot, &fields, &track, NULL, error));
+      lc_simulation_warn_of_doubts(s, slot, track.status, track.edge_step, track.rim_share);
+    }
+    for (int k = 0; k < count; k++) copy_out(s, slot, &fields, array_at(s, first + k), &arrays[k]);
+    lc_fields_free(&fields);
+  }
   return LC_OK;
 }
 
 lc_status lc_simulation_read(lc_simulation *s, const char *name, lc_ndarray *array,
                              lc_error *error) {
-  const lc_system *system = &s->plan.problem.system;
-  const lc_extent *size = &s->plan.settings.size;
   *array = (lc_ndarray){0};
   LC_TRY(lc_simulation_check(s, error));
-  field_list list = array_at(s, 0);
-  for (int k = 1; list.name && strcmp(list.name, name) != 0; k++) list = array_at(s, k);
-  if (!list.name) {
-    return LC_FAIL(error, LC_BAD_INPUT, "found no array '%.40s'; this simulation has %s", name,
-                   lc_simulation_arrays(s).text);
+  for (int k = 0; array_at(s, k).name; k++) {
+    if (strcmp(array_at(s, k).name, name) != 0) continue;
+    const lc_status status = read_arrays(s, k, 1, array, error);
+    if (status != LC_OK) lc_ndarray_free(array);
+    return status;
   }
-  size_t shape[2 + LC_AXES] = {(size_t)s->ensemble.count, (size_t)list.count};
-  int rank = list.count > 1 ? 2 : 1;
-  for (int axis = 0; axis < size->count; axis++) shape[rank++] = (size_t)size->of[axis];
-  lc_status status = lc_ndarray_create(rank, shape, array, error);
-  const size_t each = (size_t)list.count * lc_lattice_sites(system);
-  for (int slot = 0; slot < s->ensemble.count && status == LC_OK; slot++)
-    status = read_slot(s, slot, list, array->values + (size_t)slot * each, error);
-  if (status != LC_OK) lc_ndarray_free(array);
-  return status;
+  return LC_FAIL(error, LC_BAD_INPUT, "found no array '%.40s'; this simulation has %s", name,
+                 lc_simulation_arrays(s).text);
+}
+
+static lc_status check_count(const lc_simulation *s,
+                             const char *(*name_at)(const lc_simulation *, int),
+                             const lc_ndarray *arrays, int count, lc_error *error) {
+  LC_TRY(lc_simulation_check(s, error));
+  int names = 0;
+  while (name_at(s, names)) names++;
+  if (arrays && count == names) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT, "found %d arrays; allowed is one for each of the %d names",
+                 arrays ? count : 0, names);
+}
+
+lc_status lc_simulation_read_all(lc_simulation *s, lc_ndarray *arrays, int count, lc_error *error) {
+  LC_TRY(check_count(s, lc_simulation_array, arrays, count, error));
+  return read_arrays(s, 0, count, arrays, error);
+}
+
+lc_status lc_simulation_measure_all(lc_simulation *s, lc_ndarray *arrays, int count,
+                                    lc_error *error) {
+  LC_TRY(check_count(s, lc_simulation_observable, arrays, count, error));
+  for (int k = 0; k < count; k++) {
+    const char *name = lc_simulation_observable(s, k);
+    lc_ndarray found;
+    LC_TRY(lc_simulation_measure(s, name, &found, error));
+    const lc_status status = lc_ndarray_provide(name, found.rank, found.shape, &arrays[k], error);
+    if (status == LC_OK)
+      memcpy(arrays[k].values, found.values, lc_ndarray_count(&found) * sizeof *found.values);
+    lc_ndarray_free(&found);
+    LC_TRY(status);
+  }
+  return LC_OK;
 }

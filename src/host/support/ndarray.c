@@ -13,9 +13,11 @@ static double count_of(int rank, const size_t *shape) {
   return count;
 }
 
+// Finding the limit reads several files, which takes far longer than to make a small array.
 static double *allocate_values(double count) {
-  return count * sizeof(double) < lc_memory_limit() ? calloc((size_t)count + 1, sizeof(double))
-                                                    : NULL;
+  const double bytes = count * sizeof(double);
+  const bool fits = bytes < 0x1p24 || bytes < lc_memory_limit();
+  return fits ? calloc((size_t)count + 1, sizeof(double)) : NULL;
 }
 
 static size_t *copy_shape(int rank, const size_t *shape) {
@@ -29,6 +31,22 @@ lc_status lc_ndarray_create(int rank, const size_t *shape, lc_ndarray *array, lc
   if (array->shape && array->values) return LC_OK;
   lc_ndarray_free(array);
   return LC_OUT_OF_MEMORY(error);
+}
+
+lc_status lc_ndarray_provide(const char *name, int rank, const size_t *shape, lc_ndarray *array,
+                             lc_error *error) {
+  if (!array->shape && !array->values) return lc_ndarray_create(rank, shape, array, error);
+  if (array->shape && array->values && array->rank == rank &&
+      memcmp(array->shape, shape, (size_t)rank * sizeof *shape) == 0)
+    return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "%s: found an array of another shape; allowed is an empty lc_ndarray, or one with "
+                 "the shape that an earlier call gave",
+                 name);
+}
+
+size_t lc_ndarray_count(const lc_ndarray *array) {
+  return (size_t)count_of(array->rank, array->shape);
 }
 
 void lc_ndarray_free(lc_ndarray *array) {

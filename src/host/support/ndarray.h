@@ -6,6 +6,10 @@
 
 // Filled with zeros. After a failure there is nothing to free.
 lc_status lc_ndarray_create(int rank, const size_t *shape, lc_ndarray *array, lc_error *error);
+// Creates an array that is {0}, and refuses any other unless it has this shape.
+lc_status lc_ndarray_provide(const char *name, int rank, const size_t *shape, lc_ndarray *array,
+                             lc_error *error);
+size_t lc_ndarray_count(const lc_ndarray *array);
 
 // Refuses a list that cannot even be looked at: one with a null pointer or a negative count.
 lc_status lc_named_arrays_check(const lc_named_array *arrays, int count, lc_error *error);
