@@ -49,6 +49,8 @@ def keys(name: str, given: Any) -> dict[str, Any]:
 
 
 def real(name: str, given: Any) -> float:
+    if isinstance(given, (float, int)):
+        return float(given)
     value = plain(name, given)
     if not isinstance(value, int | float):
         raise _refuse(name, given, "is one number")

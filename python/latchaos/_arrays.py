@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 from latchaos import _coordinates
 from latchaos import _library as native
 
+# Laid over an array, this gives its address in a fraction of the time that `.ctypes` takes.
+_NO_BYTES = c.c_char * 0
+
 
 class _NamedArray(c.Structure):
     _fields_ = [
         ("name", c.c_char_p),
         ("rank", c.c_int),
         ("shape", c.POINTER(c.c_size_t)),
-        ("values", c.POINTER(c.c_double)),
+        ("values", c.c_void_p),
         ("is_complex", c.c_bool),
         ("axis_names", c.POINTER(c.c_char_p)),
     ]
@@ -26,7 +29,7 @@ class _NdArray(c.Structure):
     _fields_ = [
         ("rank", c.c_int),
         ("shape", c.POINTER(c.c_size_t)),
-        ("values", c.POINTER(c.c_double)),
+        ("values", c.c_void_p),
     ]
 
 
@@ -44,8 +47,8 @@ def _named(name: str, axes: Sequence[str], values: NDArray[Any]) -> _NamedArray:
         name.encode(),
         values.ndim,
         (c.c_size_t * values.ndim)(*values.shape),
-        values.ctypes.data_as(c.POINTER(c.c_double)),
-        np.iscomplexobj(values),
+        values.ctypes.data,
+        values.dtype.kind == "c",
         (c.c_char_p * values.ndim)(*(axis.encode() for axis in axes)),
     )
 
@@ -64,13 +67,45 @@ def hand_over(function: str, target: c.c_void_p, arrays: Mapping[str, ArrayLike]
     native.call(function, target, (_NamedArray * len(named))(*named), len(named))
 
 
-def fetch(function: str, source: c.c_void_p, name: str) -> NDArray[np.float64]:
-    """Call a function that gives an lc_ndarray by its name."""
-    array = _NdArray()
-    native.call(function, source, name.encode(), c.byref(array))
-    try:
-        return np.array(
-            np.ctypeslib.as_array(array.values, tuple(array.shape[: array.rank])), np.float64
-        )
-    finally:
-        native.free("lc_ndarray_free", c.byref(array))
+def _copy_of(array: _NdArray) -> NDArray[np.float64]:
+    values = c.cast(array.values, c.POINTER(c.c_double))
+    return np.array(np.ctypeslib.as_array(values, tuple(array.shape[: array.rank])), np.float64)
+
+
+class Fetcher:
+    """Calls a function that gives an lc_ndarray for each of `names`.
+
+    The first call finds their shapes. After that, the library writes straight into new NumPy
+    arrays. Each has memory of its own, so that keeping one does not keep the others.
+    """
+
+    def __init__(self, function: str, names: Sequence[str]) -> None:
+        self._function = function
+        self._names = names
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        self._shaped = (_NdArray * len(names))()
+
+    def _fetch_first(self, source: c.c_void_p) -> dict[str, NDArray[np.float64]]:
+        created = (_NdArray * len(self._names))()
+        try:
+            native.call(self._function, source, created, len(created))
+            found = dict(zip(self._names, map(_copy_of, created), strict=True))
+        finally:
+            for array in created:
+                native.free("lc_ndarray_free", c.byref(array))
+        for array, values in zip(self._shaped, found.values(), strict=True):
+            array.rank, array.shape = values.ndim, (c.c_size_t * values.ndim)(*values.shape)
+        self._shapes = {name: values.shape for name, values in found.items()}
+        return found
+
+    def __call__(self, source: c.c_void_p) -> dict[str, NDArray[np.float64]]:
+        if not self._shapes:
+            return self._fetch_first(source)
+        found = {}
+        # A copy, since a signal's handler may call this again before the library is reached.
+        targets = type(self._shaped).from_buffer_copy(self._shaped)
+        for k, (name, shape) in enumerate(self._shapes.items()):
+            values = found[name] = np.empty(shape)
+            targets[k].values = c.addressof(_NO_BYTES.from_buffer(values))
+        native.call(self._function, source, targets, len(targets))
+        return found

@@ -39,6 +39,7 @@ class CProgress(c.Structure):
     ]
 
 
+_Message = c.c_char * 1024
 OnProgress = c.CFUNCTYPE(None, c.c_void_p, c.POINTER(CProgress))
 OnNotice = c.CFUNCTYPE(None, c.c_void_p, c.c_bool, c.c_char_p)
 ShouldStop = c.CFUNCTYPE(c.c_bool, c.c_void_p)
@@ -109,10 +110,10 @@ def version() -> str:
 
 def attempt(function: str, *arguments: Any) -> tuple[int, str]:
     """Call a function whose last argument is an lc_error, and give its status and message."""
-    error = c.create_string_buffer(1024)
+    error = _Message()
     with _lock:
         status = getattr(library, function)(*arguments, error)
-    return status, _messages.readable(error.value)
+    return status, _messages.readable(error.value) if status else ""
 
 
 def raise_unless_ok(status: int, message: str) -> None:

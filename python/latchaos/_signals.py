@@ -1,5 +1,7 @@
 """Signals that arrive while the library is at work."""
 
+# The module `signal` turns these functions' numbers into enums, which takes ten times as long.
+import _signal  # type: ignore[import-not-found]
 import signal
 import threading
 from collections.abc import Callable
@@ -8,18 +10,20 @@ from typing import Any
 
 # Those by which a shell, a limit or a scheduler ends a job.
 _NAMES = ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "XCPU", "ALRM", "VTALRM", "PROF", "PWR")
-_ENDING = [getattr(signal, f"SIG{name}") for name in _NAMES if hasattr(signal, f"SIG{name}")]
+_ENDING = [getattr(_signal, f"SIG{name}") for name in _NAMES if hasattr(_signal, f"SIG{name}")]
 
 
 class Interruption:
     """Holds back whatever would end the program, until the library has stopped in good order.
 
     An exception cannot cross the C code, and a fatal signal would lose the work. Within a `with`
-    block, both only set `pending`. When the block is left, they take their course.
+    block, both only set `pending`. When the block is left, they take their course. Unless there
+    is work to save, a fatal signal is left to end the program at once.
     """
 
-    def __init__(self, on_ctrl_c: str) -> None:
+    def __init__(self, on_ctrl_c: str, saves_work: bool = True) -> None:
         self._on_ctrl_c = on_ctrl_c
+        self._saves_work = saves_work
         self._raised: BaseException | None = None
         self._fatal: int | None = None
         self._earlier: dict[int, Any] = {}
@@ -44,19 +48,23 @@ class Interruption:
             self._fatal = number
 
     def __enter__(self) -> "Interruption":
-        if threading.current_thread() is threading.main_thread():
+        if threading.get_ident() == threading.main_thread().ident:
             for number in _ENDING:
+                earlier = _signal.getsignal(number)
                 # What is ignored, as under nohup, or handled outside Python, stays as it is.
-                earlier = signal.getsignal(number)
-                if earlier is not None and (earlier != signal.SIG_IGN or number == signal.SIGINT):
+                if (
+                    callable(earlier)
+                    or (number == _signal.SIGINT and earlier is not None)
+                    or (self._saves_work and earlier == _signal.SIG_DFL)
+                ):
                     self._earlier[number] = earlier
-                    signal.signal(number, self._handle)
+                    _signal.signal(number, self._handle)
         return self
 
     def __exit__(self, failed: object, *_: object) -> None:
         for number, earlier in self._earlier.items():
-            if signal.getsignal(number) == self._handle:
-                signal.signal(number, earlier)
+            if _signal.getsignal(number) == self._handle:
+                _signal.signal(number, earlier)
         if self._fatal is not None:
             signal.raise_signal(self._fatal)
         if self._raised is not None and not failed:

@@ -4,9 +4,8 @@ import ctypes as c
 import itertools
 import threading
 import weakref
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from latchaos import _arguments, _arrays, _config, _messages
 from latchaos import _library as native
 from latchaos._signals import Interruption
+
+_Result = TypeVar("_Result")
 
 
 class _Callbacks:
@@ -68,34 +69,42 @@ class Simulation:
         self._handle = c.c_void_p()
         self._free = weakref.finalize(self, native.free, "lc_simulation_free", self._handle)
         self._free.atexit = False  # a thread may still be at work then, and the memory goes anyway
-        with (
-            self._working("no simulation was made") as handle,
-            _config.loaded(config, overrides, initial) as loaded,
-        ):
-            native.call("lc_simulation_create", loaded, c.byref(self._options), c.byref(handle))
-        self.config = native.call_for_json("lc_simulation_describe", handle)
-        self._observables = _list_names(native.library.lc_simulation_observable, handle)
-        self._arrays = _list_names(native.library.lc_simulation_array, handle)
+
+        def create(handle: c.c_void_p) -> None:
+            with _config.loaded(config, overrides, initial) as loaded:
+                native.call("lc_simulation_create", loaded, c.byref(self._options), c.byref(handle))
+
+        self._work(create, "no simulation was made")
+        self.config = native.call_for_json("lc_simulation_describe", self._handle)
+        self._fetch_observables = _arrays.Fetcher(
+            "lc_simulation_measure_all",
+            _list_names(native.library.lc_simulation_observable, self._handle),
+        )
+        self._fetch_state = _arrays.Fetcher(
+            "lc_simulation_read_all", _list_names(native.library.lc_simulation_array, self._handle)
+        )
 
     def _open_handle(self) -> c.c_void_p:
         if not self._free.alive:
             raise native.BadInputError("this simulation has been closed")
         return self._handle
 
-    @contextmanager
-    def _working(self, on_ctrl_c: str = "the simulation can go on") -> Iterator[c.c_void_p]:
+    def _work(
+        self, task: Callable[[c.c_void_p], _Result], on_ctrl_c: str = "the simulation can go on"
+    ) -> _Result:
         """Hold signals back during calls of the library, and give its warnings afterwards."""
         callbacks = self._callbacks
         with self._in_use:
-            callbacks.stop = Interruption(on_ctrl_c)
-            with callbacks.stop:
+            callbacks.stop = Interruption(on_ctrl_c, saves_work=False)
+            with callbacks.stop as stop:
                 try:
-                    yield self._open_handle()
+                    result = task(self._open_handle())
                 except native.StoppedError:
-                    if not callbacks.stop.pending:
+                    if not stop.pending:
                         raise
         while callbacks.warnings:
-            _messages.warn(callbacks.warnings.pop(0), stacklevel=4)
+            _messages.warn(callbacks.warnings.pop(0), stacklevel=3)
+        return result
 
     @property
     def time(self) -> float:
@@ -105,16 +114,15 @@ class Simulation:
 
     def advance(self, time: float) -> None:
         """Go on to the step nearest `time`. After Ctrl-C it stands earlier, and can go on."""
-        with self._working("the simulation stands at its `time`, and can go on") as handle:
-            native.call("lc_simulation_advance", handle, c.c_double(_arguments.real("time", time)))
+        target = c.c_double(_arguments.real("time", time))
+        self._work(
+            lambda handle: native.call("lc_simulation_advance", handle, target),
+            "the simulation stands at its `time`, and can go on",
+        )
 
     def measure(self) -> dict[str, NDArray[Any]]:
         """The observables, and `status`, each with a leading realization axis."""
-        with self._working() as handle:
-            found = {
-                name: _arrays.fetch("lc_simulation_measure", handle, name)
-                for name in self._observables
-            }
+        found = self._work(self._fetch_observables)
         return found | {"status": found["status"].astype(int)}
 
     def state(self) -> dict[str, NDArray[np.float64]]:
@@ -123,10 +131,7 @@ class Simulation:
         Several deviation vectors also give vectors_q and vectors_p, with an axis for the vectors.
         In place of epsilon, oscillators have their mass and parameters, as far as those vary.
         """
-        with self._working() as handle:
-            return {
-                name: _arrays.fetch("lc_simulation_read", handle, name) for name in self._arrays
-            }
+        return self._work(self._fetch_state)
 
     def set_state(self, **arrays: ArrayLike) -> None:
         """Replace any arrays of `state` (or psi, dpsi), as in a quench or a kick.
@@ -134,8 +139,7 @@ class Simulation:
         An array without a realization axis serves all. The errors of energy and norm then count
         from the new state, while the time and ftmle go on.
         """
-        with self._working() as handle:
-            _arrays.hand_over("lc_simulation_write", handle, arrays)
+        self._work(lambda handle: _arrays.hand_over("lc_simulation_write", handle, arrays))
 
     def close(self) -> None:
         """Free the memory now, and not when the last reference goes."""
