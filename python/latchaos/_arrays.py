@@ -11,7 +11,7 @@ from latchaos import _coordinates
 from latchaos import _library as native
 
 # Laid over an array, this gives its address in a fraction of the time that `.ctypes` takes.
-_NO_BYTES = c.c_char * 0
+_NO_BYTES: Any = c.c_char * 0
 
 
 class _NamedArray(c.Structure):

@@ -1,7 +1,7 @@
 """Signals that arrive while the library is at work."""
 
 # The module `signal` turns these functions' numbers into enums, which takes ten times as long.
-import _signal  # type: ignore[import-not-found]
+import _signal
 import signal
 import threading
 from collections.abc import Callable
