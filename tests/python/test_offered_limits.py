@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -71,8 +72,13 @@ def test_both_ends_of_the_range_of_uniform_phases_are_accepted(density):
         latchaos.check(CHAIN, overrides=changes | {"packet.energy_density": end})
 
 
+# The address space also holds the program, with its kernels for however many GPUs.
+PROGRAM_KIB = Path(shutil.which("latchaos")).stat().st_size // 1024
+
+
 @pytest.mark.parametrize(
-    ("limit", "model", "scheme"), [("-v 600000", "dkg", "SABA2"), ("-d 470000", "ddnls", "bond4")]
+    ("limit", "model", "scheme"),
+    [(f"-v {540000 + PROGRAM_KIB}", "dkg", "SABA2"), ("-d 470000", "ddnls", "bond4")],
 )
 def test_the_number_of_vectors_that_is_offered_runs(limit, model, scheme):
     config = CHAIN | {
