@@ -2,7 +2,7 @@
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.c)
 # The kernels of the bond split and of DKG are compiled a second time, for floats.
 set(cpu_single_sources ${cpu_sources})
-list(FILTER cpu_single_sources EXCLUDE REGEX "/(three_part_[a-z]*|plain_onsite).c$")
+list(FILTER cpu_single_sources EXCLUDE REGEX "/(three_part_[a-z]*|plain_onsite|averages).c$")
 add_library(lc_single INTERFACE)
 target_compile_definitions(lc_single INTERFACE LC_IN_SINGLE)
 add_library(lc_single_stages OBJECT kernels/model/stage.c)

@@ -78,6 +78,13 @@ static void get(const void *handle, int lane, lc_fields *fields) {
   }
 }
 
+static void copy_orbits(void *to, const void *from) {
+  const lc_bundle *source = from;
+  memcpy(((lc_bundle *)to)->parameters, source->parameters,
+         (size_t)((lc_real *)(source->field[0] + source->array_distance) - source->parameters) *
+             sizeof(lc_real));
+}
+
 // The members of lc_survey, for every lane. The window is the whole lattice, and so cannot widen.
 typedef struct {
   lc_wide weight, moment[LC_AXES], cosines[LC_AXES];
@@ -145,5 +152,5 @@ static void scale_deviation(void *handle, int lane, double factor) {
     bundle->field[1][i] = lc_site_times_by_lane(bundle->field[1][i], factors);
 }
 
-const lc_bundle_ops lc_bundle_engine = {LC_LANES, create,          put,        get, lc_bundle_cycle,
-                                        survey,   scale_deviation, free_bundle};
+const lc_bundle_ops lc_bundle_engine = {
+    LC_LANES, create, put, get, copy_orbits, lc_bundle_cycle, survey, scale_deviation, free_bundle};

@@ -152,3 +152,8 @@ void lc_differentiate(const lc_system *system, lc_potential which, lc_parameter_
                  found);
   }
 }
+
+void lc_find_energies(const lc_system *system, lc_potential which, lc_parameter_vectors parameters,
+                      const lc_real *x, ptrdiff_t count, lc_derivative_block *found) {
+  run_bytecode(&system->formulas->energy[which], parameters, x, count, false, found);
+}

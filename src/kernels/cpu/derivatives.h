@@ -24,4 +24,9 @@ void lc_differentiate(const lc_system *system, lc_potential which, lc_parameter_
                       const lc_real *x, ptrdiff_t count, bool with_curvature,
                       lc_derivative_block *found);
 
+#define lc_find_energies LC_FOR_ISA(lc_find_energies)
+// Of oscillators. The values of the potential take the place of the slopes.
+void lc_find_energies(const lc_system *system, lc_potential which, lc_parameter_vectors parameters,
+                      const lc_real *x, ptrdiff_t count, lc_derivative_block *found);
+
 #endif

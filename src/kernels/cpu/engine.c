@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "kernels/cpu/bundle.h"
 
 // Gives each stage the shortest polynomial that holds up to the expected frequency.
@@ -46,6 +48,28 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
   }
 }
 
+// The copy has fields of its own, with their margins, and shares all else with the original.
+static bool synchronize(void *handle, const lc_problem *problem, double frequency,
+                        lc_fields *fields) {
+  lc_packed *packed = handle;
+  lc_packed copy;
+  memcpy(&copy, packed, offsetof(lc_packed, cycle));
+  copy.problem = problem;
+  copy.fields = 1 + problem->system.vectors;
+  const ptrdiff_t margin = (packed->array_distance - lc_packed_vectors(packed)) / 2;
+  const size_t bytes = (size_t)copy.fields * (size_t)packed->array_distance * sizeof(lc_site);
+  char *memory = malloc(bytes + sizeof(lc_real));
+  if (!memory) return false;
+  lc_site *first = (lc_site *)(memory + sizeof(lc_real) - (uintptr_t)memory % sizeof(lc_real));
+  memcpy(first, packed->field[0] - margin, bytes);
+  copy.field[0] = first + margin;
+  copy.field[1] = copy.field[0] + (copy.fields > 1 ? packed->array_distance : 0);
+  run(&copy, &packed->leave, LC_LEAVE, 1, frequency);
+  lc_packed_store(&copy, fields);
+  free(memory);
+  return true;
+}
+
 static void scale_deviation(void *handle, double factor) {
   lc_packed *packed = handle;
   for (int k = 1; k < packed->fields; k++) {
@@ -73,12 +97,14 @@ const lc_engine LC_FOR_ISA(lc_engine) = {
     .reload = lc_packed_reload,
     .store = lc_packed_store,
     .apply = apply,
+    .synchronize = synchronize,
     .survey = lc_packed_survey,
     .scale_deviation = scale_deviation,
     .free = lc_packed_free,
     .bundles = &lc_bundle_engine,
 #ifndef LC_IN_SINGLE
     .onsite = lc_onsite_on_arrays,
+    .add_look = lc_add_look,
     .in_single = &SINGLE_OF(LC_FOR_ISA(lc_engine)),
 #endif
 };

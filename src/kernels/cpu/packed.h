@@ -59,7 +59,7 @@ typedef struct {
   int stages_together, band_rows;  // of one pass over the lattice
   lc_real *scratch;
   lc_direction *directions;  // on a periodic lattice, those of ring.h for each vector of a row
-  lc_program cycle;
+  lc_program cycle, leave;   // these come last, so that a copy can do without them
 } lc_packed;
 
 // Any field; they follow each other at equal distances.
@@ -144,6 +144,7 @@ LC_INLINE void lc_clear_padding(const lc_packed *packed, lc_site *row) {
 #define lc_packed_set_ghosts LC_FOR_ISA(lc_packed_set_ghosts)
 #define lc_packed_survey LC_FOR_ISA(lc_packed_survey)
 #define lc_onsite_on_arrays LC_FOR_ISA(lc_onsite_on_arrays)
+#define lc_add_look LC_FOR_ISA(lc_add_look)
 #define lc_drift_kick_sweep LC_FOR_ISA(lc_drift_kick_sweep)
 #define lc_packed_run LC_FOR_ISA(lc_packed_run)
 #define lc_bond_chain_with_two LC_FOR_ISA(lc_bond_chain_with_two)
@@ -200,6 +201,8 @@ extern lc_rows_sweep *const lc_bond_chain_replays[LC_FUSED_FIELDS];
 lc_rows_sweep lc_drift_kick_sweep, lc_drift_kick_block_sweep, lc_three_part_block_sweep;
 // The first even bonds of a run. Those of later stages are applied by the stage before.
 lc_rows_sweep lc_bond_sheet_begin, lc_bond_block_begin;
+void lc_add_look(const lc_system *system, const double *parameters, const lc_fields *orbit,
+                 double *records);
 void lc_onsite_on_arrays(const lc_power *power, const lc_stage *stage,
                          const lc_polynomial *polynomial, const double *parameters,
                          lc_fields *fields);

@@ -35,8 +35,10 @@ typedef struct {
   lc_partial *partials;
   int partials_per_slot;
   lc_sample *samples;
-  double *records;    // lc_records_length for each slot
-  double *mode_work;  // system.observing.work_length for each slot
+  // So many slots in a row hold one orbit, each with another deviation vector. Only the first of
+  // them has lc_records_length of the records, and system.observing.work_length of the work.
+  int copies_per_orbit;
+  double *records, *mode_work;
 } lc_device_batch;
 
 LC_INLINE int lc_scalar_bytes(const lc_system *system) {

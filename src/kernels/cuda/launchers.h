@@ -78,6 +78,10 @@ LC_FOR_EACH_TWIN(LC_DECLARE_TWIN)
 // Fills batch->samples from the synchronized states in `copy`.
 cudaError_t lc_launch_measure(const lc_device_batch *batch, lc_selection slots, int copy,
                               lc_window largest, cudaStream_t stream);
+// Adds the synchronized states in `copy`, and their modes' energies, to the sums of those slots
+// whose look is due.
+cudaError_t lc_launch_look(const lc_device_batch *batch, lc_selection slots, int copy,
+                           lc_window largest, cudaStream_t stream);
 // Draws the whole lattice's epsilon into a dense array of doubles.
 cudaError_t lc_launch_disorder(const lc_system *system, const lc_disorder *disorder,
                                double *epsilon, int blocks, cudaStream_t stream);

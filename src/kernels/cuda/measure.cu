@@ -1,6 +1,6 @@
 // The observables, in double whatever type is stored. Each block sums a tile, and one thread then
 // adds the tiles in order.
-#include "kernels/cuda/device.cuh"
+#include "kernels/cuda/neighbourhood.cuh"
 
 namespace {
 
@@ -21,24 +21,6 @@ LC_DEVICE lc_window tile_of(const lc_window &window, int tile, int side) {
     tile /= along;
   }
   return part;
-}
-
-template <class Stored>
-LC_DEVICE lc_neighbourhood neighbourhood_of(const lc_system &system, const SitesOf<Stored> &sites,
-                                            lc_parameter_arrays parameters, lc_position site) {
-  size_t i = sites.index(site);
-  lc_neighbourhood around = {site,
-                             {parameters, i},
-                             sites.get(0, i),
-                             system.vectors ? sites.get(1, i) : lc_site_zero(),
-                             {}};
-  LC_UNROLL
-  for (int k = 0; k < 2 * LC_AXES; k++) {
-    lc_position next = lc_neighbour(&system, site, LC_COLUMN - k / 2, k % 2);
-    if (k < 2 * system.dimensions && lc_window_holds(lc_whole_lattice(&system), next))
-      around.neighbour[k] = sites.get(0, sites.index(next));
-  }
-  return around;
 }
 
 // Thread 0 gets the result. Missing threads count as zeros, which change no sum.

@@ -38,9 +38,9 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
     project_on_modes(const __grid_constant__ lc_device_batch batch, lc_selection slots, int copy,
                      int first, int end) {
   const int slot = slots.first + static_cast<int>(blockIdx.y);
-  if (!is_selected(slots, batch.track[slot])) return;
+  if (slot % batch.copies_per_orbit > 0 || !is_selected(slots, batch.track[slot])) return;
   const lc_system &system = batch.system;
-  const size_t orbit = slot;
+  const size_t orbit = slot / batch.copies_per_orbit;
   double *records = batch.records + orbit * lc_records_length(&system);
   const lc_projection projection =
       lc_projection_of(&system, records + lc_record_offset(&system, LC_MODE_BASIS),

@@ -16,6 +16,8 @@ typedef struct {
   // The fields cover the whole lattice.
   void (*put)(void *bundle, int lane, const double *parameters, const lc_fields *fields);
   void (*get)(const void *bundle, int lane, lc_fields *fields);
+  // Between bundles of the same lattice; the deviation vectors are left out.
+  void (*copy_orbits)(void *to, const void *from);
   void (*cycle)(void *bundle, int64_t repeats);
   void (*survey)(const void *bundle, int lanes, lc_survey *surveys);
   void (*scale_deviation)(void *bundle, int lane, double factor);
@@ -33,12 +35,18 @@ typedef struct lc_engine {
   void (*store)(const void *sites, lc_fields *fields);
   // `frequency` is the track's, from the last check.
   void (*apply)(void *sites, lc_leg leg, int64_t repeats, double frequency);
+  // Gives a copy of the state that has taken the leg LC_LEAVE. `problem` is the one that was
+  // loaded, or the same without its deviation vectors. False when memory runs out.
+  bool (*synchronize)(void *sites, const lc_problem *problem, double frequency, lc_fields *fields);
   void (*survey)(void *sites, lc_survey *survey);
   void (*scale_deviation)(void *sites, double factor);
   void (*free)(void *sites);
   // A stage's on-site map on plain arrays, between matrix products. NULL in `reference`.
   void (*onsite)(const lc_power *power, const lc_stage *stage, const lc_polynomial *polynomial,
                  const double *parameters, lc_fields *fields);
+  // Adds a synchronized orbit to the sums of its sites, among a slot's records. NULL for floats.
+  void (*add_look)(const lc_system *system, const double *parameters, const lc_fields *orbit,
+                   double *records);
   const lc_bundle_ops *bundles;       // NULL in `reference`, as is the next
   const struct lc_engine *in_single;  // the same kernels for floats
 } lc_engine;

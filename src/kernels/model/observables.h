@@ -53,7 +53,8 @@ typedef enum {
   LC_NEEDS_NORM,
   LC_NEEDS_VECTOR,
   LC_NEEDS_VECTORS,
-  LC_NEEDS_PLANES
+  LC_NEEDS_PLANES,
+  LC_NEEDS_LOOKS
 } lc_need;
 #define LC_FOR_EACH_OBSERVABLE(X)                                                                \
   X("energy", energy, false, NOTHING, "H")                                                       \
@@ -84,6 +85,7 @@ typedef enum {
 static inline bool lc_system_has(const lc_system *system, lc_need need) {
   if (need == LC_NEEDS_NORM) return lc_models[system->model].is_complex;
   if (need == LC_NEEDS_VECTORS) return system->vectors > 1;
+  if (need == LC_NEEDS_LOOKS) return system->observing.look_interval > 0;
   if (need == LC_NEEDS_PLANES) return system->dimensions == 3;
   return need == LC_NEEDS_NOTHING || system->vectors > 0;
 }

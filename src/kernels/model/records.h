@@ -52,6 +52,11 @@ LC_INLINE size_t lc_record_offset(const lc_system *system, lc_record record) {
   return offset;
 }
 
+// The sums come first.
+LC_INLINE size_t lc_sums_length(const lc_system *system) {
+  return lc_record_offset(system, LC_MODE_ENERGIES);
+}
+
 LC_INLINE size_t lc_records_length(const lc_system *system) {
   return lc_record_offset(system, LC_SPECTRUM);
 }

@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "kernels/model/averages.h"
 #include "kernels/reference/plain.h"
 #include "kernels/unsplit/unsplit.h"
 
@@ -57,6 +58,27 @@ static void apply(void *handle, lc_leg leg, int64_t repeats, double frequency) {
   }
 }
 
+static bool synchronize(void *handle, const lc_problem *problem, double frequency,
+                        lc_fields *fields) {
+  (void)frequency;
+  const lc_plain_sites *sites = handle;
+  lc_fields_copy(*fields, sites->fields);
+  lc_plain_apply(&problem->system, &problem->maps[LC_LEAVE], sites->parameters, fields);
+  return true;
+}
+
+static void add_look(const lc_system *system, const double *parameters, const lc_fields *orbit,
+                     double *records) {
+  LC_FOR_EACH_SITE (at, orbit->window) {
+    lc_neighbourhood site = {
+        .position = at,
+        .parameters = lc_parameters_at(system, lc_host_arrays(system, parameters), at),
+        .x = lc_plain_site(orbit, LC_Q, at)};
+    lc_plain_neighbours(system, orbit, LC_Q, at, site.neighbour);
+    lc_add_site_look(system, &site, records);
+  }
+}
+
 static void survey(void *handle, lc_survey *result) {
   const lc_plain_sites *sites = handle;
   *result = lc_plain_survey(&sites->problem->system, sites->parameters, &sites->fields);
@@ -80,6 +102,8 @@ const lc_engine lc_engine_reference = {.name = "reference",
                                        .reload = reload,
                                        .store = store,
                                        .apply = apply,
+                                       .synchronize = synchronize,
+                                       .add_look = add_look,
                                        .survey = survey,
                                        .scale_deviation = scale_deviation,
                                        .free = release};
