@@ -8,7 +8,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "host/storage/layout.h"
+#include "host/storage/result.h"
 #include "host/support/number.h"
 
 const char *const kSmallChain = R"(model:
@@ -146,6 +146,10 @@ Values Result::Last(const std::string &observable) const {
 testing::AssertionResult SameData(const Result &a, const Result &b) {
   std::vector<std::string> names = {"time", "realization", "snapshots/time"};
   for (int i = 0; i < lc_dataset_count; i++) names.emplace_back(lc_datasets[i].path);
+  for (const lc_result *result : {a.get(), b.get()}) {
+    const lc_observed_list &observed = result->file.layout.observed;
+    for (int i = 0; i < observed.count; i++) names.emplace_back(observed.dataset[i]->path);
+  }
   for (const std::string &name : names) {
     if (a.Has(name) != b.Has(name) || (a.Has(name) && !Identical(a[name], b[name]))) {
       return testing::AssertionFailure() << name << " differs";

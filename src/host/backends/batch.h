@@ -7,6 +7,7 @@
 #include "kernels/model/fields.h"
 #include "kernels/model/observables.h"
 #include "kernels/model/random.h"
+#include "kernels/model/records.h"
 #include "latchaos/status.h"
 
 typedef struct lc_batch lc_batch;
@@ -36,9 +37,11 @@ typedef struct {
   // A slot that was flagged before the measurement has the step -1.
   lc_status (*collect)(lc_batch *batch, int used, lc_sample *samples, lc_error *error);
   void (*destroy)(lc_batch *batch);
-  // Only with several deviation vectors, for a slot whose sample has just been collected: its
-  // exponents, and then its log10 GALI. They are NaN if the sample was not taken.
-  lc_status (*spectrum)(lc_batch *batch, int slot, double *values, lc_error *error);
+  // One of a slot's records. The sums are those of the present step, and what belongs to a
+  // measurement lasts until the next advance. A write of a track with no looks clears the sums.
+  lc_status (*get)(lc_batch *batch, int slot, lc_record record, double *values, lc_error *error);
+  lc_status (*put)(lc_batch *batch, int slot, lc_record record, const double *values,
+                   lc_error *error);
   // Optional: lc_factorize on the deviation vectors of some slots, where they are. If `measured`,
   // it takes the states just measured, and changes nothing. It may decline, and then changes
   // nothing.

@@ -276,11 +276,20 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
   return LC_OK;
 }
 
-static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *error) {
-  (void)error;
+static lc_status get(lc_batch *base, int slot, lc_record record, double *values, lc_error *error) {
   const lyapunov_batch *b = (lyapunov_batch *)base;
-  memcpy(values, b->member[slot].spectrum, 2 * (size_t)b->problem.system.vectors * sizeof *values);
+  if (record != LC_SPECTRUM)
+    return b->copies.batch->ops->get(b->copies.batch, slot * b->copies.count, record, values,
+                                     error);
+  memcpy(values, b->member[slot].spectrum,
+         lc_record_length(&b->problem.system, record) * sizeof *values);
   return LC_OK;
+}
+
+static lc_status put(lc_batch *base, int slot, lc_record record, const double *values,
+                     lc_error *error) {
+  const lc_copies *copies = &((lyapunov_batch *)base)->copies;
+  return copies->batch->ops->put(copies->batch, slot * copies->count, record, values, error);
 }
 
 static void destroy(lc_batch *base) {
@@ -295,8 +304,8 @@ static void destroy(lc_batch *base) {
 
 lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, lc_batch *inner,
                                    int threads, lc_batch **batch, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance,  change_maps,
-                                   measure, collect,    destroy,   spectrum, NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, change_maps, measure,
+                                   collect, destroy,    get,       put,     NULL};
   lyapunov_batch *b = malloc(sizeof *b);
   if (!b) {
     lc_batch_destroy(inner);

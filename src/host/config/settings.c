@@ -89,6 +89,10 @@ static lc_extent integrated_size(const lc_settings *s) {
   return size;
 }
 
+int64_t lc_steps_in(double interval, double dt) {
+  return interval > 0 ? llround(fmax(1, fmin(interval / dt, 0x1p52))) : 0;
+}
+
 lc_system lc_system_of(const lc_settings *s) {
   const lc_model_info *model = &lc_models[s->model];
   lc_system system = {
@@ -106,8 +110,7 @@ lc_system lc_system_of(const lc_settings *s) {
   if (model->disorder_sets_coupling) system.force = lc_dkg_force(1 / s->disorder);
   if (s->oscillators) lc_oscillators_install(s->oscillators, &system);
   lc_set_lattice(&system, integrated_size(s));
-  if (s->measure_averages && !isnan(s->dt))
-    system.observing.look_interval = llround(fmax(1, fmin(s->measure_every / s->dt, 0x1p52)));
+  system.observing.look_interval = lc_steps_in(s->measure_every, s->dt);
   if (s->measure_modes) system.observing.modes = lc_mode_count(&system);
   return system;
 }
@@ -124,8 +127,7 @@ static lc_status resolve_output(const lc_config *config, lc_settings *s, lc_erro
     return LC_BAD_KEY(config, LC_KEY_SAMPLE_EVERY, error,
                       "found output.samples_per_decade too; allowed is one of the two");
   }
-  if (s->snapshot_states && s->snapshots.count == 0 && !s->snapshots_per_decade &&
-      isnan(s->snapshot_every)) {
+  if (s->snapshot_states && !lc_settings_have_snapshots(s)) {
     return LC_BAD_KEY(config, LC_KEY_SNAPSHOT_STATES, error,
                       "found no snapshots; give their times, as in `snapshots: {every: 100}`");
   }

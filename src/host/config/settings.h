@@ -18,7 +18,12 @@ lc_status lc_settings_resolve(const lc_config *config, bool needs_end, lc_settin
 lc_status lc_settings_parse(const char *yaml, lc_settings *settings, lc_error *error);
 void lc_settings_free(lc_settings *settings);
 
+// The nearest number of steps, but at least 1; or 0 for an interval that is not given.
+int64_t lc_steps_in(double interval, double dt);
 lc_system lc_system_of(const lc_settings *settings);
+static inline bool lc_settings_have_snapshots(const lc_settings *s) {
+  return s->snapshots.count > 0 || s->snapshots_per_decade > 0 || s->snapshot_every > 0;
+}
 
 // Sets the keys that a scheme decides, once it is known.
 void lc_settings_follow_scheme(lc_settings *settings);

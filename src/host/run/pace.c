@@ -32,23 +32,24 @@ lc_status lc_pace_checkpoint(lc_runner *run, double began) {
 // The wave in progress began at step `from`.
 void lc_pace_report(lc_runner *run, const lc_ensemble *wave, int64_t from, double wave_seconds) {
   int count = wave->count;
-  int64_t step = wave->step;
+  int64_t step = lc_steps_taken(wave);
   const lc_run_options *options = run->options;
   double now = lc_clock_seconds();
   if (!options->on_progress || now - run->pace.last_report < 0.2) return;
   run->pace.last_report = now;
-  double steps = (double)run->plan.schedule.steps;
+  double steps = (double)lc_all_steps(&run->plan.schedule);
   double all = steps * (double)run->layout.members;
   double done = run->steps_done + (double)count * (double)(step - from);
   // Later waves are taken to cost what this one will have cost.
   double wave_left = (steps - (double)step) * wave->seconds_per_step;
   double wave_steps = count * (steps - (double)from);
   double later = (all - run->steps_done - wave_steps) / wave_steps * (wave_seconds + wave_left);
-  lc_progress progress = {.fraction = done / all,
-                          .time = lc_step_time(step, run->plan.settings.dt),
-                          .seconds = now - run->pace.started,
-                          .seconds_left = now - run->pace.started < 1 ? NAN : wave_left + later,
-                          .realizations_done = run->members_done,
-                          .realizations = run->layout.members};
+  lc_progress progress = {
+      .fraction = done / all,
+      .time = lc_step_time(step - run->plan.schedule.transient_steps, run->plan.settings.dt),
+      .seconds = now - run->pace.started,
+      .seconds_left = now - run->pace.started < 1 ? NAN : wave_left + later,
+      .realizations_done = run->members_done,
+      .realizations = run->layout.members};
   options->on_progress(options->user, &progress);
 }

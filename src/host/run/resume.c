@@ -52,6 +52,7 @@ static lc_status compare_times(const lc_result *earlier, const lc_runner *run, l
   int64_t reached = -1;
   for (int64_t member = 0; member < earlier->file.layout.members; member++)
     if (run->members[member].step > reached) reached = run->members[member].step;
+  reached -= plan->schedule.transient_steps;
   if (plan->schedule.steps < earlier->schedule.steps && plan->schedule.steps <= reached) {
     return LC_FAIL(why, LC_BAD_INPUT,
                    "time.end differs: %g against %g, and the run has already reached t = %g",
@@ -66,15 +67,20 @@ static lc_status compare_times(const lc_result *earlier, const lc_runner *run, l
 static lc_status read_members(const lc_result *earlier, lc_runner *run) {
   lc_status status = LC_OK;
   LC_TRY(lc_result_check_layout(earlier, run->error));
-  static const char *const names[] = {"checkpoint/step", "status"};
+  static const char *const names[] = {"checkpoint/step", "status", LC_TRANSIENT_STEP};
+  const int64_t transient = earlier->schedule.transient_steps;
   lc_array columns[LC_COUNT(names)] = {0};
-  for (int k = 0; k < LC_COUNT(names) && status == LC_OK; k++) {
+  for (int k = 0; k < LC_COUNT(names) - (transient == 0) && status == LC_OK; k++) {
     status = lc_result_read(earlier, names[k], &columns[k], run->error);
   }
   for (int64_t member = 0; member < earlier->file.layout.members && status == LC_OK; member++) {
     const double flag = columns[1].values[member];
+    double step = columns[0].values[member];
+    if (transient > 0)
+      step = step < 0 ? fmin(columns[2].values[member], (double)transient - 1)
+                      : step + (double)transient;
     run->members[member] =
-        (lc_member_state){(int64_t)fmax(-1, fmin(columns[0].values[member], 0x1p52)),
+        (lc_member_state){(int64_t)fmax(-1, fmin(step, 0x1p53)),
                           flag >= 0 && flag < LC_STATUSES ? (int)flag : LC_OVER_ERROR_LIMIT};
   }
   for (int k = 0; k < LC_COUNT(names); k++) lc_array_free(&columns[k]);

@@ -11,7 +11,8 @@
 static void count_progress(lc_runner *run, int64_t member) {
   bool done = lc_member_is_done(run, member);
   run->members_done += done;
-  run->steps_done += fmax(0, (double)(done ? run->plan.schedule.steps : run->members[member].step));
+  run->steps_done +=
+      fmax(0, (double)(done ? lc_all_steps(&run->plan.schedule) : run->members[member].step));
 }
 
 // The first unfinished members from `*next` on that are at the same step as the very first.
@@ -88,8 +89,8 @@ static void announce(const lc_runner *run) {
   }
   lc_notify(run->options, false,
             "scheme %s, dt = %.6g%s: %" PRId64 " steps for %" PRId64 " realization%s",
-            plan->scheme->name, plan->settings.dt, how, plan->schedule.steps, run->layout.members,
-            run->layout.members == 1 ? "" : "s");
+            plan->scheme->name, plan->settings.dt, how, lc_all_steps(&plan->schedule),
+            run->layout.members, run->layout.members == 1 ? "" : "s");
 }
 
 static lc_status prepare_run(lc_runner *run, const lc_config *config, const lc_backend *backend,
@@ -146,7 +147,7 @@ static lc_status prepare(lc_runner *run, const lc_backend *chosen, const lc_resu
   if (!earlier) return LC_OK;
   lc_notify(run->options, false, "resuming %s, which is %.1f%% done", earlier->path,
             100 * run->steps_done /
-                fmax(1, (double)run->plan.schedule.steps * (double)run->layout.members));
+                fmax(1, (double)lc_all_steps(&run->plan.schedule) * (double)run->layout.members));
   return lc_members_transfer(&earlier->file, &run->output.working, run->error);
 }
 
@@ -159,10 +160,10 @@ static lc_status integrate_and_publish(lc_runner *run) {
   LC_TRY(lc_output_finish(&run->output, &run->setup, complete, &warnings, run->error));
   warn_of_data(run, &warnings);
   if (complete) return conclude(run);
-  return LC_FAIL(
-      run->error, LC_STOPPED, "stopped at %.1f%%, and saved in %s; --resume goes on",
-      100 * run->steps_done / ((double)run->plan.schedule.steps * (double)run->layout.members),
-      run->output.path);
+  return LC_FAIL(run->error, LC_STOPPED, "stopped at %.1f%%, and saved in %s; --resume goes on",
+                 100 * run->steps_done /
+                     ((double)lc_all_steps(&run->plan.schedule) * (double)run->layout.members),
+                 run->output.path);
 }
 
 static lc_status report_finished(const lc_runner *run, const lc_result *earlier) {

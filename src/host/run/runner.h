@@ -9,7 +9,7 @@
 
 // How far one member of the file has come.
 typedef struct {
-  int64_t step;  // -1 before its start
+  int64_t step;  // counting those of the transient too; -1 before its start
   int status;
 } lc_member_state;
 
@@ -35,7 +35,7 @@ typedef struct {
 
 static inline bool lc_member_is_done(const lc_runner *run, int64_t member) {
   return run->members[member].status != LC_SOUND ||
-         run->members[member].step >= run->plan.schedule.steps;
+         run->members[member].step >= lc_all_steps(&run->plan.schedule);
 }
 
 // Neither starts or ends MPI. The first is for a configuration without a sweep. With

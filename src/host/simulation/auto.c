@@ -1,5 +1,6 @@
 #include "host/simulation/auto.h"
 
+#include "host/simulation/intervals.h"
 #include "host/simulation/probe.h"
 #include "host/support/error.h"
 #include "host/support/threads.h"
@@ -19,23 +20,30 @@ enum { MOST_TRIALS = 12, MOST_STEPS = 6000 };
 typedef struct {
   lc_probe probe;
   double time, longest_step, target;
+  lc_fraction unit;   // which the step must divide
+  double leave_rate;  // how often in a unit of time the leg LC_LEAVE is taken
 } search;
 
-// The longest step up to dt of the form 10 / n, with n of at most two significant digits. Times
-// that are multiples of 10 are then met exactly, and small differences between machines seldom
-// matter.
-static double round_step(double dt) {
-  double count = ceil(10 / dt * (1 - 1e-12));
-  double unit = count > 100 ? pow(10, floor(log10(count)) - 1) : 1;
-  return 10 / (ceil(count / unit) * unit);
+// The longest step up to dt that is the unit over n, with n of at most two significant digits.
+// Times that are multiples of the unit are then met exactly, and small differences between machines
+// seldom matter.
+static double round_step(const search *s, double dt) {
+  double count = ceil(s->unit.numerator / s->unit.denominator / dt * (1 - 1e-12));
+  double last_digit = count > 100 ? pow(10, floor(log10(count)) - 1) : 1;
+  return s->unit.numerator / (s->unit.denominator * ceil(count / last_digit) * last_digit);
 }
 
-static int stages_in_a_step(const search *s, const lc_scheme *scheme) {
+static int stages_in(const search *s, const lc_scheme *scheme, lc_leg leg) {
   lc_problem problem = {.system = s->probe.system};
   lc_stage_list stages;
   lc_problem_set_scheme(&problem, scheme, s->longest_step);
-  lc_stages_build(&problem, LC_CYCLE, &stages);
+  lc_stages_build(&problem, leg, &stages);
   return stages.count;
+}
+
+// In stages for each unit of time. It is large only for a processed scheme.
+static double cost_of_leaving(const search *s, const lc_scheme *scheme) {
+  return s->leave_rate * stages_in(s, scheme, LC_LEAVE);
 }
 
 // A step too short for a whole trial is judged from the shortest that can have one, by the scheme's
@@ -51,7 +59,7 @@ static lc_status try_step(const search *s, double dt, lc_choice *c, lc_error *er
     c->error *= pow(dt / tried, c->scheme->order);
   }
   c->dt = dt;
-  c->cost = stages_in_a_step(s, c->scheme) / dt;
+  c->cost = stages_in(s, c->scheme, LC_CYCLE) / dt + cost_of_leaving(s, c->scheme);
   return LC_OK;
 }
 
@@ -60,18 +68,18 @@ static lc_status find_step(const search *s, lc_choice *best, lc_error *error) {
   lc_choice trial = *best;
   double met = 0;
   double missed = INFINITY;
-  double dt = round_step(s->longest_step * 0.7);
+  double dt = round_step(s, s->longest_step * 0.7);
   for (int i = 0; i < MOST_TRIALS && dt > met && dt < missed; i++) {
     LC_TRY(try_step(s, dt, &trial, error));
     *(trial.error <= s->target ? &met : &missed) = dt;
     if (met == dt || met == 0) *best = trial;
     double factor = pow(0.9 * s->target / trial.error, 1.0 / trial.scheme->order);
     double least_factor = trial.error < 1 ? 1e-4 : 0.1;
-    dt = round_step(fmin(dt * fmax(factor, least_factor), s->longest_step));
+    dt = round_step(s, fmin(dt * fmax(factor, least_factor), s->longest_step));
     // Near a resonance the error is far steeper than the order says, and the guess falls short.
     bool close_enough = trial.dt == met && factor < 1.02;
     if (dt >= missed || (dt <= met && isfinite(missed) && !close_enough))
-      dt = round_step(sqrt(met * missed));
+      dt = round_step(s, sqrt(met * missed));
   }
   return LC_OK;
 }
@@ -97,13 +105,17 @@ static const char *const shortlist[][4] = {{"bond4p", "bond6p", "bond8"},
 static const double loose_tolerance = 1e-4;
 static const char *const for_loose_tolerance = "bond4p4";
 
+// These need more stages for a step, but only one to be measured.
+static const char *const for_frequent_looks[] = {"bond4", "bond6"};
+
 static lc_status challenge(const search *s, const char *scheme, double given_dt, lc_choice *best,
                            lc_error *error) {
   lc_choice c = {.scheme = lc_scheme_find(scheme)};
   // Most rivals fail even at the step where they would cost the same, and need no search.
   if (isnan(given_dt) && best->error <= s->target) {
-    double break_even = stages_in_a_step(s, c.scheme) / best->cost;
-    if (break_even > s->longest_step) return LC_OK;
+    double break_even =
+        stages_in(s, c.scheme, LC_CYCLE) / (best->cost - cost_of_leaving(s, c.scheme));
+    if (break_even <= 0 || break_even > s->longest_step) return LC_OK;
     LC_TRY(try_step(s, break_even, &c, error));
     if (!(c.error <= s->target)) return LC_OK;
   }
@@ -126,6 +138,9 @@ static lc_status choose(const search *s, const lc_recipe *recipe, lc_choice *cho
     LC_TRY(challenge(s, shortlist[row][i], settings->dt, &best, error));
   if (!settings->scheme && row == 0 && settings->tolerance >= loose_tolerance)
     LC_TRY(challenge(s, for_loose_tolerance, settings->dt, &best, error));
+  for (int i = 0;
+       !settings->scheme && row == 0 && s->leave_rate > 0 && i < LC_COUNT(for_frequent_looks); i++)
+    LC_TRY(challenge(s, for_frequent_looks[i], settings->dt, &best, error));
   *chosen = best;
   return LC_OK;
 }
@@ -143,12 +158,19 @@ static lc_status allow_for_dense_sites(search *s, const lc_recipe *recipe, lc_ch
   return choice->dt > s->longest_step ? choose(s, recipe, choice, error) : LC_OK;
 }
 
+// A look takes only the orbit through the leg, which is about half of the work.
+static double leave_rate_of(const lc_settings *settings) {
+  return fmax(0, 0.5 / settings->measure_every) + fmax(0, 1 / settings->sample_every);
+}
+
 lc_status lc_auto_choose(const lc_recipe *recipe, const lc_scheme *rival, double dt,
                          lc_choice *choice, lc_error *error) {
   // By dimension. With more neighbours a packet thins out sooner, and its error peaks sooner.
   static const double probe_periods[LC_AXES] = {320, 120, 60};
   const lc_system *system = recipe->system;
-  search s = {.target = share_of_tolerance * recipe->settings->tolerance};
+  search s = {.target = share_of_tolerance * recipe->settings->tolerance,
+              .unit = lc_step_unit(recipe->settings),
+              .leave_rate = leave_rate_of(recipe->settings)};
   lc_status status = lc_probe_create(recipe, &s.probe, error);
   lc_turn_give_up();
   if (status == LC_OK) {

@@ -1,6 +1,10 @@
 #include "host/simulation/ensemble.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "host/initial/oscillators.h"
+#include "host/observers/normal_modes.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
@@ -17,19 +21,65 @@ static lc_status change_step(lc_ensemble *ensemble, int used, bool in_halves, lc
 // A state that has just come to the end of the halves is still in their mid-step form.
 lc_status lc_ensemble_begin(lc_ensemble *ensemble, lc_error *error) {
   const int64_t halved = ensemble->plan->halved_steps;
-  return halved > 0 ? change_step(ensemble, 0, ensemble->step <= halved, error) : LC_OK;
+  return halved > 0
+             ? change_step(ensemble, 0, ensemble->in_transient || ensemble->step <= halved, error)
+             : LC_OK;
 }
 
 static lc_status advance(lc_ensemble *ensemble, int64_t to, lc_error *error) {
   lc_batch *batch = ensemble->batch;
   int64_t from = ensemble->step;
   const int64_t halved = ensemble->plan->halved_steps;
-  if (ensemble->in_halves && to > halved) {
+  if (ensemble->in_halves && !ensemble->in_transient && to > halved) {
     if (from < halved) LC_TRY(batch->ops->advance(batch, ensemble->count, from, halved, error));
     LC_TRY(change_step(ensemble, ensemble->count, false, error));
     from = halved;
   }
   return batch->ops->advance(batch, ensemble->count, from, to, error);
+}
+
+static lc_status find_modes(const lc_system *system, const double *parameters,
+                            lc_normal_modes *modes, lc_error *error) {
+  lc_error why;
+  lc_status status = lc_normal_modes_find(system, parameters, modes, &why);
+  if (status != LC_OK) return LC_FAIL(error, status, "measure.modes: %s", why.message);
+  if (modes->is_uniform || !system->observing.has_uniform_modes) return LC_OK;
+  return LC_FAIL(error, LC_BAD_INPUT,
+                 "measure.modes: the lattice began uniform, and has no room for the modes of one "
+                 "whose sites differ; start from such a lattice");
+}
+
+static lc_status put_modes(lc_batch *batch, const lc_system *system, int slot,
+                           const lc_normal_modes *modes, lc_error *error) {
+  LC_TRY(batch->ops->put(batch, slot, LC_MODE_FREQUENCIES, modes->frequency, error));
+  LC_TRY(batch->ops->put(batch, slot, LC_MODE_CENTERS, modes->center, error));
+  double *basis = calloc(system->observing.basis_length, sizeof *basis);
+  if (!basis) return LC_OUT_OF_MEMORY(error);
+  lc_normal_modes_basis(modes, system, basis);
+  lc_status status = batch->ops->put(batch, slot, LC_MODE_BASIS, basis, error);
+  free(basis);
+  return status;
+}
+
+lc_status lc_ensemble_give_modes(const lc_ensemble *ensemble, int slot, const double *parameters,
+                                 lc_error *error) {
+  const lc_system *system = &ensemble->plan->problem.system;
+  if (system->observing.modes == 0) return LC_OK;
+  lc_normal_modes modes;
+  lc_status status = find_modes(system, parameters, &modes, error);
+  if (status == LC_OK) status = put_modes(ensemble->batch, system, slot, &modes, error);
+  lc_normal_modes_free(&modes);
+  return status;
+}
+
+lc_status lc_ensemble_check_modes(const lc_ensemble *ensemble, const double *parameters,
+                                  lc_error *error) {
+  const lc_system *system = &ensemble->plan->problem.system;
+  if (system->observing.modes == 0) return LC_OK;
+  lc_normal_modes modes;
+  lc_status status = find_modes(system, parameters, &modes, error);
+  lc_normal_modes_free(&modes);
+  return status;
 }
 
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
@@ -45,18 +95,45 @@ lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t reali
   lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, parameters, fields);
   // A lattice that moves as a whole gives no sign when the packet reaches its edge.
   if (lc_lattice_recoils(&recipe)) track.filled_axes = (1 << LC_AXES) - 1;
+  track.in_transient = ensemble->in_transient;
   double threshold = recipe.settings->threshold;
   if (recipe.source)
     LC_TRY(lc_check_range(recipe.system, track.rim_density / threshold, threshold, error));
-  return batch->ops->write(batch, slot, parameters, fields, &track, error);
+  LC_TRY(batch->ops->write(batch, slot, parameters, fields, &track, error));
+  return lc_ensemble_give_modes(ensemble, slot, parameters, error);
+}
+
+lc_status lc_ensemble_sample(const lc_ensemble *ensemble, lc_sample *samples, lc_error *error) {
+  lc_batch *batch = ensemble->batch;
+  LC_TRY(batch->ops->measure(batch, ensemble->count, error));
+  return batch->ops->collect(batch, ensemble->count, samples, error);
+}
+
+lc_status lc_ensemble_restart(const lc_ensemble *ensemble, int slot, const double *parameters,
+                              lc_fields *fields, lc_error *error) {
+  lc_track track;
+  LC_TRY(lc_ensemble_read(ensemble, slot, fields, &track, NULL, error));
+  if (fields->tally)
+    memset(fields->tally, 0,
+           lc_tally_length(ensemble->plan->problem.system.vectors) * sizeof(double));
+  track.step = track.start = track.log2_scale = 0;
+  track.in_transient = false;
+  if (track.edge_step > 0) track.edge_step = 0;
+  return ensemble->batch->ops->write(ensemble->batch, slot, parameters, fields, &track, error);
 }
 
 int64_t lc_ensemble_next_stop(const lc_ensemble *ensemble, int64_t length) {
   const lc_system *system = &ensemble->plan->problem.system;
   int64_t stop = ensemble->step + length;
   // An adaptive solver's steps depend on where it stops, which the clock must not decide.
-  if (system->adaptive) stop = lc_next_check(stop - 1, ensemble->start, system);
-  int64_t scheduled = lc_schedule_next(&ensemble->plan->schedule, ensemble->step);
+  if (system->adaptive) {
+    const int64_t look = lc_next_look(stop - 1, system);
+    stop = lc_next_check(stop - 1, ensemble->start, system);
+    if (look < stop) stop = look;
+  }
+  const lc_schedule *schedule = &ensemble->plan->schedule;
+  const int64_t scheduled = ensemble->in_transient ? schedule->transient_steps
+                                                   : lc_schedule_next(schedule, ensemble->step);
   return scheduled < stop ? scheduled : stop;
 }
 

@@ -16,14 +16,15 @@ typedef struct {
   // clock, and at requests to stop, a few times a second. Its length changes no result.
   int64_t stride;
   double seconds_per_step;
-  bool in_halves;  // the batch has the maps of half steps
+  bool in_transient;  // the steps then count from its start
+  bool in_halves;     // the batch has the maps of half steps
 } lc_ensemble;
 
 #define LC_STRIDE_SECONDS 0.4
 
 static inline lc_ensemble lc_ensemble_of(const lc_plan *plan, lc_batch *batch, int count,
                                          int64_t step) {
-  lc_ensemble ensemble = {plan, batch, count, step, 0, 1, 0, false};
+  lc_ensemble ensemble = {plan, batch, count, step, 0, 1, 0, false, false};
   return ensemble;
 }
 
@@ -35,10 +36,40 @@ extern "C" {
 // start.
 lc_status lc_ensemble_begin(lc_ensemble *ensemble, lc_error *error);
 
-// Puts a realization into a slot, at t = 0. Fills its parameters, and creates the
-// fields, which the caller frees whatever the status. For `draws`, see lc_initial_state.
+// Puts a realization into a slot, at t = 0 or at the start of the transient. Fills its parameters,
+// and creates the fields, which the caller frees whatever the status. For `draws`, see
+// lc_initial_state.
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
                             double *parameters, lc_fields *fields, int *draws, lc_error *error);
+
+// With measure.modes, a slot that has been written needs the normal modes of its parameters. The
+// second function only finds whether there are usable ones.
+lc_status lc_ensemble_give_modes(const lc_ensemble *ensemble, int slot, const double *parameters,
+                                 lc_error *error);
+lc_status lc_ensemble_check_modes(const lc_ensemble *ensemble, const double *parameters,
+                                  lc_error *error);
+
+lc_status lc_ensemble_sample(const lc_ensemble *ensemble, lc_sample *samples, lc_error *error);
+
+// Those of the transient too.
+static inline int64_t lc_steps_taken(const lc_ensemble *ensemble) {
+  return ensemble->step + (ensemble->in_transient ? 0 : ensemble->plan->schedule.transient_steps);
+}
+
+static inline bool lc_transient_is_over(const lc_ensemble *ensemble) {
+  return ensemble->in_transient && ensemble->step == ensemble->plan->schedule.transient_steps;
+}
+
+// When the transient is over, the ensemble is sampled, which flags those with too large an error.
+// Each sound slot then restarts: its state becomes that of t = 0. This creates the fields, which
+// the caller frees whatever the status.
+lc_status lc_ensemble_restart(const lc_ensemble *ensemble, int slot, const double *parameters,
+                              lc_fields *fields, lc_error *error);
+
+static inline void lc_ensemble_end_transient(lc_ensemble *ensemble) {
+  ensemble->in_transient = false;
+  ensemble->step = 0;
+}
 
 // Where a stride of about `length` steps would end. It does not pass a sample or a snapshot.
 int64_t lc_ensemble_next_stop(const lc_ensemble *ensemble, int64_t length);

@@ -5,36 +5,35 @@
 
 #include "host/backends/backend.h"
 #include "host/simulation/escape.h"
+#include "host/simulation/reading.h"
 #include "host/simulation/simulation.h"
 #include "host/support/ndarray.h"
 
 typedef struct {
-  const char *name;
+  const char *name;  // NULL after the last
   size_t offset;
   bool per_axis;
   lc_need need;
+  const lc_observed *observed;  // if it is an observer's, and not in the sample
 } observable;
 
 #define OBSERVABLE(name, place, per_axis, need, text) \
-  {name, offsetof(lc_sample, place), per_axis, LC_NEEDS_##need},
-static const observable observables[] = {
-    LC_FOR_EACH_OBSERVABLE(OBSERVABLE)
-    // The offset of these two is their place in the batch's spectrum.
-    {"lyapunov", 0, false, LC_NEEDS_VECTORS},
-    {"log10_gali", 1, false, LC_NEEDS_VECTORS},
-    {"status", 0, false, LC_NEEDS_NOTHING}};
-static const observable *const status_observable = &observables[LC_COUNT(observables) - 1];
+  {name, offsetof(lc_sample, place), per_axis, LC_NEEDS_##need, NULL},
+static const observable in_sample[] = {LC_FOR_EACH_OBSERVABLE(OBSERVABLE)};
+static const char status_name[] = "status";
 
-static const observable *observable_at(const lc_simulation *s, int index) {
-  for (const observable *o = observables; o < observables + LC_COUNT(observables); o++) {
-    if (lc_system_has(&s->plan.problem.system, o->need) && index-- == 0) return o;
+static observable observable_at(const lc_simulation *s, int index) {
+  for (const observable *o = in_sample; o < in_sample + LC_COUNT(in_sample); o++) {
+    if (lc_system_has(&s->plan.problem.system, o->need) && index-- == 0) return *o;
   }
-  return NULL;
+  LC_FOR_EACH_OBSERVED(dataset, &s->plan.observed) {
+    if (dataset->name && index-- == 0) return (observable){dataset->name, .observed = dataset};
+  }
+  return (observable){.name = index == 0 ? status_name : NULL};
 }
 
 const char *lc_simulation_observable(const lc_simulation *s, int index) {
-  const observable *found = observable_at(s, index);
-  return found ? found->name : NULL;
+  return observable_at(s, index).name;
 }
 
 void lc_simulation_warn_of_doubts(lc_simulation *s, int slot, int status, int64_t edge_step,
@@ -70,9 +69,7 @@ void lc_simulation_warn_of_doubts(lc_simulation *s, int slot, int status, int64_
 
 lc_status lc_simulation_sample(lc_simulation *s, lc_error *error) {
   if (s->measured) return LC_OK;
-  lc_batch *batch = s->ensemble.batch;
-  LC_TRY(batch->ops->measure(batch, s->ensemble.count, error));
-  LC_TRY(batch->ops->collect(batch, s->ensemble.count, s->samples, error));
+  LC_TRY(lc_ensemble_sample(&s->ensemble, s->samples, error));
   s->measured = true;
   for (int slot = 0; slot < s->ensemble.count; slot++) {
     const lc_sample *sample = &s->samples[slot];
@@ -83,52 +80,59 @@ lc_status lc_simulation_sample(lc_simulation *s, lc_error *error) {
   return LC_OK;
 }
 
-static lc_status find_observable(const lc_simulation *s, const char *name, const observable **found,
+static lc_status find_observable(const lc_simulation *s, const char *name, observable *found,
                                  lc_error *error) {
-  char known[512] = "";
-  for (int index = 0; (*found = observable_at(s, index)); index++) {
-    if (strcmp((*found)->name, name) == 0) return LC_OK;
+  for (int index = 0; (*found = observable_at(s, index)).name; index++) {
+    if (strcmp(found->name, name) == 0) return LC_OK;
+  }
+  char known[768] = "";
+  for (int index = 0; observable_at(s, index).name; index++) {
     size_t used = strlen(known);
-    (void)snprintf(known + used, sizeof known - used, "%s%s", index ? ", " : "", (*found)->name);
+    (void)snprintf(known + used, sizeof known - used, "%s%s", index ? ", " : "",
+                   observable_at(s, index).name);
   }
   return LC_FAIL(error, LC_BAD_INPUT, "found no observable '%.40s'; this simulation has %s", name,
                  known);
 }
 
-static lc_status measure_spectrum(const lc_simulation *s, const observable *o, lc_ndarray *array,
-                                  lc_error *error) {
-  lc_batch *batch = s->ensemble.batch;
-  const size_t k = (size_t)s->plan.problem.system.vectors;
-  double *spectrum = calloc(2 * k, sizeof *spectrum);
-  lc_status status =
-      spectrum ? lc_ndarray_create(2, (const size_t[]){(size_t)s->ensemble.count, k}, array, error)
-               : LC_OUT_OF_MEMORY(error);
-  for (int slot = 0; spectrum && slot < s->ensemble.count && status == LC_OK; slot++) {
-    status = batch->ops->spectrum(batch, slot, spectrum, error);
-    memcpy(array->values + (size_t)slot * k, spectrum + o->offset * k, k * sizeof *spectrum);
+static lc_status measure_observed(const lc_simulation *s, const lc_observed *dataset,
+                                  lc_ndarray *array, lc_error *error) {
+  const lc_system *system = &s->plan.problem.system;
+  const size_t length = lc_span_length(system, dataset->span);
+  size_t shape[1 + LC_AXES] = {(size_t)s->ensemble.count, length};
+  int rank = dataset->span == LC_BY_VECTOR || dataset->span == LC_BY_MODE ? 2 : 1;
+  for (int axis = 0; dataset->span == LC_BY_SITE && axis < s->plan.settings.size.count; axis++)
+    shape[rank++] = (size_t)s->plan.settings.size.of[axis];
+  lc_status status = lc_ndarray_create(rank, shape, array, error);
+  lc_reading reading = lc_reading_of(s->ensemble.batch, system);
+  for (int slot = 0; slot < s->ensemble.count && status == LC_OK; slot++) {
+    lc_reading_begin(&reading, slot, lc_looks_through(system, s->ensemble.step),
+                     lc_simulation_parameters(s, slot));
+    status = lc_reading_sample(&reading, &s->samples[slot], dataset,
+                               array->values + (size_t)slot * length, error);
   }
-  free(spectrum);
+  lc_reading_free(&reading);
   if (status != LC_OK) lc_ndarray_free(array);
   return status;
 }
 
 lc_status lc_simulation_measure(lc_simulation *s, const char *name, lc_ndarray *array,
                                 lc_error *error) {
-  const observable *o = NULL;
+  observable o;
   *array = (lc_ndarray){0};
   LC_TRY(lc_simulation_check(s, error));
   LC_TRY(find_observable(s, name, &o, error));
   LC_TRY(lc_simulation_sample(s, error));
-  if (o->need == LC_NEEDS_VECTORS) return measure_spectrum(s, o, array, error);
-  int width = o->per_axis ? s->plan.settings.size.count : 1;
+  if (o.observed) return measure_observed(s, o.observed, array, error);
+  int width = o.per_axis ? s->plan.settings.size.count : 1;
   const size_t shape[] = {(size_t)s->ensemble.count, (size_t)width};
-  LC_TRY(lc_ndarray_create(o->per_axis ? 2 : 1, shape, array, error));
+  LC_TRY(lc_ndarray_create(o.per_axis ? 2 : 1, shape, array, error));
   double *value = array->values;
   for (const lc_sample *sample = s->samples; sample < s->samples + s->ensemble.count; sample++) {
     for (int k = 0; k < width; k++)
-      *value++ = o == status_observable
+      *value++ = o.name == status_name
                      ? sample->status
-                     : lc_sample_value(sample, &s->plan.problem.system, o->offset, o->per_axis, k);
+                     : lc_sample_value(sample, &s->plan.problem.system, o.offset, o.per_axis, k);
   }
   return LC_OK;
 }

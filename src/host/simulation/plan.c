@@ -1,97 +1,19 @@
 #include "host/simulation/plan.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "host/backends/backend.h"
 #include "host/initial/filling.h"
 #include "host/initial/phases.h"
 #include "host/simulation/auto.h"
 #include "host/simulation/drift.h"
+#include "host/simulation/intervals.h"
 #include "host/simulation/plan_formulas.h"
+#include "host/simulation/plan_modes.h"
+#include "host/simulation/sizes.h"
 #include "host/support/error.h"
-#include "host/support/limits.h"
-#include "host/support/number.h"
-#include "host/support/room.h"
 
 enum { LARGEST_SINGLE_SIGMA = 20 };
-
-lc_recipe lc_plan_recipe(const lc_plan *plan) {
-  return (lc_recipe){&plan->settings, &plan->problem.system,
-                     plan->settings.initial ? &plan->source : NULL};
-}
-
-// The memory that the observables of the whole ensemble take when they are read back.
-static double results_bytes(const lc_plan *plan) {
-  size_t samples =
-      plan->schedule.samples.count && !plan->endless ? plan->schedule.samples.count : 2;
-  double spectrum =
-      plan->problem.system.vectors > 1 ? 2.0 * plan->problem.system.vectors * sizeof(double) : 0;
-  return (double)plan->settings.realizations * (double)samples * (sizeof(lc_sample) + spectrum);
-}
-
-static double bytes_with_vectors(const lc_plan *plan, int vectors) {
-  lc_problem problem = plan->problem;
-  problem.system.vectors = vectors;
-  return lc_backend_host_bytes(&problem, lc_engine_at(0), 1, 1);
-}
-
-// Some splits need more than others, and `auto` may yet choose any.
-static double most_bytes_with_vectors(const lc_plan *plan, int vectors) {
-  double bytes = bytes_with_vectors(plan, vectors);
-  lc_problem problem = plan->problem;
-  problem.system.vectors = vectors;
-  for (int i = 0; !plan->settings.scheme && i < lc_scheme_count; i++) {
-    if (!lc_scheme_fits(&lc_schemes[i], &problem.system) || lc_scheme_is_adaptive(&lc_schemes[i]))
-      continue;
-    problem.split = lc_scheme_split(&lc_schemes[i], problem.system.model);
-    bytes = fmax(bytes, lc_backend_host_bytes(&problem, lc_engine_at(0), 1, 1));
-  }
-  return bytes;
-}
-
-static lc_status check_vectors_fit(const lc_config *config, const lc_plan *plan, lc_error *error) {
-  const int wanted = plan->problem.system.vectors;
-  if (wanted <= 1 || bytes_with_vectors(plan, wanted) <= lc_memory_room(1, 1)) return LC_OK;
-  const double offered = fmax(0, lc_memory_to_offer());
-  int fitting = 1;
-  for (int more = wanted / 2 + 1; more > 0; more /= 2) {
-    while (fitting + more < wanted && most_bytes_with_vectors(plan, fitting + more) <= offered)
-      fitting += more;
-  }
-  return LC_BAD_KEY(config, LC_KEY_VECTORS, error,
-                    "%" PRIu64
-                    " vectors on %zu sites need about %s of memory; this machine allows "
-                    "%s and can spare %s for them, in which at most %d fit",
-                    plan->settings.vectors, lc_lattice_sites(&plan->problem.system),
-                    lc_format_bytes(bytes_with_vectors(plan, wanted)).text,
-                    lc_format_bytes(lc_memory_limit()).text, lc_format_bytes(offered).text,
-                    fitting);
-}
-
-static lc_status check_memory(const lc_config *config, const lc_plan *plan, lc_error *error) {
-  const lc_system *system = &plan->problem.system;
-  double limit = lc_memory_limit();
-  double lattice = bytes_with_vectors(plan, system->vectors > 0);
-  if (lattice > limit) {
-    return LC_BAD_KEY(
-        config, LC_KEY_SIZE, error,
-        "one realization of %zu sites needs about %s of memory; this machine allows %s",
-        lc_lattice_sites(system), lc_format_bytes(lattice).text, lc_format_bytes(limit).text);
-  }
-  LC_TRY(check_vectors_fit(config, plan, error));
-  uint64_t realizations = plan->settings.realizations;
-  double results = results_bytes(plan);
-  if (results > limit || realizations > UINT32_MAX) {
-    return LC_BAD_KEY(config, LC_KEY_REALIZATIONS, error,
-                      "the samples of %" PRIu64
-                      " realizations need about %s of memory; this machine "
-                      "allows %s, and at most 2^32 - 1 realizations",
-                      realizations, lc_format_bytes(results).text, lc_format_bytes(limit).text);
-  }
-  return LC_OK;
-}
 
 lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, const char *why,
                                 bool adaptive_too, lc_error *error) {
@@ -164,10 +86,16 @@ static lc_status check_integrator(const lc_config *config, const lc_plan *plan, 
 
 static lc_status make_schedule(const lc_config *config, lc_plan *plan, lc_error *error) {
   lc_error why;
+  const lc_settings *s = &plan->settings;
+  if (!(s->transient / s->dt < LC_MOST_STEPS)) {
+    return LC_BAD_KEY(config, LC_KEY_TRANSIENT, error,
+                      "found %g, which is %.3g steps of %g; allowed are %.3g steps", s->transient,
+                      s->transient / s->dt, s->dt, LC_MOST_STEPS);
+  }
   lc_schedule_free(&plan->schedule);
   lc_status status = lc_schedule_create(&plan->settings, plan->endless, &plan->schedule, &why);
   if (status == LC_BAD_INPUT) return LC_BAD_KEY(config, LC_KEY_END, error, "%s", why.message);
-  return status == LC_OK ? check_memory(config, plan, error) : LC_OUT_OF_MEMORY(error);
+  return status == LC_OK ? lc_plan_check_sizes(config, plan, error) : LC_OUT_OF_MEMORY(error);
 }
 
 static lc_status begin(const lc_config *config, bool endless, lc_plan *plan, lc_error *error) {
@@ -179,8 +107,10 @@ static lc_status begin(const lc_config *config, bool endless, lc_plan *plan, lc_
     plan->problem.split =
         lc_scheme_split(lc_scheme_find(settings->scheme), plan->problem.system.model);
   LC_TRY(check_integrator(config, plan, error));
-  LC_TRY(isnan(settings->dt) ? check_memory(config, plan, error)
-                             : make_schedule(config, plan, error));
+  LC_TRY(lc_intervals_check(config, settings, error));
+  plan->observed = lc_observed_by(settings, &plan->problem.system);
+  LC_TRY(lc_plan_check_sizes(config, plan, error));
+  if (!isnan(settings->dt)) LC_TRY(make_schedule(config, plan, error));
   if (settings->initial) {
     LC_TRY(lc_source_open(settings->initial, config->arrays, config->array_count,
                           &plan->problem.system,
@@ -189,8 +119,11 @@ static lc_status begin(const lc_config *config, bool endless, lc_plan *plan, lc_
     plan->notes = plan->source.notes;
     plan->warnings = plan->source.warnings;
   }
-  if (settings->oscillators) return lc_plan_begin_formulas(config, plan, error);
-  return settings->initial ? LC_OK : check_phases(config, plan, error);
+  if (settings->oscillators) LC_TRY(lc_plan_begin_formulas(config, plan, error));
+  if (!settings->oscillators && !settings->initial) LC_TRY(check_phases(config, plan, error));
+  LC_TRY(lc_plan_begin_modes(config, plan, error));
+  // The basis of the modes takes memory too.
+  return lc_plan_check_sizes(config, plan, error);
 }
 
 lc_status lc_plan_begin(const lc_config *config, lc_plan *plan, lc_error *error) {
@@ -217,7 +150,9 @@ void lc_plan_adopt(lc_plan *plan, const lc_settings *earlier) {
   if (!settings->scheme) settings->scheme = earlier->scheme;
   if (isnan(settings->dt)) settings->dt = earlier->dt;
   lc_settings_follow_scheme(settings);
+  const lc_observing observing = plan->problem.system.observing;
   plan->problem.system = lc_system_of(settings);
+  plan->problem.system.observing = observing;
 }
 
 static lc_status choose_automatically(const lc_config *config, lc_plan *plan, lc_error *error) {
@@ -292,6 +227,8 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   LC_TRY(note_growing_vectors(plan, error));
   plan->scheme = lc_scheme_find(plan->settings.scheme);
   lc_problem_set_scheme(&plan->problem, plan->scheme, plan->settings.dt);
+  plan->problem.system.observing.look_interval =
+      lc_steps_in(plan->settings.measure_every, plan->settings.dt);
   if (plan->settings.half_steps_until > 0 && lc_splits[plan->problem.split].is_fused)
     plan->halved_steps =
         llround(fmin(plan->settings.half_steps_until / plan->settings.dt, LC_MOST_STEPS));

@@ -5,6 +5,7 @@
 
 #include "host/config/settings.h"
 #include "host/initial/initial.h"
+#include "host/observers/observers.h"
 #include "host/schemes/schemes.h"
 #include "host/simulation/schedule.h"
 #include "host/support/lines.h"
@@ -14,6 +15,7 @@ typedef struct {
   lc_problem problem;
   lc_source source;
   lc_schedule schedule;
+  lc_observed_list observed;
   const lc_scheme *scheme;
   int64_t halved_steps;  // the first so many are each taken as two halves
   bool endless;          // for a simulation that a program steps, which keeps no samples
@@ -24,9 +26,16 @@ typedef struct {
   lc_lines notes, warnings;
 } lc_plan;
 
-// The work of a run's first steps, counted in whole steps.
+// The work of a run up to a step, counted in whole steps. The transient is taken in halves too.
 static inline double lc_cycles_in(const lc_plan *plan, int64_t steps) {
-  return (double)steps + (double)(steps < plan->halved_steps ? steps : plan->halved_steps);
+  return (double)plan->schedule.transient_steps * (plan->halved_steps > 0 ? 2 : 1) + (double)steps +
+         (double)(steps < plan->halved_steps ? steps : plan->halved_steps);
+}
+
+static inline lc_recipe lc_plan_recipe(const lc_plan *plan) {
+  lc_recipe recipe = {&plan->settings, &plan->problem.system,
+                      plan->settings.initial ? &plan->source : NULL};
+  return recipe;
 }
 
 #ifdef __cplusplus
@@ -45,8 +54,6 @@ void lc_plan_free(lc_plan *plan);
 // Says why the scheme cannot be used, and lists those that can.
 lc_status lc_plan_refuse_scheme(const lc_config *config, const lc_plan *plan, const char *why,
                                 bool adaptive_too, lc_error *error);
-
-lc_recipe lc_plan_recipe(const lc_plan *plan);
 
 // Replaces `auto` by the cheapest scheme and step that meet the energy error which a rival scheme
 // has at the step `dt`; or, with no rival, the tolerance.

@@ -85,6 +85,7 @@ static lc_system cropped_system(const lc_system *whole) {
     system.periodic = false;
   }
   system.vectors = 0;
+  system.observing = (lc_observing){0};
   system.precision = LC_DOUBLE;  // it looks for the scheme's own error
   system.grow = !system.periodic && !system.formulas;
   system.error_limit = INFINITY;

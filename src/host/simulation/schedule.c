@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/config/settings.h"
+#include "host/simulation/intervals.h"
 #include "host/support/error.h"
 
 static void append(lc_steps *steps, int64_t step) {
@@ -26,6 +26,14 @@ static bool log_spaced(double dt, double earliest, int64_t total, uint64_t per_d
     if (step < total) append(steps, step);
   }
   append(steps, total);
+  return true;
+}
+
+static bool evenly_spaced(int64_t interval, int64_t total, bool with_end, lc_steps *steps) {
+  steps->at = calloc((size_t)(total / interval) + 2, sizeof *steps->at);
+  if (!steps->at) return false;
+  for (int64_t step = 0; step <= total; step += interval) append(steps, step);
+  if (with_end) append(steps, total);
   return true;
 }
 
@@ -55,12 +63,25 @@ lc_status lc_schedule_create(const lc_settings *settings, bool endless, lc_sched
   int64_t steps = schedule->steps = endless              ? (int64_t)LC_MOST_STEPS
                                     : settings->end > dt ? llround(settings->end / dt)
                                                          : 1;
-  double earliest = lc_system_of(settings).adaptive ? 0.01 : dt;
-  bool made =
-      log_spaced(dt, earliest, steps, settings->samples_per_decade, &schedule->samples) &&
-      (settings->snapshots_per_decade
-           ? log_spaced(dt, earliest, steps, settings->snapshots_per_decade, &schedule->snapshots)
-           : listed(dt, &settings->snapshots, &schedule->snapshots));
+  schedule->transient_steps = lc_steps_in(settings->transient, dt);
+  const bool adaptive = lc_system_of(settings).adaptive;
+  double earliest = adaptive ? 0.01 : dt;
+  // Only an adaptive solver's course depends on where it stops.
+  if (endless && !adaptive) return LC_OK;
+  const int64_t of_samples = schedule->sample_interval = lc_steps_in(settings->sample_every, dt);
+  const int64_t of_snapshots = schedule->snapshot_interval =
+      lc_steps_in(settings->snapshot_every, dt);
+  bool made = of_samples > 0 ? endless || evenly_spaced(of_samples, steps, true, &schedule->samples)
+                             : log_spaced(dt, earliest, steps, settings->samples_per_decade,
+                                          &schedule->samples);
+  if (of_snapshots > 0) {
+    made = made && (endless || evenly_spaced(of_snapshots, steps, false, &schedule->snapshots));
+  } else if (settings->snapshots_per_decade) {
+    made = made &&
+           log_spaced(dt, earliest, steps, settings->snapshots_per_decade, &schedule->snapshots);
+  } else {
+    made = made && listed(dt, &settings->snapshots, &schedule->snapshots);
+  }
   return made ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
@@ -78,7 +99,8 @@ double lc_step_time(int64_t step, double dt) {
     double digits = round(dt * power);
     if (digits / power == dt) return (double)step * digits / power;
   }
-  return (double)step * dt;
+  const lc_fraction fraction = lc_fraction_of(dt);
+  return (double)step * fraction.numerator / fraction.denominator;
 }
 
 size_t lc_steps_through(const lc_steps *steps, int64_t step) {
@@ -100,6 +122,9 @@ int64_t lc_schedule_next(const lc_schedule *schedule, int64_t step) {
   for (int k = 0; k < LC_COUNT(lists); k++) {
     size_t next = lc_steps_through(&lists[k], step);
     if (next < lists[k].count && lists[k].at[next] < stop) stop = lists[k].at[next];
+    const int64_t interval = k == 0 ? schedule->sample_interval : schedule->snapshot_interval;
+    if (interval > 0 && (step / interval + 1) * interval < stop)
+      stop = (step / interval + 1) * interval;
   }
   return stop;
 }

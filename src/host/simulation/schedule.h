@@ -13,7 +13,11 @@ typedef struct {
 
 typedef struct {
   int64_t steps;
+  int64_t transient_steps;  // which come before those, and are not sampled
   lc_steps samples, snapshots;
+  // Where these are above 0, the samples or snapshots are evenly spaced. An endless schedule then
+  // lists none, and goes by the intervals.
+  int64_t sample_interval, snapshot_interval;
 } lc_schedule;
 
 #ifdef __cplusplus
@@ -32,6 +36,11 @@ void lc_schedule_free(lc_schedule *schedule);
 // step x dt, with dt taken for the fraction that it stands for, such as 10/39 or 0.115. The plain
 // product would turn a round time into 999.9999999999999.
 double lc_step_time(int64_t step, double dt);
+
+// The transient's steps and the run's together.
+static inline int64_t lc_all_steps(const lc_schedule *schedule) {
+  return schedule->transient_steps + schedule->steps;
+}
 
 // How many of the steps are at or before `step`.
 size_t lc_steps_through(const lc_steps *steps, int64_t step);

@@ -34,6 +34,27 @@ static lc_status open_backend(lc_simulation *s, const lc_config *config, lc_back
   return batch->slots >= count ? LC_OK : refuse_size(config, plan, "this back end's memory", error);
 }
 
+static lc_status run_transient(lc_simulation *s, lc_error *error) {
+  lc_ensemble *ensemble = &s->ensemble;
+  LC_TRY(lc_ensemble_sample(ensemble, s->samples, error));
+  while (!lc_transient_is_over(ensemble)) {
+    if (lc_is_asked_to_stop(&s->options))
+      return LC_FAIL(error, LC_STOPPED, "stopped in the transient");
+    LC_TRY(lc_ensemble_stride(ensemble, lc_ensemble_next_stop(ensemble, ensemble->stride), error));
+  }
+  LC_TRY(lc_ensemble_sample(ensemble, s->samples, error));
+  for (int slot = 0; slot < ensemble->count; slot++) {
+    if (s->samples[slot].status != LC_SOUND) continue;
+    lc_fields fields;
+    lc_status status =
+        lc_ensemble_restart(ensemble, slot, lc_simulation_parameters(s, slot), &fields, error);
+    lc_fields_free(&fields);
+    LC_TRY(status);
+  }
+  lc_ensemble_end_transient(ensemble);
+  return LC_OK;
+}
+
 static lc_status start_all(lc_simulation *s, lc_error *error) {
   size_t count = (size_t)s->ensemble.count;
   s->parameters =
@@ -41,6 +62,7 @@ static lc_status start_all(lc_simulation *s, lc_error *error) {
   s->samples = calloc(count, sizeof *s->samples);
   s->saved = calloc(count, sizeof *s->saved);
   if (!s->parameters || !s->samples || !s->saved) return LC_OUT_OF_MEMORY(error);
+  s->ensemble.in_transient = s->plan.schedule.transient_steps > 0;
   LC_TRY(lc_ensemble_begin(&s->ensemble, error));
   for (int slot = 0; slot < s->ensemble.count; slot++) {
     if (lc_is_asked_to_stop(&s->options))
@@ -51,6 +73,7 @@ static lc_status start_all(lc_simulation *s, lc_error *error) {
     lc_fields_free(&fields);
     LC_TRY(status);
   }
+  if (s->ensemble.in_transient) LC_TRY(run_transient(s, error));
   return lc_simulation_sample(s, error);
 }
 

@@ -89,6 +89,9 @@ static void create_axes(const builder *b, const lc_layout *layout) {
     create_axis(b, "checkpoint/entry", "place in the tally", lc_tally_length(system->vectors), 0, 1,
                 NULL);
   }
+  if (system->observing.modes > 0)
+    create_axis(b, "mode", "normal mode, counting from 1 by rising frequency",
+                system->observing.modes, 1, 1, NULL);
   if (snapshots->count == 0) return;
   // xarray's trees want the axes of a group to differ in name from those of the root.
   create_axis(b, "snapshots/snapshot", "time of each snapshot", snapshots->count, 0, system->dt,
@@ -101,20 +104,6 @@ static void create_axes(const builder *b, const lc_layout *layout) {
               layout->shard, layout->shards, NULL);
 }
 
-static const char *axis_name(const lc_dataset *about, int axis) {
-  const lc_role role = about->role;
-  if (role == LC_ROLE_SNAPSHOT)
-    return axis == 0   ? "snapshots/member"
-           : axis == 1 ? "snapshots/snapshot"
-                       : lc_axis_names[axis - 2];
-  if (axis == 0) return "realization";
-  if (role == LC_ROLE_TALLY) return "checkpoint/entry";
-  if (about->of_bonds) return axis == 1 ? "axis" : lc_axis_names[axis - 2];
-  if (lc_dataset_is_of_vectors(about)) return axis == 1 ? "vector" : lc_axis_names[axis - 2];
-  if (role == LC_ROLE_INITIAL || role == LC_ROLE_STATE) return lc_axis_names[axis - 1];
-  return axis == 1 ? "time" : role == LC_ROLE_SPECTRUM ? "vector" : "axis";
-}
-
 static void create_dataset(const builder *b, const lc_layout *layout, const lc_dataset *about) {
   lc_h5 *h5 = b->h5;
   int mark = h5->count;
@@ -122,13 +111,14 @@ static void create_dataset(const builder *b, const lc_layout *layout, const lc_d
   hsize_t chunk[LC_MOST_RANK];
   int rank = lc_layout_shape(layout, about, shape, chunk);
   hid_t properties =
-      chunked(h5, rank, chunk, about->role == LC_ROLE_INITIAL || about->role == LC_ROLE_SNAPSHOT);
-  double fill = about->role >= LC_ROLE_INITIAL && about->role != LC_ROLE_SNAPSHOT ? 0 : NAN;
-  if (about->type != LC_STORED_REAL) fill = about->type == LC_STORED_INT64 ? -1 : 0;
+      chunked(h5, rank, chunk, about->role == LC_ROLE_INITIAL || lc_dataset_is_snapshot(about));
+  const double fill = lc_dataset_fill(about);
   lc_h5_ok(h5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &fill));
   hid_t dataset =
       create(b, about->path, about->description, lc_dataset_type(about), rank, shape, properties);
-  for (int axis = 0; axis < rank; axis++) attach(b, dataset, axis_name(about, axis), axis);
+  lc_axis axes[LC_MOST_RANK];
+  for (int axis = lc_layout_axes(layout, about, axes); axis-- > 0;)
+    attach(b, dataset, axes[axis].scale, axis);
   lc_h5_release(h5, mark);
 }
 

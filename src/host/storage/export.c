@@ -7,13 +7,13 @@
 #include "host/support/number.h"
 
 #define ONE_MORE(...) +1  // NOLINT(bugprone-macro-parentheses)
-enum { OF_SPECTRUM = 2, OBSERVABLES = OF_SPECTRUM LC_FOR_EACH_OBSERVABLE(ONE_MORE) };
+enum { OBSERVABLES = LC_MOST_OBSERVED LC_FOR_EACH_OBSERVABLE(ONE_MORE) };
 
 typedef struct {
   lc_array realization, time, status;
   int count;
   const char *name[OBSERVABLES];
-  bool numbered[OBSERVABLES];  // by vector, and else lettered by axis
+  bool numbered[OBSERVABLES];  // by vector or mode, and else lettered by axis
   lc_array values[OBSERVABLES];
 } sheet;
 
@@ -22,11 +22,13 @@ static lc_status read_sheet(const lc_result *result, sheet *s, lc_error *error) 
   LC_TRY(lc_result_read(result, "time", &s->time, error));
   size_t members = s->realization.shape[0];
   LC_TRY(lc_result_read_shaped(result, "status", members, 0, &s->status, error));
-  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (d->role > LC_ROLE_SPECTRUM || !lc_result_has(result, d->path)) continue;
-    s->numbered[s->count] = d->role == LC_ROLE_SPECTRUM;
-    s->name[s->count] = strchr(d->path, '/') + 1;
-    LC_TRY(lc_result_read_shaped(result, d->path, members, s->time.shape[0], &s->values[s->count++],
+  lc_dataset d;
+  for (int i = 0; lc_layout_dataset(&result->file.layout, i, &d); i++) {
+    if (!lc_dataset_is_sampled(&d) || !lc_result_has(result, d.path)) continue;
+    if (d.observed && (!d.observed->name || d.observed->span == LC_BY_SITE)) continue;
+    s->numbered[s->count] = d.observed && d.observed->span != LC_ONE_VALUE;
+    s->name[s->count] = d.observed ? d.observed->name : strchr(lc_datasets[i].path, '/') + 1;
+    LC_TRY(lc_result_read_shaped(result, d.path, members, s->time.shape[0], &s->values[s->count++],
                                  error));
   }
   return LC_OK;

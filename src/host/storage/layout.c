@@ -1,6 +1,7 @@
 #include "host/storage/layout.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "host/config/settings.h"
 #include "host/support/error.h"
@@ -15,11 +16,12 @@
    LC_NEEDS_##need,                                  \
    text,                                             \
    true,                                             \
-   false},
+   false,                                            \
+   NULL},
 #define OF_TRACK(path, type, place, need, text, optional)                                    \
   {                                                                                          \
     path, LC_ROLE_TRACK, LC_STORED_##type, offsetof(lc_track, place), LC_NEEDS_##need, text, \
-        optional, false                                                                      \
+        optional, false, NULL                                                                \
   }
 #define TRACKED(path, type, place, text) OF_TRACK(path, type, place, NOTHING, text, false)
 #define TRACKED_IN_3D(path, type, place, text) OF_TRACK(path, type, place, PLANES, text, false)
@@ -29,26 +31,18 @@
         "first " name " that was excited at t = 0"),                      \
       ADDED("checkpoint/excited_" name "_hi", INT, excited.hi[axis], NOTHING, name " after those")
 #define PLAIN(path, role, need, text) \
-  { path, LC_ROLE_##role, LC_STORED_REAL, 0, LC_NEEDS_##need, text, false, false }
+  { path, LC_ROLE_##role, LC_STORED_REAL, 0, LC_NEEDS_##need, text, false, false, NULL }
 #define FIELDS(group, role, text)                                                           \
   PLAIN(group "/q", role, NOTHING, "q " text), PLAIN(group "/p", role, NOTHING, "p " text), \
       PLAIN(group "/dq", role, VECTOR, "deviation of q " text),                             \
       PLAIN(group "/dp", role, VECTOR, "deviation of p " text),                             \
       PLAIN(group "/vectors_q", role, VECTORS, "q of each deviation vector " text),         \
       PLAIN(group "/vectors_p", role, VECTORS, "p of each deviation vector " text)
-#define OF_SPECTRUM(name, place, text)                                                           \
-  {                                                                                              \
-    "observables/" name, LC_ROLE_SPECTRUM, LC_STORED_REAL, place, LC_NEEDS_VECTORS, text, false, \
-        false                                                                                    \
-  }
 
 const char *const lc_axis_names[LC_AXES] = {"x", "y", "z"};
 
 const lc_dataset lc_datasets[] = {
     LC_FOR_EACH_OBSERVABLE(SAMPLED)  //
-    OF_SPECTRUM("lyapunov", 0,
-                "finite-time Lyapunov exponents, in the order of the QR factorization"),
-    OF_SPECTRUM("log10_gali", 1, "log10 of GALI of the vectors up to this one"),
     TRACKED("status", INT, status,
             "0 sound, 1 not finite, 2 over integrator.error_limit, 3 deviation vectors lost to "
             "rounding, 4 escaped over a barrier of the potential"),
@@ -57,17 +51,17 @@ const lc_dataset lc_datasets[] = {
     ADDED("deviation_at_rim", REAL, rim_share, VECTOR,
           "the largest share of the deviation vector that a site on the window's rim has held"),
     {"initial/draws", LC_ROLE_PER_MEMBER, LC_STORED_INT, 0, LC_NEEDS_NOTHING,
-     "how often the packet's disorder was drawn to meet its energy", false, false},
+     "how often the packet's disorder was drawn to meet its energy", false, false, NULL},
     FIELDS("initial", INITIAL, "at t = 0"),
     FIELDS("final", STATE, "at the end, or where a flagged realization stopped; 0 until then"),
-    PLAIN("snapshots/density", SNAPSHOT, NOTHING, "the packet's density, summing to 1"),
-    PLAIN("snapshots/dvd", SNAPSHOT, VECTOR, "the deviation vector's density, summing to 1"),
-    PLAIN("snapshots/chaos_density", SNAPSHOT, VECTORS,
-          "the mean of all the deviation vectors' densities"),
     PLAIN("checkpoint/tally", TALLY, VECTORS,
           "what the factorizations of the vectors have found so far"),
     FIELDS("checkpoint", STATE, "in the integrator's own mid-step form"),
-    TRACKED("checkpoint/step", INT64, step, "steps taken; -1 before the start"),
+    TRACKED("checkpoint/step", INT64, step, "steps taken; -1 before t = 0"),
+    {LC_TRANSIENT_STEP, LC_ROLE_PER_MEMBER, LC_STORED_INT64, 0, LC_NEEDS_NOTHING,
+     "steps taken of time.transient; -1 before and after it", false, false, NULL},
+    OF_TRACK("checkpoint/looks", INT64, looks, LOOKS, "looks that the running averages have taken",
+             false),
     TRACKED("checkpoint/log2_scale", INT64, log2_scale,
             "binary exponent taken out of the deviation vector"),
     TRACKED("checkpoint/edge_step", INT64, edge_step, "step of edge_time, or -1"),
@@ -108,8 +102,18 @@ lc_dataset lc_parameter_dataset(const lc_named_parameter *parameter) {
   return dataset;
 }
 
+static lc_dataset observed_dataset(const lc_observed *observed) {
+  lc_dataset dataset = {
+      .role = LC_ROLE_OBSERVED, .description = observed->description, .observed = observed};
+  (void)snprintf(dataset.path, sizeof dataset.path, "%s", observed->path);
+  return dataset;
+}
+
 bool lc_layout_dataset(const lc_layout *layout, int index, lc_dataset *dataset) {
   if (index < lc_dataset_count) *dataset = lc_datasets[index];
+  LC_FOR_EACH_OBSERVED(one, &layout->observed) {
+    if (index-- == lc_dataset_count) *dataset = observed_dataset(one);
+  }
   LC_FOR_EACH_VARYING(one, &layout->settings->parameters) {
     if (index-- == lc_dataset_count) *dataset = lc_parameter_dataset(one);
   }
@@ -124,14 +128,16 @@ lc_layout lc_layout_of(const lc_settings *settings, const lc_schedule *schedule,
                        int shards) {
   uint64_t pictured = settings->snapshot_realizations;
   if (pictured > settings->realizations) pictured = settings->realizations;
+  const lc_system system = lc_system_of(settings);
   return (lc_layout){settings,
                      schedule,
-                     lc_system_of(settings),
+                     system,
                      shard,
                      shards,
                      members_below(settings->realizations, shard, shards),
                      members_below(pictured, shard, shards),
-                     NULL};
+                     NULL,
+                     lc_observed_by(settings, &system)};
 }
 
 double lc_layout_realization(const lc_layout *layout, int64_t k) {
@@ -139,7 +145,7 @@ double lc_layout_realization(const lc_layout *layout, int64_t k) {
 }
 
 bool lc_layout_has(const lc_layout *layout, const lc_dataset *dataset) {
-  if (dataset->role == LC_ROLE_SNAPSHOT && layout->schedule->snapshots.count == 0) return false;
+  if (strcmp(dataset->path, LC_TRANSIENT_STEP) == 0) return layout->schedule->transient_steps > 0;
   return lc_system_has(&layout->system, dataset->need);
 }
 
@@ -148,45 +154,70 @@ hid_t lc_dataset_type(const lc_dataset *dataset) {
   return dataset->type == LC_STORED_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT;
 }
 
-static int add_axis(hsize_t *shape, hsize_t *chunk, int rank, size_t length, size_t most) {
-  shape[rank] = length;
-  chunk[rank] = length < most ? length : most;
-  return rank + 1;
+static lc_axis axis_of(const char *scale, size_t length, size_t longest_chunk) {
+  return (lc_axis){scale, length, length < longest_chunk ? length : longest_chunk};
 }
 
 // A chunk of a lattice belongs to one realization, and those that the window has not reached are
-// never stored.
-int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t *shape,
-                    hsize_t *chunk) {
+// never stored. Chunks of equal length leave the least padding in the last.
+static int add_lattice_axes(const lc_layout *layout, lc_axis *axes, int rank) {
   static const size_t longest_chunk_sides[LC_AXES] = {4096, 64, 32};  // by dimension
   const lc_extent *size = &layout->settings->size;
-  lc_role role = dataset->role;
-  size_t members = (size_t)(role == LC_ROLE_SNAPSHOT ? layout->snapshot_members : layout->members);
-  if (role == LC_ROLE_TRACK || role == LC_ROLE_PER_MEMBER)
-    return add_axis(shape, chunk, 0, members, 256);
-  if (role == LC_ROLE_OBSERVABLE || role == LC_ROLE_CENTER) {
-    add_axis(shape, chunk, 0, members, 4);
-    add_axis(shape, chunk, 1, layout->schedule->samples.count, 256);
-    return role == LC_ROLE_CENTER ? add_axis(shape, chunk, 2, (size_t)size->count, LC_AXES) : 2;
-  }
-  int rank = add_axis(shape, chunk, 0, members, 1);
-  const size_t vectors = (size_t)layout->system.vectors;
-  if (role == LC_ROLE_TALLY)
-    return add_axis(shape, chunk, rank, lc_tally_length(layout->system.vectors), 1 << 15);
-  if (role == LC_ROLE_SPECTRUM) {
-    add_axis(shape, chunk, 1, layout->schedule->samples.count, 1 + 512 / vectors);
-    return add_axis(shape, chunk, 2, vectors, vectors);
-  }
-  if (lc_dataset_is_of_vectors(dataset)) rank = add_axis(shape, chunk, rank, vectors, 1);
-  if (dataset->of_bonds) rank = add_axis(shape, chunk, rank, (size_t)size->count, 1);
-  if (role == LC_ROLE_SNAPSHOT)
-    rank = add_axis(shape, chunk, rank, layout->schedule->snapshots.count, 1);
-  for (int axis = 0; axis < size->count; axis++) {
-    // Chunks of equal length leave the least padding in the last.
+  for (int axis = 0; axis < size->count && axis < LC_AXES; axis++) {
     size_t length = (size_t)size->of[axis];
     size_t most = longest_chunk_sides[layout->system.dimensions - 1];
     size_t pieces = (length + most - 1) / most;
-    rank = add_axis(shape, chunk, rank, length, (length + pieces - 1) / pieces);
+    axes[rank++] = axis_of(lc_axis_names[axis], length, (length + pieces - 1) / pieces);
+  }
+  return rank;
+}
+
+static int observed_axes(const lc_layout *layout, const lc_observed *observed, lc_axis *axes) {
+  const size_t length = lc_span_length(&layout->system, observed->span);
+  int rank = 0;
+  if (observed->occasion == LC_AT_SNAPSHOTS) {
+    axes[rank++] = axis_of("snapshots/member", (size_t)layout->snapshot_members, 1);
+    axes[rank++] = axis_of("snapshots/snapshot", layout->schedule->snapshots.count, 1);
+  } else {
+    axes[rank++] = axis_of("realization", (size_t)layout->members, 1);
+  }
+  if (observed->occasion == LC_AT_SAMPLES)
+    axes[rank++] = axis_of("time", layout->schedule->samples.count, 1 + 512 / length);
+  if (observed->span == LC_BY_SITE) return add_lattice_axes(layout, axes, rank);
+  if (observed->span != LC_ONE_VALUE)
+    axes[rank++] = axis_of(observed->span == LC_BY_MODE ? "mode" : "vector", length, 1 << 15);
+  return rank;
+}
+
+int lc_layout_axes(const lc_layout *layout, const lc_dataset *dataset, lc_axis *axes) {
+  if (dataset->observed) return observed_axes(layout, dataset->observed, axes);
+  const lc_role role = dataset->role;
+  const size_t dimensions = (size_t)layout->settings->size.count;
+  const bool is_one_value = role == LC_ROLE_TRACK || role == LC_ROLE_PER_MEMBER;
+  const bool is_sampled = lc_dataset_is_sampled(dataset);
+  int rank = 0;
+  axes[rank++] = axis_of("realization", (size_t)layout->members,
+                         is_one_value ? 256
+                         : is_sampled ? 4
+                                      : 1);
+  if (is_sampled) axes[rank++] = axis_of("time", layout->schedule->samples.count, 256);
+  if (role == LC_ROLE_CENTER) axes[rank++] = axis_of("axis", dimensions, LC_AXES);
+  if (role == LC_ROLE_TALLY)
+    axes[rank++] = axis_of("checkpoint/entry", lc_tally_length(layout->system.vectors), 1 << 15);
+  if (lc_dataset_is_of_vectors(dataset))
+    axes[rank++] = axis_of("vector", (size_t)layout->system.vectors, 1);
+  if (dataset->of_bonds) axes[rank++] = axis_of("axis", dimensions, 1);
+  return role == LC_ROLE_INITIAL || role == LC_ROLE_STATE ? add_lattice_axes(layout, axes, rank)
+                                                          : rank;
+}
+
+int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t *shape,
+                    hsize_t *chunk) {
+  lc_axis axes[LC_MOST_RANK];
+  const int rank = lc_layout_axes(layout, dataset, axes);
+  for (int axis = 0; axis < rank; axis++) {
+    shape[axis] = axes[axis].length;
+    chunk[axis] = axes[axis].chunk;
   }
   return rank;
 }
@@ -194,16 +225,20 @@ int lc_layout_shape(const lc_layout *layout, const lc_dataset *dataset, hsize_t 
 double lc_layout_bytes(const lc_layout *layout, bool grown) {
   double bytes = 0;
   double sites = (double)lc_lattice_sites(&layout->system);
-  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    bool may_be_sparse =
-        d->role == LC_ROLE_SNAPSHOT || (d->role == LC_ROLE_STATE && layout->system.grow);
-    if (!lc_layout_has(layout, d) || d->role == LC_ROLE_INITIAL || (may_be_sparse && !grown))
+  // A packet's few snapshots are mostly zeros, which take no room.
+  const bool has_small_snapshots =
+      !lc_packet_fills_lattice(layout->settings) && layout->schedule->snapshot_interval == 0;
+  lc_dataset d;
+  for (int i = 0; lc_layout_dataset(layout, i, &d); i++) {
+    bool may_be_sparse = lc_dataset_is_snapshot(&d)
+                             ? has_small_snapshots
+                             : d.role == LC_ROLE_STATE && layout->system.grow;
+    if (!lc_layout_has(layout, &d) || d.role == LC_ROLE_INITIAL || (may_be_sparse && !grown))
       continue;
-    hsize_t shape[LC_MOST_RANK];
-    hsize_t chunk[LC_MOST_RANK];
+    lc_axis axes[LC_MOST_RANK];
     double size = sizeof(double);
-    for (int axis = lc_layout_shape(layout, d, shape, chunk); axis-- > 0;)
-      size *= (double)shape[axis];
+    for (int axis = lc_layout_axes(layout, &d, axes); axis-- > 0;)
+      size *= (double)axes[axis].length;
     bytes += size;
   }
   // Of the compressed datasets only random disorder is sure to stay large.

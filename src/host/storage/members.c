@@ -9,7 +9,6 @@
 #include "host/initial/names.h"
 #include "host/initial/oscillators.h"
 #include "host/support/error.h"
-#include "kernels/reference/plain.h"
 
 typedef struct {
   char text[sizeof(lc_dataset){0}.path];
@@ -80,8 +79,9 @@ lc_status lc_member_write_initial(const lc_file *file, int64_t member, const dou
   lc_h5 h5 = lc_h5_begin(file->path, true);
   move_parameters(&h5, file, member, (double *)parameters, true);
   move_fields(&h5, file, "initial", member, fields, true);
-  lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)member}, {1}},
-              &draws);
+  if (draws >= 0)
+    lc_h5_write(&h5, file->id, "initial/draws", H5T_NATIVE_INT, (lc_slab){{(hsize_t)member}, {1}},
+                &draws);
   return lc_h5_end(&h5, error);
 }
 
@@ -112,61 +112,55 @@ lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t fi
   return lc_h5_end(&h5, error);
 }
 
-lc_status lc_member_write_spectrum(const lc_file *file, int64_t member, size_t sample,
-                                   const double *spectrum, lc_error *error) {
-  const size_t vectors = (size_t)file->layout.system.vectors;
-  lc_h5 h5 = lc_h5_begin(file->path, true);
-  for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
-    if (d->role != LC_ROLE_SPECTRUM) continue;
-    lc_h5_write(&h5, file->id, d->path, H5T_NATIVE_DOUBLE,
-                (lc_slab){{(hsize_t)member, sample}, {1, 1, vectors}},
-                spectrum + d->offset * vectors);
+static lc_slab observed_slab(const lc_file *file, int64_t member, const lc_observed *observed,
+                             size_t first, size_t count) {
+  lc_axis axes[LC_MOST_RANK];
+  lc_slab slab = {{(hsize_t)member}, {1}};
+  for (int axis = lc_layout_axes(&file->layout, &(lc_dataset){.observed = observed}, axes);
+       axis-- > 1;)
+    slab.count[axis] = axes[axis].length;
+  if (observed->occasion == LC_AT_SAMPLES || observed->occasion == LC_AT_SNAPSHOTS) {
+    slab.start[1] = first;
+    slab.count[1] = count;
   }
+  return slab;
+}
+
+lc_status lc_member_write_observed(const lc_file *file, int64_t member, const lc_observed *dataset,
+                                   size_t first, size_t count, const double *values,
+                                   lc_error *error) {
+  lc_h5 h5 = lc_h5_begin(file->path, true);
+  lc_h5_write(&h5, file->id, dataset->path, H5T_NATIVE_DOUBLE,
+              observed_slab(file, member, dataset, first, count), values);
   return lc_h5_end(&h5, error);
 }
 
-// The mean density of orthonormal vectors, over the whole lattice.
-static void find_chaos_density(const lc_system *system, const lc_fields *fields, double *profile) {
-  memset(profile, 0, lc_lattice_sites(system) * sizeof *profile);
-  size_t i = 0;
-  LC_FOR_EACH_SITE (site, fields->window) {
-    double sum = 0;
-    for (int k = LC_DQ; k < fields->count; k++) sum += pow(lc_field(fields, k)[i], 2);
-    profile[lc_lattice_index(system, site)] = sum / system->vectors;
-    i++;
-  }
-}
-
-lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
-                                   const double *parameters, const lc_fields *synchronized,
-                                   lc_error *error) {
-  static const char *const paths[] = {"snapshots/density", "snapshots/dvd",
-                                      "snapshots/chaos_density"};
-  const lc_system *system = &file->layout.system;
-  double *profile = malloc(lc_lattice_sites(system) * sizeof *profile);
-  if (!profile) return LC_OUT_OF_MEMORY(error);
-  lc_h5 h5 = lc_h5_begin(file->path, true);
-  for (int k = 0; k <= system->vectors && k < LC_COUNT(paths); k++) {
-    if (k < LC_DISTRIBUTIONS) lc_plain_profile(system, parameters, synchronized, k, profile);
-    if (k == LC_DISTRIBUTIONS) find_chaos_density(system, synchronized, profile);
-    lc_h5_write(&h5, file->id, paths[k], H5T_NATIVE_DOUBLE,
-                window_slab(file, member, (ptrdiff_t)index, lc_whole_lattice(system)), profile);
-  }
-  free(profile);
+lc_status lc_member_read_observed(const lc_file *file, int64_t member, const lc_observed *dataset,
+                                  double *values, lc_error *error) {
+  lc_h5 h5 = lc_h5_begin(file->path, false);
+  lc_h5_read(&h5, file->id, dataset->path, H5T_NATIVE_DOUBLE,
+             observed_slab(file, member, dataset, 0, 1), values);
   return lc_h5_end(&h5, error);
 }
 
 lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const lc_fields *mid_step,
-                                     const lc_track *track, lc_error *error) {
+                                     const lc_track *given, lc_error *error) {
   lc_h5 h5 = lc_h5_begin(file->path, true);
   lc_slab one = {{(hsize_t)member}, {1}};
+  // To every other reader, a realization in its transient has not yet begun.
+  lc_track track = *given;
+  const int64_t transient_step = track.in_transient ? track.step : -1;
+  if (track.in_transient) track.step = -1;
+  if (track.in_transient && track.edge_step > 0) track.edge_step = 0;
+  if (file->layout.schedule->transient_steps > 0)
+    lc_h5_write(&h5, file->id, LC_TRANSIENT_STEP, H5T_NATIVE_INT64, one, &transient_step);
   move_fields(&h5, file, "checkpoint", member, mid_step, true);
   for (const lc_dataset *d = lc_datasets; d < lc_datasets + lc_dataset_count; d++) {
     if (d->role != LC_ROLE_TRACK || !lc_layout_has(&file->layout, d)) continue;
-    lc_h5_write(&h5, file->id, d->path, lc_dataset_type(d), one, (const char *)track + d->offset);
+    lc_h5_write(&h5, file->id, d->path, lc_dataset_type(d), one, (const char *)&track + d->offset);
   }
   double edge_time =
-      track->edge_step < 0 ? NAN : lc_step_time(track->edge_step, file->layout.system.dt);
+      track.edge_step < 0 ? NAN : lc_step_time(track.edge_step, file->layout.system.dt);
   lc_h5_write(&h5, file->id, "edge_time", H5T_NATIVE_DOUBLE, one, &edge_time);
   return lc_h5_end(&h5, error);
 }
@@ -234,6 +228,10 @@ lc_status lc_member_read_checkpoint(const lc_file *file, int64_t member, lc_fiel
     lc_h5_read(&h5, file->id, d->path, lc_dataset_type(d), (lc_slab){{(hsize_t)member}, {1}},
                (char *)track + d->offset);
   }
+  track->in_transient = track->step < 0;
+  if (track->in_transient)
+    lc_h5_read(&h5, file->id, LC_TRANSIENT_STEP, H5T_NATIVE_INT64,
+               (lc_slab){{(hsize_t)member}, {1}}, &track->step);
   bool possible = lc_h5_ok(&h5, is_possible(system, track->window) ? 0 : -1);
   bool created = possible && lc_fields_create(mid_step, system, track->window);
   if (created) move_fields(&h5, file, "checkpoint", member, mid_step, false);

@@ -18,21 +18,23 @@ extern "C" {
 
 bool lc_file_has(const lc_file *file, const lc_dataset *dataset);
 
+// After a transient this is written again, with the `draws` -1, which keeps their number.
 lc_status lc_member_write_initial(const lc_file *file, int64_t member, const double *parameters,
                                   const lc_fields *fields, int draws, lc_error *error);
 // Samples with the step -1 become NaN.
 lc_status lc_member_write_samples(const lc_file *file, int64_t member, size_t first, size_t count,
                                   const lc_sample *samples, lc_error *error);
-// From the operation `spectrum` of a batch.
-lc_status lc_member_write_spectrum(const lc_file *file, int64_t member, size_t sample,
-                                   const double *spectrum, lc_error *error);
-lc_status lc_member_write_snapshot(const lc_file *file, int64_t member, size_t index,
-                                   const double *parameters, const lc_fields *synchronized,
+// Of a dataset of samples or snapshots, `count` of those from `first` on.
+lc_status lc_member_write_observed(const lc_file *file, int64_t member, const lc_observed *dataset,
+                                   size_t first, size_t count, const double *values,
                                    lc_error *error);
+// Of any other.
+lc_status lc_member_read_observed(const lc_file *file, int64_t member, const lc_observed *dataset,
+                                  double *values, lc_error *error);
 lc_status lc_member_write_final(const lc_file *file, int64_t member, const lc_fields *synchronized,
                                 lc_error *error);
 lc_status lc_member_write_checkpoint(const lc_file *file, int64_t member, const lc_fields *mid_step,
-                                     const lc_track *track, lc_error *error);
+                                     const lc_track *given, lc_error *error);
 
 lc_status lc_member_read_parameters(const lc_file *file, int64_t member, double *parameters,
                                     lc_error *error);

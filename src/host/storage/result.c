@@ -176,7 +176,8 @@ lc_status lc_result_read_shaped(const lc_result *result, const char *dataset, si
   LC_TRY(lc_result_read(result, dataset, array, error));
   size_t vectors = (size_t)result->file.layout.system.vectors;
   bool has_width =
-      array->rank == 3 && (array->shape[2] - 1 < LC_AXES || array->shape[2] == vectors);
+      array->rank == 3 && (array->shape[2] - 1 < LC_AXES || array->shape[2] == vectors ||
+                           array->shape[2] == result->file.layout.system.observing.modes);
   bool fits =
       samples ? (array->rank == 2 || has_width) && array->shape[1] == samples : array->rank == 1;
   if (fits && array->shape[0] == members) return LC_OK;

@@ -37,10 +37,13 @@ static size_t shared_samples(const copier *c) {
 }
 
 static void copy_values(copier *c, const lc_dataset *dataset, const hsize_t *shape, int rank) {
-  hsize_t members_at_once = c->from->layout.shards == c->to->layout.shards ? 256 : 1;
-  lc_slab slab = {{0}, {0, rank > 1 ? shared_samples(c) : 1, rank > 2 ? shape[2] : 1}};
-  if (slab.count[1] * slab.count[2] > 4096) members_at_once = 1;
-  void *values = reserve(c, members_at_once * slab.count[1] * slab.count[2] * sizeof(double));
+  lc_slab slab = {{0}, {0}};
+  size_t each = 1;
+  for (int axis = 1; axis < rank; axis++)
+    each *= slab.count[axis] = axis == 1 ? shared_samples(c) : shape[axis];
+  const hsize_t members_at_once =
+      c->from->layout.shards == c->to->layout.shards && each <= 4096 ? 256 : 1;
+  void *values = reserve(c, members_at_once * each * sizeof(double));
   for (hsize_t member = 0; member < shape[0] && is_sound(c); member += members_at_once) {
     slab.start[0] = member;
     slab.count[0] = shape[0] - member < members_at_once ? shape[0] - member : members_at_once;
@@ -60,9 +63,9 @@ static bool next_chunk(hsize_t *at, const hsize_t *shape, const hsize_t *chunk, 
   return false;
 }
 
-static bool is_blank(const double *values, size_t count, bool snapshot) {
+static bool is_blank(const double *values, size_t count, double fill) {
   for (size_t i = 0; i < count; i++) {
-    if (snapshot ? !isnan(values[i]) : values[i] != 0 || signbit(values[i])) return false;
+    if (isnan(fill) ? !isnan(values[i]) : values[i] != 0 || signbit(values[i])) return false;
   }
   return true;
 }
@@ -82,7 +85,7 @@ static bool has_ended(copier *c, hsize_t member) {
 static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *shape,
                           const hsize_t *chunk, int rank) {
   hsize_t at[LC_MOST_RANK] = {0};
-  bool snapshot = dataset->role == LC_ROLE_SNAPSHOT;
+  bool snapshot = lc_dataset_is_snapshot(dataset);
   bool final = strncmp(dataset->path, "final/", strlen("final/")) == 0;
   for (bool more = shape[0] > 0; more && is_sound(c); more = next_chunk(at, shape, chunk, rank)) {
     if (final && !has_ended(c, at[0])) continue;
@@ -99,7 +102,7 @@ static void copy_lattices(copier *c, const lc_dataset *dataset, const hsize_t *s
     ptrdiff_t index = snapshot ? lc_steps_find(&c->to->layout.schedule->snapshots,
                                                c->from->layout.schedule->snapshots.at[at[1]])
                                : (ptrdiff_t)at[1];
-    if (!is_sound(c) || is_blank(values, count, snapshot) || index < 0) continue;
+    if (!is_sound(c) || is_blank(values, count, lc_dataset_fill(dataset)) || index < 0) continue;
     slab.start[0] = target_member(c, at[0]);
     slab.start[1] = (hsize_t)index;
     lc_h5_write(&c->writing, c->to->id, dataset->path, H5T_NATIVE_DOUBLE, slab, values);
@@ -117,7 +120,7 @@ lc_status lc_members_transfer(const lc_file *from, const lc_file *to, lc_error *
     hsize_t shape[LC_MOST_RANK];
     hsize_t chunk[LC_MOST_RANK];
     int rank = lc_layout_shape(&from->layout, d, shape, chunk);
-    if (d->role >= LC_ROLE_INITIAL) {
+    if (d->role >= LC_ROLE_INITIAL && !lc_dataset_is_sampled(d)) {
       copy_lattices(&c, d, shape, chunk, rank);
     } else {
       copy_values(&c, d, shape, rank);

@@ -91,7 +91,7 @@ lc_status lc_timing_run(const lc_plan *plan, lc_batch *batch, double most_second
 }
 
 double lc_timing_project(const lc_plan *plan, const lc_timing *timing, int slots) {
-  double total = timing->site_steps / slots;
+  double total = timing->site_steps / slots + timing->sites * lc_cycles_in(plan, 0);
   for (int64_t step = timing->steps, stride = 0; step < plan->schedule.steps; step += stride) {
     stride =
         step / 16 + 1 < plan->schedule.steps - step ? step / 16 + 1 : plan->schedule.steps - step;

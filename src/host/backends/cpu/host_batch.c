@@ -14,7 +14,7 @@
 #include "kernels/unsplit/unsplit.h"
 
 // The stages and polynomials that each slot keeps, which count where there are many small ones.
-enum { SLOT_OVERHEAD_BYTES = 12288 };
+enum { SLOT_OVERHEAD_BYTES = 24576 };
 // The kernels give a large lattice whole huge pages, and aligning those can waste one more.
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
@@ -27,10 +27,11 @@ static bool advance_slot(const host_batch *batch, host_slot *slot, int64_t to) {
   while (track->step < to && track->status == LC_SOUND) {
     if (track->step == track->start) apply(batch, slot, LC_ENTER, 1);
     int64_t next_check = lc_next_check(track->step, track->start, &batch->problem.system);
-    int64_t stop = next_check < to ? next_check : to;
+    int64_t stop = lc_host_next_stop(batch, track->step, track->start, to);
     apply(batch, slot, LC_CYCLE, stop - track->step);
     track->step = stop;
     if (stop == next_check && !lc_host_check(batch, slot)) return false;
+    if (!lc_host_look_if_due(batch, slot)) return false;
   }
   return true;
 }
@@ -115,9 +116,21 @@ static bool take_leg(const host_batch *batch, const lc_problem *problem, const h
 }
 
 static bool copy_synchronized(const host_batch *batch, const host_slot *slot, lc_fields *fields) {
-  return lc_host_copy_out(batch, slot, fields) &&
-         (slot->track.step == slot->track.start ||
-          take_leg(batch, &batch->problem, slot, LC_LEAVE, fields));
+  const lc_problem *problem = &batch->problem;
+  if (slot->track.step == slot->track.start) return lc_host_copy_out(batch, slot, fields);
+  if (slot->keeper != batch->engine)
+    return lc_host_copy_out(batch, slot, fields) &&
+           take_leg(batch, problem, slot, LC_LEAVE, fields);
+  unsigned long mode = lc_flush_subnormals();
+  const bool done = lc_fields_create(fields, &problem->system, slot->loaded) &&
+                    batch->engine->synchronize(slot->sites, problem, slot->track.frequency, fields);
+  lc_restore_float_mode(mode);
+  return done;
+}
+
+static void set_problem(host_batch *batch, const lc_problem *problem) {
+  batch->problem = batch->of_orbit = *problem;
+  batch->of_orbit.system.vectors = 0;
 }
 
 // An engine keeps the stages that it has built, so every slot is loaded anew.
@@ -137,7 +150,7 @@ static lc_status change_maps(lc_batch *base, int used, const lc_map_list *maps, 
     done = done && lc_host_load(batch, slot, &fields);
     lc_fields_free(&fields);
   }
-  batch->problem = changed;
+  set_problem(batch, &changed);
   return done ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
@@ -150,6 +163,7 @@ static bool measure_slot(void *context, int index) {
   lc_fields synchronized = {0};
   bool copied = copy_synchronized(batch, slot, &synchronized);
   unsigned long mode = lc_flush_subnormals();
+  copied = copied && lc_host_record(batch, slot, &synchronized);
   if (copied)
     slot->sample =
         lc_plain_measure(&batch->problem.system, slot->parameters, &synchronized, &slot->track);
@@ -185,6 +199,12 @@ static lc_status write_slot(lc_batch *base, int index, const double *parameters,
   if (!slot->parameters) slot->parameters = malloc(bytes);
   if (!slot->parameters) return LC_OUT_OF_MEMORY(error);
   memcpy(slot->parameters, parameters, bytes);
+  const lc_system *system = &batch->problem.system;
+  if (lc_records_length(system) > 0 && index % (batch->problem.unmeasured_copies + 1) == 0) {
+    if (!slot->records) slot->records = calloc(lc_records_length(system), sizeof(double));
+    if (!slot->records) return LC_OUT_OF_MEMORY(error);
+    if (track->looks == 0) memset(slot->records, 0, lc_sums_length(system) * sizeof(double));
+  }
   // After an overflow, even the padding between the sites may be NaN.
   if (slot->track.status != LC_SOUND) lc_host_unload(slot);
   slot->track = *track;
@@ -209,6 +229,7 @@ static void destroy(lc_batch *base) {
   for (int i = 0; batch->slot && i < base->slots; i++) {
     lc_host_unload(&batch->slot[i]);
     free(batch->slot[i].parameters);
+    free(batch->slot[i].records);
   }
   lc_host_matrices_free(batch->matrices);
   free(batch->slot);
@@ -218,8 +239,10 @@ static void destroy(lc_batch *base) {
 
 lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engine, int slots,
                                int threads, lc_batch **created, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, change_maps,
-                                   measure, collect,    destroy,   NULL,    NULL};
+  static const lc_batch_ops ops = {draw,        write_slot,  read_slot, advance,
+                                   change_maps, measure,     collect,   destroy,
+                                   lc_host_get, lc_host_put, NULL};
+  const lc_engine *looking_engine = engine;
   if (problem->system.vectors > engine->most_vectors(problem)) engine = &lc_engine_reference;
   if (problem->system.precision == LC_SINGLE) engine = engine->in_single;
   if (!engine) {
@@ -232,11 +255,12 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
   if (!batch) return LC_OUT_OF_MEMORY(error);
   *batch =
       (host_batch){.base = {.ops = &ops, .slots = slots},
-                   .problem = *problem,
+                   .looking_engine = looking_engine,
                    .engine = lc_splits[problem->split].is_fused ? engine : &lc_engine_reference,
                    .threads = threads,
                    .slot = calloc((size_t)slots, sizeof *batch->slot),
                    .waiting = calloc((size_t)slots, sizeof *batch->waiting)};
+  set_problem(batch, problem);
   bool with_blas = problem->split == LC_SPLIT_MATRIX && engine != &lc_engine_reference;
   if (with_blas) batch->matrices = lc_host_matrices_create(&batch->problem, engine);
   if (with_blas && threads > lc_blas_most_threads()) batch->threads = lc_blas_most_threads();
@@ -275,7 +299,10 @@ double lc_host_batch_bytes(const lc_problem *problem, double slots, int threads)
   if (4 * packed > HUGE_PAGE_BYTES) packed = (ceil(packed / HUGE_PAGE_BYTES) + 1) * HUGE_PAGE_BYTES;
   if (system->adaptive) packed += sites * (double)lc_unsplit_arrays(problem) * sizeof(double);
   double slot = packed + sites * parameter_bytes + SLOT_OVERHEAD_BYTES;
-  double measuring = packed + sites * field_bytes;
-  double run_loop = sites * (field_bytes + parameter_bytes + sizeof(double));
+  const double records = (double)lc_records_length(system) * sizeof(double);
+  slot += records / (problem->unmeasured_copies + 1);
+  double measuring =
+      packed + sites * field_bytes + (double)system->observing.work_length * sizeof(double);
+  double run_loop = sites * (field_bytes + parameter_bytes + sizeof(double)) + 3 * records;
   return slots * slot + fmin(threads, slots) * measuring + run_loop;
 }

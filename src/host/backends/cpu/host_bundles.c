@@ -8,6 +8,7 @@
 typedef struct {
   const host_batch *batch;
   void *bundle;
+  void *leaving;  // for the looks: a bundle of the orbits alone, whose cycle is the leg LC_LEAVE
   host_slot *slot[LC_MOST_LANES];
   int lanes;
   lc_fields fields;  // for going in and out
@@ -42,17 +43,34 @@ static bool check(occupants *c) {
   return true;
 }
 
+static bool look(occupants *c) {
+  const lc_bundle_ops *ops = c->batch->engine->bundles;
+  bool has_left = false;
+  for (int lane = 0; lane < c->lanes; lane++) {
+    if (!c->slot[lane] || !lc_host_look_is_due(c->batch, c->slot[lane])) continue;
+    if (!has_left) {
+      ops->copy_orbits(c->leaving, c->bundle);
+      ops->cycle(c->leaving, 1);
+      has_left = true;
+    }
+    ops->get(c->leaving, lane, &c->fields);
+    if (!lc_host_record(c->batch, c->slot[lane], &c->fields)) return false;
+  }
+  return true;
+}
+
 static bool step_together(occupants *c, int64_t to) {
   const int64_t start = c->slot[0]->track.start;
   for (int64_t step = c->slot[0]->track.step; step < to;) {
     int64_t next_check = lc_next_check(step, start, &c->batch->problem.system);
-    int64_t stop = next_check < to ? next_check : to;
+    int64_t stop = lc_host_next_stop(c->batch, step, start, to);
     c->batch->engine->bundles->cycle(c->bundle, stop - step);
     step = stop;
     for (int lane = 0; lane < c->lanes; lane++) {
       if (c->slot[lane]) c->slot[lane]->track.step = step;
     }
     if (step == next_check && !check(c)) return false;
+    if (!look(c)) return false;
   }
   for (int lane = 0; lane < c->lanes; lane++) {
     if (c->slot[lane] && !leave(c, lane)) return false;
@@ -74,6 +92,12 @@ static bool do_job(void *context, int job) {
   const lc_system *system = &batch->problem.system;
   occupants c = {.batch = batch, .bundle = batch->engine->bundles->create(&batch->problem)};
   bool done = c.bundle && lc_fields_create(&c.fields, system, lc_whole_lattice(system));
+  lc_problem leaving;
+  if (done && system->observing.look_interval > 0) {
+    leaving = batch->of_orbit;
+    leaving.maps[LC_CYCLE] = leaving.maps[LC_LEAVE];
+    done = (c.leaving = batch->engine->bundles->create(&leaving)) != NULL;
+  }
   unsigned long mode = lc_flush_subnormals();
   int end = (job + 1) * all->each < all->count ? (job + 1) * all->each : all->count;
   for (int next = job * all->each; done && next < end; c.lanes = 0) {
@@ -87,6 +111,7 @@ static bool do_job(void *context, int job) {
   lc_restore_float_mode(mode);
   lc_fields_free(&c.fields);
   batch->engine->bundles->free(c.bundle);
+  batch->engine->bundles->free(c.leaving);
   return done;
 }
 

@@ -86,7 +86,7 @@ static double *values_of(const host_slot *slot) {
   return ((lc_plain_sites *)slot->sites)->fields.values;
 }
 
-static bool advance_to_check(share *s, int64_t from, int64_t to, bool check) {
+static bool advance_to_stop(share *s, int64_t from, int64_t to, bool check) {
   for (int k = 0; k < s->count; k++)
     memcpy(s->now + (size_t)k * s->values, values_of(s->slot[k]), s->values * sizeof(double));
   if (from == s->slot[0]->track.start) apply(s, LC_ENTER);
@@ -95,6 +95,7 @@ static bool advance_to_check(share *s, int64_t from, int64_t to, bool check) {
     memcpy(values_of(s->slot[k]), s->now + (size_t)k * s->values, s->values * sizeof(double));
     s->slot[k]->track.step = to;
     if (check && !lc_host_check(s->batch, s->slot[k])) return false;
+    if (!lc_host_look_if_due(s->batch, s->slot[k])) return false;
   }
   return true;
 }
@@ -107,14 +108,15 @@ static bool advance_share(const host_batch *batch, int first, int end, int64_t s
   s.slot = calloc((size_t)(end - first) + 1, sizeof(host_slot *));
   bool done = memory && s.slot;
   if (done) s.spare = memory + all;
-  for (int64_t check = 0; done && step < to; step = check) {
+  for (int64_t stop = 0; done && step < to; step = stop) {
     s.count = 0;
     for (int k = first; k < end; k++) {
       if (batch->slot[k].track.status == LC_SOUND) s.slot[s.count++] = &batch->slot[k];
     }
     if (s.count == 0) break;
-    check = lc_next_check(step, s.slot[0]->track.start, system);
-    done = advance_to_check(&s, step, check < to ? check : to, check <= to);
+    const int64_t start = s.slot[0]->track.start;
+    stop = lc_host_next_stop(batch, step, start, to);
+    done = advance_to_stop(&s, step, stop, stop == lc_next_check(step, start, system));
   }
   free(memory);
   free(s.slot);

@@ -5,8 +5,8 @@
 #include "host/backends/cuda/launch_plan.h"
 #include "host/support/machine.h"
 
-// After so many checks between passes the host looks at the windows again, to plan anew.
-enum { CHECKS_PER_LOOK = 64 };
+// After so many checks between passes the host fetches the windows again, to plan anew.
+enum { CHECKS_PER_PLAN = 64 };
 // Chains that share places take so many turns each, if every turn then has two checks or more.
 enum { MOST_TURNS = 32 };
 // Work of a few milliseconds or more can be timed from the host.
@@ -82,7 +82,7 @@ static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass
                                        int used, lc_slots_behind behind, int64_t to,
                                        lc_error *error) {
   lc_selection slots = {0, used, behind.step, false};
-  for (int i = 0; i < CHECKS_PER_LOOK && slots.step < to; i++) {
+  while (slots.step < to) {
     int64_t next_check = lc_next_check(slots.step, behind.start, &batch->on_device.system);
     int64_t stop = next_check < to ? next_check : to;
     LC_TRY(lc_launch_passes(batch, plan, LC_CYCLE, (int)(stop - slots.step), slots, behind.largest,
@@ -95,12 +95,41 @@ static lc_status launch_checked_passes(const lc_cuda_batch *batch, const lc_pass
   return LC_OK;
 }
 
+static lc_status launch_leg(const lc_cuda_batch *batch, lc_leg leg, lc_selection slots,
+                            lc_window largest, lc_error *error) {
+  lc_pass_work work = {leg, slots.count, batch->program[leg].count, largest};
+  lc_pass_plan plan = lc_plan_passes(batch, -1, work);
+  return lc_launch_passes(batch, &plan, leg, 1, slots, largest, error);
+}
+
+static bool has_passes(const lc_launch_plan *plan) {
+  return plan->in_passes > 0 || isinf(plan->cycles);
+}
+
+static bool takes_looks(const lc_cuda_batch *batch, int used) {
+  for (const lc_track *track = batch->tracks; track < batch->tracks + used; track++) {
+    if (track->status == LC_SOUND && !track->in_transient) return true;
+  }
+  return false;
+}
+
+// The looks are queued between the steps, and the kernels themselves find which slots are due.
 static lc_status launch_and_wait(lc_cuda_batch *batch, const lc_launch_plan *plan, int used,
                                  lc_slots_behind behind, int64_t to, lc_error *error) {
-  for (int i = 0; i < plan->group_count; i++)
-    LC_TRY(launch_group(batch, &plan->group[i], to - behind.step, to, error));
-  if (plan->in_passes > 0 || isinf(plan->cycles))
-    LC_TRY(launch_checked_passes(batch, &plan->passes, used, behind, to, error));
+  const bool looks = takes_looks(batch, used);
+  while (behind.step < to) {
+    const int64_t look = looks ? lc_next_look(behind.step, &batch->on_device.system) : INT64_MAX;
+    const int64_t stop = look < to ? look : to;
+    for (int i = 0; i < plan->group_count; i++)
+      LC_TRY(launch_group(batch, &plan->group[i], stop - behind.step, stop, error));
+    if (has_passes(plan))
+      LC_TRY(launch_checked_passes(batch, &plan->passes, used, behind, stop, error));
+    behind.step = stop;
+    if (stop < look) break;
+    const lc_selection slots = {0, used, stop, false};
+    LC_TRY(launch_leg(batch, LC_LEAVE, slots, behind.largest, error));
+    LC_TRY(lc_cuda_record(batch, slots, 1, behind.largest, error));
+  }
   LC_CUDA(cudaMemcpyAsync(batch->tracks, batch->on_device.track, (size_t)used * sizeof(lc_track),
                           cudaMemcpyDeviceToHost, batch->work),
           error);
@@ -126,15 +155,15 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
     least = fmin(least, cycles[shape]);
   }
   bool forced = batch->forced_shape >= 0 && isfinite(cycles[batch->forced_shape]);
-  double steps = fmin((double)(to - behind.step), (double)CHECKS_PER_LOOK * period);
+  double steps = fmin((double)(to - behind.step), (double)CHECKS_PER_PLAN * period);
   bool timed = !forced && behind.together && period == system->cadence &&
                least * steps * step_stages > cycles_worth_timing;
   int shape =
       forced ? batch->forced_shape : lc_tuner_choose(&batch->tuner, cycles, behind.sites, timed);
   const lc_launch_plan *plan = &plans[shape];
-  // All must go equally far for a timing, and passes stop at the next look.
-  int64_t next_look = check + (int64_t)(CHECKS_PER_LOOK - 1) * period;
-  if (plan->in_passes > 0 && period == system->cadence && next_look < to) to = next_look;
+  // All must go equally far for a timing, and passes stop where the next plan is due.
+  for (int i = 1; i < CHECKS_PER_PLAN; i++) check = lc_next_check(check, behind.start, system);
+  if (has_passes(plan) && check < to) to = check;
 
   if (timed) LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   double start = lc_clock_seconds();
@@ -143,13 +172,6 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
   if (timed && lc_cuda_slots_behind(batch, used, to).count == 0)
     lc_tuner_record(&batch->tuner, shape, (lc_clock_seconds() - start) / predicted);
   return LC_OK;
-}
-
-static lc_status launch_leg(const lc_cuda_batch *batch, lc_leg leg, lc_selection slots,
-                            lc_window largest, lc_error *error) {
-  lc_pass_work work = {leg, slots.count, batch->program[leg].count, largest};
-  lc_pass_plan plan = lc_plan_passes(batch, -1, work);
-  return lc_launch_passes(batch, &plan, leg, 1, slots, largest, error);
 }
 
 // Takes the slots that are mid-step through a leg, those at one step together.

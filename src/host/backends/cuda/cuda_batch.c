@@ -72,6 +72,7 @@ static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
     LC_CUDA(cudaMemsetAsync(slot_fields(batch, copy, slot), 0, field_bytes(batch), batch->work),
             error);
   }
+  if (track->looks == 0) LC_TRY(lc_cuda_clear_sums(batch, slot, error));
   // The rows' padding is read along with their last sites.
   LC_CUDA(cudaMemsetAsync(slot_parameters(batch, slot), 0, parameter_bytes(batch), batch->work),
           error);
@@ -122,13 +123,14 @@ static lc_status read_slot(lc_batch *base, int slot, bool synchronized, lc_field
 }
 
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
-  const lc_cuda_batch *batch = (lc_cuda_batch *)base;
+  lc_cuda_batch *batch = (lc_cuda_batch *)base;
   lc_slots_behind sound = lc_cuda_slots_behind(batch, used, INT64_MAX);
   lc_selection slots = {0, used, sound.step, false};
   int copy = 0;
   if (used == 0) return LC_OK;
   LC_USE_DEVICE(batch->device, error);
   LC_TRY(lc_cuda_leave(batch, slots, sound.start, sound.largest, &copy, error));
+  LC_TRY(lc_cuda_record(batch, slots, copy, sound.largest, error));
   LC_CUDA(lc_launch_measure(&batch->on_device, slots, copy, sound.largest, batch->work), error);
   LC_CUDA(cudaEventRecord(batch->measured, batch->work), error);
   LC_CUDA(cudaStreamWaitEvent(batch->copies, batch->measured, 0), error);
@@ -160,13 +162,14 @@ static void destroy(lc_batch *base) {
   lc_cuda_matrices_free(batch->matrices);
   lc_cuda_vectors_free(batch->vectors);
   if (batch->cublas_handle) (void)batch->cublas.destroy(batch->cublas_handle);
-  void *const arrays[] = {d->parameters, d->copy[0],     d->copy[1],     d->copy[2],
-                          d->track,      d->notes,       d->partials,    d->samples,
-                          d->by_width,   batch->choices, batch->formulas};
+  void *const arrays[] = {d->parameters, d->copy[0],     d->copy[1],     d->copy[2],  d->track,
+                          d->notes,      d->partials,    d->samples,     d->by_width, d->records,
+                          d->mode_work,  batch->choices, batch->formulas};
   for (int i = 0; i < LC_COUNT(arrays); i++) (void)cudaFree(arrays[i]);
   (void)cudaFreeHost(batch->tracks);
   (void)cudaFreeHost(batch->samples);
   (void)cudaFreeHost(batch->by_width);
+  (void)cudaFreeHost(batch->records);
   free(batch->widths);
   if (batch->measured) (void)cudaEventDestroy(batch->measured);
   if (batch->work) (void)cudaStreamDestroy(batch->work);
@@ -190,6 +193,7 @@ static lc_status count_slots(lc_cuda_batch *batch, int orbits, int64_t wanted, i
   size_t each = copies * field_bytes(batch) + parameter_bytes(batch) + sizeof(int) +
                 sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
+  each += lc_cuda_record_bytes(system) / (size_t)orbits;
   if (orbits > 1) each += 2 * array_bytes(batch);  // for the factorizations
   // A tenth stays free for the driver, which loads kernels when they are first used.
   int64_t fitting = (int64_t)(available / 10 * 9 / each);
@@ -272,8 +276,8 @@ static lc_status read_forced_shape(lc_cuda_batch *batch, lc_error *error) {
 static lc_status create(const lc_problem *problem, int orbits, int device, int64_t wanted,
                         int most_slots, lc_batch **created, lc_error *error) {
   static const lc_batch_ops ops = {
-      draw,    write_slot, read_slot, lc_cuda_advance,  lc_cuda_change_maps, measure,
-      collect, destroy,    NULL,      lc_cuda_factorize};
+      draw,    write_slot, read_slot,   lc_cuda_advance, lc_cuda_change_maps, measure,
+      collect, destroy,    lc_cuda_get, lc_cuda_put,     lc_cuda_factorize};
   lc_gpu_info info;
   LC_TRY(lc_gpu_describe(device, &info, error));
   if (info.too_old) {
@@ -295,6 +299,7 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
                         .split = problem->split,
                         .pitch = lc_pitch(system, problem->split),
                         .shared_bytes = info.block_shared_bytes,
+                        .copies_per_orbit = orbits,
                         .partials_per_slot = lc_sum_tiles(system, lc_whole_lattice(system))};
   lc_cuda_programs_count(batch, problem);
   lc_status status = read_forced_shape(batch, error);
@@ -303,6 +308,7 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
   if (status == LC_OK) status = lc_cuda_programs_upload(batch, problem, error);
   if (status == LC_OK) status = upload_formulas(batch, error);
   if (status == LC_OK) status = allocate(batch, error);
+  if (status == LC_OK) status = lc_cuda_records_create(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
     status = lc_cuda_matrices_create(batch, problem, error);
   if (status == LC_OK && orbits > 1) status = lc_cuda_vectors_create(batch, orbits, error);

@@ -27,6 +27,8 @@ typedef struct {
   lc_track *tracks;
   lc_sample *samples;
   int *by_width;
+  double *records;         // of each orbit, without the basis of its modes
+  bool has_records;        // they are as on the device
   lc_chain_width *widths;  // of the chains that are behind, the narrowest first
   lc_tuner tuner;
   int forced_shape;                   // or -1
@@ -90,6 +92,18 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
 // read.
 lc_status lc_cuda_leave(const lc_cuda_batch *batch, lc_selection slots, int64_t start,
                         lc_window largest, int *copy, lc_error *error);
+
+size_t lc_cuda_record_bytes(const lc_system *system);
+lc_status lc_cuda_records_create(lc_cuda_batch *batch, lc_error *error);
+lc_status lc_cuda_clear_sums(lc_cuda_batch *batch, int slot, lc_error *error);
+// Fills the records from the synchronized states in `copy`: the modes' energies, and the sums of
+// the slots whose look is due.
+lc_status lc_cuda_record(lc_cuda_batch *batch, lc_selection slots, int copy, lc_window largest,
+                         lc_error *error);
+// The operations of a batch.
+lc_status lc_cuda_get(lc_batch *base, int slot, lc_record record, double *values, lc_error *error);
+lc_status lc_cuda_put(lc_batch *base, int slot, lc_record record, const double *values,
+                      lc_error *error);
 
 // Loads cuBLAS, unless that has been done, and puts it on the work stream.
 lc_status lc_cuda_start_cublas(lc_cuda_batch *batch, lc_error *error);

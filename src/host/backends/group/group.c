@@ -90,9 +90,15 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
   return LC_OK;
 }
 
-static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *error) {
+static lc_status get(lc_batch *base, int slot, lc_record record, double *values, lc_error *error) {
   lc_batch *part = part_of(base, &slot);
-  return part->ops->spectrum(part, slot, values, error);
+  return part->ops->get(part, slot, record, values, error);
+}
+
+static lc_status put(lc_batch *base, int slot, lc_record record, const double *values,
+                     lc_error *error) {
+  lc_batch *part = part_of(base, &slot);
+  return part->ops->put(part, slot, record, values, error);
 }
 
 static void destroy(lc_batch *base) {
@@ -103,8 +109,8 @@ static void destroy(lc_batch *base) {
 }
 
 lc_status lc_group_create(lc_batch *const *parts, int count, lc_batch **batch, lc_error *error) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance,  change_maps,
-                                   measure, collect,    destroy,   spectrum, NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, change_maps, measure,
+                                   collect, destroy,    get,       put,     NULL};
   int each = parts[0]->slots;
   for (int i = 1; i < count; i++) each = parts[i]->slots < each ? parts[i]->slots : each;
   group *g = malloc(sizeof *g + (size_t)count * sizeof(lc_batch *));

@@ -14,7 +14,8 @@
 typedef enum {
   OPEN,
   DRAW,
-  SPECTRUM,
+  GET,
+  PUT,
   WRITE,
   READ,
   ADVANCE,
@@ -27,6 +28,7 @@ typedef enum {
 typedef struct {
   order_kind kind;
   int slot, used;
+  lc_record record;
   bool synchronized;
   int64_t from, to;
   lc_rank_work work;
@@ -44,7 +46,7 @@ typedef struct {
   lc_formulas formulas;  // those of rank 0, to which the problem points
   lc_batch *own;
   lc_sample *samples;  // room for every rank's
-  double *parameters;  // also serves for a spectrum
+  double *parameters;  // also serves for a record
 } member;
 
 // Creates the fields on the rank that receives them.
@@ -72,9 +74,12 @@ static lc_status obey_open(member *m, const order *o, lc_error *why) {
   (void)snprintf(m->base.hardware, sizeof m->base.hardware, "%d ranks, the first with %.200s",
                  m->ranks, m->own->hardware);
   m->samples = calloc((size_t)m->base.slots, sizeof *m->samples);
-  m->parameters =
-      calloc(lc_parameter_values(&m->problem.system) + 2 * (size_t)m->problem.system.vectors,
-             sizeof *m->parameters);
+  size_t room = lc_parameter_values(&m->problem.system);
+  for (lc_record record = 0; record < LC_RECORDS; record++) {
+    const size_t length = lc_record_length(&m->problem.system, record);
+    if (length > room) room = length;
+  }
+  m->parameters = calloc(room, sizeof *m->parameters);
   return lc_agree(m->samples && m->parameters ? LC_OK : LC_OUT_OF_MEMORY(why), why);
 }
 
@@ -91,10 +96,14 @@ static lc_status obey_for_slot(member *m, order *o, double *parameters, lc_field
     lc_move(parameters, values, owner, 0);
     return LC_OK;
   }
-  if (o->kind == SPECTRUM) {
-    LC_TRY(lc_agree(owns ? ops->spectrum(m->own, slot, parameters, why) : LC_OK, why));
-    lc_move(parameters, 2 * (size_t)m->problem.system.vectors, owner, 0);
+  if (o->kind == GET) {
+    LC_TRY(lc_agree(owns ? ops->get(m->own, slot, o->record, parameters, why) : LC_OK, why));
+    lc_move(parameters, lc_record_length(&m->problem.system, o->record), owner, 0);
     return LC_OK;
+  }
+  if (o->kind == PUT) {
+    lc_move(parameters, lc_record_length(&m->problem.system, o->record), 0, owner);
+    return lc_agree(owns ? ops->put(m->own, slot, o->record, parameters, why) : LC_OK, why);
   }
   if (o->kind == WRITE) {
     lc_move(parameters, values, 0, owner);
@@ -180,8 +189,14 @@ static lc_status collect(lc_batch *base, int used, lc_sample *samples, lc_error 
   return LC_OK;
 }
 
-static lc_status spectrum(lc_batch *base, int slot, double *values, lc_error *error) {
-  return lead(base, &(order){SPECTRUM, .slot = slot}, values, &(lc_fields){0}, error);
+static lc_status get(lc_batch *base, int slot, lc_record record, double *values, lc_error *error) {
+  return lead(base, &(order){GET, slot, .record = record}, values, &(lc_fields){0}, error);
+}
+
+static lc_status put(lc_batch *base, int slot, lc_record record, const double *values,
+                     lc_error *error) {
+  return lead(base, &(order){PUT, slot, .record = record}, (double *)values, &(lc_fields){0},
+              error);
 }
 
 static void leave(member *m) {
@@ -196,8 +211,8 @@ static void destroy(lc_batch *base) {
 }
 
 static member join(const lc_run_options *options) {
-  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance,  change_maps,
-                                   measure, collect,    destroy,   spectrum, NULL};
+  static const lc_batch_ops ops = {draw,    write_slot, read_slot, advance, change_maps, measure,
+                                   collect, destroy,    get,       put,     NULL};
   lc_world world = lc_world_now();
   return (member){.base.ops = &ops, .rank = world.rank, .ranks = world.ranks, .options = options};
 }
