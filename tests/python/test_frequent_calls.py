@@ -148,3 +148,41 @@ def test_memory_does_not_grow_with_the_calls(config):
 
     before = resident_bytes_after(200)
     assert resident_bytes_after(2000) - before < 1 << 20
+
+
+def test_the_modes_follow_a_change_of_the_parameters(config):
+    config["lattice"]["size"] = 40
+    config |= {"packet": {"width": "all"}, "measure": {"modes": True}}
+    simulation = latchaos.Simulation(config)
+    simulation.advance(1)
+    epsilon = np.random.default_rng(1).uniform(-2, 2, (3, 40))
+    simulation.set_state(epsilon=epsilon)
+    state, measured = simulation.state(), simulation.measure()
+    for k in range(3):
+        _, modes = np.linalg.eigh(np.diag(epsilon[k]) - np.eye(40, k=1) - np.eye(40, k=-1))
+        norms = ((state["q"][k] @ modes) ** 2 + (state["p"][k] @ modes) ** 2) / 2
+        np.testing.assert_allclose(measured["mode_energy"][k], norms, 0, 1e-10)
+
+
+def test_parameters_without_modes_change_nothing(config):
+    config["model"] = {"name": "dkg", "W": 3}
+    config["lattice"]["size"] = 40
+    config["integrator"] = {"scheme": "SRKN6b", "dt": 0.1}
+    simulation = latchaos.Simulation(config | {"measure": {"modes": True}})
+    before = simulation.state(), simulation.measure()
+    with pytest.raises(latchaos.BadInputError, match="mode"):
+        simulation.set_state(epsilon=np.ones((3, 40)) * [[1], [1], [-5]])
+    np.testing.assert_equal((simulation.state(), simulation.measure()), before)
+
+
+def test_a_state_that_is_set_at_the_start_begins_the_averages(config):
+    config["lattice"]["boundary"] = "periodic"
+    simulation = latchaos.Simulation(config | {"measure": {"averages": True, "every": 1}})
+    simulation.set_state(psi=np.linspace(0, 1, 300))
+    densities = []
+    for time in range(3):
+        simulation.advance(time)
+        state = simulation.state()
+        densities.append((state["q"] ** 2 + state["p"] ** 2) / 2)
+    averaged = simulation.measure()["average_density"]
+    np.testing.assert_allclose(averaged, np.mean(densities, axis=0), 0, 1e-14)

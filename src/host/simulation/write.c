@@ -18,7 +18,6 @@ typedef struct {
   lc_pick pick[LC_STATE_ARRAYS];
   lc_input_array vectors[2];  // vectors_q and vectors_p, where `of_vectors` is set
   lc_input_array parameter[1 + LC_MOST_PARAMETERS];  // those with values
-  bool has_parameters;
   const lc_named_array *all;  // as they were handed over, with their coordinates
   int count;
   lc_known_dimensions known;
@@ -30,7 +29,8 @@ typedef struct {
   lc_fields whole;  // over the whole lattice
   lc_track track;
   lc_track fresh;  // its frequency, filled axes and peak density, as the rim's for a threshold of 1
-  double length;   // that the deviation vector had before
+  bool has_new_parameters;
+  double length;  // that the deviation vector had before
 } new_state;
 
 static size_t parameter_bytes(const lc_simulation *s) {
@@ -65,7 +65,6 @@ static lc_status add_parameter(const lc_simulation *s, const lc_named_array *giv
   const lc_named_parameter *one = &s->plan.settings.parameters.of[index];
   if (c->parameter[index].values)
     return LC_FAIL(why, LC_BAD_INPUT, "found %s twice", one->name.text);
-  c->has_parameters = true;
   if (one->arrays > 0)
     return fit_array(s, given, one->arrays > 1 ? FOR_EACH_AXIS : ONE_LATTICE, c,
                      &c->parameter[index], why);
@@ -148,8 +147,10 @@ static lc_status apply_change(const lc_simulation *s, const change *c, int slot,
       LC_TRY(take(system, &array, slot, (lc_pick){0, false, true, 1}, values, error));
     }
   }
-  if (c->has_parameters) lc_derive_parameters(recipe.settings, system, state->parameters);
-  if (c->has_parameters || c->given[LC_HOLDS_Q])
+  lc_derive_parameters(recipe.settings, system, state->parameters);
+  state->has_new_parameters =
+      memcmp(state->parameters, lc_simulation_parameters(s, slot), parameter_bytes(s)) != 0;
+  if (state->has_new_parameters || c->given[LC_HOLDS_Q])
     LC_TRY(lc_start_check(&recipe, slot, state->parameters, &state->whole, error));
   if (lc_fields_length(&state->whole, LC_Q) < 1e-50) {
     return LC_FAIL(error, LC_BAD_INPUT,
@@ -214,15 +215,22 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   lc_batch *batch = s->ensemble.batch;
   lc_status status = batch->ops->write(batch, slot, state->parameters, &fields, track, error);
   lc_fields_free(&fields);
-  return status;
+  LC_TRY(status);
+  return state->has_new_parameters
+             ? lc_ensemble_give_modes(&s->ensemble, slot, state->parameters, error)
+             : LC_OK;
 }
 
 // Every realization is tried before any is changed. There is room to keep `kept` of them until
 // then. The others pass through the last place, and are prepared a second time.
 static lc_status change_all(lc_simulation *s, const change *c, new_state *states, int kept,
                             lc_error *error) {
-  for (int slot = 0; slot < s->ensemble.count; slot++)
-    LC_TRY(prepare(s, c, slot, &states[slot < kept ? slot : kept - 1], error));
+  for (int slot = 0; slot < s->ensemble.count; slot++) {
+    new_state *state = &states[slot < kept ? slot : kept - 1];
+    LC_TRY(prepare(s, c, slot, state, error));
+    if (state->track.status == LC_SOUND && state->has_new_parameters)
+      LC_TRY(lc_ensemble_check_modes(&s->ensemble, state->parameters, error));
+  }
   s->broken = true;
   for (int slot = 0; slot < s->ensemble.count; slot++) {
     new_state *state = &states[slot < kept ? slot : kept - 1];
