@@ -11,6 +11,11 @@ double lc_packet_nonlinear_energy(const lc_settings *s) {
   return s->beta * s->density * pow(s->density, s->sigma / 2 - 1) / (s->sigma / 2 + 1);
 }
 
+bool lc_is_clean(const lc_settings *s) {
+  if (s->oscillators) return !lc_draws_parameters(&s->parameters);
+  return s->disorder == 0 || s->disorder_kind == LC_NO_DISORDER;
+}
+
 // A filled lattice has no centre, and is usually asked for at some energy.
 static void fill_lattice(const lc_config *config, lc_settings *s) {
   s->filled = true;

@@ -11,6 +11,8 @@ extern "C" {
 #endif
 
 lc_status lc_packet_resolve(const lc_config *config, lc_settings *settings, lc_error *error);
+// Whether all realizations have the same lattice, unless `initial` brings others.
+bool lc_is_clean(const lc_settings *settings);
 bool lc_packet_fills_lattice(const lc_settings *settings);
 // The energy per unit of norm that the nonlinearity gives a site of a complex model's packet.
 double lc_packet_nonlinear_energy(const lc_settings *settings);

@@ -92,7 +92,7 @@ lc_status lc_draw_gibbs_state(const lc_recipe *recipe, int64_t realization,
   return status;
 }
 
-lc_status lc_gibbs_energy(const lc_recipe *recipe, const double *parameters, double *energy,
+lc_status lc_gibbs_energy(const lc_recipe *recipe, const double *parameters, lc_mean_energy *energy,
                           lc_error *error) {
   enum { SITE_CYCLES = 40000, MOST_CYCLES = 4000 };
   const double sites = (double)lc_lattice_sites(recipe->system);
@@ -103,7 +103,9 @@ lc_status lc_gibbs_energy(const lc_recipe *recipe, const double *parameters, dou
     const int cycles = (int)fmin(SITE_CYCLES / sites, MOST_CYCLES);
     if (cycles > FIRST_THIRD) c.last = follow(&c, cycles);
     const double momenta = c.moves == &lc_real_moves ? sites - lc_conserves_momentum(recipe) : 0;
-    *energy = (c.last.mean + momenta * recipe->settings->temperature / 2) / sites;
+    energy->value = (c.last.mean + momenta * recipe->settings->temperature / 2) / sites;
+    // The energy remembers about the last five cycles.
+    energy->error = 5 * c.last.scatter / sqrt(fmax(cycles, FIRST_THIRD)) / sites;
   }
   lc_sampler_free(&c.walk.sampler);
   return status;

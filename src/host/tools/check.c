@@ -6,6 +6,7 @@
 #include "host/support/machine.h"
 #include "host/tools/forecast.h"
 #include "host/tools/sweep_forecast.h"
+#include "host/tools/temperature.h"
 
 static void add_exponents(const lc_regime *regime, lc_regime_kind kind, lc_json exponents) {
   static const char *const names[] = {"m2",     "participation",     "ftmle",
@@ -40,6 +41,7 @@ static lc_status describe(const lc_plan *plan, lc_forecast *forecast, lc_json ro
   lc_json_real(root, "probe_error", plan->probe_error);
   LC_TRY(lc_forecast_of(plan, root, forecast, error));
   add_regime(&forecast->regime, root);
+  LC_TRY(lc_temperature_describe(plan, forecast, root, error));
   char *yaml = NULL;
   LC_TRY(lc_settings_yaml(&plan->settings, &yaml, error));
   lc_json_string(root, "config_yaml", yaml);
