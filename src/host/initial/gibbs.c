@@ -11,8 +11,9 @@
 // A round tunes the steps in its first third. While the energy still drifts in the other two, a
 // round of twice the length follows. Changing these changes every user's ensemble.
 enum { FIRST_THIRD = 24, MOST_ROUNDS = 4 };
-// In units of the energy's change from one cycle to the next.
-static const double drift_limit = 5, disagreement_limit = 8;
+// In units of the energy's change from one cycle to the next. In equilibrium, the means of two
+// thirds differ by 0.4 to 0.8 of that.
+static const double drift_limit = 3, disagreement_limit = 4;
 
 typedef struct {
   double mean, scatter;
@@ -104,8 +105,8 @@ lc_status lc_gibbs_energy(const lc_recipe *recipe, const double *parameters, lc_
     if (cycles > FIRST_THIRD) c.last = follow(&c, cycles);
     const double momenta = c.moves == &lc_real_moves ? sites - lc_conserves_momentum(recipe) : 0;
     energy->value = (c.last.mean + momenta * recipe->settings->temperature / 2) / sites;
-    // The energy remembers about the last five cycles.
-    energy->error = 5 * c.last.scatter / sqrt(fmax(cycles, FIRST_THIRD)) / sites;
+    // The factor allows for the correlation between cycles.
+    energy->error = 3 * c.last.scatter / sqrt(fmax(cycles, FIRST_THIRD)) / sites;
   }
   lc_sampler_free(&c.walk.sampler);
   return status;

@@ -113,14 +113,15 @@ static double try_stretches(lc_sampler *s, double *r, double *trial, double step
 }
 
 static void move_bonds(lc_walk *walk) {
-  enum { PASSES = 3 };
+  enum { PASSES = 4 };
   lc_sampler *s = &walk->sampler;
   double *q = s->x[LC_Q];
   double *r = s->x[LC_P];
   for (size_t b = 0; b < s->bonds; b++) r[b] = q[s->to[b]] - q[s->from[b]];
-  for (int pass = 0; pass < PASSES; pass++)
+  for (int pass = 0; pass < PASSES; pass++) {
     lc_sampler_tune(s, STRETCH, 0, try_stretches(s, r, s->trial[LC_P], s->step[STRETCH][0]));
-  (void)try_stretches(s, r, s->trial[LC_P], walk->jump);
+    if (pass % 2) (void)try_stretches(s, r, s->trial[LC_P], walk->jump);
+  }
   // The last bond of a ring, or that to the far wall, follows from the others.
   for (size_t b = 0; b + !s->system->free_ends < s->bonds; b++) q[s->to[b]] = q[s->from[b]] + r[b];
 }
