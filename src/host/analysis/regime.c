@@ -44,7 +44,8 @@ static void describe_packet(const lc_settings *settings, const lc_system *system
   double x = regime->x = model->has_formulas || (lc_is_thermal(settings) && !model->is_complex)
                              ? NAN
                              : model->nonlinear_shift(system, settings->density);
-  if (model->is_complex && settings->sigma == 2 && !lc_is_thermal(settings))
+  if (model->is_complex && settings->sigma == 2 && !lc_is_thermal(settings) &&
+      settings->packet_modes.count == 0)
     regime->y =
         isnan(settings->energy_density) ? x * x / 2 : settings->beta * settings->energy_density;
   regime->coldest_y = x * x / 2 - 2 * regime->dimensions * fabs(x);
@@ -97,9 +98,10 @@ lc_regime lc_regime_of(const lc_settings *settings, bool filled) {
   regime.volume =
       regime.disorder_kind == LC_UNIFORM ? localization_volume(system.dimensions, w) : NAN;
   regime.spacing = isfinite(regime.volume) ? regime.band_width / regime.volume : NAN;
-  if (!settings->initial) describe_packet(settings, &system, &regime);
+  const bool is_block = !lc_start_has_any_shape(settings);
+  if (is_block) describe_packet(settings, &system, &regime);
   if (lc_regime_is_localized(&regime) && settings->beta == 0) regime.kind = LC_REGIME_LINEAR;
-  if (lc_regime_is_localized(&regime) && !settings->initial) regime.kind = classify(&regime);
+  if (lc_regime_is_localized(&regime) && is_block) regime.kind = classify(&regime);
   if (filled) regime.kind = LC_REGIME_FILLED;
   regime.name = names[regime.kind];
   return regime;

@@ -223,7 +223,8 @@ lc_status lc_model_resolve(const lc_config *config, lc_settings *s, lc_error *er
   }
   LC_TRY((model->has_formulas ? resolve_formulas : resolve_disorder)(config, s, error));
   if (model->is_complex) return resolve_complex(config, s, error);
-  if (s->phases == LC_PHASES_RANDOM) return LC_OK;
+  if (s->phases == LC_PHASES_RANDOM || s->phases == LC_PHASES_REST || s->packet_modes.count > 0)
+    return LC_OK;
   return LC_BAD_KEY(config, LC_KEY_PHASES, error, "a %s packet has random signs; allowed is random",
                     lc_model_names[s->model_name]);
 }

@@ -1,8 +1,11 @@
 #include "host/config/packet.h"
 
 #include <math.h>
+#include <stdlib.h>
 
+#include "host/formula/oscillators.h"
 #include "host/support/error.h"
+#include "host/support/statistics.h"
 #include "kernels/model/models.h"
 
 static bool given(const lc_config *config, lc_key_id id) { return config->value[id].given; }
@@ -72,6 +75,54 @@ static lc_status resolve_temperature(const lc_config *config, lc_settings *s, lc
                     s->density, lc_model_names[s->model_name]);
 }
 
+static size_t count_modes(const lc_settings *s) {
+  lc_system system = {.periodic = s->boundary == LC_PERIODIC, .free_ends = s->boundary == LC_FREE};
+  if (s->oscillators) lc_oscillators_install(s->oscillators, &system);
+  lc_set_lattice(&system, s->size);
+  return lc_mode_count(&system);
+}
+
+static lc_status check_mode_numbers(const lc_config *config, const lc_settings *s,
+                                    lc_error *error) {
+  const lc_mode_list *list = &s->packet_modes;
+  double *sorted = malloc(list->count * sizeof *sorted);
+  if (!sorted) return LC_OUT_OF_MEMORY(error);
+  for (size_t k = 0; k < list->count; k++) sorted[k] = (double)list->at[k];
+  lc_sort_reals(sorted, list->count);
+  const double highest = sorted[list->count - 1];
+  double repeated = 0;
+  for (size_t k = 1; k < list->count; k++)
+    repeated = sorted[k] == sorted[k - 1] ? sorted[k] : repeated;
+  free(sorted);
+  if (repeated > 0) {
+    return LC_BAD_KEY(config, LC_KEY_PACKET_MODES, error,
+                      "found the mode %.0f twice; allowed is each mode once", repeated);
+  }
+  const size_t count = count_modes(s);
+  if (highest <= (double)count) return LC_OK;
+  return LC_BAD_KEY(config, LC_KEY_PACKET_MODES, error,
+                    "found %.0f; this lattice has %zu modes, and allowed are numbers up to that",
+                    highest, count);
+}
+
+// The modes of a clean lattice are waves that fill it.
+static lc_status resolve_modes(const lc_config *config, lc_settings *s, lc_error *error) {
+  if (given(config, LC_KEY_PACKET_WIDTH) || given(config, LC_KEY_ENERGY_DENSITY)) {
+    const lc_key_id other =
+        given(config, LC_KEY_PACKET_WIDTH) ? LC_KEY_PACKET_WIDTH : LC_KEY_ENERGY_DENSITY;
+    return LC_BAD_KEY(config, LC_KEY_PACKET_MODES, error, "found %s too; allowed is one of the two",
+                      lc_keys[other].name);
+  }
+  const bool is_complex = lc_models[s->model].is_complex;
+  if (s->phases != LC_PHASES_RANDOM && (is_complex || s->phases != LC_PHASES_REST)) {
+    return LC_BAD_KEY(config, LC_KEY_PHASES, error, "found %s; allowed for the modes of %s %s",
+                      lc_keys[LC_KEY_PHASES].choices[s->phases], lc_model_names[s->model_name],
+                      is_complex ? "is random" : "are random and rest");
+  }
+  if (lc_is_clean(s)) fill_lattice(config, s);
+  return check_mode_numbers(config, s, error);
+}
+
 lc_status lc_packet_resolve(const lc_config *config, lc_settings *s, lc_error *error) {
   for (lc_key_id id = 0; s->initial && id < LC_KEYS; id++) {
     if (given(config, id) && lc_key_is_within(lc_keys[id].name, "packet")) {
@@ -80,6 +131,13 @@ lc_status lc_packet_resolve(const lc_config *config, lc_settings *s, lc_error *e
   }
   if (s->initial) return LC_OK;
   if (lc_is_thermal(s)) return resolve_temperature(config, s, error);
+  if (s->packet_modes.count > 0) return resolve_modes(config, s, error);
+  if (s->phases == LC_PHASES_REST) {
+    return LC_BAD_KEY(
+        config, LC_KEY_PHASES, error,
+        "found rest, which is for packet.modes of a real model; allowed here %s",
+        lc_models[s->model].is_complex ? "are random, exact, uniform and per-site" : "is random");
+  }
   LC_TRY(lc_config_require(config, LC_KEY_PACKET_WIDTH,
                            "packet: {width: 21}` or `initial: state.h5", error));
   if (lc_config_says_all(config, LC_KEY_PACKET_WIDTH)) fill_lattice(config, s);

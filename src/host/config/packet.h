@@ -6,6 +6,12 @@
 
 static inline bool lc_is_thermal(const lc_settings *settings) { return settings->temperature > 0; }
 
+// Whether only the state itself tells a packet from a filled lattice. That is so for the user's
+// own, and for the modes of a disordered lattice, which may or may not be localized.
+static inline bool lc_start_has_any_shape(const lc_settings *settings) {
+  return settings->initial || (settings->packet_modes.count > 0 && !settings->filled);
+}
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -1,5 +1,9 @@
 #include "host/initial/filling.h"
 
+#include <stdlib.h>
+
+#include "host/initial/mode_start.h"
+#include "host/initial/oscillators.h"
 #include "host/support/error.h"
 
 enum { MOST_JUDGED = 15, MOST_JUDGED_SITES = 1 << 20 };
@@ -57,7 +61,7 @@ static int vote_of(const lc_system *system, const lc_fields *state) {
 lc_status lc_start_is_filled(const lc_settings *settings, lc_states states, bool *filled,
                              lc_error *error) {
   *filled = lc_packet_fills_lattice(settings);
-  if (!settings->initial) return LC_OK;
+  if (!lc_start_has_any_shape(settings)) return LC_OK;
   lc_system orbit = lc_system_of(settings);
   orbit.vectors = 0;
   lc_fields state;
@@ -81,7 +85,22 @@ static lc_status read_from_source(const void *source, int64_t realization, int i
   return lc_source_read(source, realization, index, values, error);
 }
 
+// Each realization's modes cost a diagonalization, so the first speaks for all.
+static lc_status modes_fill(const lc_recipe *recipe, bool *filled, lc_error *error) {
+  double *parameters = malloc(lc_parameter_values(recipe->system) * sizeof *parameters);
+  if (!parameters) return LC_OUT_OF_MEMORY(error);
+  lc_fields whole = {0};
+  lc_status status = lc_parameters_on_host(recipe, 0, parameters, error);
+  if (status == LC_OK) status = lc_excite_modes(recipe, 0, parameters, &whole, error);
+  *filled = status == LC_OK && vote_of(recipe->system, &whole) > 0;
+  lc_fields_free(&whole);
+  free(parameters);
+  return status;
+}
+
 lc_status lc_recipe_is_filled(const lc_recipe *recipe, bool *filled, lc_error *error) {
+  if (!recipe->source && lc_start_has_any_shape(recipe->settings))
+    return modes_fill(recipe, filled, error);
   const bool shared = recipe->source && recipe->source->realizations == 1;
   lc_states states = {read_from_source, recipe->source,
                       shared ? 1 : (int64_t)recipe->settings->realizations};

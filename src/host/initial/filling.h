@@ -18,8 +18,8 @@ typedef struct {
 
 // Along one axis of the fields' window.
 bool lc_state_fills_axis(const lc_fields *fields, int axis);
-// Whether a run starts from a filled lattice. If the settings name the user's own `states`, most of
-// the first few must fill every axis.
+// Whether a run starts from a filled lattice. If its start may have any shape, most of the first
+// few `states` must fill every axis.
 lc_status lc_start_is_filled(const lc_settings *settings, lc_states states, bool *filled,
                              lc_error *error);
 lc_status lc_recipe_is_filled(const lc_recipe *recipe, bool *filled, lc_error *error);

@@ -5,6 +5,7 @@
 #include "host/initial/draw.h"
 #include "host/initial/filling.h"
 #include "host/initial/gibbs.h"
+#include "host/initial/mode_start.h"
 #include "host/initial/oscillators.h"
 #include "host/initial/phases.h"
 #include "host/initial/vectors.h"
@@ -110,6 +111,18 @@ static lc_status hold_given_vectors(const lc_recipe *recipe, int64_t realization
   return status;
 }
 
+// Creates the fields with a window around the box, and copies the state of the whole lattice there.
+static lc_status keep_window(const lc_recipe *recipe, const lc_fields *whole, lc_window box,
+                             lc_fields *fields, lc_error *error) {
+  if (!recipe->source || !lc_source_has_deviation(recipe->source))
+    box = lc_window_union(box,
+                          lc_window_union(central_block(recipe), deviation_block(recipe, whole)));
+  if (!lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box)))
+    return LC_OUT_OF_MEMORY(error);
+  lc_fields_copy(*fields, *whole);
+  return LC_OK;
+}
+
 // The window holds all the deviation vectors that the source has, and the one that would be drawn,
 // however many are in use, so that the orbit is the same with any number. If both are given, dq and
 // dp take the place of the first of the vectors.
@@ -132,14 +145,20 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, lc_fie
       box = lc_box_around_bulk(box, &whole, k - 1, threshold_of(recipe));
   }
   if (status == LC_OK) status = hold_given_vectors(recipe, realization, &box, error);
-  if (!lc_source_has_deviation(source))
-    box = lc_window_union(box,
-                          lc_window_union(central_block(recipe), deviation_block(recipe, &whole)));
-  if (status == LC_OK &&
-      !lc_fields_create(fields, recipe->system, lc_starting_window(recipe->system, box))) {
-    status = LC_OUT_OF_MEMORY(error);
+  if (status == LC_OK) status = keep_window(recipe, &whole, box, fields, error);
+  lc_fields_free(&whole);
+  return status;
+}
+
+// A localized mode loses its far tails to a growing window, as the user's own state does.
+static lc_status start_from_modes(const lc_recipe *recipe, int64_t realization,
+                                  const double *parameters, lc_fields *fields, lc_error *error) {
+  lc_fields whole = {0};
+  lc_status status = lc_excite_modes(recipe, realization, parameters, &whole, error);
+  if (status == LC_OK) {
+    const lc_window box = lc_box_around_bulk(lc_box_empty(), &whole, LC_Q, threshold_of(recipe));
+    status = keep_window(recipe, &whole, box, fields, error);
   }
-  if (status == LC_OK) lc_fields_copy(*fields, whole);
   lc_fields_free(&whole);
   return status;
 }
@@ -147,6 +166,8 @@ static lc_status read_state(const lc_recipe *recipe, int64_t realization, lc_fie
 static lc_status draw_state(const lc_recipe *recipe, int64_t realization, double *parameters,
                             lc_fields *fields, int *draws, lc_error *error) {
   const lc_system *system = recipe->system;
+  if (recipe->settings->packet_modes.count > 0)
+    return start_from_modes(recipe, realization, parameters, fields, error);
   lc_window box = lc_packet_box(recipe);
   if (!lc_fields_create(fields, system,
                         lc_starting_window(system, lc_window_union(box, central_block(recipe)))))
@@ -176,7 +197,8 @@ static lc_status complete_vectors(const lc_recipe *recipe, int64_t realization, 
   if (recipe->system->vectors > 1) {
     lc_window box = lc_box_empty();
     for (int first = LC_Q; first <= LC_DQ; first += 2)
-      box = lc_box_around_bulk(box, fields, first, recipe->source ? threshold_of(recipe) : 0);
+      box = lc_box_around_bulk(box, fields, first,
+                               lc_start_has_any_shape(recipe->settings) ? threshold_of(recipe) : 0);
     lc_draw_vectors(recipe, realization, given > 0 ? given : 1, box, fields);
   }
   return lc_orthonormalize(fields, realization, error);
@@ -211,6 +233,32 @@ lc_status lc_start_check(const lc_recipe *recipe, int64_t realization, const dou
   lc_status status = lc_check_formulas(recipe, realization, parameters, fields, &faulty, &why);
   return status == LC_OK ? LC_OK
                          : LC_FAIL(error, status, "%s: %s", lc_keys[faulty].name, why.message);
+}
+
+const char *lc_cause_of_copies(const lc_recipe *recipe) {
+  const lc_settings *s = recipe->settings;
+  const bool is_complex = lc_models[s->model].is_complex;
+  if (recipe->source) {
+    const bool is_shared = recipe->source->realizations == 1 && (lc_is_clean(s) || !s->oscillators);
+    return is_shared ? "one orbit, since initial has one state for them all" : NULL;
+  }
+  if (!lc_is_clean(s) || lc_is_thermal(s)) return NULL;
+  if (s->phases == LC_PHASES_REST)
+    return "one orbit, since with no disorder, modes at rest are the same in them all";
+  if (s->packet_modes.count > 0) {
+    return is_complex && s->packet_modes.count == 1 ? "one orbit, since with no disorder, one "
+                                                      "mode's states differ only by a common phase"
+                                                    : NULL;
+  }
+  if (lc_window_sites(lc_packet_box(recipe)) > 1 && s->phases != LC_PHASES_UNIFORM &&
+      s->phases != LC_PHASES_PER_SITE)
+    return NULL;
+  if (is_complex)
+    return "one orbit, since with no disorder, these packets differ only by a common phase";
+  return s->oscillators
+             ? "one or two orbits, since with no disorder, one site's packets differ only by their "
+               "sign"
+             : "one orbit, since with no disorder, one site's packets differ only by their sign";
 }
 
 lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error) {

@@ -23,6 +23,9 @@ lc_track lc_initial_track(const lc_system *system, double threshold, const doubl
 // Refuses a state at which the formulas cannot be used. The message names the key.
 lc_status lc_start_check(const lc_recipe *recipe, int64_t realization, const double *parameters,
                          const lc_fields *fields, lc_error *error);
+// NULL unless the realizations start as copies. Then it says of what and why, as in "one orbit,
+// since initial has one state for them all".
+const char *lc_cause_of_copies(const lc_recipe *recipe);
 // Adds a note if the first window must be wider than the orbit needs, to have room for the vectors.
 lc_status lc_note_crowded_vectors(const lc_recipe *recipe, lc_lines *notes, lc_error *error);
 // Refuses a state that the system's precision cannot hold.

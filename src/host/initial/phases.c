@@ -309,6 +309,7 @@ static lc_status warn_of_missed_energy(const lc_recipe *recipe, lc_lines *warnin
 
 lc_status lc_phases_check(const lc_recipe *recipe, lc_lines *warnings, lc_error *error) {
   if (lc_is_thermal(recipe->settings)) return lc_gibbs_check(recipe, warnings, error);
+  if (recipe->settings->packet_modes.count > 0) return LC_OK;
   int phases = recipe->settings->phases;
   lc_status status = LC_OK;
   for (uint64_t k = 0;

@@ -77,14 +77,24 @@ static int64_t starts_to_check(const lc_plan *plan) {
   return (int64_t)fmin(count, (double)s->realizations);
 }
 
+// A packet is far cheaper to draw, and shows as well whether the parameters can be used. The
+// sampler of a Gibbs state starts from its q = 0.
+static lc_settings cheap_start(const lc_settings *settings, int64_t realization) {
+  lc_settings cheap = *settings;
+  cheap.temperature = NAN;
+  if (settings->packet_modes.count == 0 || realization == 0) return cheap;
+  cheap.packet_modes.count = 0;
+  cheap.packet_width = settings->size;
+  cheap.phases = LC_PHASES_RANDOM;
+  return cheap;
+}
+
 static lc_status check_start(const lc_config *config, lc_plan *plan, int64_t realization,
                              double *parameters, lc_error *error) {
   const lc_recipe recipe = lc_plan_recipe(plan);
   lc_system orbit_only = *recipe.system;
   orbit_only.vectors = 0;
-  // The sampler of a Gibbs state starts from q = 0, as a packet does, which is far cheaper to draw.
-  lc_settings cheap = plan->settings;
-  cheap.temperature = NAN;
+  const lc_settings cheap = cheap_start(&plan->settings, realization);
   lc_fields fields;
   LC_TRY(lc_initial_state_on_host(&(lc_recipe){&cheap, &orbit_only, recipe.source}, realization,
                                   parameters, &fields, error));

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/backends/cpu/host_batch.h"
+#include "host/formula/oscillators.h"
 #include "host/support/error.h"
 #include "host/support/statistics.h"
 #include "kernels/reference/plain.h"
@@ -51,8 +52,18 @@ static void taper_displacements(const lc_system *whole, const lc_system *cropped
   }
 }
 
-static bool add_cropped(lc_probe *probe, const lc_system *whole, double *parameters,
+// A long chain in equilibrium wanders so far from 0 that even a taper would strain it.
+static void center_displacements(lc_fields *orbit) {
+  double *q = lc_field(orbit, LC_Q);
+  double mean = 0;
+  for (size_t i = 0; i < orbit->sites; i++) mean += q[i] / (double)orbit->sites;
+  for (size_t i = 0; i < orbit->sites; i++) q[i] -= mean;
+}
+
+static bool add_cropped(lc_probe *probe, const lc_recipe *recipe, double *parameters,
                         const lc_fields *fields) {
+  const lc_system *whole = recipe->system;
+  const lc_settings *s = recipe->settings;
   lc_window crop = crop_around_peak(whole, &probe->system, fields);
   lc_fields *kept = &probe->fields[probe->count];
   double *kept_parameters = probe->parameters[probe->count++] =
@@ -63,6 +74,9 @@ static bool add_cropped(lc_probe *probe, const lc_system *whole, double *paramet
                  lc_fields_over(lc_whole_lattice(whole), lc_parameter_count(whole), parameters));
   lc_fields_copy(orbit, *fields);
   orbit.window = lc_whole_lattice(&probe->system);
+  if (whole->formulas && !s->oscillators->has_onsite_force &&
+      orbit.sites < lc_lattice_sites(whole) && (lc_is_thermal(s) || s->packet_modes.count > 0))
+    center_displacements(&orbit);
   if (whole->formulas) taper_displacements(whole, &probe->system, &orbit);
   lc_window box = lc_box_around_bulk(lc_box_empty(), &orbit, LC_Q, probe_threshold);
   bool made = lc_fields_create(kept, &probe->system, lc_starting_window(&probe->system, box));
@@ -109,7 +123,7 @@ lc_status lc_probe_create(const lc_recipe *recipe, lc_probe *probe, lc_error *er
        k++) {
     lc_fields fields;
     status = lc_initial_state_on_host(&plain, k, parameters, &fields, error);
-    if (status == LC_OK && !add_cropped(probe, &orbit_only, parameters, &fields))
+    if (status == LC_OK && !add_cropped(probe, &plain, parameters, &fields))
       status = LC_OUT_OF_MEMORY(error);
     lc_fields_free(&fields);
     if (status != LC_OK) break;

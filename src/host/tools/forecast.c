@@ -37,7 +37,8 @@ static double expected_width(const lc_plan *plan, const lc_regime *regime, int a
 
 static double expected_sites(const lc_plan *plan, const lc_regime *regime, double time) {
   const lc_system *system = &plan->problem.system;
-  if (!system->grow || plan->settings.initial) return (double)lc_lattice_sites(system);
+  if (!system->grow || lc_start_has_any_shape(&plan->settings))
+    return (double)lc_lattice_sites(system);
   double sites = 1;
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++) {
     sites *= fmin(expected_width(plan, regime, axis, time), system->size[axis]);
@@ -47,7 +48,7 @@ static double expected_sites(const lc_plan *plan, const lc_regime *regime, doubl
 
 static void warn_of_edge(const lc_plan *plan, const lc_regime *regime, lc_lines *warnings) {
   const lc_settings *s = &plan->settings;
-  if (s->initial || s->boundary == LC_PERIODIC || s->oscillators) return;
+  if (lc_start_has_any_shape(s) || s->boundary == LC_PERIODIC || s->oscillators) return;
   for (int k = 0; k < plan->problem.system.dimensions; k++) {
     double width = expected_width(plan, regime, lc_first_axis(&plan->problem.system) + k, s->end);
     if (width <= s->size.of[k] || s->packet_width.of[k] == s->size.of[k]) continue;
