@@ -20,10 +20,12 @@ typedef struct {
 // out the entries. The host's one thread has loops that vectorize.
 #ifdef __cplusplus
 #define LC_INDEPENDENT
+#define LC_ACROSS_LANES
 #define LC_SHARE_OUT(team, rows, columns, visit, ...)                                \
   for (size_t entry = (team).rank; entry < (rows) * (columns); entry += (team).size) \
   visit(__VA_ARGS__, entry / (columns), entry % (columns))
 #else
+#define LC_ACROSS_LANES _Pragma("omp simd")
 #ifdef __clang__
 #define LC_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else

@@ -170,7 +170,8 @@ LC_INLINE void lc_multiply_by_panels(const lc_projection *projection, int width,
     double im[LC_PANEL_MODES] = {0};
     for (size_t site = first; site < end; site++, value += LC_PANEL_MODES) {
       const lc_complex z = lc_complex_at(from, site);
-      LC_UNROLL
+      // Left to itself, GCC would vectorize the loop over the sites, which is much slower.
+      LC_ACROSS_LANES
       for (int k = 0; k < width; k++) {
         re[k] += value[k] * z.re;
         im[k] += value[k] * z.im;
