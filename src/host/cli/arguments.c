@@ -90,6 +90,7 @@ static const struct option options[] = {{"output", required_argument, NULL, 'o'}
                                         {"kind", required_argument, NULL, 'K'},
                                         {"of", required_argument, NULL, 'O'},
                                         {"pool", no_argument, NULL, 'P'},
+                                        {"vectors", no_argument, NULL, 'V'},
                                         {"report", required_argument, NULL, 'R'},
                                         {NULL, 0, NULL, 0}};
 
@@ -144,7 +145,7 @@ static const char *take(int code, const char *value, arguments *a) {
 }
 
 static void raise_flag(int code, arguments *a) {
-  static const char codes[] = "arfqjcuAhMWP";
+  static const char codes[] = "arfqjcuAhMWPV";
   bool *const flags[] = {&a->analysis.arithmetic,
                          &a->run.resume,
                          &a->run.force,
@@ -156,7 +157,8 @@ static void raise_flag(int code, arguments *a) {
                          &a->help,
                          &a->no_mpi,
                          &a->when_finished,
-                         &a->pool};
+                         &a->pool,
+                         &a->vectors};
   *flags[strchr(codes, code) - codes] = true;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
   int devices[MOST_DEVICES];
   lc_analysis_options analysis;
   int64_t realization;
-  bool help, quiet, json, csv, no_mpi, when_finished, pool;
+  bool help, quiet, json, csv, no_mpi, when_finished, pool, vectors;
   lc_bench_options bench;
   const char *report;  // the file of bench --report
 } arguments;

@@ -71,10 +71,12 @@ const command commands[] = {
      "  -o, --output FILE   the merged result\n  --force             replace an existing one\n"
      "  --when-finished     if a part is missing or not at the end yet, write nothing and exit\n"
      "                      with status 75\n"},
-    {"modes", command_modes, 1, 1, " output set force json ", "CONFIG [-o OUT.h5] [options]",
-     "find the linear normal modes and the localization length",
+    {"modes", command_modes, 1, 1, " output set force vectors json ",
+     "CONFIG [-o OUT.h5] [options]", "find the linear normal modes and the localization length",
      "  -o, --output FILE   also store every mode's frequency, centre, volume and "
-     "participation\n" SET_HELP "  --force             replace an existing OUT.h5\n" JSON_HELP},
+     "participation\n"
+     "  --vectors           store the eigenvectors in that file too\n" SET_HELP
+     "  --force             replace an existing OUT.h5\n" JSON_HELP},
     {"schemes", command_schemes, 0, 0, " json ", "[--json]", "list the integration schemes",
      JSON_HELP},
     {"devices", command_devices, 0, 0, " json ", "[--json]", "list the processor and the GPUs",

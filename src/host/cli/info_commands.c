@@ -87,7 +87,7 @@ lc_status command_check(const arguments *a, lc_error *error) {
 }
 
 static void print_modes(json_object *report) {
-  printf("%s modes in each of %s realizations, with frequencies from %.4f to %.4f\n\n",
+  printf("%s modes in each of %s realizations, with frequencies from %.5g to %.5g\n\n",
          report_text(report, "/modes"), report_text(report, "/realizations"),
          report_real(report, "/lowest_frequency"), report_real(report, "/highest_frequency"));
   printf("%-28s%10s%15s\n", "mean over", "volume", "participation");
@@ -108,8 +108,12 @@ static void print_modes(json_object *report) {
 lc_status command_modes(const arguments *a, lc_error *error) {
   lc_config *config = NULL;
   char *json = NULL;
+  if (a->vectors && !a->run.output)
+    return cli_fail(error, LC_BAD_INPUT, "--vectors needs a file to store them in: add -o OUT.h5");
   lc_status status = arguments_config(a, &config, error);
-  if (status == LC_OK) status = lc_modes(config, a->run.output, a->run.force, &json, error);
+  if (status == LC_OK)
+    status = (a->vectors ? lc_modes_with_vectors : lc_modes)(config, a->run.output, a->run.force,
+                                                             &json, error);
   lc_config_free(config);
   return status == LC_OK ? report_show(a, json, print_modes, error) : status;
 }
