@@ -95,6 +95,12 @@ def _variables(manager: "CachingFileManager[Any]", file: h5py.File) -> dict[str,
     return variables
 
 
+def _counted_from_one(modes: xarray.Dataset) -> xarray.Dataset:
+    """The axis in a file of modes counts from 0, but that of a result from 1."""
+    numbers = modes["mode"].variable.copy(data=modes["mode"].values + 1)
+    return modes.drop_vars("mode_number", errors="ignore").assign_coords(mode=numbers)
+
+
 class ResultBackend(BackendEntrypoint):
     open_dataset_parameters = ("filename_or_obj", "drop_variables")
 
@@ -105,6 +111,8 @@ class ResultBackend(BackendEntrypoint):
         manager = CachingFileManager(_open_unchanged, path, _signature(path), mode="r")
         with manager.acquire_context() as file:
             dataset = xarray.Dataset(_variables(manager, file), attrs=_attributes(file, file.attrs))
+        if dataset.attrs.get("format") == "latchaos-modes":
+            dataset = _counted_from_one(dataset)
         dataset.set_close(manager.close)
         return dataset
 

@@ -36,7 +36,7 @@ class Result:
     def open(self) -> "xarray.Dataset":
         """One that the caller may change and close."""
         if self.dataset is None:
-            return open(self.path)
+            return _open_result(self.path)
         own = self.dataset.copy()
         own.set_close(None)
         return own
@@ -72,25 +72,39 @@ def results_of(sources: Any) -> list[Result]:
     return [result for source in sources for result in results_of(source)]
 
 
+def _read_lazily(path: PathLike) -> "xarray.Dataset":
+    import xarray
+
+    from latchaos._file import ResultBackend
+
+    dataset = xarray.open_dataset(os.path.abspath(path), engine=ResultBackend)
+    dataset.encoding["source"] = os.path.abspath(path)
+    return dataset
+
+
+def _open_result(path: PathLike) -> "xarray.Dataset":
+    if os.path.isdir(path):
+        return _sweeps.join(Path(path), _open_result)
+    # The library refuses what is damaged, or is no result.
+    with native.handle("lc_result_open", "lc_result_close", os.fsencode(path)):
+        return _read_lazily(path)
+
+
 def open(path: PathLike) -> "xarray.Dataset":
     """A result file as one Dataset, read lazily.
 
     Observables keep their names; /initial/q becomes initial_q, /final/q final_q, and
     /snapshots/density snapshot_density. The folder of a sweep is read at once, and has a leading
-    dimension for each swept key.
+    dimension for each swept key. The file of `latchaos modes` opens too, with its modes counted
+    from 1, as they are in a result and in packet.modes.
     """
-    import xarray
-
-    from latchaos._file import ResultBackend
-
     path = _arguments.path("path", path)
-    if os.path.isdir(path):
-        return _sweeps.join(Path(path), open)
-    # The library refuses what is damaged, or is no result.
-    with native.handle("lc_result_open", "lc_result_close", os.fsencode(path)):
-        dataset = xarray.open_dataset(os.path.abspath(path), engine=ResultBackend)
-    dataset.encoding["source"] = os.path.abspath(path)
-    return dataset
+    try:
+        return _open_result(path)
+    except BadInputError:
+        if native.attempt("lc_modes_verify", os.fsencode(path))[0] != 0:
+            raise
+    return _read_lazily(path)
 
 
 def _analyze_sweep(sweep: Result, options: native.AnalysisOptions) -> dict[str, Any]:
