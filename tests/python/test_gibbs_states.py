@@ -267,6 +267,11 @@ def test_check_estimates_the_temperature_of_other_starts(model, packet, temperat
     assert ("an estimate" if temperature else "outside the Gibbs region") in report["notes"][-1]
 
 
+def test_check_keeps_the_edge_of_the_gibbs_region_within_it():
+    config = thermal(CLEAN, 32, 1) | {"packet": {"width": "all", "energy_density": 1}}
+    assert "too near its edge of infinite temperature" in latchaos.check(config)["notes"][-1]
+
+
 def test_check_finds_the_temperature_of_an_own_state_without_its_drift():
     config = thermal(ROTORS, 4096, 1)
     state = draw(config)

@@ -67,7 +67,7 @@ static lc_status study_given(study *s) {
   LC_TRY(cut_corner(s, 16384));
   LC_TRY(energy_at(s, s->temperature, &s->energy));
   lc_lines_add(s->notes,
-               "Gibbs states at T = %g; the mean energy a site comes to %.4g +- %.1g%s, and each "
+               "Gibbs states at T = %g; the mean energy a site comes to %.3g +- %.1g%s, and each "
                "realization keeps its own",
                s->temperature, s->energy.value, s->energy.error,
                lc_is_clean(recipe.settings) ? "" : " with the first one's disorder");
@@ -99,16 +99,18 @@ static lc_status find_temperature(study *s, double target, double guess, double 
   return LC_OK;
 }
 
-// The norm is then spread evenly over a simplex, which gives the moments of one site's share.
-static double hottest_energy(const lc_system *system, const double *epsilon, double density) {
+// The norm is then spread evenly over a simplex, which gives the moments of one site's share. With
+// `is_endless` they are those of a lattice without end, which define the Gibbs region.
+static double hottest_energy(const lc_system *system, const double *epsilon, double density,
+                             bool is_endless) {
   const double sites = (double)lc_lattice_sites(system);
   const double power = system->power.sigma / 2 + 1;
   double mean = 0;
   for (size_t i = 0; i < lc_lattice_sites(system); i++) mean += epsilon[i] / sites;
   int sign = 0;
-  const double moment = exp(power * log(density * sites) + lgamma_r(power + 1, &sign) +
-                            lgamma_r(sites, &sign) - lgamma_r(sites + power, &sign));
-  return mean * density + system->beta * moment / power;
+  const double of_size =
+      is_endless ? 0 : power * log(sites) + lgamma_r(sites, &sign) - lgamma_r(sites + power, &sign);
+  return mean * density + system->beta * pow(density, power) * tgamma(power) * exp(of_size);
 }
 
 // With beta < 0 the lattice is that of -H with every other sign reversed, at the temperature -T.
@@ -116,9 +118,9 @@ static lc_status study_complex(study *s, double density) {
   const lc_system *whole = &s->plan->problem.system;
   sample_lattice *part = &s->part;
   const double sign = whole->beta < 0 ? -1 : 1;
-  s->hottest = hottest_energy(whole, s->parameters, density);
-  const double below = sign * (s->hottest - s->energy.value);
-  if (below <= 0) {
+  s->hottest = hottest_energy(whole, s->parameters, density, true);
+  const double scale = density + fabs(s->hottest);
+  if (sign * (s->energy.value - s->hottest) > 1e-6 * scale) {
     lc_lines_add(s->notes,
                  "the first realization has the energy %.4g a site, which is beyond the %.4g of an "
                  "infinite temperature: it is outside the Gibbs region, where breathers form",
@@ -128,12 +130,14 @@ static lc_status study_complex(study *s, double density) {
   part->settings.density = density;
   part->system.beta *= sign;
   for (size_t i = 0; i < lc_lattice_sites(&part->system); i++) part->parameters[i] *= sign;
+  const double below =
+      sign * (hottest_energy(whole, s->parameters, density, false) - s->energy.value);
   // The bonds alone lower the energy by 2 d s^2 / T in a hot lattice.
   const double guess = 2 * whole->dimensions * density * density / below;
-  const double target = hottest_energy(&part->system, part->parameters, density) - below;
-  const double noise = 0.05 * (density + fabs(s->hottest));
+  const double target = hottest_energy(&part->system, part->parameters, density, false) - below;
   double found = INFINITY;
-  if (below > noise) LC_TRY(find_temperature(s, target, guess, &found));
+  // Nearer to the edge, the sampler's noise would decide.
+  if (below > 0.05 * scale) LC_TRY(find_temperature(s, target, guess, &found));
   if (found > 0 && isfinite(found)) {
     s->temperature = sign * found;
     lc_lines_add(s->notes,
