@@ -1,12 +1,12 @@
 """The points of a sweep's Dataset, as the runs that they were.
 
 The coordinate `file` names each point, whatever is selected or renamed. Its attribute `points`
-keeps what joining them loses: their attributes, and their shapes without the padding.
+keeps what joining them loses: their attributes, and their shapes without the padding. Its
+attribute `along` names the dimension of each paired key.
 """
 
-import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ import xarray
 
 from latchaos import _arguments, _selection
 from latchaos._library import BadInputError
+
+Keys = Sequence[Mapping[str, Any]]
 
 
 def _describe(run: xarray.Dataset) -> dict[str, Any]:
@@ -25,17 +27,33 @@ def _describe(run: xarray.Dataset) -> dict[str, Any]:
     }
 
 
+def dimension_of(key: Mapping[str, Any]) -> str:
+    """`key` is one of those in sweep.json. Paired keys lie along the first of them."""
+    return str(key.get("along", key["name"]))
+
+
+def shape_of(keys: Keys) -> dict[str, int]:
+    return {dimension_of(key): len(key["values"]) for key in keys}
+
+
+def values_at_points(keys: Keys) -> list[dict[str, Any]]:
+    shape = shape_of(keys)
+    places = (dict(zip(shape, one, strict=True)) for one in np.ndindex(*shape.values()))
+    return [{key["name"]: key["values"][at[dimension_of(key)]] for key in keys} for at in places]
+
+
 def as_coordinate(index: Mapping[str, Any], runs: Mapping[int, xarray.Dataset]) -> xarray.Variable:
     """`index` is that of sweep.json, and `runs` are by their numbers in it."""
-    keys = {key["name"]: key["values"] for key in index["keys"]}
+    keys, shape = index["keys"], shape_of(index["keys"])
     points = {
-        file: {"at": dict(zip(keys, at, strict=True))} | (_describe(runs[n]) if n in runs else {})
-        for n, (file, at) in enumerate(
-            zip(index["files"], itertools.product(*keys.values()), strict=True)
-        )
+        file: {"at": at} | (_describe(runs[n]) if n in runs else {})
+        for n, (file, at) in enumerate(zip(index["files"], values_at_points(keys), strict=True))
     }
-    files = np.array(index["files"], object).reshape([*map(len, keys.values())])
-    return xarray.Variable(list(keys), files, {"points": json.dumps(points)})
+    attributes = {"points": json.dumps(points)}
+    if pairs := {key["name"]: key["along"] for key in keys if "along" in key}:
+        attributes["along"] = json.dumps(pairs)
+    files = np.array(index["files"], object).reshape([*shape.values()])
+    return xarray.Variable(list(shape), files, attributes)
 
 
 def is_of_sweep(data: xarray.Dataset) -> bool:
@@ -62,12 +80,12 @@ def _selected(name: Path, data: xarray.Dataset) -> list[tuple[str, Any, dict[Any
 
 def _unpadded(point: xarray.Dataset, about: Mapping[str, Any]) -> xarray.Dataset:
     point = point[[name for name in point.data_vars if name in about["variables"]]]
-    for axis in "realization", "member", "vector", "axis", "x", "y", "z":
+    for axis in "realization", "member", "vector", "mode", "axis", "x", "y", "z":
         if axis not in point.indexes:
             continue
         if axis in about["sizes"]:
             point = point.isel(
-                {axis: point[axis].values - (axis == "vector") < about["sizes"][axis]}
+                {axis: point[axis].values - (axis in ("vector", "mode")) < about["sizes"][axis]}
             )
         else:
             point = point.isel({axis: 0}, drop=True)
@@ -82,17 +100,29 @@ def only_point(name: Path, data: xarray.Dataset) -> tuple[Path, xarray.Dataset]:
     return name / file, _selection.restore(str(name / file), _unpadded(data, about))
 
 
+def _keys_of(data: xarray.Dataset, places: Sequence[Mapping[str, Any]]) -> Keys:
+    """As in sweep.json, with the values that occur at these points."""
+    along = json.loads(data["file"].attrs.get("along", "{}"))
+    keys = []
+    for name in places[0]:
+        paired = [one for one in places[0] if along.get(one, one) == along.get(name, name)]
+        values = {tuple(at[one] for one in paired): at[name] for at in places}
+        keys.append({"name": name, "values": [*values.values()]})
+        if name in along:
+            keys[-1]["along"] = along[name]
+    return keys
+
+
 def write(name: Path, data: xarray.Dataset, folder: Path) -> dict[int, str]:
     """Write the selection as a sweep over the values that occur in it.
 
     Gives the notes of those points that the library will not find, by their rows in its table.
     """
     selected = {json.dumps([*one[1]["at"].values()]): one for one in _selected(name, data)}
-    places = [about["at"] for _, about, _ in selected.values()]
-    keys = {key: list(dict.fromkeys(at[key] for at in places)) for key in places[0]}
+    keys = _keys_of(data, [about["at"] for _, about, _ in selected.values()])
     known = json.loads(data["file"].attrs["points"])
     file_at = {json.dumps([*about["at"].values()]): file for file, about in known.items()}
-    rows = [json.dumps(at) for at in itertools.product(*keys.values())]
+    rows = [json.dumps([*at.values()]) for at in values_at_points(keys)]
     notes = {}
     for number, row in enumerate(rows):
         file, about, place = selected.get(row, ("", None, {}))
@@ -106,7 +136,7 @@ def write(name: Path, data: xarray.Dataset, folder: Path) -> dict[int, str]:
                 notes[number] = str(error)
     index = {
         "format": "latchaos sweep",
-        "keys": [{"name": key, "values": values} for key, values in keys.items()],
+        "keys": keys,
         "files": [file_at[row] for row in rows],
     }
     (folder / "sweep.json").write_text(json.dumps(index))

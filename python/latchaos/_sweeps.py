@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import xarray
 
 MOST_BYTES = 2 << 30
+# What is left out, in this order, of a sweep that would need more.
+_LARGE_AXES = {"x": "states and snapshots", "mode": "mode energies"}
 
 # By their numbers in the sweep.
 Points = Mapping[int, "xarray.Dataset"]
@@ -42,18 +44,23 @@ def _read_points(
     present = [number for number, name in enumerate(files) if (folder / name).exists()]
     if not present:
         raise BadInputError(f"{folder}: none of its points has been run yet")
-    points, longest, too_large = {}, dict[Hashable, int](), False
+    points, longest, dropped = {}, dict[Hashable, int](), list[str]()
     opened = _open_each([folder / files[number] for number in present], open_point)
-    for number, point in zip(present, opened, strict=True):
-        with point:
-            longest |= {name: max(n, longest.get(name, 0)) for name, n in point.sizes.items()}
-            too_large = too_large or len(files) * _padded_bytes(point, longest) > MOST_BYTES
-            points[number] = (point.drop_dims("x") if too_large else point).load()
-    if not too_large:
+    for number, whole in zip(present, opened, strict=True):
+        with whole:
+            longest |= {name: max(n, longest.get(name, 0)) for name, n in whole.sizes.items()}
+            point = whole.drop_dims(dropped, errors="ignore")
+            for axis in _LARGE_AXES:
+                if axis in point.dims and len(files) * _padded_bytes(point, longest) > MOST_BYTES:
+                    dropped.append(axis)
+                    point = point.drop_dims(axis)
+            points[number] = point.load()
+    if not dropped:
         return points
-    message = f"{folder}: its states and snapshots are left out, as too large; open a point's file"
+    what = ", and its ".join(_LARGE_AXES[axis] for axis in dropped)
+    message = f"{folder}: its {what} are left out, as too large; open a point's file"
     _messages.warn(message, stacklevel=4)
-    return {number: point.drop_dims("x", errors="ignore") for number, point in points.items()}
+    return {number: point.drop_dims(dropped, errors="ignore") for number, point in points.items()}
 
 
 def _padded_bytes(point: "xarray.Dataset", longest: Mapping[Hashable, int]) -> float:
@@ -105,12 +112,12 @@ def _common_attributes(of_points: list[Mapping[Any, Any]]) -> dict[Any, Any]:
 
 
 def _stack(
-    name: Hashable, points: Points, axes: Mapping[Hashable, _Axis], keys: Mapping[str, Any]
+    name: Hashable, points: Points, axes: Mapping[Hashable, _Axis], swept: Mapping[str, int]
 ) -> tuple[Any, ...]:
     """One variable of all the points. A chain lies in the first row of a sheet."""
     own = {n: point.variables[name] for n, point in points.items() if name in point.variables}
     dims = max((one.dims for one in own.values()), key=len)
-    outer, inner = [*map(len, keys.values())], [len(axes[dim].labels) for dim in dims]
+    outer, inner = [*swept.values()], [len(axes[dim].labels) for dim in dims]
     shape = int(np.prod(outer)), *inner
     kind = np.result_type(*{one.dtype for one in own.values()})
     if sum(one.size for one in own.values()) == np.prod(shape):
@@ -122,7 +129,7 @@ def _stack(
         values[(number, *np.ix_(*places))] = one.values.reshape([*map(len, places)])
     attributes = _common_attributes([one.attrs for one in own.values()])
     named = [axes[dim].counter or dim for dim in dims]
-    return (*keys, *named), values.reshape([*outer, *inner]), attributes
+    return (*swept, *named), values.reshape([*outer, *inner]), attributes
 
 
 def _as_labels(values: list[Any]) -> Any:
@@ -140,7 +147,10 @@ def join(folder: Path, open_point: Callable[[Path], "xarray.Dataset"]) -> "xarra
     index = native.call_for_json("lc_sweep_json", os.fsencode(folder))
     for text in index["warnings"]:
         _messages.warn(f"{folder}: {text}", stacklevel=3)
-    keys = {key["name"]: _as_labels(key["values"]) for key in index["keys"]}
+    swept = _points.shape_of(index["keys"])
+    keys = {
+        key["name"]: (_points.dimension_of(key), _as_labels(key["values"])) for key in index["keys"]
+    }
     points = _read_points(folder, index["files"], open_point)
     dims = dict.fromkeys(name for point in points.values() for name in point.sizes)
     axes = {name: _Axis(name, _counted.COUNTERS.get(str(name)), points) for name in dims}
@@ -148,14 +158,14 @@ def join(folder: Path, open_point: Callable[[Path], "xarray.Dataset"]) -> "xarra
     for name, axis in axes.items():
         labelled = [point.variables[name] for point in points.values() if name in point.variables]
         if axis.counter:
-            coordinates[name] = _stack(name, points, axes, keys)
+            coordinates[name] = _stack(name, points, axes, swept)
             coordinates[axis.counter] = axis.labels
         elif labelled:
             coordinates[name] = name, axis.labels, labelled[0].attrs
     names = dict.fromkeys(name for point in points.values() for name in point.data_vars)
     is_counted = any(axis.counter for axis in axes.values())
     dataset = (_counted.Dataset if is_counted else xarray.Dataset)(
-        {name: _stack(name, points, axes, keys) for name in names},
+        {name: _stack(name, points, axes, swept) for name in names},
         {**coordinates, **keys, "file": _points.as_coordinate(index, points)},
         _common_attributes([point.attrs for point in points.values()]),
     )

@@ -38,7 +38,18 @@ const lc_value *lc_config_value_like(const lc_config *config, const lc_config *o
   return own < 0 ? &missing : &config->value[own];
 }
 
+static void unpair(lc_pairing *together, lc_key_id id) {
+  together->has[id] = false;
+  lc_key_id heir = id;
+  for (lc_key_id other = 0; other < LC_CONFIG_KEYS; other++) {
+    if (!together->has[other] || together->first[other] != id) continue;
+    if (heir == id) heir = other;
+    together->first[other] = heir;
+  }
+}
+
 void lc_config_unsweep(lc_config *config, lc_key_id id) {
+  unpair(&config->together, id);
   for (int k = 0; k < config->axes; k++) {
     lc_sweep_axis *axis = &config->sweep[k];
     if (axis->id != id) continue;
@@ -64,12 +75,39 @@ void lc_config_free(lc_config *config) {
   free(config);
 }
 
+lc_status lc_config_refuse_sweep(const lc_config *config, int line, const char *key,
+                                 const char *problem, lc_error *error) {
+  char place[16] = "";
+  if (line > 0) (void)snprintf(place, sizeof place, ":%d", line);
+  return LC_FAIL(error, LC_BAD_INPUT, "%s%s: sweep.%s: %s", lc_config_name(config), place, key,
+                 problem);
+}
+
+lc_status lc_config_check_paired_are_swept(const lc_config *config, lc_error *error) {
+  for (lc_key_id id = 0; id < LC_CONFIG_KEYS; id++) {
+    int k = 0;
+    while (k < config->axes && config->sweep[k].id != id) k++;
+    if (k < config->axes || !config->together.has[id]) continue;
+    lc_error problem;
+    lc_error_set(&problem,
+                 "found %s, which is not swept; allowed are keys that have a list of values under "
+                 "`sweep`",
+                 lc_config_key_name(config, id));
+    return lc_config_refuse_sweep(config, config->together.line, "together", problem.message,
+                                  error);
+  }
+  return LC_OK;
+}
+
 static lc_status create(const char *path, const char *yaml, lc_config **created, lc_error *error) {
   lc_config *config = calloc(1, sizeof *config);
   if (config && path) config->path = strdup(path);
   lc_status status = !config || (path && !config->path)
                          ? LC_OUT_OF_MEMORY(error)
                          : lc_config_read_yaml(config, NULL, yaml, error);
+  // Without any list of values there is no sweep, and so no later check of one.
+  if (status == LC_OK && config->axes == 0)
+    status = lc_config_check_paired_are_swept(config, error);
   if (status != LC_OK) lc_config_free(config);
   *created = status == LC_OK ? config : NULL;
   return status;
@@ -138,7 +176,7 @@ lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error 
   return status;
 }
 
-void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
+bool lc_keys_are_alternatives(lc_key_id a, lc_key_id b) {
   static const lc_key_id alternatives[][2] = {{LC_KEY_SNAPSHOTS, LC_KEY_SNAPSHOTS_PER_DECADE},
                                               {LC_KEY_SNAPSHOTS, LC_KEY_SNAPSHOT_EVERY},
                                               {LC_KEY_SNAPSHOT_EVERY, LC_KEY_SNAPSHOTS_PER_DECADE},
@@ -147,8 +185,14 @@ void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_valu
                                               {LC_KEY_TEMPERATURE, LC_KEY_PACKET_MODES},
                                               {LC_KEY_TEMPERATURE, LC_KEY_ENERGY_DENSITY}};
   for (int k = 0; k < 2 * LC_COUNT(alternatives); k++) {
-    if (id == alternatives[k / 2][k % 2])
-      lc_value_clear(&config->value[alternatives[k / 2][1 - k % 2]]);
+    if (a == alternatives[k / 2][k % 2] && b == alternatives[k / 2][1 - k % 2]) return true;
+  }
+  return false;
+}
+
+void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value) {
+  for (lc_key_id other = 0; other < LC_KEYS; other++) {
+    if (lc_keys_are_alternatives(id, other)) lc_value_clear(&config->value[other]);
   }
   lc_model_clear_alternatives(config, id, value);
   for (int other = 0; id == LC_KEY_INITIAL && other < LC_KEYS; other++) {
@@ -159,6 +203,7 @@ void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_valu
 // A key that is swept already keeps its place among the others.
 static void take_sweep(lc_config *config, lc_config *changes) {
   while (changes->sweep_is_null && config->axes > 0) lc_config_unsweep(config, config->sweep->id);
+  if (changes->together.given || changes->sweep_is_null) config->together = changes->together;
   for (lc_sweep_axis *given = changes->sweep; given < changes->sweep + changes->axes; given++) {
     int k = 0;
     while (k < config->axes && config->sweep[k].id != given->id) k++;
@@ -175,6 +220,8 @@ lc_status lc_config_set(lc_config *config, const char *key, const char *value, l
   lc_status status =
       yaml ? lc_config_read_yaml(&changes, key, yaml, error) : LC_OUT_OF_MEMORY(error);
   free(yaml);
+  if (status == LC_OK && config->axes + changes.axes == 0)
+    status = lc_config_check_paired_are_swept(&changes, error);
   if (status == LC_OK) config->parameters = changes.parameters;
   for (lc_key_id id = 0; id < LC_CONFIG_KEYS; id++) {
     if (status != LC_OK || !(changes.value[id].given || changes.value[id].null)) {

@@ -25,6 +25,14 @@ typedef struct {
   lc_value *values;
 } lc_sweep_axis;
 
+// `sweep.together`: the lists of keys whose values are paired, and not combined.
+typedef struct {
+  bool given;
+  int line;
+  bool has[LC_CONFIG_KEYS];
+  lc_key_id first[LC_CONFIG_KEYS];  // of the list that has the key
+} lc_pairing;
+
 // The whole names of the keys from LC_KEYS on.
 #define LC_PARAMETER_PREFIX "model.parameters."
 typedef struct {
@@ -38,6 +46,7 @@ struct lc_config {
   lc_parameter_keys parameters;
   int axes;
   lc_sweep_axis sweep[LC_CONFIG_KEYS];
+  lc_pairing together;
   bool sweep_is_null;  // as an override: it takes the sweep back
   int array_count;     // if `initial` was given as arrays, and not as a file
   lc_named_array *arrays;
@@ -54,9 +63,10 @@ int lc_config_parameter_key(const lc_config *config, const char *name);
 // The value of a key of another configuration.
 const lc_value *lc_config_value_like(const lc_config *config, const lc_config *other, lc_key_id id);
 bool lc_config_says_all(const lc_config *config, lc_key_id id);
-// Takes a key out of the sweep, if it is in it.
+// Takes a key out of the sweep, if it is in it. Those that it was paired with stay paired.
 void lc_config_unsweep(lc_config *config, lc_key_id id);
 // Some keys are alternatives, and an override of one replaces the other.
+bool lc_keys_are_alternatives(lc_key_id a, lc_key_id b);
 void lc_config_clear_alternatives(lc_config *config, lc_key_id id, const lc_value *value);
 // From the text that a result file holds, with no character of it taken for another.
 lc_status lc_config_parse_stored(const char *yaml, lc_config **config, lc_error *error);
@@ -72,6 +82,11 @@ void lc_config_complain(const lc_config *config, lc_key_id id, lc_error *error, 
                         ...) __attribute__((format(printf, 4, 5)));
 #define LC_BAD_KEY(config, id, error, ...) \
   (lc_config_complain(config, id, error, __VA_ARGS__), LC_BAD_INPUT)
+
+// The same for a key under `sweep`, on this line of the file or else 0.
+lc_status lc_config_refuse_sweep(const lc_config *config, int line, const char *key,
+                                 const char *problem, lc_error *error);
+lc_status lc_config_check_paired_are_swept(const lc_config *config, lc_error *error);
 
 // Refuses a configuration that lacks the key.
 lc_status lc_config_require(const lc_config *config, lc_key_id id, const char *example,

@@ -11,15 +11,34 @@
 #include "host/support/error.h"
 #include "host/support/number.h"
 
+static bool are_paired(const lc_config *config, int a, int b) {
+  const lc_pairing *together = &config->together;
+  const lc_key_id one = config->sweep[a].id;
+  const lc_key_id other = config->sweep[b].id;
+  return a == b || (together->has[one] && together->has[other] &&
+                    together->first[one] == together->first[other]);
+}
+
+// Paired keys are one dimension of the sweep, which stands where the earliest of them does.
+static int dimension_of(const lc_config *config, int axis) {
+  int earliest = 0;
+  while (!are_paired(config, earliest, axis)) earliest++;
+  return earliest;
+}
+
 int64_t lc_config_points(const lc_config *config) {
   double points = config->axes > 0;
-  for (int k = 0; k < config->axes; k++) points *= (double)config->sweep[k].count;
+  for (int k = 0; k < config->axes; k++) {
+    if (dimension_of(config, k) == k) points *= (double)config->sweep[k].count;
+  }
   return (int64_t)fmin(points, 0x1p62);
 }
 
 const lc_value *lc_sweep_value(const lc_config *config, int64_t point, int axis) {
   // NOLINTBEGIN(clang-analyzer-core.DivideZero): an empty list is refused when it is read.
-  for (int k = config->axes - 1; k > axis; k--) point /= (int64_t)config->sweep[k].count;
+  for (int k = config->axes - 1, own = dimension_of(config, axis); k > own; k--) {
+    if (dimension_of(config, k) == k) point /= (int64_t)config->sweep[k].count;
+  }
   return &config->sweep[axis].values[point % (int64_t)config->sweep[axis].count];
   // NOLINTEND(clang-analyzer-core.DivideZero)
 }
@@ -73,7 +92,7 @@ static void append_item(label *l, lc_key_id id, const char *text) {
 static void append_value(label *l, lc_key_id id, const lc_value *value) {
   if (!value->given) append(l, "null");
   for (size_t i = 0; i < value->count; i++) {
-    append(l, i > 0 ? "x" : "");
+    append(l, i == 0 ? "" : id == LC_KEY_PACKET_MODES ? "+" : "x");
     append_item(l, id, value->item[i]);
   }
 }
@@ -100,31 +119,61 @@ static int compare_names(const void *a, const void *b) {
   return strcasecmp(((const lc_point_name *)a)->text, ((const lc_point_name *)b)->text);
 }
 
-static lc_status check_axis(const lc_config *config, const lc_sweep_axis *axis, lc_error *error) {
+static lc_status check_pairing(const lc_config *config, lc_error *error) {
+  LC_TRY(lc_config_check_paired_are_swept(config, error));
+  for (int k = 0; k < config->axes; k++) {
+    const lc_sweep_axis *first = &config->sweep[dimension_of(config, k)];
+    if (config->sweep[k].count == first->count) continue;
+    lc_error problem;
+    lc_error_set(&problem,
+                 "found lists of length %zu for %s and %zu for %s; allowed are lists of one length",
+                 first->count, lc_config_key_name(config, first->id), config->sweep[k].count,
+                 lc_config_key_name(config, config->sweep[k].id));
+    return lc_config_refuse_sweep(config, config->together.line, "together", problem.message,
+                                  error);
+  }
+  return LC_OK;
+}
+
+// The values of a key, and of those that are paired with it, at one place in their lists.
+static lc_point_name label_at(const lc_config *config, int dimension, size_t place) {
+  label l = {0};
+  for (int k = dimension; k < config->axes; k++) {
+    if (!are_paired(config, dimension, k)) continue;
+    append(&l, k > dimension ? " with " : "");
+    append_value(&l, config->sweep[k].id, &config->sweep[k].values[place]);
+  }
+  return finish(l, "");
+}
+
+static lc_status check_repeats(const lc_config *config, int dimension, lc_error *error) {
+  const lc_sweep_axis *axis = &config->sweep[dimension];
   lc_point_name *names = calloc(axis->count, sizeof *names);
   if (!names) return LC_OUT_OF_MEMORY(error);
-  for (size_t i = 0; i < axis->count; i++) names[i] = lc_sweep_label(axis->id, &axis->values[i]);
+  for (size_t i = 0; i < axis->count; i++) names[i] = label_at(config, dimension, i);
   qsort(names, axis->count, sizeof *names, compare_names);
   lc_status status = LC_OK;
   for (size_t i = 1; i < axis->count && status == LC_OK; i++) {
     if (compare_names(&names[i - 1], &names[i]) != 0) continue;
-    char line[16] = "";
-    if (axis->line > 0) (void)snprintf(line, sizeof line, ":%d", axis->line);
-    status =
-        LC_FAIL(error, LC_BAD_INPUT,
-                "%s%s: sweep.%s: found the value %s twice; with decimal commas, use points instead",
-                lc_config_name(config), line, lc_config_key_name(config, axis->id), names[i].text);
+    lc_error problem;
+    lc_error_set(&problem, "found the value %s twice; with decimal commas, use points instead",
+                 names[i].text);
+    status = lc_config_refuse_sweep(config, axis->line, lc_config_key_name(config, axis->id),
+                                    problem.message, error);
   }
   free(names);
   return status;
 }
 
 lc_status lc_sweep_check(const lc_config *config, lc_error *error) {
+  LC_TRY(check_pairing(config, error));
   if (lc_config_points(config) > LC_MOST_POINTS) {
     return LC_FAIL(error, LC_BAD_INPUT, "%s: sweep: found %.6g points; allowed are %d",
                    lc_config_name(config), (double)lc_config_points(config), LC_MOST_POINTS);
   }
-  for (int k = 0; k < config->axes; k++) LC_TRY(check_axis(config, &config->sweep[k], error));
+  for (int k = 0; k < config->axes; k++) {
+    if (dimension_of(config, k) == k) LC_TRY(check_repeats(config, k, error));
+  }
   return LC_OK;
 }
 
@@ -150,6 +199,21 @@ lc_status lc_config_copy_unswept(const lc_config *config, lc_config **created, l
                         : LC_OK;
 }
 
+// Each of two alternatives would replace the other, and leave the point with neither.
+static lc_status check_alternatives(const lc_config *config, const lc_config *point,
+                                    lc_error *error) {
+  for (const lc_sweep_axis *a = config->sweep; a < config->sweep + config->axes; a++) {
+    for (const lc_sweep_axis *b = config->sweep; b < a; b++) {
+      if (!point->value[a->id].given || !point->value[b->id].given ||
+          !lc_keys_are_alternatives(a->id, b->id))
+        continue;
+      return LC_BAD_KEY(point, a->id, error, "found %s too; allowed is one of the two",
+                        lc_config_key_name(config, b->id));
+    }
+  }
+  return LC_OK;
+}
+
 lc_status lc_sweep_point(const lc_config *config, int64_t point, lc_config **created,
                          lc_error *error) {
   lc_status status = lc_config_copy_unswept(config, created, error);
@@ -158,6 +222,7 @@ lc_status lc_sweep_point(const lc_config *config, int64_t point, lc_config **cre
     if (!lc_value_copy(lc_sweep_value(config, point, k), &own->value[config->sweep[k].id]))
       status = LC_OUT_OF_MEMORY(error);
   }
+  if (status == LC_OK) status = check_alternatives(config, own, error);
   for (int k = 0; status == LC_OK && k < config->axes; k++) {
     const lc_value *value = lc_sweep_value(config, point, k);
     if (value->given) lc_config_clear_alternatives(own, config->sweep[k].id, value);
@@ -197,6 +262,8 @@ void lc_sweep_describe(const lc_config *config, bool with_files, lc_json about) 
   for (const lc_sweep_axis *axis = config->sweep; axis < config->sweep + config->axes; axis++) {
     lc_json key = lc_json_object(keys, NULL);
     lc_json_string(key, "name", lc_config_key_name(config, axis->id));
+    if (config->together.has[axis->id])
+      lc_json_string(key, "along", lc_config_key_name(config, config->together.first[axis->id]));
     lc_json values = lc_json_array(key, "values");
     for (size_t i = 0; i < axis->count; i++) describe_value(axis->id, &axis->values[i], values);
   }

@@ -37,9 +37,12 @@ static char *meaning_of(const lc_config *config, lc_key_id id, int line, char *t
   const void *member = (const char *)&settings + key->offset;
   const char *meaning = NULL;
   if (lc_settings_read_key(&alone, id, &settings, NULL) == LC_OK) {
+    const bool is_center =
+        key->type == LC_TYPE_MODES && *settings.packet_modes.at == LC_CENTER_MODE;
     meaning = key->type == LC_TYPE_BOOL      ? (*(const bool *)member ? "true" : "false")
               : key->type == LC_TYPE_CHOICE  ? key->choices[*(const int *)member]
               : key->type == LC_TYPE_PATH    ? settings.initial
+              : is_center                    ? "center"
               : settings.scheme              ? settings.scheme
               : lc_name_equals(text, "auto") ? "auto"
               : lc_name_equals(text, "all")  ? "all"
@@ -48,6 +51,19 @@ static char *meaning_of(const lc_config *config, lc_key_id id, int line, char *t
   char *copy = meaning ? strdup(meaning) : NULL;
   lc_settings_free(&settings);
   return copy;
+}
+
+// A paired key may have the value several times. False when memory runs out.
+static bool respell(lc_sweep_axis *axis, const lc_value *first, const char *spelling) {
+  for (size_t i = axis->count; i-- > (size_t)(first - axis->values);) {
+    lc_value *value = &axis->values[i];
+    if (value->count != 1 || strcmp(value->item[0], first->item[0]) != 0) continue;
+    char *copy = strdup(spelling);
+    if (!copy) return false;
+    free(value->item[0]);
+    value->item[0] = copy;
+  }
+  return true;
 }
 
 // Numbers need nothing, as they have one spelling in names. A list may hold two spellings of one
@@ -80,11 +96,8 @@ static void take_spellings(const lc_config *config, lc_sweep_axis *axis, json_ob
       continue;
     char *meaning = meaning_of(config, axis->id, line, value->item[0]);
     json_object *spelling = meaning ? json_object_object_get(unused.node, meaning) : NULL;
-    char *copy = spelling ? strdup(json_object_get_string(spelling)) : NULL;
-    *typed.failed = *typed.failed || (spelling && !copy);
-    if (copy) {
-      free(value->item[0]);
-      value->item[0] = copy;
+    if (spelling) {
+      *typed.failed = !respell(axis, value, json_object_get_string(spelling)) || *typed.failed;
       json_object_object_del(unused.node, meaning);
     }
     free(meaning);
@@ -102,6 +115,7 @@ static bool copy_axis(const lc_sweep_axis *from, lc_sweep_axis *to) {
 lc_status lc_sweep_take_names(const lc_config *config, json_object *keys, lc_config **named,
                               lc_error *error) {
   LC_TRY(lc_config_copy_unswept(config, named, error));
+  (*named)->together = config->together;
   const bool same_keys = lc_sweep_has_keys(config, keys);
   bool failed = false;
   for (int place = 0; place < config->axes && !failed; place++) {

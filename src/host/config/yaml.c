@@ -6,6 +6,7 @@
 #include "host/config/config.h"
 #include "host/config/yaml_tree.h"
 #include "host/support/error.h"
+#include "host/support/text.h"
 
 // A mapping's merge key, `<<`, may name mappings that have merge keys themselves.
 enum { LONGEST_NAME = 128, MOST_SECTIONS = 16, MOST_MERGED = 64 };
@@ -129,7 +130,8 @@ static lc_status read_axis(reader *r, lc_key_id id, const lc_yaml_node *node) {
   for (const lc_yaml_node *item = node->first; item; item = item->next) {
     if (lc_yaml_resolve(item)->kind == LC_YAML_MAPPING)
       return refuse(r, name,
-                    "found keys inside the list; allowed are plain values, and lists of such");
+                    "found keys inside the list; allowed are plain values, and lists of such, "
+                    "under the whole key, as in `output.snapshots.every: [10, 100]`");
     lc_value *value = &axis->values[axis->count++];
     LC_TRY(read_value(r, name, lc_yaml_resolve(item), value));
     // Aliases could make a small file very large.
@@ -229,7 +231,70 @@ static lc_status find_parameter_key(const reader *r, const char *name, int *id) 
   return LC_OK;
 }
 
+static const char together_key[] = "together";
+
+static lc_status refuse_together(const reader *r, const char *found) {
+  lc_error problem;
+  lc_error_set(&problem,
+               "found %s; allowed is a list of two or more swept keys, as in [packet.density, "
+               "time.end], or a list of such lists",
+               found);
+  return refuse(r, together_key, problem.message);
+}
+
+static lc_status read_paired_keys(const reader *r, const lc_yaml_node *list) {
+  lc_pairing *together = &r->config->together;
+  if (list->kind != LC_YAML_LIST) return refuse_together(r, "no list");
+  if (!list->first || !list->first->next) return refuse_together(r, "a list that is too short");
+  int first = -1;
+  for (const lc_yaml_node *item = list->first; item; item = item->next) {
+    const char *name = lc_yaml_resolve(item)->text;
+    if (!name) return refuse_together(r, "nesting among the keys");
+    int id = lc_key_find(name);
+    if (lc_key_is_within(name, lc_keys[LC_KEY_PARAMETERS].name))
+      LC_TRY(find_parameter_key(r, name, &id));
+    lc_error problem;
+    if (id < 0) {
+      char nearest[LONGEST_NAME];
+      lc_key_nearest(name, nearest, sizeof nearest);
+      lc_error_set(&problem, "found the unknown key '%.80s'; did you mean %s?", name, nearest);
+      return refuse(r, together_key, problem.message);
+    }
+    lc_error_set(&problem, "found %.80s twice; allowed is each key once", name);
+    if (together->has[id]) return refuse(r, together_key, problem.message);
+    if (first < 0) first = id;
+    together->has[id] = true;
+    together->first[id] = (lc_key_id)first;
+  }
+  return LC_OK;
+}
+
+// The lists of values may come later, or from an override, so lc_sweep_check compares them.
+static lc_status read_together(const reader *r, const lc_yaml_node *node) {
+  lc_pairing *together = &r->config->together;
+  if (together->given) return refuse(r, together_key, "duplicate key");
+  *together = (lc_pairing){.given = true, .line = r->override ? 0 : r->line};
+  const bool is_list = node->kind == LC_YAML_LIST;
+  if (is_null(node) || (is_list && !node->first)) return LC_OK;
+  if (!is_list || lc_yaml_resolve(node->first)->kind != LC_YAML_LIST)
+    return read_paired_keys(r, node);
+  for (const lc_yaml_node *item = node->first; item; item = item->next)
+    LC_TRY(read_paired_keys(r, lc_yaml_resolve(item)));
+  return LC_OK;
+}
+
+static lc_status refuse_unknown(const reader *r, const char *name) {
+  char nearest[LONGEST_NAME];
+  char problem[2 * LONGEST_NAME];
+  lc_key_nearest(name, nearest, sizeof nearest);
+  if (lc_edit_distance(name, together_key) <= 2)
+    (void)snprintf(nearest, sizeof nearest, "sweep.%s", together_key);
+  (void)snprintf(problem, sizeof problem, "unknown key; did you mean %s?", nearest);
+  return refuse(r, name, problem);
+}
+
 static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *node) {
+  if (r->in_sweep && lc_name_equals(name, together_key)) return read_together(r, node);
   if (!r->in_sweep && (lc_name_equals(name, "sweep") || lc_key_is_within(name, "sweep")))
     return read_sweep(r, name + strlen("sweep"), node);
   int id = lc_key_find(name);
@@ -237,13 +302,7 @@ static lc_status read_entry(reader *r, const char *name, const lc_yaml_node *nod
   if (id == LC_KEY_PARAMETERS) id = -1;
   if (lc_key_is_within(name, lc_keys[LC_KEY_PARAMETERS].name))
     LC_TRY(find_parameter_key(r, name, &id));
-  if (id < 0 && !is_section) {
-    char nearest[LONGEST_NAME];
-    char problem[2 * LONGEST_NAME];
-    lc_key_nearest(name, nearest, sizeof nearest);
-    (void)snprintf(problem, sizeof problem, "unknown key; did you mean %s?", nearest);
-    return refuse(r, name, problem);
-  }
+  if (id < 0 && !is_section) return refuse_unknown(r, name);
   if (node->kind == LC_YAML_MAPPING) {
     if (!is_section) return refuse(r, name, "found nested keys; allowed is a value");
     LC_TRY(enter_section(r, name));

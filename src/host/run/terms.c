@@ -47,7 +47,12 @@ lc_rank_terms lc_run_terms(const lc_config *config, const lc_run_options *option
   uint32_t of_sweep = 0;
   for (const lc_sweep_axis *axis = config->sweep; axis < config->sweep + config->axes; axis++) {
     of_sweep = checksum_of_text(of_sweep, lc_config_key_name(config, axis->id));
+    if (config->together.has[axis->id]) {
+      const lc_key_id first = config->together.first[axis->id];
+      of_sweep = checksum_of_text(of_sweep, lc_config_key_name(config, first));
+    }
     for (const lc_value *value = axis->values; value < axis->values + axis->count; value++) {
+      of_sweep = checksum_of_text(of_sweep, "");
       for (size_t i = 0; i < value->count; i++)
         of_sweep = checksum_of_text(of_sweep, value->item[i]);
     }

@@ -20,6 +20,33 @@ static bool is_list(json_object *object, const char *key) {
   return json_object_is_type(json_object_object_get(object, key), json_type_array);
 }
 
+static json_object *values_of(json_object *keys, size_t place) {
+  return json_object_object_get(json_object_array_get_idx(keys, place), "values");
+}
+
+static size_t count_of(json_object *keys, size_t place) {
+  return json_object_array_length(values_of(keys, place));
+}
+
+// The place of the earliest key that is paired with this one, or else its own.
+static size_t dimension_of(json_object *keys, size_t place) {
+  json_object *along = json_object_object_get(json_object_array_get_idx(keys, place), "along");
+  for (size_t k = 0; along && k < place; k++) {
+    json_object *other = json_object_object_get(json_object_array_get_idx(keys, k), "along");
+    if (json_object_equal(along, other)) return k;
+  }
+  return place;
+}
+
+json_object *lc_sweep_listed_value(json_object *keys, size_t place, size_t point) {
+  // NOLINTBEGIN(clang-analyzer-core.DivideZero): an index with an empty list is refused.
+  for (size_t k = dimension_of(keys, place) + 1; k < json_object_array_length(keys); k++) {
+    if (dimension_of(keys, k) == k) point /= count_of(keys, k);
+  }
+  return json_object_array_get_idx(values_of(keys, place), point % count_of(keys, place));
+  // NOLINTEND(clang-analyzer-core.DivideZero)
+}
+
 static bool is_index(json_object *index) {
   const char *format = json_object_get_string(json_object_object_get(index, "format"));
   if (!format || strcmp(format, format_name) != 0 || !is_list(index, "keys") ||
@@ -31,7 +58,9 @@ static bool is_index(json_object *index) {
   for (size_t k = 0; k < json_object_array_length(keys); k++) {
     json_object *key = json_object_array_get_idx(keys, k);
     if (!is_list(key, "values") || !json_object_object_get(key, "name")) return false;
-    points *= (double)json_object_array_length(json_object_object_get(key, "values"));
+    const size_t dimension = dimension_of(keys, k);
+    if (count_of(keys, k) != count_of(keys, dimension)) return false;
+    if (dimension == k) points *= (double)count_of(keys, k);
   }
   for (size_t i = 0; i < json_object_array_length(files); i++) {
     const char *name = json_object_get_string(json_object_array_get_idx(files, i));
@@ -121,6 +150,16 @@ static bool agree_on(json_object *a, json_object *b, const char *key) {
   return json_object_equal(json_object_object_get(a, key), json_object_object_get(b, key));
 }
 
+static bool agree_on_pairs(json_object *a, json_object *b) {
+  json_object *keys[] = {json_object_object_get(a, "keys"), json_object_object_get(b, "keys")};
+  bool same = true;
+  for (size_t k = 0; same && k < json_object_array_length(keys[1]); k++) {
+    same = agree_on(json_object_array_get_idx(keys[0], k), json_object_array_get_idx(keys[1], k),
+                    "along");
+  }
+  return same;
+}
+
 lc_status lc_sweep_index_write(const lc_config *config, lc_sweep_record record, const char *folder,
                                json_object *found, bool *forestalled, lc_error *error) {
   char path[PATH_MAX];
@@ -137,8 +176,8 @@ lc_status lc_sweep_index_write(const lc_config *config, lc_sweep_record record, 
   lc_json_string(first, "config", record.config);
   lc_json_whole(first, "initial_checksum", record.initial_checksum);
   lc_status status = failed ? LC_OUT_OF_MEMORY(error) : LC_OK;
-  if (!failed &&
-      !(agree_on(found, root.node, "files") && agree_on(found, root.node, "first_point")))
+  if (!failed && !(agree_on(found, root.node, "files") &&
+                   agree_on(found, root.node, "first_point") && agree_on_pairs(found, root.node)))
     status = publish(path, root.node, found ? NULL : forestalled, error);
   json_object_put(root.node);
   return status;

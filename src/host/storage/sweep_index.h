@@ -25,6 +25,8 @@ lc_status lc_sweep_index_write(const lc_config *config, lc_sweep_record record, 
 // Gives an index whose "keys" and "files" fit together, and whose files are all in the folder. Free
 // it with json_object_put.
 lc_status lc_sweep_index_read(const char *folder, json_object **index, lc_error *error);
+// The value that the key at this place of its "keys" has at a point.
+json_object *lc_sweep_listed_value(json_object *keys, size_t place, size_t point);
 // Of one of its "files". `path` has room for PATH_MAX bytes.
 void lc_sweep_listed_path(const char *folder, json_object *files, size_t point, char *path);
 

@@ -27,8 +27,6 @@ static bool is_swept_parameter(json_object *keys, const char *name) {
 
 static bool is_free_to_differ(json_object *keys, lc_key_id id, const lc_result *a,
                               const lc_result *b) {
-  if (id == LC_KEY_SNAPSHOTS || id == LC_KEY_SNAPSHOTS_PER_DECADE)
-    return is_swept(keys, LC_KEY_SNAPSHOTS) || is_swept(keys, LC_KEY_SNAPSHOTS_PER_DECADE);
   if (id == LC_KEY_SCHEME || id == LC_KEY_DT) {
     if (a->setup.automatic && b->setup.automatic) return true;
     if (a->setup.automatic || b->setup.automatic)
@@ -43,6 +41,15 @@ static bool is_free_to_differ(json_object *keys, lc_key_id id, const lc_result *
   if (lc_key_is_within(lc_keys[id].name, "packet") && !a->settings.initial != !b->settings.initial)
     return true;
   return is_swept(keys, id);
+}
+
+// A point may lack a key because a swept alternative has replaced it.
+static bool is_replaced(json_object *keys, point p, lc_key_id id) {
+  for (lc_key_id other = 0; other < LC_KEYS; other++) {
+    if (lc_keys_are_alternatives(id, other) && is_swept(keys, other) && !p.config->value[id].given)
+      return true;
+  }
+  return false;
 }
 
 static bool could_come_from(point p, lc_key_id id, const lc_value *value) {
@@ -101,7 +108,9 @@ static lc_status compare_points(json_object *keys, point a, point b, lc_error *w
        a.result->initial_checksum != b.result->initial_checksum))
     return LC_FAIL(why, LC_BAD_INPUT, "initial differs: they began from different states");
   for (lc_key_id id = 0; id < LC_KEYS; id++) {
-    if (is_free_to_differ(keys, id, a.result, b.result)) continue;
+    if (is_free_to_differ(keys, id, a.result, b.result) || is_replaced(keys, a, id) ||
+        is_replaced(keys, b, id))
+      continue;
     lc_status status = id == LC_KEY_PARAMETERS ? compare_parameters(keys, first, second, why)
                                                : lc_settings_compare_key(first, second, id, why);
     if (status != LC_OK && (id == LC_KEY_PARAMETERS || !follows_from_others(a, b, id)))
