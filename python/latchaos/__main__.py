@@ -16,7 +16,7 @@ def plot_command(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="latchaos plot")
     parser.add_argument("files", nargs="+")
     parser.add_argument("-o", "--output", required=True)
-    parser.add_argument("--kind", default="exponents")
+    parser.add_argument("--kind")
     parser.add_argument("--from", dest="start", type=float)
     parser.add_argument("--to", dest="stop", type=float)
     parser.add_argument("--of")

@@ -6,7 +6,7 @@ attribute `along` names the dimension of each paired key.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -100,8 +100,19 @@ def only_point(name: Path, data: xarray.Dataset) -> tuple[Path, xarray.Dataset]:
     return name / file, _selection.restore(str(name / file), _unpadded(data, about))
 
 
-def _keys_of(data: xarray.Dataset, places: Sequence[Mapping[str, Any]]) -> Keys:
-    """As in sweep.json, with the values that occur at these points."""
+def each_run(name: Path, data: xarray.Dataset) -> Iterator[tuple[Any, Path, xarray.Dataset]]:
+    """The swept values, the name and the Dataset of each point that had been run."""
+    for file, about, place in _selected(name, data):
+        if "attrs" in about:
+            run = _unpadded(data.isel(place), about)
+            # `where` may have masked all of a point.
+            if "status" not in run or run["status"].notnull().any():
+                yield about["at"], name / file, _selection.restore(str(name / file), run)
+
+
+def selected_keys(name: Path, data: xarray.Dataset) -> Keys:
+    """As in sweep.json, with the values that occur in the selection."""
+    places = [about["at"] for _, about, _ in _selected(name, data)]
     along = json.loads(data["file"].attrs.get("along", "{}"))
     keys = []
     for name in places[0]:
@@ -119,7 +130,7 @@ def write(name: Path, data: xarray.Dataset, folder: Path) -> dict[int, str]:
     Gives the notes of those points that the library will not find, by their rows in its table.
     """
     selected = {json.dumps([*one[1]["at"].values()]): one for one in _selected(name, data)}
-    keys = _keys_of(data, [about["at"] for _, about, _ in selected.values()])
+    keys = selected_keys(name, data)
     known = json.loads(data["file"].attrs["points"])
     file_at = {json.dumps([*about["at"].values()]): file for file, about in known.items()}
     rows = [json.dumps([*at.values()]) for at in values_at_points(keys)]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from latchaos._library import BadInputError
 from latchaos._results import Result, analyze
 from latchaos.figures import style
+from latchaos.figures.canvas import Canvas
 
 # For each observable, its symbol and that of its exponent.
 PANELS = {
@@ -31,7 +31,7 @@ ERRORS = {
 
 
 def _draw_series(
-    upper: Any, lower: Any, analysis: dict[str, Any], name: str, label: str, color: str
+    upper: Any, lower: Any, analysis: dict[str, Any], name: str, label: str, color: Any
 ) -> Any:
     """Gives the line of the mean."""
     time = np.array(analysis["time"])
@@ -67,10 +67,13 @@ def _draw_series(
 
 
 def power_laws(
-    ensembles: Sequence[Sequence[Result]], kind: str, start: float | None, stop: float | None
-) -> Figure:
-    analyses = [analyze(pool, start, stop) for pool in ensembles]
-    runs = style.leaders(ensembles)
+    canvas: Canvas,
+    ensembles: Sequence[Sequence[Result]],
+    kind: str,
+    start: float | None,
+    stop: float | None,
+) -> None:
+    runs, analyses = style.read_ensembles(ensembles, lambda pool: analyze(pool, start, stop))
     panels = {
         name: symbols
         for name, symbols in PANELS[kind].items()
@@ -82,13 +85,15 @@ def power_laws(
             "a filled lattice, which has no power laws" if filled else "no deviation vector to draw"
         )
         raise BadInputError(f"{runs[0]}: found {why}")
-    figure, axes = style.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
+    axes = canvas.grid(2, len(panels), 2.5, sharex=True, height_ratios=[2.2, 1])
+    # Each panel names a few runs with their exponents. More share one legend, without those.
+    names, are_few = style.names(runs), len(runs) <= 6 or not isinstance(runs[0], style.Point)
     for (name, (symbol, exponent)), upper, lower in zip(panels.items(), *axes, strict=True):
         values, lines = [0.0], []
-        for index, (analysis, label) in enumerate(zip(analyses, style.names(runs), strict=True)):
+        for analysis, label, color in zip(analyses, names, style.colors(runs), strict=True):
             # A linear lattice has no chaos, and its ftMLE is only the integrator's error.
             if name in analysis["curves"] and (name, analysis["regime"]) != ("ftmle", "linear"):
-                lines.append(_draw_series(upper, lower, analysis, name, label, style.color(index)))
+                lines.append(_draw_series(upper, lower, analysis, name, label, color))
                 values += [
                     v
                     for key in ("value", "expected")
@@ -97,26 +102,31 @@ def power_laws(
         if len(runs) == 1:
             lower.axvspan(*analyses[0]["window"], color="0.92", zorder=0)
         upper.set_ylabel(f"${symbol}$")
-        if lines:
+        if lines and are_few:
             # Room above the curves for the legend.
             bottom, top = upper.get_ylim()
             upper.set_ylim(top=top * (top / bottom) ** (0.09 * len(runs)))
             style.add_legend_of_runs(
                 upper, lines, loc="upper right" if name == "ftmle" else "upper left"
             )
+        if canvas.given:
+            upper.set_xlabel("$t$")
+            lower.set_xlim(upper.get_xlim())
         lower.set(xlabel="$t$", ylabel=f"${exponent}$", ylim=(min(values) - 0.2, max(values) + 0.3))
         # Ticks that followed the panel's size could widen after the layout had made room for them.
         lower.locator_params(axis="y", nbins=4)
-    figure.align_ylabels()
-    style.add_warnings(figure, runs, [analysis["warnings"] for analysis in analyses])
-    return figure
+    if not are_few:
+        canvas.name_runs_beside(runs)
+    canvas.figure.align_ylabels()
+    canvas.add_warnings(runs, [analysis["warnings"] for analysis in analyses])
 
 
-def errors(runs: Sequence[Result]) -> Figure:
+def errors(canvas: Canvas, runs: Sequence[Result]) -> None:
     """The median over realizations, in a band from the best to the worst."""
-    tables = []
+    tables, times = [], []
     for run in runs:
         with run.open() as data:
+            times.append(data["time"].values)
             tables.append(
                 {
                     name: data[name].where(data[name] > 0).dropna("time", how="all").load()
@@ -127,11 +137,12 @@ def errors(runs: Sequence[Result]) -> Figure:
     shown = [name for name in ERRORS if any(name in table for table in tables)]
     if not shown:
         raise BadInputError(f"{runs[0]}: found none of {', '.join(ERRORS)}")
-    figure, axes = style.grid(1, len(shown), sharex=True)
+    time_scale = style.time_scale(times)
+    axes = canvas.grid(1, len(shown), sharex=True)
     for name, axis in zip(shown, axes[0], strict=True):
-        for index, (table, label) in enumerate(zip(tables, style.names(runs), strict=True)):
+        for table, label, color in zip(tables, style.names(runs), style.colors(runs), strict=True):
             if name in table and table[name].size:
-                values, color = table[name], style.color(index)
+                values = table[name]
                 axis.loglog(values["time"], values.median("realization"), color=color, label=label)
                 axis.fill_between(
                     values["time"],
@@ -141,6 +152,5 @@ def errors(runs: Sequence[Result]) -> Figure:
                     alpha=0.2,
                     lw=0,
                 )
-        axis.set(xlabel="$t$", ylabel=ERRORS[name])
-    style.add_legend_of_runs(axes[0, 0], list(axes[0, 0].lines))
-    return figure
+        axis.set(xlabel="$t$", ylabel=ERRORS[name], xscale=time_scale)
+    canvas.name_runs(runs, axes[0, 0], list(axes[0, 0].lines))

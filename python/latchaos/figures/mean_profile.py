@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.figure import Figure
 
 from latchaos._library import BadInputError
 from latchaos._results import Result
 from latchaos._selection import lattice_size
 from latchaos.figures import style
+from latchaos.figures.canvas import Canvas
 
 FLOOR, MOST_TIMES = 1e-16, 6
 
@@ -37,7 +36,7 @@ def _means(density: Any, shells: Any) -> tuple[Any, Any]:
     return plain, 10**logarithmic
 
 
-def draw(runs: Sequence[Result]) -> Figure:
+def draw(canvas: Canvas, runs: Sequence[Result]) -> None:
     """Several files are taken as one ensemble, which the caller has checked."""
     datasets = [run.open() for run in runs]
     if not all("snapshot_density" in data and data.sizes["member"] for data in datasets):
@@ -46,13 +45,11 @@ def draw(runs: Sequence[Result]) -> Figure:
             f"--set output.snapshot_realizations=100"
         )
     times = datasets[0]["snapshot"].values
-    chosen = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
+    chosen = style.spread(len(times), MOST_TIMES)
     distance = _distances(datasets[0])
-    figure, ((plain, logarithmic),) = style.grid(1, 2, 3.4, sharex=True, sharey=True)
-    reach, members = 2, 0
-    for time, color in zip(
-        times[chosen], colormaps["viridis"](np.linspace(0.9, 0, len(chosen))), strict=True
-    ):
+    ((plain, logarithmic),) = canvas.grid(1, 2, 3.4, sharex=True, sharey=True)
+    reach, members, lowest = 2, 0, 1.0
+    for time, color in zip(times[chosen], style.ordered_colors(len(chosen))[::-1], strict=True):
         density = np.concatenate(
             [
                 data["snapshot_density"].sel(snapshot=time, method="nearest").values
@@ -65,14 +62,16 @@ def draw(runs: Sequence[Result]) -> Figure:
         means = _means(density, distance - distance.min())
         at, members = distance.min() + np.arange(len(means[0])), len(density)
         reach = max(reach, np.abs(at[means[0] > 1e-10]).max(initial=0))
+        lowest = min(lowest, np.nanmin(means[1]))
         for axis, mean in zip((plain, logarithmic), means, strict=True):
-            axis.semilogy(at, mean, color=color, label=f"{time:.3g}")
+            axis.semilogy(at, mean, color=color, label=style.rounded(time, 3))
     for data in datasets:
         data.close()
-    plain.set(ylabel=r"$\xi$", ylim=(1e-10, 2), xlim=(-reach if distance.min() < 0 else 0, reach))
+    plain.set_ylabel(r"$\xi$")
     plain.set_title(f"the mean of {members} realization{'s' * (members != 1)}", fontsize=10)
     logarithmic.set_title("their geometric mean", fontsize=10)
     for axis in plain, logarithmic:
         axis.set_xlabel("sites from the centre")
-    style.add_side_legend(figure, "$t$")
-    return figure
+        axis.set_xlim(-reach if distance.min() < 0 else 0, reach)
+        axis.set_ylim(max(1e-10, lowest / 2), 2)
+    canvas.add_side_legend("$t$")

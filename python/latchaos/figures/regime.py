@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from latchaos._library import BadInputError
 from latchaos._results import Result, analyze
 from latchaos.figures import style
+from latchaos.figures.canvas import Canvas
 
 
 def _draw_regimes(axis: Any, dimensions: int, runs: list[dict[str, Any]]) -> None:
@@ -57,22 +57,29 @@ def _draw_gibbs(axis: Any, dimensions: int, runs: list[dict[str, Any]]) -> None:
     axis.text(0.04, 0.92, "non-Gibbs", transform=axis.transAxes)
 
 
-def draw(results: Sequence[Result]) -> Figure:
-    runs: list[dict[str, Any]] = []
-    for index, (result, name) in enumerate(zip(results, style.names(results), strict=True)):
-        analysis = analyze(result, 0)
-        if not analysis["x"] or not analysis["W"]:
-            raise BadInputError(
-                f"{result}: only a packet with nonlinearity and disorder has a place on these maps"
-            )
-        if analysis["regime"] == "unknown":
-            raise BadInputError(
-                f"{result}: the regimes are known only for model.sigma = 2, and in 3D for W > 16.5"
-            )
-        runs.append(analysis | {"name": name, "color": style.color(index)})
+def _place_of(result: Result) -> dict[str, Any]:
+    analysis = analyze(result, 0)
+    if not analysis["x"] or not analysis["W"]:
+        raise BadInputError(
+            f"{result}: only a packet with nonlinearity and disorder has a place on these maps"
+        )
+    if analysis["regime"] == "unknown":
+        raise BadInputError(
+            f"{result}: the regimes are known only for model.sigma = 2, and in 3D for W > 16.5"
+        )
+    return analysis
+
+
+def draw(canvas: Canvas, results: Sequence[Result]) -> None:
+    results, places = style.read_each(results, _place_of)
+    runs: list[dict[str, Any]] = [
+        place | {"name": name, "color": color}
+        for place, name, color in zip(
+            places, style.names(results), style.colors(results), strict=True
+        )
+    ]
     dimensions = sorted({run["dimensions"] for run in runs})
-    figure, axes = style.grid(len(dimensions), 2, 3.4)
-    figure.set_figwidth(9.5)
+    axes = canvas.grid(len(dimensions), 2, 3.4, 9.5)
     for dimension, (regimes, gibbs) in zip(dimensions, axes, strict=True):
         shown = [run for run in runs if run["dimensions"] == dimension]
         _draw_regimes(regimes, dimension, shown)
@@ -87,5 +94,7 @@ def draw(results: Sequence[Result]) -> Figure:
                 color=run["color"],
                 label=run["name"],
             )
-        style.add_legend_of_runs(gibbs, marks, loc="upper left", bbox_to_anchor=(1, 1))
-    return figure
+        if not isinstance(results[0], style.Point):
+            style.add_legend_of_runs(gibbs, marks, loc="upper left", bbox_to_anchor=(1, 1))
+    if isinstance(results[0], style.Point):
+        canvas.name_runs_beside(results)

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.figure import Figure
 
 from latchaos._library import BadInputError
 from latchaos._results import Result, analyze
 from latchaos._selection import lattice_size
 from latchaos.figures import style
+from latchaos.figures.canvas import Canvas
 
 MOST_CURVES = 12
 
@@ -43,62 +42,53 @@ def _sites(run: Result) -> int:
         return int(np.prod(lattice_size(data)))
 
 
-def _one(runs: Sequence[Result], kind: str) -> Result:
-    if len(runs) > 1:
-        raise BadInputError(f"found {len(runs)} files; the kind {kind} is drawn for one")
-    return runs[0]
-
-
 def _some_vectors(first: int, last: int) -> list[tuple[int, Any]]:
     """Their numbers, counting from 1, and their colours."""
-    numbers = np.unique(np.linspace(first, last, MOST_CURVES).round().astype(int))
-    return list(zip(numbers, colormaps["viridis"](np.linspace(0, 0.9, len(numbers))), strict=True))
+    numbers = first + style.spread(last - first + 1, MOST_CURVES)
+    return list(zip(numbers, style.ordered_colors(len(numbers)), strict=True))
 
 
 def spectrum(
-    ensembles: Sequence[Sequence[Result]], start: float | None, stop: float | None
-) -> Figure:
+    canvas: Canvas, ensembles: Sequence[Sequence[Result]], start: float | None, stop: float | None
+) -> None:
     """Open circles are exponents that have not converged."""
-    figure, ((plain, rescaled),) = style.grid(1, 2, 3.4)
-    analyses = [_analysis(pool, start, stop) for pool in ensembles]
-    runs = style.leaders(ensembles)
-    for index, (pool, name, analysis) in enumerate(
-        zip(ensembles, style.names(runs), analyses, strict=True)
+    runs, found = style.read_ensembles(
+        ensembles, lambda pool: (_analysis(pool, start, stop), _sites(pool[0]))
+    )
+    ((plain, rescaled),) = canvas.grid(1, 2, 3.4)
+    for (analysis, sites), name, color in zip(
+        found, style.names(runs), style.colors(runs), strict=True
     ):
         entries = analysis["values"]["lyapunov"]
         value, error = (
             np.array([one[key] for one in entries], float) for key in ("value", "error")
         )
         settled = np.array([one["converged"] for one in entries])
-        number, color = np.arange(1, len(value) + 1), style.color(index)
+        number = np.arange(1, len(value) + 1)
         size = 5 if len(value) <= 32 else 2.5
         plain.errorbar(number, value, np.nan_to_num(error), color=color, lw=0.8, label=name)
         plain.plot(number[settled], value[settled], "o", color=color, ms=size)
         plain.plot(
             number[~settled], value[~settled], "o", color=color, ms=size, mfc="white", mew=0.7
         )
-        sites = _sites(pool[0])
         rescaled.plot(
             (number[:sites] - 1) / sites, value[:sites] / value[0], ".-", color=color, ms=size
         )
     plain.axhline(0, color="gray", lw=0.6)
     plain.set(xlabel="$j$", ylabel=r"$\lambda_j$")
     plain.set_title("open circles have not converged", fontsize=10)
-    style.add_legend_of_runs(plain, plain.containers)
+    canvas.name_runs(runs, plain, plain.containers)
     rescaled.set(xlabel="$(j - 1) / N$", ylabel=r"$\lambda_j / \lambda_1$")
     rescaled.set_title("rescaled", fontsize=10)
-    style.add_warnings(figure, runs, [analysis["warnings"] for analysis in analyses])
-    return figure
+    canvas.add_warnings(runs, [analysis["warnings"] for analysis, _ in found])
 
 
-def convergence(runs: Sequence[Result], start: float | None, stop: float | None) -> Figure:
-    run = _one(runs, "convergence")
-    analysis = _analysis(runs, start, stop)
+def convergence(canvas: Canvas, run: Result, start: float | None, stop: float | None) -> None:
+    analysis = _analysis([run], start, stop)
     time, mean = _sound_mean(run, "lyapunov")
     shown = time >= min(1, time[-1] / 100)
     time, mean = time[shown], mean[shown]
-    figure, ((linear, logarithmic),) = style.grid(1, 2, 3.6)
-    figure.set_figwidth(8.4)
+    ((linear, logarithmic),) = canvas.grid(1, 2, 3.6, 8.4)
     # On a logarithmic axis the second half of a spectrum would only repeat the first.
     half = min(mean.shape[1], _sites(run))
     for number, color in _some_vectors(1, half):
@@ -115,9 +105,8 @@ def convergence(runs: Sequence[Result], start: float | None, stop: float | None)
     linear.set(xlabel="$t$", ylabel=r"$\lambda_j(t)$")
     logarithmic.set(xlabel="$t$", ylabel=r"$|\lambda_j(t)|$")
     logarithmic.legend(loc="lower left")
-    style.add_side_legend(figure, "$j$")
-    style.add_warnings(figure, runs, [analysis["warnings"]])
-    return figure
+    canvas.add_side_legend("$j$")
+    canvas.add_warnings([run], [analysis["warnings"]])
 
 
 def _torus_power(order: int, sites: int) -> int:
@@ -135,13 +124,11 @@ def _verdicts(analysis: dict[str, Any]) -> str:
     )
 
 
-def gali(runs: Sequence[Result], start: float | None, stop: float | None) -> Figure:
-    run = _one(runs, "gali")
-    analysis = _analysis(runs, start, stop)
+def gali(canvas: Canvas, run: Result, start: float | None, stop: float | None) -> None:
+    analysis = _analysis([run], start, stop)
     time, mean = _sound_mean(run, "log10_gali")
     exponents = np.array([one["value"] for one in analysis["values"]["lyapunov"]], float)
-    figure, ((in_chaos, on_torus),) = style.grid(1, 2, 3.6)
-    figure.set_figwidth(8.4)
+    ((in_chaos, on_torus),) = canvas.grid(1, 2, 3.6, 8.4)
     late, sites = time[time >= time[-1] / 100], _sites(run)
     # In chaos GALI soon falls so far that the power laws would look flat beside it.
     early = (time >= min(1, time[-1] / 100)) & (mean[:, 1] > -20)
@@ -161,16 +148,12 @@ def gali(runs: Sequence[Result], start: float | None, stop: float | None) -> Fig
     lowest = -40 - 4 * _torus_power(mean.shape[1], sites)
     on_torus.set(xlabel="$t$", ylim=(max(on_torus.get_ylim()[0], lowest), 2))
     on_torus.set_title(r"dashed: a torus, $t^{-2 \max(k - N, 0)}$", fontsize=10)
-    figure.suptitle(_verdicts(analysis), fontsize=10)
-    style.add_side_legend(figure, "$k$")
-    style.add_warnings(figure, runs, [analysis["warnings"]])
-    return figure
+    canvas.title = _verdicts(analysis)
+    canvas.add_side_legend("$k$")
+    canvas.add_warnings([run], [analysis["warnings"]])
 
 
 def is_filled(run: Result) -> bool:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the figure's own analysis gives them
         return bool(analyze(run, 0)["regime"] == "filled lattice")
-
-
-OF_ONE_RUN = {"convergence": convergence, "gali": gali}
