@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from latchaos._library import BadInputError
 from latchaos._results import Result, analyze
-from latchaos.figures import curves, mean_profile, profiles, regime, spectra, style
+from latchaos.figures import curves, mean_profile, modes, profiles, regime, spectra, style, thermal
 from latchaos.figures.canvas import Canvas
 
 Ensembles = Sequence[Sequence[Result]]
@@ -37,6 +37,12 @@ KINDS = {
     "convergence": Kind(lambda c, e, w: spectra.convergence(c, e[0][0], *w), abreast=2),
     "gali": Kind(lambda c, e, w: spectra.gali(c, e[0][0], *w), abreast=2),
     "spots": Kind(lambda c, e, _: profiles.draw_spots(c, e[0][0]), abreast=2),
+    "thermalization": Kind(lambda c, e, w: thermal.overview(c, e, *w), pools=True),
+    "modes": Kind(lambda c, e, w: modes.energies(c, e[0], *w), pools=True, abreast=3),
+    "mode-spectrum": Kind(lambda c, e, w: thermal.one(c, e, "mode-spectrum", *w), pools=True),
+    "entropy": Kind(lambda c, e, w: thermal.one(c, e, "entropy", *w), pools=True),
+    "ergodicity": Kind(lambda c, e, w: thermal.one(c, e, "ergodicity", *w), pools=True),
+    "averages": Kind(lambda c, e, _: thermal.averages(c, e), pools=True),
 }
 
 
@@ -56,7 +62,7 @@ def _draw_apart(canvas: Canvas, kind: Kind, runs: Sequence[Result], window: Wind
 def draw(
     canvas: Canvas, runs: Sequence[Result], name: str | None, pool: bool, window: Window
 ) -> None:
-    name = name or "exponents"
+    name = name or ("thermalization" if all(map(thermal.has_observers, runs)) else "exponents")
     if name == "exponents" and all(map(spectra.is_filled, runs)):
         name = "spectrum"
     kind, are_points = KINDS[name], isinstance(runs[0], style.Point)
