@@ -113,6 +113,7 @@ def test_an_early_window_gives_a_bound_that_holds(dataset, noise):
         (lambda t: 2e4 / t, 2e4),  # a ballistic packet
         (lambda t: 50 / t**2, None),
         (lambda t: 0 * t, None),
+        (lambda t: 0 * t + 1e-30, None),
     ],
 )
 def test_other_laws_give_no_value(dataset, index, bound):

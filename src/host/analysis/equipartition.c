@@ -180,6 +180,10 @@ static const char *find_time(const ensemble *e, lc_time_scale *scale) {
   scale->lower_bound = true;
   scale->value = end;
   if (e->input->why_never) return e->input->why_never;
+  if (isinf(crossed) && e->found->rayleigh_jeans) {
+    return "the threshold is not reached; it rests on the Rayleigh-Jeans law, which is the "
+           "equilibrium only at weak nonlinearity";
+  }
   if (isinf(crossed)) return "the threshold is not reached";
   scale->value = crossed;
   if (!e->found->averaged && end < least_hold * crossed)

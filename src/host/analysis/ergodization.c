@@ -13,6 +13,8 @@ static const double most_slope_noise = 0.15;
 static const double shortest_period = 3;  // as the ratio of its ends
 // Looks at intervals h turn T_E into about h coth(h / T_E), which is 4% too large at this many h.
 static const double looks_near_floor = 3;
+// A plane wave has equal densities at every instant, and its index is rounding, even in floats.
+static const double rounding = 1e-13;
 
 typedef struct {
   const lc_thermal_input *input;
@@ -231,8 +233,8 @@ static void judge(curve *c, double most_static, lc_time_scale *scale, lc_ergodiz
     why = c->input->why_never;
     result = (measured){end, NAN};
     scale->lower_bound = true;
-  } else if (!isfinite(slope.value)) {
-    why = "the index is 0 or missing at some samples of the window";
+  } else if (!isfinite(slope.value) || found->index < rounding) {
+    why = "the index is 0 to rounding, or missing, at some samples of the window";
     result = (measured){NAN, NAN};
   } else if (law && is_the_law(slope) && result.value > 0) {
     found->near_floor =
