@@ -124,12 +124,23 @@ static void set_repeats_aside(selection *s, const size_t *orbit, size_t *kept) {
   s->covering -= s->analysis->repeats;
 }
 
+// The m2 of a filled ring is constant, and would never show that chaos has parted two orbits.
+static lc_status find_orbits(const selection *s, const lc_array *m2, size_t *orbit) {
+  static const char dataset[] = "observables/participation";
+  lc_array participation = {0};
+  if (s->analysis->regime.kind == LC_REGIME_FILLED && lc_pool_has(s->pool, dataset))
+    LC_TRY(lc_pool_read(s->pool, dataset, &s->time, &participation, s->error));
+  lc_status status = lc_orbits_find(s->pool, participation.rank == 2 ? &participation : m2,
+                                    s->skipped + s->end - 1, s->member, s->sound, orbit, s->error);
+  lc_array_free(&participation);
+  return status;
+}
+
 static lc_status count_orbits_once(selection *s, const lc_array *m2) {
   lc_analysis *a = s->analysis;
   size_t *orbit = calloc(2 * a->realizations + 1, sizeof *orbit);
   if (!orbit) return LC_OUT_OF_MEMORY(s->error);
-  lc_status status =
-      lc_orbits_find(s->pool, m2, s->skipped + s->end - 1, s->member, s->sound, orbit, s->error);
+  lc_status status = find_orbits(s, m2, orbit);
   if (status == LC_OK) set_repeats_aside(s, orbit, orbit + a->realizations);
   free(orbit);
   if (a->repeats > 0 && s->covering == 1) {
