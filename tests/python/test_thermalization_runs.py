@@ -116,15 +116,21 @@ def test_chaos_parts_plane_waves_that_differ_by_a_phase():
 
 def test_the_report_and_the_table_of_a_sweep():
     sweep = {"packet.density": [1e-3, 1.0], "lattice.size": [24, 32]}
-    folder = run(FPUT | {"sweep": sweep}, "study", output__every=10, time__end=3000)
+    folder = run(
+        FPUT | {"sweep": sweep | {"together": list(sweep)}},
+        "study",
+        output__every=10,
+        time__end=3000,
+    )
     table = json.loads(command("analyze", folder, "--json"))
-    cold, *_, hot = (point["results"]["equipartition_time"] for point in table["points"])
+    cold, hot = (point["results"]["equipartition_time"] for point in table["points"])
     assert cold["lower_bound"] and cold["value"] == 3000 and not hot["lower_bound"]
+    assert table["points"][-1]["at"] == {"packet.density": 1.0, "lattice.size": 32}
     alone = folder / table["points"][-1]["file"]
     assert table["points"][-1]["equipartition"] == latchaos.analyze(alone)["equipartition"]
     assert latchaos.analyze(latchaos.open(folder))["points"] == table["points"]
     rows = list(csv.DictReader(io.StringIO(command("analyze", folder, "--csv"))))
-    assert [rows[k]["equipartition_time_bound"] for k in (0, -1)] == [">", ""]
+    assert [row["equipartition_time_bound"] for row in rows] == [">", ""]
     assert float(rows[-1]["equipartition_time"]) == hot["value"]
     assert ">3e+03" in command("analyze", folder)
     text = command("analyze", alone)

@@ -130,12 +130,9 @@ static lc_status gather(const char *folder, json_object *index, const lc_analysi
     const char *name = json_object_get_string(item(get(index, "files"), n));
     lc_json point = lc_json_object(points, NULL);
     lc_json at = lc_json_object(point, "at");
-    for (size_t k = 0, stride = count; k < length(keys); k++) {
-      json_object *values = get(item(keys, k), "values");
-      // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): an index with an empty list is refused.
-      stride /= length(values);
+    for (size_t k = 0; k < length(keys); k++) {
       share(at, json_object_get_string(get(item(keys, k), "name")),
-            item(values, n / stride % length(values)));
+            lc_sweep_listed_value(keys, k, n));
     }
     lc_json_string(point, "file", name);
     char path[PATH_MAX];
