@@ -97,6 +97,7 @@ def test_the_entropy_of_a_chain_crosses_when_it_is_said_to(averages):
     assert not found["lower_bound"] and 0 < found["error"] < found["time"]
     assert entropy[-10:].mean() == pytest.approx(goal, abs=0.1)
     assert latchaos.analyze(data)["equipartition"] == found
+    assert latchaos.analyze(data.isel(mode=slice(1, None)))["equipartition"]["time"] is None
 
 
 def test_a_gibbs_state_has_no_time_to_equipartition():

@@ -203,8 +203,7 @@ static const char *judge(const ensemble *e, lc_time_scale *scale) {
   const lc_layout *layout = &e->input->pool.results[0]->file.layout;
   const lc_values_selection *chosen = &e->input->chosen;
   lc_equipartition *found = e->found;
-  // A lattice has a mode for each site, less its zero mode.
-  if (layout->selected && found->modes + 1 < lc_lattice_sites(&layout->system))
+  if (found->modes < lc_mode_count(&layout->system))
     return "the selection lacks some modes, and the entropy needs them all";
   if (e->input->time->values[0] != 0) return "the selection lacks t = 0, where the entropy starts";
   for (size_t i = 0; i < chosen->members; i++) e->multiplicity[i] = 1;
