@@ -186,3 +186,13 @@ def test_a_state_that_is_set_at_the_start_begins_the_averages(config):
         densities.append((state["q"] ** 2 + state["p"] ** 2) / 2)
     averaged = simulation.measure()["average_density"]
     np.testing.assert_allclose(averaged, np.mean(densities, axis=0), 0, 1e-14)
+
+
+def test_threads_change_no_bit_of_short_or_long_calls(config):
+    config |= {"lattice": {"size": 20_000, "boundary": "periodic"}, "packet": {"width": "all"}}
+    config["ensemble"]["realizations"] = 7
+    one, several = (latchaos.Simulation(config, threads=threads) for threads in (1, 4))
+    for time in 0.25, 0.5, 10, 10.25:
+        one.advance(time)
+        several.advance(time)
+        np.testing.assert_equal((one.state(), one.measure()), (several.state(), several.measure()))

@@ -52,6 +52,7 @@ typedef struct {
 struct lc_batch {
   const lc_batch_ops *ops;
   int slots;
+  int reading_threads;  // if above 1, so many may read different slots at once
   lc_backend_id backend;
   char hardware[256];
   bool asked_to_stop;  // by a signal to another process that holds a part of it

@@ -315,6 +315,7 @@ lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, 
   b->copies = (lc_copies){.batch = inner, .whole = problem->system};
   b->copies.of_one = lc_problem_of_copy(problem, most_vectors, &b->copies.count).system;
   b->base.ops = &ops;
+  b->base.reading_threads = 1;
   b->base.slots = inner->slots / b->copies.count;
   b->member = calloc((size_t)b->base.slots, sizeof *b->member);
   b->samples = calloc((size_t)inner->slots, sizeof *b->samples);

@@ -1,10 +1,13 @@
 // Reading a simulation's arrays, which does not change its course.
+#include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/initial/names.h"
 #include "host/simulation/simulation.h"
 #include "host/support/ndarray.h"
+#include "host/support/threads.h"
 
 // An array that can be read: every second field from `first` on, or some arrays of parameters.
 typedef struct {
@@ -68,26 +71,55 @@ static void copy_out(const lc_simulation *s, int slot, const lc_fields *fields, 
                    lc_fields_over(fields->window, 1, lc_field(fields, list.first + 2 * k)));
 }
 
-// Reads `count` arrays from the index `first` on. Each realization is synchronized once for all.
+// A reading of `count` arrays, from the index `first` on.
+typedef struct {
+  const lc_simulation *s;
+  int first, count;
+  const lc_ndarray *arrays;
+  lc_track *tracks;   // NULL if only parameters are read
+  atomic_int status;  // of the first failure, which alone writes the error
+  lc_error *error;
+} read_job;
+
+// A realization is synchronized once for all the arrays.
+static bool read_slot(void *context, int slot) {
+  read_job *job = context;
+  lc_fields fields = {0};
+  lc_error why;
+  const lc_status status = job->tracks ? lc_ensemble_read(&job->s->ensemble, slot, &fields,
+                                                          &job->tracks[slot], NULL, &why)
+                                       : LC_OK;
+  if (status != LC_OK) {
+    if (atomic_compare_exchange_strong(&job->status, &(int){LC_OK}, (int)status))
+      lc_error_set(job->error, "%s", why.message);
+    return false;
+  }
+  for (int k = 0; k < job->count; k++)
+    copy_out(job->s, slot, &fields, array_at(job->s, job->first + k), &job->arrays[k]);
+  lc_fields_free(&fields);
+  return true;
+}
+
 static lc_status read_arrays(lc_simulation *s, int first, int count, lc_ndarray *arrays,
                              lc_error *error) {
+  const int slots = s->ensemble.count;
   bool any_moves = false;
   for (int k = 0; k < count; k++) {
     const field_list list = array_at(s, first + k);
     LC_TRY(provide(s, list, &arrays[k], error));
     any_moves = any_moves || !list.of_parameters;
   }
-  for (int slot = 0; slot < s->ensemble.count; slot++) {
-    lc_fields fields = {0};
-    if (any_moves) {
-      lc_track track;
-      LC_TRY(lc_ensemble_read(&s->ensemble, slot, &fields, &track, NULL, error));
-      lc_simulation_warn_of_doubts(s, slot, track.status, track.edge_step, track.rim_share);
-    }
-    for (int k = 0; k < count; k++) copy_out(s, slot, &fields, array_at(s, first + k), &arrays[k]);
-    lc_fields_free(&fields);
+  read_job job = {s, first, count, arrays, NULL, LC_OK, error};
+  if (any_moves && !(job.tracks = calloc((size_t)slots, sizeof *job.tracks)))
+    return LC_OUT_OF_MEMORY(error);
+  const bool done = lc_parallel_for_size(slots, any_moves ? s->ensemble.batch->reading_threads : 1,
+                                         read_slot, &job, any_moves ? slots : 0, &s->read_seconds);
+  for (int slot = 0; done && any_moves && slot < slots; slot++) {
+    const lc_track *track = &job.tracks[slot];
+    lc_simulation_warn_of_doubts(s, slot, track->status, track->edge_step, track->rim_share);
   }
-  return LC_OK;
+  free(job.tracks);
+  return (lc_status)job.status;
 }
 
 lc_status lc_simulation_read(lc_simulation *s, const char *name, lc_ndarray *array,

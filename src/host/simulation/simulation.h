@@ -22,7 +22,8 @@ struct lc_simulation {
   // An adaptive solver's steps depend on where it stops. So a stop that a run would not make is a
   // detour: the state before it is saved, and the next advance begins there.
   lc_saved_slot *saved;
-  int64_t saved_step;  // -1 if there is no detour
+  int64_t saved_step;   // -1 if there is no detour
+  double read_seconds;  // of one slot; see lc_parallel_for_size
   bool warned_of_flag, warned_of_edge, warned_of_rim;
   bool broken;  // the back end failed half-way, so the realizations may be at different steps
 };

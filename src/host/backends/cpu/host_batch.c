@@ -87,7 +87,7 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
   if (batch->matrices)
     return lc_host_matrices_advance(batch, used, threads, from, to) ? LC_OK
                                                                     : LC_OUT_OF_MEMORY(error);
-  if (!lc_host_bundles_advance(batch, used, to)) return LC_OUT_OF_MEMORY(error);
+  if (!lc_host_bundles_advance(batch, used, from, to)) return LC_OUT_OF_MEMORY(error);
   // An adaptive solver's steps depend on where it stops, so it takes no turns.
   int64_t slice = threads == 1 || threads == used || batch->problem.system.adaptive
                       ? to - from
@@ -98,8 +98,10 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
     if (!lc_host_goes_in_bundles(batch, &batch->slot[i])) batch->waiting[queue.count++] = i;
   }
   threads = team_size(batch, queue.count);
-  return lc_parallel_for(threads, threads, work_off_queue, &queue) ? LC_OK
-                                                                   : LC_OUT_OF_MEMORY(error);
+  const double steps = (double)(to - from) * queue.count;
+  const bool done =
+      lc_parallel_for_size(threads, threads, work_off_queue, &queue, steps, &batch->step_seconds);
+  return done ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
 // Takes a copy of a slot's fields through a leg.
@@ -174,7 +176,8 @@ static bool measure_slot(void *context, int index) {
 
 static lc_status measure(lc_batch *base, int used, lc_error *error) {
   host_batch *batch = (host_batch *)base;
-  bool done = lc_parallel_for(used, batch->threads, measure_slot, batch);
+  bool done =
+      lc_parallel_for_size(used, batch->threads, measure_slot, batch, used, &batch->sample_seconds);
   return done ? LC_OK : LC_OUT_OF_MEMORY(error);
 }
 
@@ -268,6 +271,7 @@ lc_status lc_host_batch_create(const lc_problem *problem, const lc_engine *engin
     destroy(&batch->base);
     return LC_OUT_OF_MEMORY(error);
   }
+  if (!with_blas) batch->base.reading_threads = threads;
   bool with_simd = with_blas || batch->engine != &lc_engine_reference;
   batch->base.backend = lc_backend_id_of(engine == &lc_engine_reference ? "reference" : "cpu",
                                          with_simd ? engine->name : "");

@@ -115,7 +115,7 @@ static bool do_job(void *context, int job) {
   return done;
 }
 
-bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to) {
+bool lc_host_bundles_advance(host_batch *batch, int used, int64_t from, int64_t to) {
   jobs all = {batch, 0, 0, to};
   for (int i = 0; i < used; i++) {
     const lc_track *track = &batch->slot[i].track;
@@ -127,5 +127,6 @@ bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to) {
   // A job makes its bundle once, so there are only as many jobs as even out the load.
   const int lanes = batch->engine->bundles->lanes;
   all.each = lanes * (1 + (all.count - 1) / lanes / (batch->threads > 1 ? 4 * batch->threads : 1));
-  return lc_parallel_for((all.count + all.each - 1) / all.each, batch->threads, do_job, &all);
+  return lc_parallel_for_size((all.count + all.each - 1) / all.each, batch->threads, do_job, &all,
+                              (double)(to - from) * all.count, &batch->step_seconds);
 }

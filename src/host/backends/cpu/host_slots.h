@@ -23,7 +23,8 @@ typedef struct {
   const lc_engine *engine;
   const lc_engine *looking_engine;  // the one for doubles, whatever the split
   int threads;
-  struct lc_host_matrices *matrices;  // for LC_SPLIT_MATRIX on the back end cpu
+  double step_seconds, sample_seconds;  // of one slot; see lc_parallel_for_size
+  struct lc_host_matrices *matrices;    // for LC_SPLIT_MATRIX on the back end cpu
   host_slot *slot;
   int *waiting;  // room for the queue of slots that wait for a thread
 } host_batch;
@@ -62,7 +63,7 @@ lc_status lc_host_put(lc_batch *base, int slot, lc_record record, const double *
                       lc_error *error);
 
 // Advances the slots that go in bundles. False when memory runs out.
-bool lc_host_bundles_advance(host_batch *batch, int used, int64_t to);
+bool lc_host_bundles_advance(host_batch *batch, int used, int64_t from, int64_t to);
 
 // NULL when memory runs out.
 struct lc_host_matrices *lc_host_matrices_create(const lc_problem *problem,
