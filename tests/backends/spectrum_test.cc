@@ -226,7 +226,7 @@ class Spectra : public FastBackend {
     require(ops.advance(created, 1, 1, steps, &error));
     require(ops.measure(created, 1, &error));
     require(ops.collect(created, 1, &sample, &error));
-    require(ops.spectrum(created, 0, spectrum.data(), &error));
+    require(ops.get(created, 0, LC_SPECTRUM, spectrum.data(), &error));
     lc_plan_free(&plan);
     return {sample, spectrum};
   }

@@ -85,13 +85,16 @@ TEST_F(Limits, AnOpenBlasWithOpenMpStartsNoThreadsInOurs) {
   if (Shell("test -d " + folder).status != 0)
     GTEST_SKIP() << "libopenblas0-openmp is not installed";
   // OpenMP then prints a line for each thread of a team that it starts.
-  const std::string latchaos =
+  const std::string with_openmp =
       "LD_LIBRARY_PATH=" + folder +
       " OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive OMP_DISPLAY_AFFINITY=true "
-      "OMP_AFFINITY_FORMAT=team latchaos ";
-  // `modes` leaves the threads to LAPACK, which shows that a team would be seen.
-  EXPECT_THAT(Succeed(latchaos + "modes small.yaml --set ensemble.realizations=1 2>&1"),
-              HasSubstr("team"));
+      "OMP_AFFINITY_FORMAT=team ";
+  const std::string latchaos = with_openmp + "latchaos ";
+  // A long dot product that is left to the library shows that a team would be seen.
+  EXPECT_THAT(
+      Succeed(with_openmp + "python3 -c 'from ctypes import *; x = (c_double * 10**6)(); "
+                            "CDLL(\"libopenblas.so.0\").cblas_ddot(len(x), x, 1, x, 1)' 2>&1"),
+      HasSubstr("team"));
   for (std::string work : {"deviation.vectors=35", "integrator.scheme=SABA2"}) {
     std::string run = latchaos + "run small.yaml --backend cpu --quiet --force --set time.end=2 ";
     run += "--set ensemble.realizations=16 --set " + work;
