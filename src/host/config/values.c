@@ -25,9 +25,7 @@ static void describe_allowed(const lc_key *key, char *text, size_t size) {
       [LC_TYPE_TIMES] = "a list of times >= 0, {per_decade: n} or {every: interval}",
       [LC_TYPE_MODES] = "the number of a mode, counting from 1, a list of those, or center",
       [LC_TYPE_PATH] = "the path of a file",
-      [LC_TYPE_FORMULA] =
-          "a formula, such as q^2/2 on site or r^2/2 for a bond, in quotes if it begins with a "
-          "square bracket",
+      [LC_TYPE_FORMULA] = "a formula such as q^2/2 or r^2/2, in quotes if it begins with [",
       [LC_TYPE_RULE] =
           "a number, or a rule such as uniform(0.5, 1.5); an array goes into `initial`"};
   bool real = key->type == LC_TYPE_REAL || key->type == LC_TYPE_REAL_OR_AUTO;

@@ -9,7 +9,7 @@
 enum { LC_NUMBER = LC_OPERATIONS, LC_VARIABLE, LC_ARRAY };
 enum { LC_MOST_NODES = 4096 };
 
-typedef int16_t lc_node_id;
+typedef int lc_node_id;
 enum { LC_ZERO = 0, LC_NO_NODE = -1 };
 
 typedef struct {

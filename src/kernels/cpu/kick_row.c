@@ -30,9 +30,8 @@ void lc_find_bonds_along(const lc_system *system, const lc_row *row, lc_stretch 
   lc_differentiate(system, LC_BOND, moved_by(row->parameters, block.from, system->dimensions - 1),
                    ahead->x, count, system->vectors > 0, &ahead->along);
   if (!system->free_ends || row->last < block.from || row->last >= block.to) return;
-  lc_real *const both[] = {ahead->along.slope, ahead->along.curvature};
   for (int k = 0; k <= system->vectors; k++) {
-    lc_real *last = both[k] + row->last - block.from;
+    lc_real *last = (k == 0 ? ahead->along.slope : ahead->along.curvature) + row->last - block.from;
     *last = lc_select(row->lacks_last, lc_splat(0), *last);
   }
 }

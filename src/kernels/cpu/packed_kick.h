@@ -92,6 +92,7 @@ LC_INLINE void lc_move_packed_row(const lc_kick *c, const lc_packed *packed, lc_
   lc_find_row_ends(c, packed, row);
   if (c->kind == LC_ANY_BONDS) lc_find_end_bonds(c->system, &packed->shape, first_bond, row);
   lc_move_row(c, row, crossing);
+  row->of_first_bond.first = NULL;
   lc_clear_moved_padding(c, packed, row);
 }
 
