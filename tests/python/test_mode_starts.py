@@ -148,3 +148,18 @@ def test_the_fput_recurrence_follows_from_the_shipped_configuration():
     )
     back = float(energy.sel(time=10130, method="nearest")[0])
     assert back / first == pytest.approx(0.980712, abs=1.5e-6)
+
+
+def test_clean_modes_at_rest_are_copies_of_one_orbit_and_have_no_edge_to_reach():
+    config = {
+        "model": {"name": "fput", "beta": 1},
+        "lattice": {"size": 64},
+        "packet": {"modes": [1, 2], "phases": "rest", "density": 0.01},
+        "ensemble": {"realizations": 2},
+        "integrator": {"scheme": "SRKN6b", "dt": 0.25},
+        "time": {"end": 5},
+    }
+    with pytest.warns(RuntimeWarning, match="copies of one orbit"):
+        path = latchaos.run(config, "r.h5", progress=False)
+    with latchaos.open(path) as data:
+        assert data["edge_time"].isnull().all()

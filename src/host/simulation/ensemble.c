@@ -93,8 +93,10 @@ lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t reali
   LC_TRY(lc_initial_state(&recipe, realization, parameters, fields, draws, error));
   LC_TRY(lc_start_check(&recipe, realization, parameters, fields, error));
   lc_track track = lc_initial_track(recipe.system, recipe.settings->threshold, parameters, fields);
-  // A lattice that moves as a whole gives no sign when the packet reaches its edge.
-  if (lc_lattice_recoils(&recipe)) track.filled_axes = (1 << LC_AXES) - 1;
+  // A lattice that moves as a whole gives no sign when the packet reaches its edge, and waves
+  // are there from the start.
+  const bool has_waves = recipe.settings->filled && recipe.settings->packet_modes.count > 0;
+  if (lc_lattice_recoils(&recipe) || has_waves) track.filled_axes = (1 << LC_AXES) - 1;
   track.in_transient = ensemble->in_transient;
   double threshold = recipe.settings->threshold;
   if (recipe.source)

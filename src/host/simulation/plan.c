@@ -183,24 +183,11 @@ static void warn_of_copies(lc_plan *plan) {
   const lc_settings *s = &plan->settings;
   if (plan->endless || s->realizations < 2) return;
   const lc_recipe recipe = lc_plan_recipe(plan);
-  const char *cause = NULL;
-  bool is_clean = s->disorder == 0 || s->disorder_kind == LC_NO_DISORDER;
-  if (s->oscillators) is_clean = !lc_draws_parameters(&s->parameters);
-  if (s->initial) {
-    if (plan->source.realizations == 1 && (is_clean || !s->oscillators))
-      cause = "initial has one state for them all";
-  } else if (is_clean && (lc_window_sites(lc_packet_box(&recipe)) == 1 ||
-                          s->phases == LC_PHASES_UNIFORM || s->phases == LC_PHASES_PER_SITE)) {
-    cause = lc_models[s->model].is_complex
-                ? "with no disorder, these packets differ only by a common phase"
-                : "with no disorder, one site's packets differ only by their sign";
-  }
-  if (cause) {
-    lc_lines_add(&plan->warnings,
-                 "the realizations start as copies of %s, since %s; only their deviation "
-                 "vectors differ",
-                 s->oscillators && !s->initial ? "one or two orbits" : "one orbit", cause);
-  }
+  const char *cause = lc_cause_of_copies(&recipe);
+  if (!cause) return;
+  lc_lines_add(&plan->warnings,
+               "the realizations start as copies of %s; only their deviation vectors differ",
+               cause);
 }
 
 static lc_status note_growing_vectors(lc_plan *plan, lc_error *error) {
