@@ -59,10 +59,16 @@ const command commands[] = {
      "                      spots: every chaotic spot in space and time; needs output.snapshots\n"
      "                      regime: the runs' places on the (W, x) and (x, y) maps\n"
      "                      mean: the mean profile of the realizations that have snapshots\n"
+     "                      modes, mode-spectrum, entropy: the mode energies against time and\n"
+     "                      against the mode, and their entropy; need measure.modes\n"
+     "                      ergodicity, averages: the ergodicity index, and each site's averages;\n"
+     "                      need measure.averages\n"
+     "                      thermalization: those together; the default for a run that has them\n"
+     "                      The folder of a sweep takes any kind, and draws each of its points.\n"
      "  --of NAME           for the folder of a sweep: the column of `analyze` to draw against its "
      "keys\n"
      "  --pool              draw runs that differ only in their seeds as one ensemble\n"
-     "  --from T, --to T    the window of the exponents\n"},
+     "  --from T, --to T    the window of the analysis, or the times of the kind modes\n"},
     {"export", command_export, 1, 1, " realization ", "OUT.h5 [--realization K]",
      "print every sample as CSV",
      "  --realization K     only this one, by its index in the ensemble\n"},
