@@ -32,8 +32,10 @@ TEST_F(Mpi, RanksGiveTheDataOfOneProcess) {
         "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set "
         "model.name=oscillators --set 'model.bond=sqrt(1+beta*r^2)-1' --set "
         "'model.mass=uniform(1,2)' --set integrator.scheme=SRKN6b",
+        "latchaos run small.yaml --backend cpu --force --set ensemble.realizations=3 --set "
+        "measure.averages=true --set measure.modes=true --set time.transient=2",
         "env LATCHAOS_EMULATE_DEVICES=2 latchaos-emulated run small.yaml --backend cuda --force "
-        "--set ensemble.realizations=3"}) {
+        "--set ensemble.realizations=3 --set measure.averages=true"}) {
     Succeed(run + " -o alone.h5");
     Succeed(On(2) + run + " --set time.end=7");
     Succeed(On(3) + run + " --resume");

@@ -28,6 +28,9 @@ std::string RunGrid(const LaunchRequest &request, const std::function<void()> &t
 std::set<std::string> Paths(bool taken);
 void ForgetPaths();
 
+// How often the host has waited for an event.
+long HostWaits();
+
 // Puts work into a stream of the current device.
 cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work);
 

@@ -33,7 +33,7 @@ struct Runtime {
   std::map<int, CUctx_st> contexts;  // by device
   std::set<EmulatedStream *> streams;
   std::string fault;  // once set, every call fails
-  long launches = 0;
+  long launches = 0, waits = 0;
   std::map<std::pair<int, const void *>, size_t> shared_granted;  // by device and kernel
 };
 
@@ -114,6 +114,8 @@ std::string Setting(const char *name, const char *otherwise) {
   const char *value = std::getenv((std::string("LATCHAOS_EMULATE_") + name).c_str());
   return value ? value : otherwise;
 }
+
+long HostWaits() { return State().waits; }
 
 cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work) {
   return Enter([&] { return Enqueue(stream, work); });
@@ -326,6 +328,7 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
 
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
   return Enter([&] {
+    State().waits++;
     if (!event->sleeps) State().fault = "the host waited for an event that spins";
     return event->stream ? Drain(event->stream, event->position) : cudaSuccess;
   });

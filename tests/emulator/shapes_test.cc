@@ -5,6 +5,7 @@
 #include <random>
 
 #include "backends/fixture.h"
+#include "emulator/emulator.h"
 #include "host/backends/cuda/cuda_batch.h"
 #include "host/schemes/schemes.h"
 
@@ -55,6 +56,12 @@ class Shapes : public testing::TestWithParam<const char *> {
         bytes.append(reinterpret_cast<char *>(lc_field(&fields, k)), fields.sites * sizeof(double));
       bytes.append(reinterpret_cast<char *>(&track), sizeof track);
       lc_fields_free(&fields);
+      for (lc_record record : {LC_DENSITY_SUMS, LC_CURRENT_SUMS, LC_MODE_SUMS}) {
+        Values sums(lc_record_length(&trial.problem.system, record));
+        if (!sums.empty() && created->ops->get(created, slot, record, sums.data(), &error) != LC_OK)
+          throw std::runtime_error(error.message);
+        bytes.append(reinterpret_cast<char *>(sums.data()), sums.size() * sizeof(double));
+      }
     }
     return bytes;
   }
@@ -115,6 +122,45 @@ TEST_P(Shapes, ChainsInGroupsAndTurns) {
   unlike.window.hi[LC_COLUMN] = 3712;
   unlike.narrowing = 1200;
   ExpectTheSameBits(unlike, {0, 2, 6});
+}
+
+TEST_P(Shapes, AveragesAndModes) {
+  for (lc_extent size : {lc_extent{1, {150}}, lc_extent{2, {6, 22}}}) {
+    for (bool is_uniform : {false, true}) {
+      lc_trial trial = TrialOn(size, size.count == 2, 2);
+      lc_trial_take_observers(&trial, is_uniform);
+      ExpectTheSameBits(trial, {0, 6});
+    }
+  }
+}
+
+// The chains outgrow their blocks, and so fall behind the looks that are already queued.
+TEST_P(Shapes, LooksAtChainsThatStopEarly) {
+  lc_trial trial = TrialOn({1, {320}}, false, 3);
+  trial.problem.system.grow = true;
+  trial.problem.system.observing.look_interval = 2;
+  trial.window = {{0, 0, 64}, {1, 1, 192}};
+  trial.narrowing = 32;
+  trial.steps = 7;
+  ExpectTheSameBits(trial, {0, 1, 6});
+}
+
+TEST_P(Shapes, LooksMakeTheHostWaitNoMoreOften) {
+  for (lc_extent size : {lc_extent{1, {200}}, lc_extent{2, {6, 8}}}) {
+    std::vector<long> waits;
+    for (int64_t interval : {24, 1}) {
+      lc_trial trial = TrialOn(size, true, 2);
+      trial.amplitude = 0.3;
+      trial.steps = 24;
+      lc_trial_take_observers(&trial, true);
+      trial.problem.system.observing.look_interval = interval;
+      const long before = emulator::HostWaits();
+      BytesAfter(trial, kMachines[0], -1);
+      waits.push_back(emulator::HostWaits() - before);
+    }
+    EXPECT_GT(waits[0], 0);
+    EXPECT_EQ(waits[1], waits[0]);
+  }
 }
 
 TEST_P(Shapes, SmallLatticesSeveralToABlock) {

@@ -63,6 +63,20 @@ static lc_status try_potentials(lc_trial trial, const lc_system *system, int dev
   return status;
 }
 
+// The modes of a uniform lattice are found by transforms, which a trial of DDNLS reaches.
+static lc_status try_observers(const lc_system *system, lc_split split, int device, int *trials,
+                               lc_error *error) {
+  lc_trial trial;
+  (void)lc_trial_of_kernel(system, split, 0, &trial);
+  lc_trial_take_observers(&trial, false);
+  LC_TRY(try_shape(&trial, -1, device, trials, error));
+  if (system->observing.modes == 0) return LC_OK;
+  (void)lc_trial_of_kernel(system, LC_SPLIT_THREE_PART, 0, &trial);
+  trial.problem.system.precision = LC_DOUBLE;
+  lc_trial_take_observers(&trial, true);
+  return try_shape(&trial, -1, device, trials, error);
+}
+
 lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int *trials,
                        lc_error *error) {
   lc_trial trial;
@@ -71,7 +85,8 @@ lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int 
                ? try_potentials(trial, system, device, trials, error)
                : try_shapes(&trial, device, trials, error));
   }
-  return LC_OK;
+  const bool observes = system->observing.look_interval > 0 || system->observing.modes > 0;
+  return observes ? try_observers(system, split, device, trials, error) : LC_OK;
 }
 
 lc_status lc_gpu_open(const lc_run_options *options, const lc_problem *problem, int64_t wanted,

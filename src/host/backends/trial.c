@@ -3,9 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/backends/batch_modes.h"
 #include "host/backends/cpu/host_batch.h"
 #include "host/initial/draw.h"
 #include "host/initial/initial.h"
+#include "host/observers/normal_modes.h"
 #include "host/schemes/schemes.h"
 #include "host/support/error.h"
 
@@ -72,6 +74,16 @@ lc_status lc_trial_take_potential(lc_trial *trial, int index, bool free_ends,
   trial->window = lc_whole_lattice(system);
   trial->narrowing = 0;
   return LC_OK;
+}
+
+// The trials' own potentials have no minimum at 0, and so no modes.
+void lc_trial_take_observers(lc_trial *trial, bool is_uniform) {
+  lc_system *system = &trial->problem.system;
+  if (is_uniform) trial->disorder = 0;
+  system->observing = (lc_observing){.look_interval = 1};
+  if (trial->oscillators) return;
+  system->observing.modes = lc_mode_count(system);
+  lc_size_mode_basis(system, is_uniform && lc_models[system->model].is_complex);
 }
 
 static lc_extent sides_for(const lc_system *system, lc_extent odd) {
@@ -186,6 +198,8 @@ static lc_status load(const comparison *c, int slot) {
   for (int side = 0; side < SIDES && status == LC_OK; side++) {
     status = c->batch[side]->ops->write(c->batch[side], slot, c->parameters[side], &fields, &track,
                                         c->error);
+    if (status == LC_OK)
+      status = lc_batch_give_modes(c->batch[side], system, slot, c->parameters[side], c->error);
   }
   lc_fields_free(&fields);
   return status;
@@ -257,6 +271,31 @@ static lc_status compare_slot(const comparison *c, int slot, bool synchronized) 
   return status;
 }
 
+static lc_status compare_record(const comparison *c, int slot, lc_record record, double *values) {
+  const size_t length = lc_record_length(&c->trial->problem.system, record);
+  const double *expected = values + REFERENCE * length;
+  for (int side = 0; side < SIDES; side++)
+    LC_TRY(c->batch[side]->ops->get(c->batch[side], slot, record, values + (size_t)side * length,
+                                    c->error));
+  double largest = 1;
+  for (size_t i = 0; i < length; i++) largest = fmax(largest, fabs(expected[i]));
+  for (size_t i = 0; i < length; i++)
+    LC_TRY(expect_near(c, record < LC_MODE_SUMS ? "a site's running sum" : "a mode's energy",
+                       values[i], expected[i], largest));
+  return LC_OK;
+}
+
+static lc_status compare_records(const comparison *c, int slot) {
+  const lc_system *system = &c->trial->problem.system;
+  double *values = calloc(SIDES * lc_lattice_sites(system), sizeof *values);
+  lc_status status = values ? LC_OK : LC_OUT_OF_MEMORY(c->error);
+  for (lc_record record = 0; record <= LC_MODE_ENERGIES && status == LC_OK; record++) {
+    if (lc_record_length(system, record) > 0) status = compare_record(c, slot, record, values);
+  }
+  free(values);
+  return status;
+}
+
 static lc_status advance_and_compare(const comparison *c, int64_t from, int64_t to) {
   int used = c->trial->realizations;
   for (int side = 0; side < SIDES; side++) {
@@ -268,6 +307,7 @@ static lc_status advance_and_compare(const comparison *c, int64_t from, int64_t 
   for (int slot = 0; slot < used; slot++) {
     LC_TRY(compare_slot(c, slot, true));
     LC_TRY(compare_slot(c, slot, false));
+    LC_TRY(compare_records(c, slot));
     LC_TRY(compare_sample(c, &c->samples[TESTED][slot], &c->samples[REFERENCE][slot]));
   }
   return LC_OK;

@@ -34,6 +34,8 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
 extern const int lc_trial_potentials;
 lc_status lc_trial_take_potential(lc_trial *trial, int index, bool free_ends,
                                   lc_oscillators *storage, lc_error *error);
+// Adds the running averages, and but for oscillators the modes. Only DDNLS can be uniform.
+void lc_trial_take_observers(lc_trial *trial, bool is_uniform);
 // `batch` must be for the trial's problem, with a slot for each realization. A difference past
 // rounding gives LC_FAILED.
 lc_status lc_trial_run(const lc_trial *trial, lc_batch *batch, lc_error *error);

@@ -48,7 +48,8 @@ static lc_status resume_member(wave *w, int slot, lc_fields *fields) {
   LC_TRY(lc_member_read_parameters(w->file, w->members[slot], w->parameters, run->error));
   LC_TRY(lc_member_read_checkpoint(w->file, w->members[slot], fields, &track, run->error));
   LC_TRY(run->batch->ops->write(run->batch, slot, w->parameters, fields, &track, run->error));
-  LC_TRY(lc_ensemble_give_modes(&w->ensemble, slot, w->parameters, run->error));
+  LC_TRY(
+      lc_batch_give_modes(run->batch, &run->plan.problem.system, slot, w->parameters, run->error));
   return lc_recorder_restore(&w->recorder, slot);
 }
 

@@ -1,10 +1,8 @@
 #include "host/simulation/ensemble.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "host/initial/oscillators.h"
-#include "host/observers/normal_modes.h"
 #include "host/support/error.h"
 #include "host/support/machine.h"
 #include "host/support/threads.h"
@@ -38,50 +36,6 @@ static lc_status advance(lc_ensemble *ensemble, int64_t to, lc_error *error) {
   return batch->ops->advance(batch, ensemble->count, from, to, error);
 }
 
-static lc_status find_modes(const lc_system *system, const double *parameters,
-                            lc_normal_modes *modes, lc_error *error) {
-  lc_error why;
-  lc_status status = lc_normal_modes_find(system, parameters, modes, &why);
-  if (status != LC_OK) return LC_FAIL(error, status, "measure.modes: %s", why.message);
-  if (modes->is_uniform || !system->observing.has_uniform_modes) return LC_OK;
-  return LC_FAIL(error, LC_BAD_INPUT,
-                 "measure.modes: the lattice began uniform, and has no room for the modes of one "
-                 "whose sites differ; start from such a lattice");
-}
-
-static lc_status put_modes(lc_batch *batch, const lc_system *system, int slot,
-                           const lc_normal_modes *modes, lc_error *error) {
-  LC_TRY(batch->ops->put(batch, slot, LC_MODE_FREQUENCIES, modes->frequency, error));
-  LC_TRY(batch->ops->put(batch, slot, LC_MODE_CENTERS, modes->center, error));
-  double *basis = calloc(system->observing.basis_length, sizeof *basis);
-  if (!basis) return LC_OUT_OF_MEMORY(error);
-  lc_normal_modes_basis(modes, system, basis);
-  lc_status status = batch->ops->put(batch, slot, LC_MODE_BASIS, basis, error);
-  free(basis);
-  return status;
-}
-
-lc_status lc_ensemble_give_modes(const lc_ensemble *ensemble, int slot, const double *parameters,
-                                 lc_error *error) {
-  const lc_system *system = &ensemble->plan->problem.system;
-  if (system->observing.modes == 0) return LC_OK;
-  lc_normal_modes modes;
-  lc_status status = find_modes(system, parameters, &modes, error);
-  if (status == LC_OK) status = put_modes(ensemble->batch, system, slot, &modes, error);
-  lc_normal_modes_free(&modes);
-  return status;
-}
-
-lc_status lc_ensemble_check_modes(const lc_ensemble *ensemble, const double *parameters,
-                                  lc_error *error) {
-  const lc_system *system = &ensemble->plan->problem.system;
-  if (system->observing.modes == 0) return LC_OK;
-  lc_normal_modes modes;
-  lc_status status = find_modes(system, parameters, &modes, error);
-  lc_normal_modes_free(&modes);
-  return status;
-}
-
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
                             double *parameters, lc_fields *fields, int *draws, lc_error *error) {
   lc_batch *batch = ensemble->batch;
@@ -102,7 +56,7 @@ lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t reali
   if (recipe.source)
     LC_TRY(lc_check_range(recipe.system, track.rim_density / threshold, threshold, error));
   LC_TRY(batch->ops->write(batch, slot, parameters, fields, &track, error));
-  return lc_ensemble_give_modes(ensemble, slot, parameters, error);
+  return lc_batch_give_modes(batch, recipe.system, slot, parameters, error);
 }
 
 lc_status lc_ensemble_sample(const lc_ensemble *ensemble, lc_sample *samples, lc_error *error) {

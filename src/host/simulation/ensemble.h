@@ -3,7 +3,7 @@
 #ifndef LC_ENSEMBLE_H
 #define LC_ENSEMBLE_H
 
-#include "host/backends/batch.h"
+#include "host/backends/batch_modes.h"
 #include "host/simulation/plan.h"
 
 typedef struct {
@@ -41,13 +41,6 @@ lc_status lc_ensemble_begin(lc_ensemble *ensemble, lc_error *error);
 // lc_initial_state.
 lc_status lc_ensemble_start(const lc_ensemble *ensemble, int slot, int64_t realization,
                             double *parameters, lc_fields *fields, int *draws, lc_error *error);
-
-// With measure.modes, a slot that has been written needs the normal modes of its parameters. The
-// second function only finds whether there are usable ones.
-lc_status lc_ensemble_give_modes(const lc_ensemble *ensemble, int slot, const double *parameters,
-                                 lc_error *error);
-lc_status lc_ensemble_check_modes(const lc_ensemble *ensemble, const double *parameters,
-                                  lc_error *error);
 
 lc_status lc_ensemble_sample(const lc_ensemble *ensemble, lc_sample *samples, lc_error *error);
 

@@ -216,9 +216,9 @@ static lc_status commit(lc_simulation *s, int slot, new_state *state, lc_error *
   lc_status status = batch->ops->write(batch, slot, state->parameters, &fields, track, error);
   lc_fields_free(&fields);
   LC_TRY(status);
-  return state->has_new_parameters
-             ? lc_ensemble_give_modes(&s->ensemble, slot, state->parameters, error)
-             : LC_OK;
+  return state->has_new_parameters ? lc_batch_give_modes(s->ensemble.batch, &s->plan.problem.system,
+                                                         slot, state->parameters, error)
+                                   : LC_OK;
 }
 
 // Every realization is tried before any is changed. There is room to keep `kept` of them until
@@ -229,7 +229,7 @@ static lc_status change_all(lc_simulation *s, const change *c, new_state *states
     new_state *state = &states[slot < kept ? slot : kept - 1];
     LC_TRY(prepare(s, c, slot, state, error));
     if (state->track.status == LC_SOUND && state->has_new_parameters)
-      LC_TRY(lc_ensemble_check_modes(&s->ensemble, state->parameters, error));
+      LC_TRY(lc_batch_check_modes(&s->plan.problem.system, state->parameters, error));
   }
   s->broken = true;
   for (int slot = 0; slot < s->ensemble.count; slot++) {

@@ -95,6 +95,8 @@ static lc_status test_potentials(target on, lc_trial trial, int *count, lc_error
     system->vectors = variant % 2;
     const bool free_ends = !system->periodic && (variant + system->size[LC_COLUMN] / 2) % 2;
     status = lc_trial_take_potential(&trial, variant / 2, free_ends, storage, error);
+    system->observing = (lc_observing){0};
+    if (variant % 4 == 1) lc_trial_take_observers(&trial, false);
     if (status == LC_OK) status = run_trial(on, &trial, count, error);
   }
   free(storage);
@@ -117,6 +119,11 @@ static lc_status test_lattice(target on, const char *scheme, int index, int *cou
     lc_trial trial = ordinary;
     trial.problem.system.power = lc_power_of(sigmas[k]);
     trial.realizations = 1;
+    LC_TRY(run_trial(on, &trial, count, error));
+  }
+  for (int is_uniform = 0; is_uniform < 2; is_uniform++) {
+    lc_trial trial = ordinary;
+    lc_trial_take_observers(&trial, is_uniform);
     LC_TRY(run_trial(on, &trial, count, error));
   }
   return ordinary.problem.split == LC_SPLIT_DRIFT_KICK ? test_potentials(on, ordinary, count, error)

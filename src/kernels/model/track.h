@@ -26,10 +26,10 @@ typedef struct {
   // The step at which the state was last set from outside: 0, or that of a quench. At this step it
   // is synchronized, and at any later one mid-step.
   int64_t start;
-  int64_t log2_scale;  // the true deviation vectors are the stored ones times 2^log2_scale
-  int64_t edge_step;   // when the packet reached the lattice's edge, or -1
-  int64_t looks;       // that the running averages have taken
-  int in_transient;    // the steps count from the start of time.transient, and not from t = 0
+  int64_t log2_scale;    // the true deviation vectors are the stored ones times 2^log2_scale
+  int64_t edge_step;     // when the packet reached the lattice's edge, or -1
+  int64_t looks;         // that the running averages have taken
+  int64_t in_transient;  // the steps count from the start of time.transient, and not from t = 0
   lc_window window;
   lc_window excited;  // the sites that were not at rest at t = 0; empty unless those form a box
   int status;
