@@ -14,8 +14,11 @@ CHOICES = {
     "mass": ["equal", "varying"],
     "precision": ["double", "single"],
     "vectors": [0, 1, 3, "all"],
-    "start": ["packet", "filled", "own"],
+    "start": ["packet", "filled", "own", "modes", "thermal"],
     "steps": ["whole", "halved"],
+    "measure": ["nothing", "averages", "modes", "both"],
+    "samples": ["logarithmic", "even"],
+    "transient": [0, 0.25],
     "backend": ["reference", "cpu", "portable", "cuda"],
 }
 ADAPTIVE = ("DOP853", "Taylor")

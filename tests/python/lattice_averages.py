@@ -53,10 +53,12 @@ def ergodicity_index(mean_densities):
     return flat.var(1) / flat.mean(1) ** 2
 
 
-def harmonic_energy(lattice, q, p):
+def harmonic_energy(lattice, q, p, modes):
     """What the energies of all the modes add up to; for DDNLS, the norm."""
     if isinstance(lattice, Schroedinger):
         return np.sum(q * q + p * p) / 2
     rest = np.zeros_like(q)
     _, _, velocity, force = lattice.rates(rest, rest, q, p)
-    return np.sum(p * velocity - q * force) / 2
+    # A zero mode is left out, with the motion of the centre of mass.
+    of_center = 0 if modes == q.size else p.sum() ** 2 / (lattice.values["mass"] + rest).sum()
+    return (np.sum(p * velocity - q * force) - of_center) / 2

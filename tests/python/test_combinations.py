@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import h5py
 import numpy as np
 import pytest
 from combinations import ADAPTIVE, CHOICES, draw_cases, is_offered, pairs_of, takes_matrices
+from lattice_averages import ergodicity_index, harmonic_energy, running_means
 from lattice_equations import lattice_of, orthonormalized, solve
 
 import latchaos
@@ -18,6 +20,7 @@ import latchaos
 SEED = int(os.environ.get("LATCHAOS_TEST_SEED", "1"))
 CASES = draw_cases(SEED)
 END = 1.0
+EVERY = 0.125
 # The small ones are stepped side by side, and the large ones have room for the window to grow.
 SIZES = {"small": [[10], [4, 4], [2, 4, 2]], "large": [[150], [6, 46], [4, 4, 38]]}
 
@@ -64,9 +67,17 @@ def config_of(case, rng):
         "deviation": {"vectors": case["vectors"]} if case["vectors"] else {"shape": "none"},
         "ensemble": {"realizations": 3, "seed": int(rng.integers(2**63))},
         "integrator": {"scheme": case["scheme"], "precision": case["precision"], "dt": 0.0125},
-        "time": {"end": END},
-        "output": {"samples_per_decade": 8},
+        "time": {"end": END, "transient": case["transient"]},
+        "output": {"every": EVERY} if case["samples"] == "even" else {"samples_per_decade": 8},
+        "measure": {
+            "every": EVERY,
+            "averages": case["measure"] in ("averages", "both"),
+            "modes": case["measure"] in ("modes", "both"),
+        },
     }
+    if case["measure"] != "nothing":
+        config["output"] |= {"snapshots": {"every": EVERY}, "snapshot_states": True}
+        config["output"]["snapshot_realizations"] = 3
     if case["scheme"] in ADAPTIVE:
         config["integrator"]["tolerance"] = 1e-11
     if case["steps"] == "halved":
@@ -74,6 +85,12 @@ def config_of(case, rng):
     if case["start"] == "own":
         write_own_state(size, rng)
         return config | {"initial": "own.npz"}
+    if case["start"] == "modes":
+        return config | {
+            "packet": {"modes": [2, 5], "density": 0.3 if case["size"] == "small" else 0.01}
+        }
+    if case["start"] == "thermal":
+        return config | {"packet": {"width": "all", "temperature": 0.3}}
     return config | {"packet": {"width": "all" if case["start"] == "filled" else 2, "density": 0.6}}
 
 
@@ -129,24 +146,56 @@ def check_against_scipy(case, config):
         np.testing.assert_allclose(vectors_of(final), (dq, dp), **near)
 
 
-def check_same(case, other, names):
+def check_observers(case, config):
+    with latchaos.open("whole.h5") as whole:
+        data = whole.isel(realization=2, member=2).load()
+    lattice = lattice_of(config, read("whole.h5", "initial", 2))
+    q, p = data["snapshot_q"].values, data["snapshot_p"].values
+    np.testing.assert_allclose([q[-1], p[-1]], [data["final_q"], data["final_p"]], atol=1e-15)
+    near = {"rtol": 0, "atol": 1e-5 if case["precision"] == "single" else 1e-11}
+    if config["measure"]["averages"]:
+        means = running_means(lattice, q, p)
+        for name, mean in means.items():
+            np.testing.assert_allclose(data[f"average_{name}"], mean[-1], **near)
+        looks = (data["time"].values / EVERY + 1e-9).astype(int)
+        index = ergodicity_index(means["density"])[looks]
+        np.testing.assert_allclose(data["ergodicity_index"], index, 1000 * near["atol"], 1e-12)
+    if config["measure"]["modes"]:
+        harmonic = [
+            harmonic_energy(lattice, *state, data.sizes["mode"]) for state in zip(q, p, strict=True)
+        ]
+        near["atol"] *= max(1, *harmonic)
+        np.testing.assert_allclose(data["mode_energy"][-1].sum(), harmonic[-1], **near)
+    if case["measure"] == "both":
+        np.testing.assert_allclose(data["mode_mean_energy"][-1].sum(), np.mean(harmonic), **near)
+
+
+def check_same(case, other, names, group="final"):
     """Only the adaptive solvers, and what passes through BLAS, may fall short of the same bits."""
     is_exact = case["scheme"] not in ADAPTIVE and not takes_matrices(case)
-    ours, theirs = read("whole.h5", "final"), read(other, "final")
+    ours, theirs = read("whole.h5", group), read(other, group)
     for name in names or ours:
         np.testing.assert_allclose(theirs[name], ours[name], 0, 0 if is_exact else 1e-8, name)
 
 
 def check_promises(case):
-    sparse = {"output__samples_per_decade": 3}
+    # Frequent samples and looks count among the settings by which `auto` chooses.
+    same = {}
+    if case["samples"] == "even" or case["measure"] != "nothing":
+        with h5py.File("whole.h5") as file:
+            same["integrator__scheme"] = re.search(r"scheme: (\w+)", file.attrs["config"])[1]
+    sparse = {"output__samples_per_decade": 3} | same
     run(case, "pieces.h5", "--threads", "1", time__end=END / 2, ensemble__realizations=1, **sparse)
     run(case, "pieces.h5", "--resume", "--batch", "1", **sparse)
     check_same(case, "pieces.h5", None)
+    if case["measure"] in ("averages", "both"):
+        check_same(case, "pieces.h5", None, "averages")
     # With all vectors, the lattice does not grow.
     whole = {"lattice__grow": "false"} if case["vectors"] == "all" else {}
     count = 2 if case["vectors"] in (0, 1) and case["precision"] == "double" else 1
     shape = "none" if count == case["vectors"] else "center"
-    run(case, "other.h5", deviation__vectors=count, deviation__shape=shape, **whole)
+    unobserved = {"measure__averages": "false", "measure__modes": "false"} | same
+    run(case, "other.h5", deviation__vectors=count, deviation__shape=shape, **whole, **unobserved)
     check_same(case, "other.h5", ["q", "p"])
 
 
@@ -159,8 +208,9 @@ def check_readers(case):
     found = json.loads(command(case, "analyze", "whole.h5", "--json"))
     # A clean lattice has few packets to draw, and copies of one orbit count once.
     assert found["realizations"]["used"] == 3 or case["disorder"] == "none"
-    if case["start"] == "filled" or case["size"] == "large":
-        assert (found["regime"] == "filled lattice") == (case["start"] == "filled")
+    is_filled = case["start"] in ("filled", "thermal")
+    if is_filled or (case["size"] == "large" and case["start"] != "modes"):
+        assert (found["regime"] == "filled lattice") == is_filled
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: "-".join(map(str, case.values())))
@@ -169,6 +219,8 @@ def test_combination(case):
     Path("case.yaml").write_text(json.dumps(config))
     run(case, "whole.h5", "--threads", "2")
     check_against_scipy(case, config)
+    if case["measure"] != "nothing":
+        check_observers(case, config)
     check_promises(case)
     check_readers(case)
 

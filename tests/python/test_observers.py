@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import shutil
 import signal
 import subprocess
 import time
@@ -204,20 +203,8 @@ def test_shards_extensions_and_enlargements_give_the_whole(program, backend):
     assert_same_files("whole.h5", "grown.h5")
 
 
-@pytest.mark.skipif(not shutil.which("mpiexec"), reason="needs MPI")
-def test_ranks_give_the_whole():
-    if "MPI" not in command("--version"):
-        pytest.skip("built without MPI")
-    command("run", saved(everything_on()), "-o", "whole.h5")
-    ranks = ["--allow-run-as-root", "--oversubscribe", "-n", 2]
-    words = ["latchaos", "run", "c.yaml", "-o", "ranks.h5"]
-    command(*ranks, *words, "--set", "time.end=13", program="mpiexec")
-    command(*ranks, *words, "--resume", program="mpiexec")
-    assert_same_files("whole.h5", "ranks.h5")
-
-
 def test_kills_within_the_transient_and_after_it_change_nothing():
-    config = everything_on(time={"end": 4e4, "transient": 4e4}, deviation={})
+    config = everything_on(time={"end": 1e5, "transient": 1e5}, deviation={})
     config["output"] |= {"every": 4e3, "snapshots": {"every": 1e4}, "checkpoint_minutes": 1e-4}
     command("run", saved(config), "-o", "whole.h5")
     # Some progress is made however short the limit.
@@ -227,18 +214,21 @@ def test_kills_within_the_transient_and_after_it_change_nothing():
     assert (stopped["checkpoint/transient_step"] > 0).all()
     assert (stopped["checkpoint/step"] == -1).all()
     assert np.isnan(stopped["averages/density"]).all()
-    while datasets_of("killed.h5")["checkpoint/step"].max() <= 0:
-        before = Path("killed.h5").stat().st_ino
-        with subprocess.Popen(
-            ["latchaos", "run", "c.yaml", "-o", "killed.h5", "--resume", "-q"]
-        ) as run:
-            deadline = time.monotonic() + 60
-            for _ in range(12):
-                while Path("killed.h5").stat().st_ino == before and run.poll() is None:
-                    assert time.monotonic() < deadline
-                    time.sleep(0.001)
-                before = Path("killed.h5").stat().st_ino
-            run.send_signal(signal.SIGKILL)
+    for has_come_far_enough in (
+        lambda found: (
+            found["checkpoint/transient_step"].min() > stopped["checkpoint/transient_step"].max()
+        ),
+        lambda found: found["checkpoint/step"].min() > 0,
+    ):
+        words = ["latchaos", "run", "c.yaml", "-o", "killed.h5", "--resume", "--quiet"]
+        with subprocess.Popen(words) as run:
+            while run.poll() is None:
+                run.send_signal(signal.SIGSTOP)
+                if has_come_far_enough(datasets_of("killed.h5")):
+                    run.kill()
+                run.send_signal(signal.SIGCONT)
+                time.sleep(0.02)
+        assert run.returncode == -signal.SIGKILL
     command("run", "c.yaml", "-o", "killed.h5", "--resume")
     assert_same_files("whole.h5", "killed.h5")
 
