@@ -61,6 +61,20 @@ TEST_F(Plans, AFewWideChainsDoNotSetTheShapeForAll) {
   EXPECT_EQ(plan.in_passes, 0);
 }
 
+// Short work is never timed, so the cheapest shape must be a good one by itself.
+TEST_F(Plans, TheCheapestShapeOfChainsWastesFewLanesAndHasWarpsToSpare) {
+  lc_cuda_batch &batch = BatchOn("A100", TrialOf("bond4p", 0, 3008, false, true), 216);
+  for (int width : {496, 1008, 1520, 2032, 3008}) {
+    for (int i = 0; i < 216; i++) batch.widths[i] = {width, i};
+    lc_launch_plan plan =
+        lc_plan_chains(&batch, LC_GPU_SHAPES - 1, {LC_CYCLE, 216, 160, {{}, {1, 1, width}}});
+    ASSERT_EQ(plan.group_count, 1) << width;
+    const lc_chain_group &group = plan.group[0];
+    EXPECT_LE(group.shape.run * group.shape.threads, 1.05 * width);
+    EXPECT_GE(group.places * group.shape.threads, 108 * 256) << width;
+  }
+}
+
 TEST_F(Plans, ThousandsOfSmallRingsAreResidentAtOnceAndShareWarps) {
   lc_trial rings = TrialOf("bond4p", 0, 8, true, true);
   lc_cuda_batch &batch = BatchOn("A100", rings, 20000);
@@ -80,7 +94,7 @@ TEST_F(Plans, EveryCardHasAPlanForEveryLatticeThatFillsIt) {
       int count = lc_lattice_sites(&system) > 50000 ? 1 : 50;
       lc_pass_plan plan =
           lc_plan_passes(&batch, -1, {LC_CYCLE, count, 35, lc_whole_lattice(&system)});
-      ASSERT_TRUE(std::isfinite(plan.cycles)) << card << " " << size.of[0];
+      ASSERT_TRUE(std::isfinite(plan.cost)) << card << " " << size.of[0];
       EXPECT_GE(plan.stream.blocks, 0.75 * batch.card.multiprocessors) << card << " " << size.of[0];
       EXPECT_LE(
           lc_stream_shared_bytes(&batch.on_device, &plan.stream, batch.program[LC_CYCLE].count),
@@ -129,19 +143,19 @@ TEST_F(Plans, AutoTakesTheGpuOnlyWhereItIsFaster) {
 }
 
 TEST(Tuner, KeepsTheFastestOfThePromisingShapesAndLooksAgainLater) {
-  const double predicted[LC_GPU_SHAPES] = {12, 10, 15, 17, INFINITY, 11, INFINITY};
+  const double costs[LC_GPU_SHAPES] = {12, 10, 15, 17, INFINITY, 11, INFINITY};
   double actual[LC_GPU_SHAPES] = {30, 25, 20, 1, 1, 40, 1};
   lc_tuner tuner = {};
   std::vector<int> tried;
   auto look = [&](double sites) {
-    int shape = tried.emplace_back(lc_tuner_choose(&tuner, predicted, sites, true));
+    int shape = tried.emplace_back(lc_tuner_choose(&tuner, costs, sites, true));
     // The first timing of the fastest one is disturbed.
-    lc_tuner_record(&tuner, shape, actual[shape] / predicted[shape] * (tried.size() == 3 ? 5 : 1));
+    lc_tuner_record(&tuner, shape, actual[shape] / costs[shape] * (tried.size() == 3 ? 5 : 1));
   };
-  EXPECT_EQ(lc_tuner_choose(&tuner, predicted, 1000, false), 1);
+  EXPECT_EQ(lc_tuner_choose(&tuner, costs, 1000, false), 1);
   for (int i = 0; i < 10; i++) look(1000 + i);
   EXPECT_THAT(tried, testing::ElementsAre(1, 1, 2, 2, 5, 5, 0, 0, 2, 2));
-  EXPECT_EQ(lc_tuner_choose(&tuner, predicted, 1100, false), 2);
+  EXPECT_EQ(lc_tuner_choose(&tuner, costs, 1100, false), 2);
   actual[0] = 10;
   for (int i = 0; i < 10; i++) look(1300);
   EXPECT_EQ(tried.back(), 0);

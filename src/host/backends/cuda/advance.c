@@ -9,7 +9,7 @@
 enum { CHECKS_PER_PLAN = 64 };
 // Chains that share places take so many turns each, if every turn then has two checks or more.
 enum { MOST_TURNS = 32 };
-// Work of a few milliseconds or more can be timed from the host.
+// Work can be timed from the host if it would take a few milliseconds even at the card's peak.
 static const double cycles_worth_timing = 4e6;
 
 lc_slots_behind lc_cuda_slots_behind(const lc_cuda_batch *batch, int used, int64_t target) {
@@ -56,7 +56,7 @@ static lc_status sort_chains(lc_cuda_batch *batch, int used, int64_t to, lc_erro
 static lc_launch_plan plan_launches(const lc_cuda_batch *batch, int shape, lc_pass_work work) {
   if (batch->family == LC_IN_PATCHES) return lc_plan_chains(batch, shape, work);
   lc_pass_plan passes = lc_plan_passes(batch, shape, work);
-  return (lc_launch_plan){.cycles = passes.cycles, .in_passes = work.count, .passes = passes};
+  return (lc_launch_plan){.cost = passes.cost, .in_passes = work.count, .passes = passes};
 }
 
 // With more chains than places, each launch takes the next chains in a ring through a part of the
@@ -103,7 +103,7 @@ static lc_status launch_leg(const lc_cuda_batch *batch, lc_leg leg, lc_selection
 }
 
 static bool has_passes(const lc_launch_plan *plan) {
-  return plan->in_passes > 0 || isinf(plan->cycles);
+  return plan->in_passes > 0 || isinf(plan->cost);
 }
 
 static bool takes_looks(const lc_cuda_batch *batch, int used) {
@@ -137,6 +137,12 @@ static lc_status launch_and_wait(lc_cuda_batch *batch, const lc_launch_plan *pla
   return LC_OK;
 }
 
+static bool is_worth_timing(const lc_cuda_batch *batch, double cost, double stages) {
+  double lanes = batch->card.multiprocessors * LC_SCHEDULERS * LC_WARP_THREADS;
+  return cost * lanes * stages / lc_peak_site_stages(batch) * batch->card.clock >
+         cycles_worth_timing;
+}
+
 lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error *error) {
   const lc_system *system = &batch->on_device.system;
   const int step_stages = batch->program[LC_CYCLE].count;
@@ -147,19 +153,19 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
   if (batch->family == LC_IN_PATCHES) LC_TRY(sort_chains(batch, used, to, error));
 
   lc_launch_plan plans[LC_GPU_SHAPES];
-  double cycles[LC_GPU_SHAPES];
+  double costs[LC_GPU_SHAPES];
   double least = INFINITY;
   for (int shape = 0; shape < LC_GPU_SHAPES; shape++) {
     plans[shape] = plan_launches(batch, shape, work);
-    cycles[shape] = plans[shape].cycles;
-    least = fmin(least, cycles[shape]);
+    costs[shape] = plans[shape].cost;
+    least = fmin(least, costs[shape]);
   }
-  bool forced = batch->forced_shape >= 0 && isfinite(cycles[batch->forced_shape]);
+  bool forced = batch->forced_shape >= 0 && isfinite(costs[batch->forced_shape]);
   double steps = fmin((double)(to - behind.step), (double)CHECKS_PER_PLAN * period);
   bool timed = !forced && behind.together && period == system->cadence &&
-               least * steps * step_stages > cycles_worth_timing;
+               is_worth_timing(batch, least, steps * step_stages);
   int shape =
-      forced ? batch->forced_shape : lc_tuner_choose(&batch->tuner, cycles, behind.sites, timed);
+      forced ? batch->forced_shape : lc_tuner_choose(&batch->tuner, costs, behind.sites, timed);
   const lc_launch_plan *plan = &plans[shape];
   // All must go equally far for a timing, and passes stop where the next plan is due.
   for (int i = 1; i < CHECKS_PER_PLAN; i++) check = lc_next_check(check, behind.start, system);
@@ -168,9 +174,9 @@ lc_status lc_cuda_catch_up(lc_cuda_batch *batch, int used, int64_t to, lc_error 
   if (timed) LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   double start = lc_clock_seconds();
   LC_TRY(launch_and_wait(batch, plan, used, behind, to, error));
-  double predicted = plan->cycles * (double)(to - behind.step) * step_stages / batch->card.clock;
+  double cost = plan->cost * (double)(to - behind.step) * step_stages;
   if (timed && lc_cuda_slots_behind(batch, used, to).count == 0)
-    lc_tuner_record(&batch->tuner, shape, (lc_clock_seconds() - start) / predicted);
+    lc_tuner_record(&batch->tuner, shape, (lc_clock_seconds() - start) / cost);
   return LC_OK;
 }
 

@@ -1,5 +1,6 @@
-// How to launch some work in one shape, and how long that should take. The times are rough, in
-// clock cycles of the card. They only have to rank the choices; the tuner then times the best few.
+// How to launch some work in one shape, and what that costs. A cost is a count and no time: the
+// sites that each lane of the busiest multiprocessor has in one stage, be they useful, halo or
+// padding. It only narrows the choices; the tuner then times the cheapest few.
 #ifndef LC_LAUNCH_PLAN_H
 #define LC_LAUNCH_PLAN_H
 
@@ -7,8 +8,10 @@
 #include "host/backends/operations.h"
 
 enum {
-  LC_SCHEDULERS = 4,        // of a multiprocessor; each has its own warps and FP64 units
-  LC_LAUNCH_CYCLES = 4000,  // from the end of one launch to the start of the next
+  LC_SCHEDULERS = 4,  // of a multiprocessor; each has its own warps and FP64 units
+  // A stage's barriers count as so many sites. Else one warp for each scheduler would look as good
+  // as many, which hide each other's waits.
+  LC_BARRIER_SITES = 4,
   LC_MOST_GROUPS = 16,
 };
 
@@ -21,7 +24,7 @@ typedef struct {
 
 // Passes over global memory. Only one of the last three members is in use.
 typedef struct {
-  double cycles;  // for each stage; infinite if the shape does not fit
+  double cost;  // infinite if the shape does not fit
   int most_stages;
   int together;  // small lattices in a block, or 0
   lc_chain_shape chain;
@@ -37,7 +40,7 @@ typedef struct {
 
 // For the slots that are behind: those of the groups are resident, and the others go in passes.
 typedef struct {
-  double cycles;  // for each stage
+  double cost;
   int group_count, in_passes;
   lc_chain_group group[LC_MOST_GROUPS];
   lc_pass_plan passes;
@@ -51,20 +54,25 @@ static inline int lc_pass_count(const lc_cuda_batch *batch, lc_leg leg, int stag
   return leg == LC_LEAVE || (count > 1 && batch->on_device.copy[2]) ? count : lc_round_up(count, 2);
 }
 
-// The cycles that one scheduler needs to take one site of each lane through a stage.
-static inline double lc_site_cycles(const lc_cuda_batch *batch) {
-  const lc_device_batch *d = &batch->on_device;
-  return lc_stage_operations(&d->system, d->split, 10) * LC_WARP_THREADS * LC_SCHEDULERS /
-         lc_gpu_useful_lanes(&batch->card, d->system.precision);
+// The cost of so many blocks that share a multiprocessor, with `sites` in each thread.
+static inline double lc_cost_of_blocks(int together, int threads, int sites) {
+  int warps = together * lc_divide_up(threads, LC_WARP_THREADS);
+  return lc_divide_up(warps, LC_SCHEDULERS) * sites + LC_BARRIER_SITES;
 }
 
-// The cycles in which one multiprocessor gets so many sites from global memory, and puts some back.
-static inline double lc_memory_cycles(const lc_cuda_batch *batch, double loaded, double stored) {
-  const lc_gpu_info *card = &batch->card;
-  int fields = lc_field_count(&batch->on_device.system);
-  double bytes =
-      lc_scalar_bytes(&batch->on_device.system) * (loaded * (fields + 1) + stored * fields);
-  return bytes * card->multiprocessors * card->clock / (0.9 * card->bytes_per_second);
+// The site-stages that the whole card could do in a second, at the peak of its data sheet.
+static inline double lc_peak_site_stages(const lc_cuda_batch *batch) {
+  const lc_device_batch *d = &batch->on_device;
+  return lc_gpu_peak(&batch->card, d->system.precision) /
+         lc_stage_operations(&d->system, d->split, 10);
+}
+
+// What multiplies the cost of passes that have so many stages. Loading and storing a site count as
+// one stage, and its bytes as the stages that the card could do while its memory moves them.
+static inline double lc_crossing_factor(const lc_cuda_batch *batch, double stages) {
+  const lc_system *system = &batch->on_device.system;
+  int bytes = lc_scalar_bytes(system) * (2 * lc_field_count(system) + 1);
+  return 1 + (1 + lc_peak_site_stages(batch) * bytes / batch->card.bytes_per_second) / stages;
 }
 
 // The shapes of chains are the runs of LC_FOR_EACH_RUN, and last, the best run for each group.

@@ -3,15 +3,15 @@
 
 lc_pass_plan lc_plan_passes(const lc_cuda_batch *batch, int shape, lc_pass_work work) {
   if (work.stages == 0 || (batch->family != LC_IN_PATCHES && batch->family != LC_IN_CELLS))
-    return (lc_pass_plan){.cycles = shape <= 0 ? 1 : INFINITY};
+    return (lc_pass_plan){.cost = shape <= 0 ? 1 : INFINITY};
   if (shape >= 0)
     return (batch->family == LC_IN_CELLS ? lc_plan_cells : lc_plan_chain_tiles)(batch, shape, work);
-  lc_pass_plan best = {.cycles = INFINITY};
+  lc_pass_plan best = {.cost = INFINITY};
   if (batch->forced_shape >= 0) best = lc_plan_passes(batch, batch->forced_shape, work);
-  if (isfinite(best.cycles)) return best;
+  if (isfinite(best.cost)) return best;
   for (shape = 0; shape < LC_GPU_SHAPES; shape++) {
     lc_pass_plan plan = lc_plan_passes(batch, shape, work);
-    if (plan.cycles < best.cycles) best = plan;
+    if (plan.cost < best.cost) best = plan;
   }
   return best;
 }
@@ -20,7 +20,7 @@ bool lc_gpu_force_shape(lc_batch *base, int shape) {
   lc_cuda_batch *batch = (lc_cuda_batch *)base;
   lc_pass_work work = {LC_CYCLE, 1, 1, lc_whole_lattice(&batch->on_device.system)};
   batch->forced_shape = shape;
-  return isfinite(lc_plan_passes(batch, shape, work).cycles);
+  return isfinite(lc_plan_passes(batch, shape, work).cost);
 }
 
 static lc_status launch_maps(const lc_cuda_batch *batch, lc_leg leg, int repeats,
@@ -48,7 +48,7 @@ lc_status lc_launch_passes(const lc_cuda_batch *batch, const lc_pass_plan *plan,
     return lc_cuda_matrices_apply(batch, leg, repeats, slots, leaves, error);
   if (batch->family == LC_MAP_BY_MAP || total == 0)
     return launch_maps(batch, leg, repeats, slots, largest, error);
-  if (isinf(plan->cycles))
+  if (isinf(plan->cost))
     return LC_FAIL(error, LC_FAILED, "the GPU has too little shared memory for our kernels");
   if (plan->together > 0) {
     lc_pass pass = {0, leaves, 0, total};

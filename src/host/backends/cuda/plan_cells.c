@@ -9,32 +9,18 @@ static const struct {
 enum { SMALL_LATTICES = LC_COUNT(blocks), MOST_STAGES = 24, MORE_TILES = 6 };
 _Static_assert(SMALL_LATTICES + 1 == LC_GPU_SHAPES, "a shape for each row, and for small lattices");
 
-// The arithmetic of one scheduler for a cell of each lane in one stage, with a little for the
-// walls.
-static double cell_cycles(const lc_cuda_batch *batch) {
-  return 1.05 * (1 << batch->on_device.system.dimensions) * lc_site_cycles(batch);
-}
-
-// What the arithmetic does not hide in a stage: two barriers, and about one warp's integer
-// instructions and turns at shared memory.
-static double waiting_cycles(const lc_cuda_batch *batch) {
-  const lc_system *system = &batch->on_device.system;
-  return 300 + 75 * (1 + system->vectors) * (1 << system->dimensions);
-}
-
 static lc_pass_plan plan_small_lattices(const lc_cuda_batch *batch, lc_pass_work work) {
   const lc_system *system = &batch->on_device.system;
-  lc_pass_plan best = {.cycles = INFINITY, .most_stages = INT32_MAX / 2};
+  lc_pass_plan best = {.cost = INFINITY, .most_stages = INT32_MAX / 2};
   size_t cells = lc_lattice_cells(system);
   for (int together = 1; (size_t)together * cells <= LC_BLOCK_THREADS; together++) {
     int threads = together * (int)cells;
     if (lc_cell_bytes(system, threads, false) > (size_t)batch->card.block_shared_bytes) break;
     int each = lc_divide_up(lc_divide_up(work.count, together), batch->card.multiprocessors);
-    int rounds = lc_divide_up(each * lc_divide_up(threads, LC_WARP_THREADS), LC_SCHEDULERS);
-    double cycles = rounds * cell_cycles(batch) + waiting_cycles(batch) +
-                    (double)LC_LAUNCH_CYCLES / work.stages;
-    if (cycles >= best.cycles) continue;
-    best.cycles = cycles;
+    double cost = lc_cost_of_blocks(each, threads, 1 << system->dimensions) *
+                  lc_crossing_factor(batch, work.stages);
+    if (cost >= best.cost) continue;
+    best.cost = cost;
     best.together = together;
   }
   return best;
@@ -45,48 +31,19 @@ static int tiles_of(const lc_system *system, const lc_stream_tiling *tiling) {
          (system->dimensions == 3 ? tiling->across[LC_ROW].count : 1);
 }
 
-// The longest that a block takes for a pass, of `stages` on average.
-static double pass_cycles(const lc_cuda_batch *batch, const lc_stream_shape *shape,
-                          const lc_stream_tiling *tiling, int count, double stages) {
-  const lc_system *system = &batch->on_device.system;
-  double together = ceil((double)shape->blocks / batch->card.multiprocessors);
-  double tiles_each = (double)count * tiles_of(system, tiling) / shape->blocks;
-  double layer =
-      (double)tiling->cells[LC_ROW] * tiling->cells[LC_COLUMN] / tiles_of(system, tiling);
-  double layers = tiles_each * tiling->layers;
-  // Where a block's part begins or ends within a tile, it needs a halo of layers.
-  bool cut_alike = shape->alike && shape->blocks % (count * tiles_of(system, tiling)) == 0;
+// The bands that a block streams in a pass of so many stages, halos and all.
+static double bands_of_block(const lc_system *system, const lc_stream_shape *shape,
+                             const lc_stream_tiling *tiling, int count, double stages) {
+  int tiles = tiles_of(system, tiling);
+  double tiles_each = (double)count * tiles / shape->blocks;
+  bool cut_alike = shape->alike && shape->blocks % (count * tiles) == 0;
   double pieces = cut_alike ? 1 : tiles_each + 1;
-  double cuts = cut_alike ? fmin(2, 1 / tiles_each - 1) : 2;
-  if (system->periodic) cuts = 2 * pieces;
-  double bands = (layers + (cuts / 2 + pieces) * stages) * layer / shape->threads + pieces / 2;
-  double warps = fmin(together * shape->threads / LC_WARP_THREADS, LC_SCHEDULERS);
-  double cells = together * (layers + cuts * stages / 2) * layer;
-  // In a part-filled band, some schedulers have a warp fewer.
-  double rounds = cells / LC_WARP_THREADS / warps + 0.75 * pieces;
-  // Loading and storing a band makes its block wait nearly half as long as a stage does. Blocks
-  // hide a part of each other's waits, as far as shared memory has time for both.
-  double computing = stages * rounds * cell_cycles(batch);
-  double in_step = computing + (stages + 0.4) * bands * waiting_cycles(batch);
-  double least = fmax(computing, stages * cells * 0.065 * lc_scalar_bytes(system) *
-                                     (1 + system->vectors) * (1 << system->dimensions));
-  double arithmetic = least + fmax(0, in_step - least) / together;
-
-  double sites = together * (1 << system->dimensions);
-  double core = 1;
-  for (int axis = lc_first_axis(system) + 1; axis < LC_AXES; axis++)
-    core *= (double)tiling->across[axis].extent / tiling->across[axis].count;
-  double memory =
-      lc_memory_cycles(batch, sites * (layers + cuts * stages) * layer, sites * layers * core);
-  // Sheets can do with a crossing of memory for every four stages, which leaves the bandwidth a
-  // safe margin. A plan that needs more must be clearly faster.
-  double crossing = lc_memory_cycles(batch, sites * layers * core, sites * layers * core);
-  double caution = system->dimensions == 2 && 4 * memory > stages * crossing ? 1.2 : 1;
-  // All but the first band is loaded during the arithmetic. The two are never quite in step, which
-  // shows when they take about equally long.
-  double both = pow(pow(arithmetic, 20) + pow(memory, 20), 0.05);
-  return caution * both + 0.7 * fmin(arithmetic, memory) / fmax(bands, 1) +
-         (1 + pieces / 2) * LC_LAUNCH_CYCLES;
+  // Each piece runs on until its last stage is through. One that begins within a tile, or on a
+  // torus, also has a halo of layers before it.
+  double halos = pieces + (system->periodic ? pieces : !cut_alike || tiles_each < 1);
+  double layer = (double)tiling->cells[LC_ROW] * tiling->cells[LC_COLUMN] / tiles;
+  // On average the last band of a piece is half empty.
+  return (tiles_each * tiling->layers + halos * stages) * layer / shape->threads + pieces / 2;
 }
 
 typedef struct {
@@ -113,10 +70,12 @@ static void try_block_counts(search *s) {
     if (counts[way] == 0) continue;
     s->shape.blocks = (int)counts[way];
     double stages = (double)s->work.stages / s->passes;
-    double cycles = pass_cycles(s->batch, &s->shape, &tiling, s->work.count, stages) / stages;
-    if (cycles < s->best.cycles)
-      s->best =
-          (lc_pass_plan){.cycles = cycles, .most_stages = s->shape.stages, .stream = s->shape};
+    int together = lc_divide_up(s->shape.blocks, s->batch->card.multiprocessors);
+    double cost = bands_of_block(system, &s->shape, &tiling, s->work.count, stages) *
+                  lc_cost_of_blocks(together, s->shape.threads, 1 << system->dimensions) *
+                  lc_crossing_factor(s->batch, stages);
+    if (cost < s->best.cost)
+      s->best = (lc_pass_plan){.cost = cost, .most_stages = s->shape.stages, .stream = s->shape};
   }
 }
 
@@ -167,7 +126,7 @@ lc_pass_plan lc_plan_cells(const lc_cuda_batch *batch, int shape, lc_pass_work w
               .work = work,
               .places = together * batch->card.multiprocessors,
               .shape = {.threads = blocks[shape].threads},
-              .best = {.cycles = INFINITY}};
+              .best = {.cost = INFINITY}};
   if (dimensions == 1 || together * s.shape.threads >
                              LC_STREAM_THREADS(dimensions, lc_streams_any_sigma(&batch->on_device),
                                                batch->on_device.system.precision == LC_SINGLE))

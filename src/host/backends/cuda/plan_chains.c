@@ -24,15 +24,8 @@ static int most_together(const lc_cuda_batch *batch, int run, lc_chain_shape sha
   return by_memory < by_registers ? by_memory : by_registers;
 }
 
-// One stage of so many blocks on one multiprocessor. Blocks hide a part of each other's waits: for
-// the barrier, for shared memory, and for the integer instructions.
-static double stage_cycles(const lc_cuda_batch *batch, lc_chain_shape shape, int together) {
-  int rounds = lc_divide_up(together * shape.threads / LC_WARP_THREADS, LC_SCHEDULERS);
-  return rounds * shape.run * lc_site_cycles(batch) + (300 + 35.0 * shape.run) / together;
-}
-
-static double tile_cycles(const lc_cuda_batch *batch, int run, lc_chain_shape shape,
-                          lc_pass_work work, int passes) {
+static double tile_cost(const lc_cuda_batch *batch, int run, lc_chain_shape shape,
+                        lc_pass_work work, int passes) {
   int capacity = shape.run * shape.threads;
   int together = most_together(batch, run, shape, work.leg);
   if (together == 0 || 3 * shape.halo > capacity) return INFINITY;
@@ -40,19 +33,12 @@ static double tile_cycles(const lc_cuda_batch *batch, int run, lc_chain_shape sh
                                       shape.halo, batch->on_device.system.periodic);
   double blocks = ceil((double)work.count * tiles.count / batch->card.multiprocessors);
   if (blocks < together) together = (int)blocks;
-  double memory = lc_memory_cycles(batch, capacity, capacity);
-  double stage = ceil(blocks / together) * stage_cycles(batch, shape, together);
-  double arithmetic = stage * (work.stages + 2.0 * passes);  // loading and storing have some too
-  memory *= blocks * passes;
-  arithmetic +=
-      blocks * passes * LC_LAUNCH_CYCLES / together / together;  // to find each tile's place
-  return (fmax(arithmetic, memory) + fmin(arithmetic, memory) / together +
-          passes * LC_LAUNCH_CYCLES) /
-         work.stages;
+  return ceil(blocks / together) * lc_cost_of_blocks(together, shape.threads, shape.run) *
+         lc_crossing_factor(batch, (double)work.stages / passes);
 }
 
 lc_pass_plan lc_plan_chain_tiles(const lc_cuda_batch *batch, int shape, lc_pass_work work) {
-  lc_pass_plan best = {.cycles = INFINITY};
+  lc_pass_plan best = {.cost = INFINITY};
   int reach = lc_chain_reach(batch->on_device.split);
   for (int run = 0; run < ANY_RUN; run++) {
     for (int tried = 1; tried <= MOST_PASSES && allows(batch, shape, run); tried += 1 + tried / 4) {
@@ -61,9 +47,9 @@ lc_pass_plan lc_plan_chain_tiles(const lc_cuda_batch *batch, int shape, lc_pass_
       int passes = lc_pass_count(batch, work.leg, work.stages, stages);
       lc_chain_shape chain = {runs[run].length, 0, lc_round_up(reach * stages, runs[run].length)};
       while ((chain.threads += LC_WARP_THREADS) <= runs[run].threads) {
-        double cycles = tile_cycles(batch, run, chain, work, passes);
-        if (cycles < best.cycles)
-          best = (lc_pass_plan){.cycles = cycles, .most_stages = stages, .chain = chain};
+        double cost = tile_cost(batch, run, chain, work, passes);
+        if (cost < best.cost)
+          best = (lc_pass_plan){.cost = cost, .most_stages = stages, .chain = chain};
       }
     }
   }
@@ -77,12 +63,10 @@ static int width_to_hold(const lc_cuda_batch *batch, int last) {
   return width < system->size[LC_COLUMN] ? width : system->size[LC_COLUMN];
 }
 
-// Fills in the group's shape and places, and gives its cycles.
+// Fills in the group's shape and places, and gives its cost.
 static double plan_group(const lc_cuda_batch *batch, int shape, lc_chain_group *group) {
   int width = width_to_hold(batch, group->first + group->count - 1);
   int multiprocessors = batch->card.multiprocessors;
-  // A check takes about as long as five stages.
-  int check_stages = batch->on_device.system.cadence * batch->program[LC_CYCLE].count;
   double least = INFINITY;
   for (int run = 0; run < ANY_RUN; run++) {
     if (!allows(batch, shape, run)) continue;
@@ -92,13 +76,10 @@ static double plan_group(const lc_cuda_batch *batch, int shape, lc_chain_group *
     for (int together = 1; together <= most; together++) {
       int places = together * multiprocessors;
       if (places - multiprocessors >= group->count) break;
-      // The last of the turns is not quite full.
-      double rounds = group->count <= places ? 1 : (double)group->count / places;
-      if (group->count > places && group->count % places != 0) rounds += 0.02;
-      double cycles =
-          rounds * stage_cycles(batch, chain, together) * (1 + 5.0 / check_stages / together);
-      if (cycles >= least) continue;
-      least = cycles;
+      double turns = fmax(1, (double)group->count / places);
+      double cost = turns * lc_cost_of_blocks(together, chain.threads, chain.run);
+      if (cost >= least) continue;
+      least = cost;
       group->shape = chain;
       group->places = places < group->count ? places : group->count;
     }
@@ -106,16 +87,12 @@ static double plan_group(const lc_cuda_batch *batch, int shape, lc_chain_group *
   return least;
 }
 
-// Adds the widest `count` chains to a plan. Their checks take two launches, which read about half
-// of the state.
+// Adds the widest `count` chains to a plan.
 static lc_launch_plan with_tiles(const lc_cuda_batch *batch, int shape, lc_launch_plan plan,
                                  int count, lc_pass_work work) {
   plan.in_passes = work.count = count;
   plan.passes = lc_plan_chain_tiles(batch, shape, work);
-  double sites =
-      (double)count * lc_window_extent(work.largest, LC_COLUMN) / batch->card.multiprocessors;
-  double check = 2 * LC_LAUNCH_CYCLES + lc_memory_cycles(batch, sites / 2, 0);
-  plan.cycles += plan.passes.cycles + check / work.stages;
+  plan.cost += plan.passes.cost;
   return plan;
 }
 
@@ -127,22 +104,22 @@ lc_launch_plan lc_plan_chains(const lc_cuda_batch *batch, int shape, lc_pass_wor
   int chunks = lc_divide_up(count, chunk);
   lc_launch_plan best[LC_MOST_GROUPS + 1] = {{0}};
   for (int end = 1; end <= chunks; end++) {
-    best[end].cycles = INFINITY;
+    best[end].cost = INFINITY;
     for (int start = 0; start < end; start++) {
       lc_chain_group group = {.first = start * chunk};
       group.count = (end < chunks ? end * chunk : count) - group.first;
-      double cycles = best[start].cycles + plan_group(batch, shape, &group);
-      if (cycles >= best[end].cycles) continue;
+      double cost = best[start].cost + plan_group(batch, shape, &group);
+      if (cost >= best[end].cost) continue;
       best[end] = best[start];
-      best[end].cycles = cycles;
+      best[end].cost = cost;
       best[end].group[best[end].group_count++] = group;
     }
   }
-  // Tiles take the chunks that no block can hold, or else all, if that is faster.
+  // Tiles take the chunks that no block can hold, or else all, if that is cheaper.
   int held = chunks;
-  while (isinf(best[held].cycles)) held--;
+  while (isinf(best[held].cost)) held--;
   lc_launch_plan some =
       held < chunks ? with_tiles(batch, shape, best[held], count - held * chunk, work) : best[held];
   lc_launch_plan all = with_tiles(batch, shape, best[0], count, work);
-  return all.cycles < some.cycles ? all : some;
+  return all.cost < some.cost ? all : some;
 }
