@@ -36,7 +36,7 @@ if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT LATCHAOS_SANITIZE)
 endif()
 
 file(GLOB host_sources CONFIGURE_DEPENDS kernels/model/*.c kernels/reference/*.c kernels/unsplit/*.c
-  host/*/*.c host/backends/cpu/*.c host/backends/group/*.c)
+  host/*/*.c host/backends/cpu/*.c host/backends/group/*.c host/backends/lyapunov/*.c)
 list(FILTER host_sources EXCLUDE REGEX "host/cli/[^/]*$")
 add_library(lc_host OBJECT ${host_sources})
 target_link_libraries(lc_host PUBLIC lc_dependencies)

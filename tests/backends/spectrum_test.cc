@@ -5,7 +5,7 @@
 #include "backends/fixture.h"
 #include "host/backends/backend.h"
 #include "host/backends/cuda/gpu.h"
-#include "host/backends/tally.h"
+#include "host/backends/lyapunov/tally.h"
 #include "host/simulation/ensemble.h"
 #include "support/simulation.h"
 

@@ -7,7 +7,7 @@
 #include <strings.h>
 
 #include "host/backends/gpu_choice.h"
-#include "host/backends/lyapunov_batch.h"
+#include "host/backends/lyapunov/lyapunov_batch.h"
 #include "host/support/error.h"
 #include "host/support/limits.h"
 #include "host/support/room.h"

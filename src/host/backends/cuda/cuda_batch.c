@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "host/backends/lyapunov_batch.h"
+#include "host/backends/lyapunov/lyapunov_batch.h"
 #include "host/initial/draw.h"
 #include "host/support/number.h"
 

@@ -1,4 +1,4 @@
-#include "host/backends/tally.h"
+#include "host/backends/lyapunov/tally.h"
 
 #include <cblas.h>
 

@@ -1,4 +1,4 @@
-#include "host/backends/copies.h"
+#include "host/backends/lyapunov/copies.h"
 
 #include "host/support/error.h"
 

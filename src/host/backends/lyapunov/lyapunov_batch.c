@@ -1,9 +1,9 @@
-#include "host/backends/lyapunov_batch.h"
+#include "host/backends/lyapunov/lyapunov_batch.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/backends/tally.h"
+#include "host/backends/lyapunov/tally.h"
 #include "host/support/blas.h"
 #include "host/support/error.h"
 #include "host/support/threads.h"

@@ -6,7 +6,7 @@
 #ifndef LC_LYAPUNOV_BATCH_H
 #define LC_LYAPUNOV_BATCH_H
 
-#include "host/backends/copies.h"
+#include "host/backends/lyapunov/copies.h"
 
 #ifdef __cplusplus
 extern "C" {
