@@ -62,7 +62,7 @@ target_link_libraries(lc_mpi PUBLIC lc_dependencies)
 # The observables and the disorder are always in double.
 macro(keep_single_gpu_sources sources)
   list(FILTER ${sources} INCLUDE REGEX "/kernels/cuda/[^/]*$")
-  list(FILTER ${sources} EXCLUDE REGEX "/(measure|disorder|modes|averages).cu$")
+  list(FILTER ${sources} EXCLUDE REGEX "/(measure|disorder|modes|averages|factorize|stretching).cu$")
 endmacro()
 
 if(LATCHAOS_HAS_CUDA)

@@ -30,6 +30,10 @@ void ForgetPaths();
 
 // How often the host has waited for an event.
 long HostWaits();
+// The kernels that have run, and the copies between the host and a device.
+long Launches();
+long Copies();
+long BytesCopied();
 
 // Puts work into a stream of the current device.
 cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work);

@@ -33,7 +33,7 @@ struct Runtime {
   std::map<int, CUctx_st> contexts;  // by device
   std::set<EmulatedStream *> streams;
   std::string fault;  // once set, every call fails
-  long launches = 0, waits = 0;
+  long launches = 0, waits = 0, copies = 0, bytes_copied = 0;
   std::map<std::pair<int, const void *>, size_t> shared_granted;  // by device and kernel
 };
 
@@ -116,6 +116,9 @@ std::string Setting(const char *name, const char *otherwise) {
 }
 
 long HostWaits() { return State().waits; }
+long Launches() { return State().launches; }
+long Copies() { return State().copies; }
+long BytesCopied() { return State().bytes_copied; }
 
 cudaError_t Submit(cudaStream_t stream, const std::function<void()> &work) {
   return Enter([&] { return Enqueue(stream, work); });
@@ -272,6 +275,8 @@ cudaError_t cudaMemcpy2DAsync(void *to, size_t to_pitch, const void *from, size_
         (up ? to_device : from_device) != current_device || (up ? from_device : to_device) != -1) {
       return cudaErrorInvalidValue;
     }
+    State().copies++;
+    State().bytes_copied += static_cast<long>(width * height);
     return Enqueue(stream, [=] {
       for (size_t row = 0; row < height; row++) {
         std::memcpy(static_cast<char *>(to) + row * to_pitch,

@@ -12,9 +12,26 @@
 
 typedef struct lc_batch lc_batch;
 
+// What became of one realization's factorization.
 typedef struct {
-  int first, count;
-} lc_slot_range;
+  bool done;               // if not, nothing has changed
+  double loss;             // see lc_tally_loss
+  double stretching_rate;  // of the orbit, unless it was the measured one
+  // If it was: the tally's log_growth and log_sine, as this would leave them. They last until the
+  // next call.
+  double *logs;
+} lc_factorized;
+
+// A batch of copies may factorize the vectors where they are, and then keeps the tallies too, from
+// their log_growth on; see lyapunov/tally.h. The numbers here count realizations.
+typedef struct {
+  // Replaces the vectors of all those that are due, in rising order, by Q, and adds R to their
+  // tallies. If `measured`, it takes the states just measured, and changes nothing.
+  lc_status (*factorize)(lc_batch *batch, const int *due, int count, bool measured,
+                         lc_factorized *found, lc_error *error);
+  lc_status (*copy_tally)(lc_batch *batch, int realization, double *numbers, bool into_batch,
+                          lc_error *error);
+} lc_factorizer;
 
 // `used` is how many slots, from the first on, take part. Flagged ones are passed over.
 typedef struct {
@@ -42,11 +59,7 @@ typedef struct {
   lc_status (*get)(lc_batch *batch, int slot, lc_record record, double *values, lc_error *error);
   lc_status (*put)(lc_batch *batch, int slot, lc_record record, const double *values,
                    lc_error *error);
-  // Optional: lc_factorize on the deviation vectors of some slots, where they are. If `measured`,
-  // it takes the states just measured, and changes nothing. It may decline, and then changes
-  // nothing.
-  lc_status (*factorize)(lc_batch *batch, lc_slot_range slots, bool measured, double *r, bool *done,
-                         lc_error *error);
+  const lc_factorizer *factorizer;  // or NULL
 } lc_batch_ops;
 
 struct lc_batch {

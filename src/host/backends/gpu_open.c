@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/backends/group/group.h"
+#include "host/backends/lyapunov/gpu_trial.h"
 #include "host/backends/trial.h"
 #include "host/support/error.h"
 
@@ -85,6 +86,7 @@ lc_status lc_gpu_check(const lc_system *system, lc_split split, int device, int 
                ? try_potentials(trial, system, device, trials, error)
                : try_shapes(&trial, device, trials, error));
   }
+  if (system->vectors > 1) LC_TRY(lc_gpu_check_spectrum(system, split, device, trials, error));
   const bool observes = system->observing.look_interval > 0 || system->observing.modes > 0;
   return observes ? try_observers(system, split, device, trials, error) : LC_OK;
 }

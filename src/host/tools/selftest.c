@@ -3,6 +3,7 @@
 
 #include "host/backends/backend.h"
 #include "host/backends/cuda/gpu.h"
+#include "host/backends/lyapunov/gpu_trial.h"
 #include "host/backends/trial.h"
 #include "host/schemes/schemes.h"
 #include "host/support/error.h"
@@ -146,6 +147,8 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
     lc_status status = test_kernels(on, split, &count, &why);
     if (status == LC_OK && !on.engine && split == LC_SPLIT_DRIFT_KICK)
       status = test_series_kernels(on, &count, &why);
+    if (status == LC_OK && !on.engine && on.precision == LC_DOUBLE)
+      status = lc_gpu_check_all_spectra(split, on.device, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
       if (split != LC_SPLIT_MATRIX || suits_matrices(lattices[index].size))
         status = test_lattice(on, lc_splits[split].short_scheme, index, &count, &why);

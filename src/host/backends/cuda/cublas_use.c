@@ -1,4 +1,4 @@
-// What the two users of cuBLAS share.
+// The start of cuBLAS on a batch, and its errors.
 #include "host/backends/cuda/cuda_batch.h"
 
 lc_status lc_cublas_checked(cublasStatus_t code, lc_error *error) {

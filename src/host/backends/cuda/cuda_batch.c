@@ -7,10 +7,6 @@
 #include "host/initial/draw.h"
 #include "host/support/number.h"
 
-// More than this fills any card, and only makes each checkpoint longer. Small lattices need more
-// slots to have enough sites.
-enum { SLOTS_PER_MULTIPROCESSOR = 16, SITES_PER_MULTIPROCESSOR = 4096, MOST_SLOTS = 65535 };
-
 static size_t array_bytes(const lc_cuda_batch *batch) {
   return lc_array_length(&batch->on_device) * (size_t)lc_scalar_bytes(&batch->on_device.system);
 }
@@ -183,39 +179,56 @@ static int copies_needed(const lc_cuda_batch *batch) {
   return leaves_at_once || batch->family == LC_MAP_BY_MAP ? 2 : 3;
 }
 
-static lc_status count_slots(lc_cuda_batch *batch, int orbits, int64_t wanted, int most_slots,
-                             lc_error *error) {
+// Of one realization, which has so many vectors in so many slots.
+static size_t realization_bytes(const lc_cuda_batch *batch, int vectors, int orbits) {
   const lc_system *system = &batch->on_device.system;
-  size_t available = 0;
-  size_t total = 0;
-  LC_CUDA(cudaMemGetInfo(&available, &total), error);
-  size_t copies = (size_t)copies_needed(batch);
-  size_t each = copies * field_bytes(batch) + parameter_bytes(batch) + sizeof(int) +
-                sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
+  size_t slot = (size_t)copies_needed(batch) * field_bytes(batch) + parameter_bytes(batch) +
+                sizeof(int) + sizeof(lc_track) + sizeof(lc_slot_notes) + sizeof(lc_sample) +
                 (size_t)batch->on_device.partials_per_slot * sizeof(lc_partial);
-  each += lc_cuda_record_bytes(system) / (size_t)orbits;
-  if (orbits > 1) each += 2 * array_bytes(batch);  // for the factorizations
-  // A tenth stays free for the driver, which loads kernels when they are first used.
-  int64_t fitting = (int64_t)(available / 10 * 9 / each);
-  if (fitting == 0) {
+  return (size_t)orbits * slot + lc_cuda_record_bytes(system) +
+         lc_cuda_vectors_bytes(system, vectors);
+}
+
+// A tenth stays free for the driver, which loads kernels when they are first used.
+static int64_t realizations_in(size_t available, const lc_cuda_batch *batch, int vectors,
+                               int orbits) {
+  int64_t fitting = (int64_t)(available / 10 * 9 / realization_bytes(batch, vectors, orbits));
+  return fitting < LC_GPU_MOST_SLOTS / orbits ? fitting : LC_GPU_MOST_SLOTS / orbits;
+}
+
+static lc_status refuse_size(const lc_cuda_batch *batch, int vectors, size_t available,
+                             lc_error *error) {
+  const int in_slot = batch->on_device.system.vectors;
+  int orbits = batch->on_device.copies_per_orbit;
+  const double needed = (double)realization_bytes(batch, vectors, orbits);
+  if (orbits > LC_GPU_MOST_SLOTS) orbits = LC_GPU_MOST_SLOTS + 1;
+  do {
+    orbits--;
+  } while (orbits > 0 && realizations_in(available, batch, orbits * in_slot, orbits) == 0);
+  if (orbits == 0) {
     return LC_FAIL(error, LC_FAILED,
                    "the GPU is out of memory: one realization needs %s, and %s is free; lower "
                    "lattice.size, or use --backend cpu",
-                   lc_format_bytes((double)each).text, lc_format_bytes((double)available).text);
+                   lc_format_bytes(needed).text, lc_format_bytes((double)available).text);
   }
-  if (fitting < orbits || orbits > MOST_SLOTS) {
-    return LC_FAIL(
-        error, LC_FAILED,
-        "deviation.vectors: %d vectors need %s on the GPU, and %s is free; at most %d fit", orbits,
-        lc_format_bytes((double)each * orbits).text, lc_format_bytes((double)available).text,
-        (int)fmin((double)fitting, MOST_SLOTS));
-  }
-  int64_t filling = (int64_t)(SITES_PER_MULTIPROCESSOR / lc_lattice_sites(system));
-  if (filling < SLOTS_PER_MULTIPROCESSOR) filling = SLOTS_PER_MULTIPROCESSOR;
-  int64_t most = most_slots ? (int64_t)most_slots * orbits : filling * batch->card.multiprocessors;
-  if (most < orbits) most = orbits;
-  if (most > MOST_SLOTS) most = MOST_SLOTS;
-  batch->base.slots = orbits * lc_even_waves(wanted, (fitting < most ? fitting : most) / orbits);
+  return LC_FAIL(
+      error, LC_FAILED,
+      "deviation.vectors: %d vectors need %s on the GPU, and %s is free; at most %d fit", vectors,
+      lc_format_bytes(needed).text, lc_format_bytes((double)available).text, orbits * in_slot);
+}
+
+static lc_status count_slots(lc_cuda_batch *batch, int vectors, int64_t wanted, int most_slots,
+                             lc_error *error) {
+  const int orbits = batch->on_device.copies_per_orbit;
+  size_t available = 0;
+  size_t total = 0;
+  LC_CUDA(cudaMemGetInfo(&available, &total), error);
+  const int64_t fitting = realizations_in(available, batch, vectors, orbits);
+  if (fitting == 0) return refuse_size(batch, vectors, available, error);
+  const int64_t most =
+      most_slots ? most_slots
+                 : lc_gpu_filling(&batch->card, &batch->on_device.system, vectors, orbits);
+  batch->base.slots = orbits * lc_even_waves(wanted, fitting < most ? fitting : most);
   return LC_OK;
 }
 
@@ -272,12 +285,12 @@ static lc_status read_forced_shape(lc_cuda_batch *batch, lc_error *error) {
   return LC_OK;
 }
 
-// Each realization takes `orbits` slots.
-static lc_status create(const lc_problem *problem, int orbits, int device, int64_t wanted,
+// The problem is that of one copy, and a realization has so many vectors in all.
+static lc_status create(const lc_problem *problem, int vectors, int device, int64_t wanted,
                         int most_slots, lc_batch **created, lc_error *error) {
   static const lc_batch_ops ops = {
       draw,    write_slot, read_slot,   lc_cuda_advance, lc_cuda_change_maps, measure,
-      collect, destroy,    lc_cuda_get, lc_cuda_put,     lc_cuda_factorize};
+      collect, destroy,    lc_cuda_get, lc_cuda_put,     &lc_cuda_factorizer};
   lc_gpu_info info;
   LC_TRY(lc_gpu_describe(device, &info, error));
   if (info.too_old) {
@@ -299,11 +312,11 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
                         .split = problem->split,
                         .pitch = lc_pitch(system, problem->split),
                         .shared_bytes = info.block_shared_bytes,
-                        .copies_per_orbit = orbits,
+                        .copies_per_orbit = problem->unmeasured_copies + 1,
                         .partials_per_slot = lc_sum_tiles(system, lc_whole_lattice(system))};
   lc_cuda_programs_count(batch, problem);
   lc_status status = read_forced_shape(batch, error);
-  if (status == LC_OK) status = count_slots(batch, orbits, wanted, most_slots, error);
+  if (status == LC_OK) status = count_slots(batch, vectors, wanted, most_slots, error);
   if (status == LC_OK) status = create_streams(batch, error);
   if (status == LC_OK) status = lc_cuda_programs_upload(batch, problem, error);
   if (status == LC_OK) status = upload_formulas(batch, error);
@@ -311,7 +324,7 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
   if (status == LC_OK) status = lc_cuda_records_create(batch, error);
   if (status == LC_OK && problem->split == LC_SPLIT_MATRIX)
     status = lc_cuda_matrices_create(batch, problem, error);
-  if (status == LC_OK && orbits > 1) status = lc_cuda_vectors_create(batch, orbits, error);
+  if (status == LC_OK && vectors > 1) status = lc_cuda_vectors_create(batch, vectors, error);
   if (status == LC_OK) {
     *created = &batch->base;
   } else {
@@ -322,10 +335,11 @@ static lc_status create(const lc_problem *problem, int orbits, int device, int64
 
 lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wanted, int most_slots,
                               lc_batch **batch, lc_error *error) {
+  const int vectors = problem->system.vectors;
+  if (vectors <= 1) return create(problem, vectors, device, wanted, most_slots, batch, error);
   int orbits = 0;
   lc_problem of_copy = lc_problem_of_copy(problem, 1, &orbits);
-  if (orbits == 1) return create(problem, 1, device, wanted, most_slots, batch, error);
   lc_batch *inner = NULL;
-  LC_TRY(create(&of_copy, orbits, device, wanted, most_slots, &inner, error));
+  LC_TRY(create(&of_copy, vectors, device, wanted, most_slots, &inner, error));
   return lc_lyapunov_batch_create(problem, 1, inner, 1, batch, error);
 }

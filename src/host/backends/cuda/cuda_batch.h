@@ -34,7 +34,7 @@ typedef struct {
   int forced_shape;                   // or -1
   struct lc_cuda_matrices *matrices;  // for LC_SPLIT_MATRIX
   struct lc_cuda_vectors *vectors;    // for a realization with several deviation vectors
-  lc_cublas cublas;                   // loaded only for those two
+  lc_cublas cublas;                   // loaded only for LC_SPLIT_MATRIX
   cublasHandle_t cublas_handle;
 } lc_cuda_batch;
 
@@ -109,11 +109,12 @@ lc_status lc_cuda_put(lc_batch *base, int slot, lc_record record, const double *
 lc_status lc_cuda_start_cublas(lc_cuda_batch *batch, lc_error *error);
 lc_status lc_cublas_checked(cublasStatus_t code, lc_error *error);
 
-// The operation `factorize` of a batch, for `count` slots at a time.
-lc_status lc_cuda_vectors_create(lc_cuda_batch *batch, int count, lc_error *error);
+// For realizations with so many deviation vectors in all: what each needs on the device besides its
+// slots, and the operations that use it.
+size_t lc_cuda_vectors_bytes(const lc_system *system, int vectors);
+lc_status lc_cuda_vectors_create(lc_cuda_batch *batch, int vectors, lc_error *error);
 void lc_cuda_vectors_free(struct lc_cuda_vectors *vectors);
-lc_status lc_cuda_factorize(lc_batch *base, lc_slot_range slots, bool measured, double *r,
-                            bool *done, lc_error *error);
+extern const lc_factorizer lc_cuda_factorizer;
 
 // The stages of LC_SPLIT_MATRIX, from copy 0 into `to_copy`.
 lc_status lc_cuda_matrices_create(lc_cuda_batch *batch, const lc_problem *problem, lc_error *error);

@@ -25,6 +25,18 @@ typedef struct {
 // A problem's kernels can be launched in up to so many shapes, which all give the same bits.
 enum { LC_GPU_SHAPES = 7 };
 
+enum { LC_GPU_MOST_SLOTS = 65535 };
+
+// The realizations of so many slots each that fill any card. More only make each checkpoint longer.
+// Small lattices need more slots to have enough sites, and spectra more to outweigh the waits for
+// their factorizations.
+static inline int64_t lc_gpu_filling(const lc_gpu_info *card, const lc_system *system, int vectors,
+                                     int slots) {
+  const double each = fmax(16, floor(4096 / (double)lc_lattice_sites(system)));
+  const double all = fmin((vectors > 1 ? 4 : 1) * each * card->multiprocessors, LC_GPU_MOST_SLOTS);
+  return (int64_t)fmax(1, all / slots);
+}
+
 static inline double lc_gpu_peak(const lc_gpu_info *card, lc_precision precision) {
   return card->multiprocessors * card->lanes[precision] * card->clock;
 }

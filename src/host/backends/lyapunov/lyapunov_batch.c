@@ -7,6 +7,7 @@
 #include "host/support/blas.h"
 #include "host/support/error.h"
 #include "host/support/threads.h"
+#include "kernels/model/models.h"
 
 typedef struct {
   double *parameters;  // its allocation also holds the next two
@@ -23,6 +24,7 @@ typedef struct {
   member *member;
   lc_sample *samples;  // of the inner slots
   int *due;            // the members that have something to do
+  lc_factorized *found;  // for each of those, by the inner batch
 } lyapunov_batch;
 
 static size_t tally_bytes(const lyapunov_batch *b) {
@@ -33,10 +35,24 @@ static lc_tally tally_of(const lyapunov_batch *b, double *numbers) {
   return lc_tally_over(numbers, b->problem.system.vectors);
 }
 
+// An inner batch that factorizes has the tally's newest lists, and a member only its pace.
+static lc_status copy_tally(const lyapunov_batch *b, int slot, bool into_batch, lc_error *error) {
+  const lc_factorizer *inner = b->copies.batch->ops->factorizer;
+  if (!inner) return LC_OK;
+  return inner->copy_tally(b->copies.batch, slot, tally_of(b, b->member[slot].tally).log_growth,
+                           into_batch, error);
+}
+
+static double stretching_rate(const lyapunov_batch *b, int slot, const lc_fields *orbit) {
+  const lc_system *system = &b->problem.system;
+  return lc_models[system->model].stretching_rate(system, b->member[slot].parameters, orbit);
+}
+
 // Creates the fields, which the caller frees whatever the status.
 static lc_status gather(const lyapunov_batch *b, int slot, bool synchronized, lc_fields *all,
                         lc_track *track, lc_error *error) {
   LC_TRY(lc_copies_gather(&b->copies, slot, synchronized, all, track, error));
+  LC_TRY(copy_tally(b, slot, false, error));
   memcpy(all->tally, b->member[slot].tally, tally_bytes(b));
   return LC_OK;
 }
@@ -44,6 +60,7 @@ static lc_status gather(const lyapunov_batch *b, int slot, bool synchronized, lc
 static lc_status scatter(const lyapunov_batch *b, int slot, const lc_fields *all,
                          const lc_track *track, lc_error *error) {
   b->member[slot].status = track->status;
+  LC_TRY(copy_tally(b, slot, true, error));
   return lc_copies_scatter(&b->copies, slot, b->member[slot].parameters, all, track, error);
 }
 
@@ -58,19 +75,17 @@ static lc_status flag(const lyapunov_batch *b, int slot, int status, lc_error *e
   return done;
 }
 
-// One factorization of a realization's vectors.
+// One factorization of a realization's vectors, by LAPACK.
 typedef struct {
   double *r;
   double loss;
-  lc_fields fields;  // at least the orbit, unless the state was the measured one
+  lc_fields fields;
   lc_track track;
-  bool on_host;  // the fields then have the new vectors
 } factorization;
 
 static lc_status factorize_fields(const lyapunov_batch *b, lc_wanted_q wanted, factorization *f,
                                   lc_error *error) {
   const int k = b->problem.system.vectors;
-  f->on_host = true;
   f->loss = INFINITY;
   if (!lc_state_is_usable(f->track.status)) return LC_OK;
   if (!lc_factorize(lc_field(&f->fields, LC_DQ), 2 * f->fields.sites, k, wanted, f->r))
@@ -79,18 +94,8 @@ static lc_status factorize_fields(const lyapunov_batch *b, lc_wanted_q wanted, f
   return LC_OK;
 }
 
-// Where the vectors are, if the inner batch can; and else, or if that fails, by LAPACK.
 static lc_status factorize(const lyapunov_batch *b, int slot, bool measured, factorization *f,
                            lc_error *error) {
-  const lc_batch_ops *ops = b->copies.batch->ops;
-  const lc_slot_range copies = {slot * b->copies.count, b->copies.count};
-  bool done = false;
-  if (ops->factorize) LC_TRY(ops->factorize(b->copies.batch, copies, measured, f->r, &done, error));
-  if (done) {
-    f->loss = lc_tally_loss(f->r, b->problem.system.vectors);
-    return measured ? LC_OK
-                    : ops->read(b->copies.batch, copies.first, false, &f->fields, &f->track, error);
-  }
   LC_TRY(gather(b, slot, measured, &f->fields, &f->track, error));
   return factorize_fields(b, measured ? LC_NO_Q : LC_ROUGH_Q, f, error);
 }
@@ -101,9 +106,9 @@ static lc_status renew(const lyapunov_batch *b, int slot, factorization *f, lc_e
   if (f->track.status != LC_SOUND) return flag(b, slot, f->track.status, error);
   if (f->loss > LC_MOST_LOSS) return flag(b, slot, LC_VECTORS_LOST, error);
   lc_tally_add(tally_of(b, m->tally), f->r);
-  lc_tally_pace(tally_of(b, m->tally), &b->problem, (lc_orbit){m->parameters, &f->fields}, m->step,
+  lc_tally_pace(tally_of(b, m->tally), &b->problem, stretching_rate(b, slot, &f->fields), m->step,
                 f->loss);
-  return f->on_host ? scatter(b, slot, &f->fields, &f->track, error) : LC_OK;
+  return scatter(b, slot, &f->fields, &f->track, error);
 }
 
 // On a copy of the tally, so that a sample changes nothing.
@@ -166,6 +171,39 @@ static lc_status for_those_due(joint_work all, int count) {
   return lc_parallel_blas(count, all.batch->threads, do_work, &all) ? LC_OK : all.status;
 }
 
+static lc_status accept(const lyapunov_batch *b, int slot, bool measured,
+                        const lc_factorized *found, lc_error *error) {
+  const member *m = &b->member[slot];
+  const int k = b->problem.system.vectors;
+  if (found->loss > LC_MOST_LOSS) return flag(b, slot, LC_VECTORS_LOST, error);
+  if (measured) {
+    const lc_tally sample = {.vectors = k, .log_growth = found->logs, .log_sine = found->logs + k};
+    lc_tally_spectrum(sample, (double)m->step * b->problem.system.dt, m->spectrum);
+  } else {
+    lc_tally_pace(tally_of(b, m->tally), &b->problem, found->stretching_rate, m->step, found->loss);
+  }
+  return LC_OK;
+}
+
+// All at once where the vectors are, if the inner batch can. LAPACK takes those that it leaves.
+static lc_status factorize_those_due(const lyapunov_batch *b, int count, bool measured,
+                                     lc_error *error) {
+  const lc_factorizer *inner = b->copies.batch->ops->factorizer;
+  int left = count;
+  // The sound members are all at one step, and have one start.
+  if (inner && count > 0 && b->member[b->due[0]].step > b->member[b->due[0]].start) {
+    LC_TRY(inner->factorize(b->copies.batch, b->due, count, measured, b->found, error));
+    left = 0;
+    for (int i = 0; i < count; i++) {
+      if (b->found[i].done) LC_TRY(accept(b, b->due[i], measured, &b->found[i], error));
+      if (!b->found[i].done) b->due[left++] = b->due[i];
+    }
+  }
+  return for_those_due((joint_work){b, measured ? find_spectrum : renew, NULL,
+                                    PTHREAD_MUTEX_INITIALIZER, LC_OK, error},
+                       left);
+}
+
 static lc_status draw(lc_batch *base, int slot, const lc_disorder *disorder, double *parameters,
                       lc_error *error) {
   const lyapunov_batch *b = (lyapunov_batch *)base;
@@ -188,7 +226,7 @@ static lc_status write_slot(lc_batch *base, int slot, const double *parameters,
   m->start = track->start;
   memcpy(m->parameters, parameters, values * sizeof *parameters);
   memcpy(m->tally, fields->tally, tally_bytes(b));
-  lc_tally_begin(tally_of(b, m->tally), &b->problem, (lc_orbit){parameters, fields}, track->step,
+  lc_tally_begin(tally_of(b, m->tally), &b->problem, stretching_rate(b, slot, fields), track->step,
                  track->step == track->start);
   return scatter(b, slot, fields, track, error);
 }
@@ -225,8 +263,7 @@ static lc_status advance(lc_batch *base, int used, int64_t from, int64_t to, lc_
       if (b->member[slot].status == LC_SOUND) b->member[slot].step = stop;
       if (next_factorization(b, slot) == stop) b->due[count++] = slot;
     }
-    LC_TRY(for_those_due((joint_work){b, renew, NULL, PTHREAD_MUTEX_INITIALIZER, LC_OK, error},
-                         count));
+    LC_TRY(factorize_those_due(b, count, false, error));
   }
   return LC_OK;
 }
@@ -260,8 +297,7 @@ static lc_status measure(lc_batch *base, int used, lc_error *error) {
     if (status == LC_SOUND) b->due[count++] = slot;
     if (status != m->status) LC_TRY(flag(b, slot, status, error));
   }
-  LC_TRY(for_those_due(
-      (joint_work){b, find_spectrum, NULL, PTHREAD_MUTEX_INITIALIZER, LC_OK, error}, count));
+  LC_TRY(factorize_those_due(b, count, true, error));
   for (int slot = 0; slot < used; slot++) {
     sample_of(b, slot, 0)->ftmle = b->member[slot].spectrum[0];
     sample_of(b, slot, 0)->status = b->member[slot].status;
@@ -299,6 +335,7 @@ static void destroy(lc_batch *base) {
   free(b->member);
   free(b->samples);
   free(b->due);
+  free(b->found);
   free(b);
 }
 
@@ -320,12 +357,17 @@ lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, 
   b->member = calloc((size_t)b->base.slots, sizeof *b->member);
   b->samples = calloc((size_t)inner->slots, sizeof *b->samples);
   b->due = calloc((size_t)b->base.slots, sizeof *b->due);
-  if (!b->member || !b->samples || !b->due) {
+  b->found = calloc((size_t)b->base.slots, sizeof *b->found);
+  if (!b->member || !b->samples || !b->due || !b->found) {
     destroy(&b->base);
     return LC_OUT_OF_MEMORY(error);
   }
   *batch = &b->base;
   return LC_OK;
+}
+
+const lc_copies *lc_lyapunov_batch_copies(const lc_batch *batch) {
+  return &((const lyapunov_batch *)batch)->copies;
 }
 
 double lc_lyapunov_batch_bytes(const lc_system *system, int slots, int threads) {

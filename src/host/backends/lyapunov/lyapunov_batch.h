@@ -16,6 +16,7 @@ extern "C" {
 // of them may read and write different slots of it at once.
 lc_status lc_lyapunov_batch_create(const lc_problem *problem, int most_vectors, lc_batch *inner,
                                    int threads, lc_batch **batch, lc_error *error);
+const lc_copies *lc_lyapunov_batch_copies(const lc_batch *batch);
 // The most memory that it needs on the host, besides the inner batch.
 double lc_lyapunov_batch_bytes(const lc_system *system, int slots, int threads);
 

@@ -2,7 +2,7 @@
 
 #include <cblas.h>
 
-#include "kernels/model/models.h"
+#include "kernels/model/tally_entry.h"
 
 // The loss that an interval is chosen for. CholeskyQR2 on a GPU fails at about its square.
 static const double usual_loss = 1e4;
@@ -16,10 +16,8 @@ lc_tally lc_tally_over(double *numbers, int vectors) {
 
 // Chaos can set in within one interval, when no loss has warned of it. So an interval is also kept
 // so short that the fastest stretching which the orbit allows would not quite lose the exponents.
-static double safe_steps(const lc_problem *problem, lc_orbit orbit) {
-  const lc_system *system = &problem->system;
-  double rate = lc_models[system->model].stretching_rate(system, orbit.parameters, orbit.fields);
-  double steps = fmin(log(LC_MOST_LOSS) / (2 * rate), 4096) / fabs(system->dt);
+static double safe_steps(const lc_problem *problem, double rate) {
+  double steps = fmin(log(LC_MOST_LOSS) / (2 * rate), 4096) / fabs(problem->system.dt);
   int most = problem->most_steps_between_factorizations;
   return most > 0 ? fmin(steps, most) : steps;
 }
@@ -29,7 +27,7 @@ static void set_interval(lc_tally tally, int64_t step, double steps) {
   *tally.last_step = (double)step;
 }
 
-void lc_tally_begin(lc_tally tally, const lc_problem *problem, lc_orbit orbit, int64_t step,
+void lc_tally_begin(lc_tally tally, const lc_problem *problem, double rate, int64_t step,
                     bool is_new_state) {
   for (ptrdiff_t j = 0; *tally.interval == 0 && j < tally.vectors; j++)
     tally.columns[j * tally.vectors + j] = 1;
@@ -37,7 +35,7 @@ void lc_tally_begin(lc_tally tally, const lc_problem *problem, lc_orbit orbit, i
                  *tally.last_step <= (double)step && lc_tally_next_step(tally) > step;
   // A state may be unstable without any nonlinearity, so the first interval is brief.
   if (is_new_state || !goes_on)
-    set_interval(tally, step, fmin(safe_steps(problem, orbit), 0.5 / fabs(problem->system.dt)));
+    set_interval(tally, step, fmin(safe_steps(problem, rate), 0.5 / fabs(problem->system.dt)));
 }
 
 int64_t lc_tally_next_step(lc_tally tally) {
@@ -65,16 +63,14 @@ void lc_tally_add(lc_tally tally, const double *r) {
     double growth = r[(ptrdiff_t)j * k + j];
     tally.log_growth[j] += log(growth);
     if (j > 0) tally.log_sine[j] += log(growth / length);
-    // Numbers near the end of a double's range would only be slow.
-    for (int i = 0; i <= j; i++)
-      column[i] = fabs(column[i]) > 1e-250 * length ? column[i] / length : 0;
+    for (int i = 0; i <= j; i++) column[i] = lc_tally_entry(column[i], length);
   }
 }
 
-void lc_tally_pace(lc_tally tally, const lc_problem *problem, lc_orbit orbit, int64_t step,
+void lc_tally_pace(lc_tally tally, const lc_problem *problem, double rate, int64_t step,
                    double loss) {
   double by_loss = ((double)step - *tally.last_step) * log(usual_loss) / log(fmax(loss, 1.01));
-  set_interval(tally, step, fmin(fmin(by_loss, 2 * *tally.interval), safe_steps(problem, orbit)));
+  set_interval(tally, step, fmin(fmin(by_loss, 2 * *tally.interval), safe_steps(problem, rate)));
 }
 
 void lc_tally_spectrum(lc_tally tally, double time, double *values) {

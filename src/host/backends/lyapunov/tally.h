@@ -21,14 +21,10 @@ typedef struct {
 extern "C" {
 #endif
 
-typedef struct {
-  const double *parameters;
-  const lc_fields *fields;
-} lc_orbit;
-
 lc_tally lc_tally_over(double *numbers, int vectors);
-// For a state that is written from outside. Zeros become the tally of a start.
-void lc_tally_begin(lc_tally tally, const lc_problem *problem, lc_orbit orbit, int64_t step,
+// For a state that is written from outside. Zeros become the tally of a start. `rate` is the
+// model's stretching_rate of the orbit.
+void lc_tally_begin(lc_tally tally, const lc_problem *problem, double rate, int64_t step,
                     bool is_new_state);
 int64_t lc_tally_next_step(lc_tally tally);
 
@@ -41,7 +37,7 @@ double lc_tally_loss(const double *r, int vectors);
 // Takes in a factorization. It may call BLAS.
 void lc_tally_add(lc_tally tally, const double *r);
 // Chooses the next interval, after a factorization at `step` that had this loss.
-void lc_tally_pace(lc_tally tally, const lc_problem *problem, lc_orbit orbit, int64_t step,
+void lc_tally_pace(lc_tally tally, const lc_problem *problem, double rate, int64_t step,
                    double loss);
 // The k exponents, and then log10 of GALI_1 to GALI_k.
 void lc_tally_spectrum(lc_tally tally, double time, double *values);
