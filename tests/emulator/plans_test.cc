@@ -137,9 +137,26 @@ TEST_F(Plans, AutoTakesTheGpuOnlyWhereItIsFaster) {
     lc_gpu_info card = CardCalled(one.card);
     lc_trial trial = lc_trial_of("bond4p", one.size, false, 1);
     lc_gpu_choice choice =
-        lc_gpu_choose(&card, "avx512", one.threads, &trial.problem, one.realizations);
+        lc_gpu_choose(&card, {"avx512", one.threads, 1}, &trial.problem, one.realizations);
     EXPECT_EQ(choice.takes_gpu, one.gpu) << one.size.of[0] << ": " << choice.reason;
   }
+}
+
+TEST_F(Plans, AutoChargesSpectraForTheirCopiesAndTheirWaits) {
+  const lc_gpu_info card = CardCalled("A100");
+  auto takes_gpu = [&](lc_extent size, int vectors, int realizations, int threads, int in_slot) {
+    const lc_trial trial = lc_trial_of("bond4p", size, true, vectors);
+    return lc_gpu_choose(&card, {"avx512", threads, in_slot}, &trial.problem, realizations)
+        .takes_gpu;
+  };
+  // As many slots with one vector each have no factorizations to wait for.
+  EXPECT_TRUE(takes_gpu({1, {32}}, 1, 256, 16, 1));
+  EXPECT_FALSE(takes_gpu({1, {32}}, 64, 4, 16, 1));
+  EXPECT_TRUE(takes_gpu({1, {32}}, 64, 1024, 16, 1));
+  EXPECT_TRUE(takes_gpu({1, {1024}}, 2048, 1, 16, 32));
+  // On a chain, a CPU takes 32 vectors along one orbit.
+  EXPECT_TRUE(takes_gpu({1, {1024}}, 32, 512, 80, 1));
+  EXPECT_FALSE(takes_gpu({1, {1024}}, 32, 512, 80, 32));
 }
 
 TEST(Tuner, KeepsTheFastestOfThePromisingShapesAndLooksAgainLater) {

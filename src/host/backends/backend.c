@@ -143,11 +143,10 @@ static bool is_free_to_choose(const lc_backend *backend, const lc_gpu_info *card
 
 static lc_gpu_choice weigh(const lc_backend *backend, const lc_gpu_info *card,
                            const lc_problem *problem, int64_t realizations) {
-  int copies = 0;
-  lc_problem of_copy = lc_problem_of_copy(problem, 1, &copies);
-  return lc_gpu_choose(card, backend->engine->name,
-                       backend->threads_alone ? backend->threads_alone : backend->threads, &of_copy,
-                       copies * realizations);
+  const lc_cpu_offer cpu = {backend->engine->name,
+                            backend->threads_alone ? backend->threads_alone : backend->threads,
+                            vectors_in_slot(problem, backend->engine)};
+  return lc_gpu_choose(card, cpu, problem, realizations);
 }
 
 bool lc_backend_expects_gpu(const lc_backend *backend, const lc_gpu_info *card,

@@ -10,13 +10,19 @@ typedef struct {
   char reason[512];
 } lc_gpu_choice;
 
+// What the run would have on the CPU.
+typedef struct {
+  const char *isa;
+  int threads;
+  int vectors_in_slot;  // the most that share an orbit
+} lc_cpu_offer;
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-// Between one card and so many threads with that instruction set.
-lc_gpu_choice lc_gpu_choose(const lc_gpu_info *card, const char *isa, int threads,
-                            const lc_problem *problem, int64_t realizations);
+lc_gpu_choice lc_gpu_choose(const lc_gpu_info *card, lc_cpu_offer cpu, const lc_problem *problem,
+                            int64_t realizations);
 
 #ifdef __cplusplus
 }
