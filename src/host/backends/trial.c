@@ -94,9 +94,10 @@ static lc_extent sides_for(const lc_system *system, lc_extent odd) {
   return odd;
 }
 
-// Each lattice is about the smallest that needs its kernel, or several tiles of it. Its window ends
-// on even sites, as a real run's does, and at the first check grows to the whole lattice. That has
-// odd sides, and so ends within a thread's sites.
+// Each lattice is about the smallest that needs its kernel, or several tiles of it; the last of
+// each dimension is also too large to be checked by one block of threads. Its window ends on even
+// sites, as a real run's does, and at the first check grows to the whole lattice. That has odd
+// sides, and so ends within a thread's sites.
 bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_trial *trial) {
   static const struct {
     lc_extent size;
@@ -108,7 +109,7 @@ bool lc_trial_of_kernel(const lc_system *system, lc_split split, int index, lc_t
                  {{2, {9, 13}}, 0, {{0, 0, 4}, {1, 8, 12}}},
                  {{2, {13, 331}}, 100, {{0, 4, 4}, {1, 12, 328}}},
                  {{3, {5, 7, 9}}, 0, {{0, 0, 4}, {4, 4, 8}}},
-                 {{3, {3, 29, 33}}, 24, {{0, 4, 4}, {3, 28, 32}}}};
+                 {{3, {5, 29, 33}}, 16, {{0, 4, 4}, {4, 28, 32}}}};
   int longest = 0;
   for (int axis = 0; axis < LC_AXES; axis++)
     longest = system->size[axis] > longest ? system->size[axis] : longest;

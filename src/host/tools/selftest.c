@@ -133,6 +133,22 @@ static lc_status test_lattice(target on, const char *scheme, int index, int *cou
 
 static bool suits_matrices(lc_extent size) { return size.of[size.count - 1] <= 70; }
 
+// A run's first steps are all checked. This one goes on past those, and stops between two checks.
+static lc_status test_steps_between_checks(target on, const char *scheme, int *count,
+                                           lc_error *error) {
+  static const lc_extent sizes[] = {{1, {37}}, {1, {131}}, {2, {9, 12}}};
+  for (int k = 0; k < LC_COUNT(sizes); k++) {
+    lc_trial trial = lc_trial_of(scheme, sizes[k], false, 1);
+    trial.problem.system.precision = on.precision;
+    trial.problem.system.cadence = 2;
+    trial.steps = 19;
+    trial.amplitude = 0.3;
+    if (trial.problem.split != LC_SPLIT_MATRIX || suits_matrices(sizes[k]))
+      LC_TRY(run_trial(on, &trial, count, error));
+  }
+  return LC_OK;
+}
+
 static lc_status test_target(const lc_run_options *options, target on, lc_error *error) {
   char name[32];
   (void)(on.engine ? snprintf(name, sizeof name, "cpu %s", on.engine->name)
@@ -149,6 +165,8 @@ static lc_status test_target(const lc_run_options *options, target on, lc_error 
       status = test_series_kernels(on, &count, &why);
     if (status == LC_OK && !on.engine && on.precision == LC_DOUBLE)
       status = lc_gpu_check_all_spectra(split, on.device, &count, &why);
+    if (status == LC_OK)
+      status = test_steps_between_checks(on, lc_splits[split].short_scheme, &count, &why);
     for (int index = 0; index < LC_COUNT(lattices) && status == LC_OK; index++) {
       if (split != LC_SPLIT_MATRIX || suits_matrices(lattices[index].size))
         status = test_lattice(on, lc_splits[split].short_scheme, index, &count, &why);
