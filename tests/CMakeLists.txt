@@ -52,7 +52,7 @@ add_emulated_test(kernels FastBackend.*/cuda:Spectra.*/cuda:BatchedSpectra.* shu
 set(accuracy Backend.*Unsplit*/cuda:Backend.*Order*/cuda:Backend.Tangent*/cuda:Backend.PlaneWave*/cuda:Backend.Running*/cuda)
 add_emulated_test(accuracy ${accuracy} shuffled)
 add_emulated_test(behaviour Backend.*/cuda-${accuracy} shuffled)
-add_emulated_test(host SteppingPaths.*:Plans.*:Tune*:CallersDevice.* forward)
+add_emulated_test(host Faults.*:SteppingPaths.*:Plans.*:Tune*:CallersDevice.* forward)
 
 option(LATCHAOS_SANITIZED_TESTS "Also run some quick tests under AddressSanitizer and UBSan" OFF)
 if(LATCHAOS_SANITIZED_TESTS AND NOT LATCHAOS_SANITIZE)

@@ -1,4 +1,24 @@
-file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.cu)
+# No macro can tie `__global__` or `__launch_bounds__` to the function that follows. So the host
+# compiler gets a copy of each file in which those words have become the kernel's first statement.
+# The emulator defines neither word, and so one that is missed here does not compile.
+function(copy_with_kernel_entries source copy)
+  file(READ ${source} text)
+  set(head "[ \n]+[a-z_0-9]+\\([^{;]*{")
+  string(REGEX REPLACE "__global__ void[ \n]+__launch_bounds__\\(([^{;]*)\\)(${head})"
+    "void\\2 LC_KERNEL_ENTRY(\\1);" text "${text}")
+  string(REGEX REPLACE "__global__ void(${head})" "void\\1 LC_KERNEL_ENTRY();" text "${text}")
+  file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR} ${source})
+  file(WRITE ${copy}.new "#line 1 \"${name}\"\n${text}")
+  configure_file(${copy}.new ${copy} COPYONLY)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+endfunction()
+
+file(GLOB names CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.cu)
+set(kernels)
+foreach(name ${names})
+  copy_with_kernel_entries(${PROJECT_SOURCE_DIR}/src/${name} ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  list(APPEND kernels ${CMAKE_CURRENT_BINARY_DIR}/${name})
+endforeach()
 file(GLOB host_code CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/host/backends/cuda/*.c
   ${PROJECT_SOURCE_DIR}/src/kernels/cuda/*.c)
 list(FILTER host_code EXCLUDE REGEX "/(context|cublas_load|no_cuda).c$")

@@ -24,8 +24,8 @@ Card ChosenCard();
 // Runs every thread of every block. Returns what the kernel did wrong, or nothing.
 std::string RunGrid(const LaunchRequest &request, const std::function<void()> &thread);
 
-// The names of the stepping paths that were taken, or not taken, since they were last forgotten.
-std::set<std::string> Paths(bool taken);
+// The kernels or stepping paths that were taken, or not taken, since they were last forgotten.
+std::set<std::string> Paths(Mark mark, bool taken);
 void ForgetPaths();
 
 // How often the host has waited for an event.

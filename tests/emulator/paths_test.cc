@@ -1,4 +1,4 @@
-// No way through a stepping kernel may reach a real GPU without a trial there.
+// No kernel, and no way through a stepping kernel, may reach a real GPU without a trial there.
 #include "emulator/emulator.h"
 #include "host/backends/cuda/gpu.h"
 #include "host/simulation/plan.h"
@@ -6,6 +6,7 @@
 
 namespace {
 
+using emulator::Mark;
 using SteppingPaths = Workspace;
 
 TEST_F(SteppingPaths, SelftestTakesThemAll) {
@@ -13,8 +14,10 @@ TEST_F(SteppingPaths, SelftestTakesThemAll) {
   options.backend = "cuda";
   lc_error error{};
   ASSERT_EQ(lc_selftest(&options, &error), LC_OK) << error.message;
-  EXPECT_GT(emulator::Paths(true).size(), 100);
-  EXPECT_THAT(emulator::Paths(false), testing::IsEmpty());
+  EXPECT_GT(emulator::Paths(Mark::kSteppingPath, true).size(), 100);
+  EXPECT_THAT(emulator::Paths(Mark::kSteppingPath, false), testing::IsEmpty());
+  EXPECT_GT(emulator::Paths(Mark::kKernel, true).size(), 100);
+  EXPECT_THAT(emulator::Paths(Mark::kKernel, false), testing::IsEmpty());
 }
 
 TEST_F(SteppingPaths, TheCheckBeforeARunTakesAllThatTheRunDoes) {
@@ -36,7 +39,7 @@ TEST_F(SteppingPaths, TheCheckBeforeARunTakesAllThatTheRunDoes) {
     emulator::ForgetPaths();
     Result result =
         Integrate(lattice + Overrides{{"time.end", "2"}, {"output.samples_per_decade", "1"}});
-    std::set<std::string> with_the_run = emulator::Paths(true);
+    std::set<std::string> with_the_run = emulator::Paths(Mark::kSteppingPath, true);
 
     lc_settings settings;
     ASSERT_EQ(lc_settings_parse(lc_result_config(result.get()), &settings, nullptr), LC_OK);
@@ -48,7 +51,7 @@ TEST_F(SteppingPaths, TheCheckBeforeARunTakesAllThatTheRunDoes) {
     emulator::ForgetPaths();
     ASSERT_EQ(lc_gpu_open(&options, &problem, 1, &batch, nullptr), LC_OK);
     lc_batch_destroy(batch);
-    EXPECT_THAT(emulator::Paths(true), testing::ContainerEq(with_the_run))
+    EXPECT_THAT(emulator::Paths(Mark::kSteppingPath, true), testing::ContainerEq(with_the_run))
         << lattice.begin()->second;
   }
 }

@@ -135,6 +135,7 @@ class Block {
     return fault_;
   }
 
+  void Fail(const std::string &what) { fault_ = what; }
   Thread &Current() { return threads_[threadIdx.x]; }
   void *Shared() { return shared_.data(); }
 
@@ -187,6 +188,12 @@ void Wait(Thread &thread, State state) {
 }
 
 }  // namespace
+
+void Fault(const std::string &what) { running->Fail(what); }
+
+void Misaligned(size_t bytes) {
+  Fault("misaligned address in an access of " + std::to_string(bytes) + " bytes");
+}
 
 void Barrier(int line) {
   tally.barriers++;

@@ -47,10 +47,8 @@ struct Realization {
   __device__ __forceinline__ lc_device_outcome &outcome() const { return spectra.outcomes[number]; }
 };
 
-#define LC_FACTORIZING_KERNEL(name, ...)                  \
-  __global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1)  \
-      name(const __grid_constant__ lc_device_batch batch, \
-           const __grid_constant__ lc_device_spectra spectra, ##__VA_ARGS__)
+#define LC_BATCH_AND_SPECTRA \
+  const __grid_constant__ lc_device_batch batch, const __grid_constant__ lc_device_spectra spectra
 
 LC_DEVICE int block_index() { return static_cast<int>(blockIdx.x); }
 LC_INLINE int tiles_in(int columns) { return lc_divide_up(columns, LC_TILE_SIDE); }
@@ -60,7 +58,7 @@ using GramRows = double[2][LC_ROWS_IN_BLOCK][LC_TILE_SIDE + 1];
 
 // A block has one tile of one part, and each thread 2 x 2 of its entries. The parts take the runs
 // of rows in turn.
-LC_FACTORIZING_KERNEL(find_gram, int copy) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1) find_gram(LC_BATCH_AND_SPECTRA, int copy) {
   constexpr int kHalf = LC_TILE_SIDE / 2;
   static_assert(kHalf * kHalf == LC_ROWS_IN_BLOCK);
   const Realization r{batch, spectra};
@@ -100,7 +98,7 @@ LC_FACTORIZING_KERNEL(find_gram, int copy) {
   }
 }
 
-LC_FACTORIZING_KERNEL(add_gram_parts) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1) add_gram_parts(LC_BATCH_AND_SPECTRA) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const size_t n = size_t{blockIdx.x} * LC_ROWS_IN_BLOCK + threadIdx.x;
@@ -117,7 +115,8 @@ LC_DEVICE void eliminate(Strip &x, const Row &solved, Triangle factor, int tile,
 
 // Each row goes through a panel's tiles in turn. What the earlier panels give to those tiles is
 // taken out before, by a block for each, so that a single wide matrix still fills the card.
-LC_FACTORIZING_KERNEL(prepare_panel_of_gram, int factor, int panel) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1)
+    prepare_panel_of_gram(LC_BATCH_AND_SPECTRA, int factor, int panel) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const int tiles = tiles_in(min(r.k - panel, int{LC_PANEL_COLUMNS}));
@@ -131,7 +130,8 @@ LC_FACTORIZING_KERNEL(prepare_panel_of_gram, int factor, int panel) {
 
 // One tile's columns of L. The first threads of every block have the rows on the diagonal, so no
 // block needs another's results.
-LC_FACTORIZING_KERNEL(find_factor, int factor, int panel, int tile) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1)
+    find_factor(LC_BATCH_AND_SPECTRA, int factor, int panel, int tile) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const bool on_diagonal = thread_index() < LC_TILE_SIDE;
@@ -162,7 +162,8 @@ struct Division {
   int factor, from_copy, to_copy;
 };
 
-LC_FACTORIZING_KERNEL(prepare_panel_of_vectors, Division by, int panel) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1)
+    prepare_panel_of_vectors(LC_BATCH_AND_SPECTRA, Division by, int panel) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const int tiles = tiles_in(min(r.k - panel, int{LC_PANEL_COLUMNS}));
@@ -176,7 +177,8 @@ LC_FACTORIZING_KERNEL(prepare_panel_of_vectors, Division by, int panel) {
   solved.store(tile, x);
 }
 
-LC_FACTORIZING_KERNEL(divide_panel, Division by, int panel) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1)
+    divide_panel(LC_BATCH_AND_SPECTRA, Division by, int panel) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const size_t first = size_t{blockIdx.x} * LC_ROWS_IN_BLOCK;
@@ -205,7 +207,8 @@ LC_FACTORIZING_KERNEL(divide_panel, Division by, int panel) {
 }
 
 // T^T L1, with the vectors' scales, goes where the Gram matrix was. Times L2, it is the new T^T.
-LC_FACTORIZING_KERNEL(multiply_tally, int factor) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1)
+    multiply_tally(LC_BATCH_AND_SPECTRA, int factor) {
   const Realization r{batch, spectra};
   const int tile = block_index() % tiles_in(r.k) * LC_TILE_SIDE;
   const int first = block_index() / tiles_in(r.k) * LC_ROWS_IN_BLOCK;
@@ -232,7 +235,7 @@ LC_DEVICE double length_of(const Row &row) {
 }
 
 // What lc_tally_loss and lc_tally_add find, with a thread for each vector.
-LC_FACTORIZING_KERNEL(weigh_columns) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1) weigh_columns(LC_BATCH_AND_SPECTRA) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const int j = block_index() * LC_ROWS_IN_BLOCK + thread_index();
@@ -255,7 +258,7 @@ LC_FACTORIZING_KERNEL(weigh_columns) {
 }
 
 // The second round is exact to rounding only if the first has come close. One warp does this.
-LC_FACTORIZING_KERNEL(judge) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1) judge(LC_BATCH_AND_SPECTRA) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   auto join = [](lc_column_notes a, lc_column_notes b) {
@@ -269,7 +272,7 @@ LC_FACTORIZING_KERNEL(judge) {
   r.outcome().loss = all.loss;
 }
 
-LC_FACTORIZING_KERNEL(keep_tally) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1) keep_tally(LC_BATCH_AND_SPECTRA) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const int j = block_index() * LC_ROWS_IN_BLOCK + thread_index();
@@ -285,7 +288,7 @@ LC_FACTORIZING_KERNEL(keep_tally) {
 
 // cuBLAS's products for the hopping might round differently in each copy of an orbit, and chaos
 // would then part the copies. So each factorization sets them equal again.
-LC_FACTORIZING_KERNEL(share_orbit) {
+__global__ void __launch_bounds__(LC_ROWS_IN_BLOCK, 1) share_orbit(LC_BATCH_AND_SPECTRA) {
   LC_STEPPING_PATH();
   const Realization r{batch, spectra};
   const Sites first = sites_of(batch, r.first_slot, 0);

@@ -196,9 +196,8 @@ LC_DEVICE void choose_stages(lc_device_program program, const lc_track &track,
   constexpr int kWords = sizeof(lc_device_stage) / sizeof(double2);
   for (int i = thread_index(); i < program.count * kWords; i += block_threads()) {
     const auto *stage =
-        reinterpret_cast<const char *>(lc_stage_for(program, i / kWords, frequency));
-    memcpy(reinterpret_cast<double2 *>(chosen) + i,
-           reinterpret_cast<const double2 *>(stage) + i % kWords, sizeof(double2));
+        reinterpret_cast<const double2 *>(lc_stage_for(program, i / kWords, frequency));
+    reinterpret_cast<double2 *>(chosen)[i] = stage[i % kWords];
   }
 }
 

@@ -14,28 +14,59 @@
 #include "cuda_runtime_api.h"
 
 #define __device__
-#define __global__
 #define __grid_constant__
 #define __forceinline__ inline
 #define __noinline__
-#define __launch_bounds__(...)
 
 struct dim3 {
   unsigned x, y, z;
   constexpr explicit dim3(unsigned x_size = 1, unsigned y_size = 1) : x(x_size), y(y_size), z(1) {}
 };
 
-struct alignas(16) double2 {
-  double x, y;
+namespace emulator {
+// Ends the launch with a fault, once the running block is through.
+void Fault(const std::string &what);
+void Misaligned(size_t bytes);
+
+// A card moves a vector in one access, which must be aligned to its size.
+inline void CopyVector(void *to, const void *from, size_t bytes) {
+#ifdef __clang__
+  asm("" : "+r"(to), "+r"(from));  // or Clang would take the alignment for granted
+#endif
+  if ((reinterpret_cast<uintptr_t>(to) | reinterpret_cast<uintptr_t>(from)) % bytes != 0)
+    Misaligned(bytes);
+  std::memmove(to, from, bytes);
+}
+
+template <class Number>
+struct alignas(2 * sizeof(Number)) Vector2 {
+  Number x, y;
+  Vector2() = default;
+  constexpr Vector2(Number first, Number second) : x(first), y(second) {}
+  Vector2(const Vector2 &other) { *this = other; }
+  Vector2 &operator=(const Vector2 &other) {
+    CopyVector(this, &other, sizeof other);
+    return *this;
+  }
 };
 
-struct alignas(8) float2 {
-  float x, y;
+template <class Number>
+struct alignas(4 * sizeof(Number)) Vector4 {
+  Number x, y, z, w;
+  Vector4() = default;
+  constexpr Vector4(Number first, Number second, Number third, Number fourth)
+      : x(first), y(second), z(third), w(fourth) {}
+  Vector4(const Vector4 &other) { *this = other; }
+  Vector4 &operator=(const Vector4 &other) {
+    CopyVector(this, &other, sizeof other);
+    return *this;
+  }
 };
+}  // namespace emulator
 
-struct uint4 {
-  unsigned x, y, z, w;
-};
+using double2 = emulator::Vector2<double>;
+using float2 = emulator::Vector2<float>;
+using uint4 = emulator::Vector4<unsigned>;
 
 using std::max;
 using std::min;
@@ -67,18 +98,26 @@ void LaunchKernel(const char *name, void (*kernel)(Parameters...), dim3 grid, di
       stream, [=] { kernel(arguments...); });
 }
 
-// Each compiled instance of LC_STEPPING_PATH is listed when the program starts.
+// Each compiled instance of a kernel, and of LC_STEPPING_PATH, is listed when the program starts.
+enum class Mark { kKernel, kSteppingPath };
 struct Path {
+  Mark mark;
   const char *file, *name;
   bool taken;
 };
-Path *RegisterPath(const char *file, const char *name);
+Path *RegisterPath(Mark mark, const char *file, const char *name);
 template <class Place>
 const char *PathName() {
   return __PRETTY_FUNCTION__;
 }
-template <class Place>
-inline Path *const path_of = RegisterPath(__BASE_FILE__, PathName<Place>());
+template <Mark Kind, class Place>
+inline Path *const path_of = RegisterPath(Kind, __BASE_FILE__, PathName<Place>());
+
+struct LaunchBounds {
+  int most_threads = 1024, least_blocks = 1;
+};
+// Returns false, with a fault, if the block is too large.
+bool EnterKernel(Path *kernel, LaunchBounds bounds);
 
 // See trace.h.
 extern bool tracing;
@@ -90,11 +129,17 @@ void NoteAccess(Value *address, bool happens) {
 }
 }  // namespace emulator
 
-#define LC_STEPPING_PATH()                                               \
-  do {                                                                   \
-    struct Here {};                                                      \
-    emulator::path_of<Here>->taken = true;                               \
-    if (emulator::tracing) emulator::TracePath(emulator::path_of<Here>); \
+// ../CMakeLists.txt puts this at the start of each kernel.
+#define LC_KERNEL_ENTRY(...)                                                                    \
+  struct Entry {};                                                                              \
+  if (!emulator::EnterKernel(emulator::path_of<emulator::Mark::kKernel, Entry>, {__VA_ARGS__})) \
+  return
+#define LC_STEPPING_PATH()                                                         \
+  do {                                                                             \
+    struct Here {};                                                                \
+    emulator::Path *here = emulator::path_of<emulator::Mark::kSteppingPath, Here>; \
+    here->taken = true;                                                            \
+    if (emulator::tracing) emulator::TracePath(here);                              \
   } while (0)
 #define LC_NOTE_ACCESS emulator::NoteAccess
 #define LC_LAUNCH(kernel, ...) emulator::LaunchKernel(#kernel, kernel, __VA_ARGS__)
