@@ -52,4 +52,29 @@ LC_API lc_status lc_simulation_read_all(lc_simulation *simulation, lc_ndarray *a
 LC_API lc_status lc_simulation_write(lc_simulation *simulation, const lc_named_array *arrays,
                                      int count, lc_error *error);
 
+// Advances as lc_simulation_advance does, and creates the derivative of the state at `time` by the
+// present one: realizations x 2N x 2N, with rows and columns in the order q, p. It is NaN for a
+// flagged realization. After a failure there is nothing to free.
+LC_API lc_status lc_simulation_tangent_map(lc_simulation *simulation, double time,
+                                           lc_ndarray *matrices, lc_error *error);
+
+// Of R realizations, T times and k vectors. All but `time` are NaN for a flagged realization.
+typedef struct {
+  lc_ndarray time;                  // T: those of the nearest steps
+  lc_ndarray q, p;                  // R x T x lattice
+  lc_ndarray vectors_q, vectors_p;  // R x T x k x lattice, each vector with length 1
+  lc_ndarray growth_rate;           // R x T x k: the mean up to the next time; NaN at the last
+  lc_ndarray angle;                 // R x T x k x k: between two vectors' lines, 0 to pi / 2
+  lc_ndarray uncertainty;           // R x T x k: about the angle by which a vector may be off
+  lc_ndarray lyapunov;              // R x k: the exponents from the first time to the end
+} lc_covariant_vectors;
+
+// Ginelli's method, for as many vectors as the simulation has. Its own vectors must have run for
+// `settle` by the first time, since the start or the last write. It advances to `settle` after the
+// last time. After a failure there is nothing to free.
+LC_API lc_status lc_simulation_covariant_vectors(lc_simulation *simulation, const double *times,
+                                                 int count, double settle,
+                                                 lc_covariant_vectors *found, lc_error *error);
+LC_API void lc_covariant_vectors_free(lc_covariant_vectors *found);
+
 #endif

@@ -3,6 +3,7 @@
 All numerics are in the C library; this package only calls it. See docs/python.md.
 """
 
+from latchaos._covariant import covariant_vectors
 from latchaos._library import BadInputError, Error, StoppedError, version
 from latchaos._plot import plot
 from latchaos._results import analyze, open
@@ -18,6 +19,7 @@ __all__ = [
     "StoppedError",
     "analyze",
     "check",
+    "covariant_vectors",
     "open",
     "plot",
     "run",

@@ -57,6 +57,11 @@ def real(name: str, given: Any) -> float:
     return float(value)
 
 
+def reals(name: str, given: Any) -> list[float]:
+    value = plain(name, given)
+    return [real(name, one) for one in (value if isinstance(value, list) else [value])]
+
+
 def whole(name: str, given: Any) -> int:
     """One that an int of C holds."""
     value = real(name, given)

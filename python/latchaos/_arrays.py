@@ -1,6 +1,8 @@
 """NumPy arrays on their way into the library, and out of it."""
 
 import ctypes as c
+import math
+import weakref
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -70,6 +72,22 @@ def hand_over(function: str, target: c.c_void_p, arrays: Mapping[str, ArrayLike]
 def _copy_of(array: _NdArray) -> NDArray[np.float64]:
     values = c.cast(array.values, c.POINTER(c.c_double))
     return np.array(np.ctypeslib.as_array(values, tuple(array.shape[: array.rank])), np.float64)
+
+
+def _adopted(array: _NdArray) -> NDArray[np.float64]:
+    """NumPy's view of the library's memory, which is freed when the last view goes."""
+    shape = tuple(array.shape[: array.rank])
+    memory = (c.c_double * math.prod(shape)).from_address(array.values)
+    # This needs no turn at the library, and so cannot hold up the thread that drops the view.
+    weakref.finalize(memory, native.library.lc_ndarray_free, c.pointer(array)).atexit = False
+    return np.frombuffer(memoryview(memory)).reshape(shape)
+
+
+def take_over(function: str, count: int, *arguments: Any) -> list[NDArray[np.float64]]:
+    """Call a function that creates `count` lc_ndarray in a row. They may be too large to copy."""
+    created = (_NdArray * count)()
+    native.call(function, *arguments, created)
+    return [_adopted(array) for array in created]
 
 
 class Fetcher:

@@ -15,6 +15,7 @@ from latchaos import _library as native
 from latchaos._signals import Interruption
 
 _Result = TypeVar("_Result")
+STANDS_EARLIER = "the simulation stands at its `time`, and can go on"
 
 
 class _Callbacks:
@@ -116,8 +117,20 @@ class Simulation:
         """Go on to the step nearest `time`. After Ctrl-C it stands earlier, and can go on."""
         target = c.c_double(_arguments.real("time", time))
         self._work(
-            lambda handle: native.call("lc_simulation_advance", handle, target),
-            "the simulation stands at its `time`, and can go on",
+            lambda handle: native.call("lc_simulation_advance", handle, target), STANDS_EARLIER
+        )
+
+    def tangent_map(self, time: float) -> NDArray[np.float64]:
+        """Advance to `time`, and give the derivative of the state there by the present one.
+
+        It is realizations x 2N x 2N, and NaN for a flagged realization. Rows and columns have q on
+        every site, as `ravel` orders them, and then p. The simulation's own deviation vectors play
+        no part, and it ends as it would after `advance`.
+        """
+        target = c.c_double(_arguments.real("time", time))
+        return self._work(
+            lambda handle: _arrays.take_over("lc_simulation_tangent_map", 1, handle, target)[0],
+            STANDS_EARLIER,
         )
 
     def measure(self) -> dict[str, NDArray[Any]]:

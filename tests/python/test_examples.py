@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import numpy as np
+from lattice_equations import lattice_of, solve
 from scipy.integrate import quad
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -26,6 +27,28 @@ def test_momentum_correlations_travel_at_the_speed_of_sound():
     distance = 40 * speed_of_sound(found["TEMPERATURE"])
     for side in correlation[40], np.roll(correlation[40, ::-1], 1):
         assert abs(side[:128].argmax() - distance) < 0.07 * distance
+
+
+def test_a_breather_is_stable_on_a_site_and_unstable_on_a_bond():
+    found = runpy.run_path(str(EXAMPLES / "breather.py"))
+    largest = {}
+    for name, (q, multipliers) in found["breathers"].items():
+        lattice = lattice_of(found["config"], {"q": q})
+        units = np.eye(2 * len(q)).reshape(-1, 2, len(q))
+        end_q, end_p, dq, dp = solve(lattice, q, 0 * q, units[:, 0], units[:, 1], found["PERIOD"])
+        assert np.abs(np.r_[end_q - q, end_p]).max() < 1e-6
+        assert q.max() > 1 > 1e9 * abs(q[0])
+        largest[name] = np.abs(multipliers).max()
+        assert abs(largest[name] - np.abs(np.linalg.eigvals(np.c_[dq, dp])).max()) < 1e-3
+        assert np.sort(np.abs(multipliers - 1))[1] < 1e-3  # of the phase and the frequency
+    assert largest["on a site"] < 1.001 < 2 < largest["on a bond"]
+
+
+def test_covariant_vectors_are_localized_and_nearly_touch():
+    found = runpy.run_path(str(EXAMPLES / "covariant.py"))
+    assert np.abs(found["rate"] - found["found"]["lyapunov"].mean("realization")).max() < 0.05
+    assert found["sites"].max() < 8
+    assert found["angle"].min() < 15 < 30 < found["angle"].mean()
 
 
 def test_the_decorrelator_fills_a_cone():

@@ -3,8 +3,8 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "host/backends/backend.h"
 #include "host/config/describe.h"
 #include "host/support/limits.h"
 #include "host/support/number.h"
@@ -18,8 +18,8 @@ static lc_status refuse_size(const lc_config *config, const lc_plan *plan, const
                     plan->settings.realizations, where);
 }
 
-static lc_status open_backend(lc_simulation *s, const lc_config *config, lc_backend *backend,
-                              lc_error *error) {
+static lc_status open_backend(lc_simulation *s, const lc_config *config, lc_error *error) {
+  lc_backend *backend = &s->backend;
   const lc_plan *plan = &s->plan;
   double values = (double)lc_parameter_values(&plan->problem.system);
   double parameter_bytes = (double)plan->settings.realizations * values * sizeof(double);
@@ -77,23 +77,32 @@ static lc_status start_all(lc_simulation *s, lc_error *error) {
   return lc_simulation_sample(s, error);
 }
 
+static lc_status keep_devices(lc_simulation *s, lc_error *error) {
+  if (s->options.device_count <= 0) return LC_OK;
+  const size_t bytes = (size_t)s->options.device_count * sizeof *s->devices;
+  if (!(s->devices = malloc(bytes))) return LC_OUT_OF_MEMORY(error);
+  s->options.devices = memcpy(s->devices, s->options.devices, bytes);
+  return LC_OK;
+}
+
 static lc_status build(lc_simulation *s, const lc_config *config, lc_error *error) {
   if (s->options.mpi || s->options.shards > 1)
     return LC_FAIL(
         error, LC_BAD_INPUT,
         "a simulation holds a whole ensemble in one process; MPI and shards are for lc_run");
-  lc_backend backend;
   lc_plan *plan = &s->plan;
-  LC_TRY(lc_backend_choose(&s->options, &backend, error));
+  LC_TRY(lc_backend_choose(&s->options, &s->backend, error));
+  LC_TRY(keep_devices(s, error));
   LC_TRY(lc_plan_begin_endless(config, plan, error));
-  if (backend.kind == LC_BACKEND_CUDA && plan->problem.system.adaptive)
+  if (s->backend.kind == LC_BACKEND_CUDA && plan->problem.system.adaptive)
     return lc_plan_refuse_scheme(config, plan, "does not run on the back end cuda", false, error);
   LC_TRY(lc_plan_finish(config, plan, error));
   for (int i = 0; i < plan->notes.count; i++)
     lc_notify(&s->options, false, "%s", plan->notes.line[i]);
   for (int i = 0; i < plan->warnings.count; i++)
     lc_notify(&s->options, true, "%s", plan->warnings.line[i]);
-  LC_TRY(open_backend(s, config, &backend, error));
+  s->vectors_start = -plan->schedule.transient_steps;
+  LC_TRY(open_backend(s, config, error));
   return start_all(s, error);
 }
 
@@ -117,7 +126,9 @@ void lc_simulation_free(lc_simulation *s) {
   for (int slot = 0; s->saved && slot < s->ensemble.count; slot++)
     lc_fields_free(&s->saved[slot].fields);
   lc_batch_destroy(s->ensemble.batch);
+  lc_batch_destroy(s->tangent_batch);
   lc_plan_free(&s->plan);
+  free(s->devices);
   free(s->parameters);
   free(s->samples);
   free(s->saved);
@@ -171,7 +182,8 @@ static lc_status stride_toward(lc_simulation *s, int64_t target, lc_error *error
   return lc_ensemble_stride(ensemble, stop < target ? stop : target, error);
 }
 
-lc_status lc_simulation_advance(lc_simulation *s, double time, lc_error *error) {
+lc_status lc_simulation_find_step(const lc_simulation *s, double time, int64_t *step,
+                                  lc_error *error) {
   LC_TRY(lc_simulation_check(s, error));
   double dt = s->plan.settings.dt;
   double target = round(time / dt);
@@ -188,12 +200,23 @@ lc_status lc_simulation_advance(lc_simulation *s, double time, lc_error *error) 
               "ahead; ask for a later one, or set a smaller integrator.dt",
               lc_format_real(dt).text);
   }
-  while (s->ensemble.step < (int64_t)target) {
+  *step = (int64_t)target;
+  return LC_OK;
+}
+
+lc_status lc_simulation_go_to(lc_simulation *s, int64_t step, lc_error *error) {
+  while (s->ensemble.step < step) {
     if (lc_is_asked_to_stop(&s->options))
       return LC_FAIL(error, LC_STOPPED, "stopped at t = %g", lc_simulation_time(s));
-    lc_status status = stride_toward(s, (int64_t)target, error);
+    lc_status status = stride_toward(s, step, error);
     s->broken = status != LC_OK;
     LC_TRY(status);
   }
   return LC_OK;
+}
+
+lc_status lc_simulation_advance(lc_simulation *s, double time, lc_error *error) {
+  int64_t step = 0;
+  LC_TRY(lc_simulation_find_step(s, time, &step, error));
+  return lc_simulation_go_to(s, step, error);
 }

@@ -1,8 +1,10 @@
 // The inside of the public lc_simulation. simulation.c creates and steps it, observe.c measures it,
-// read.c reads its state, and write.c changes that.
+// read.c reads its state, and write.c changes that. tangent_flow.c takes other deviation vectors
+// along its orbits, for tangent_map.c and covariant.c.
 #ifndef LC_SIMULATION_H
 #define LC_SIMULATION_H
 
+#include "host/backends/backend.h"
 #include "host/simulation/ensemble.h"
 #include "host/support/error.h"
 #include "latchaos/simulation.h"
@@ -14,6 +16,8 @@ typedef struct {
 
 struct lc_simulation {
   lc_run_options options;
+  int *devices;  // those of the options, which need not outlive the creation
+  lc_backend backend;
   lc_plan plan;
   lc_ensemble ensemble;
   double *parameters;  // of each realization in turn
@@ -22,8 +26,12 @@ struct lc_simulation {
   // An adaptive solver's steps depend on where it stops. So a stop that a run would not make is a
   // detour: the state before it is saved, and the next advance begins there.
   lc_saved_slot *saved;
-  int64_t saved_step;   // -1 if there is no detour
-  double read_seconds;  // of one slot; see lc_parallel_for_size
+  int64_t saved_step;     // -1 if there is no detour
+  double read_seconds;    // of one slot; see lc_parallel_for_size
+  int64_t vectors_start;  // the step of the last write, or else minus those of the transient
+  // Kept for the next tangent flow that wants as many slots, since a GPU takes long to open.
+  lc_batch *tangent_batch;
+  int64_t tangent_slots_wanted;
   bool warned_of_flag, warned_of_edge, warned_of_rim;
   bool broken;  // the back end failed half-way, so the realizations may be at different steps
 };
@@ -45,6 +53,11 @@ static inline lc_status lc_simulation_check(const lc_simulation *simulation, lc_
   return LC_FAIL(error, LC_FAILED,
                  "this simulation has failed before, and cannot be used any more");
 }
+
+// The step nearest a time that is to be reached, or a refusal.
+lc_status lc_simulation_find_step(const lc_simulation *simulation, double time, int64_t *step,
+                                  lc_error *error);
+lc_status lc_simulation_go_to(lc_simulation *simulation, int64_t step, lc_error *error);
 
 // Each kind of warning is given once, for the first realization that calls for it.
 void lc_simulation_warn_of_doubts(lc_simulation *simulation, int slot, int status,

@@ -237,7 +237,7 @@ static lc_status change_all(lc_simulation *s, const change *c, new_state *states
     if (slot >= kept - 1 && kept < s->ensemble.count) LC_TRY(prepare(s, c, slot, state, error));
     if (state->track.status == LC_SOUND) LC_TRY(commit(s, slot, state, error));
   }
-  s->ensemble.start = s->ensemble.step;
+  s->ensemble.start = s->vectors_start = s->ensemble.step;
   s->saved_step = -1;
   s->measured = false;
   LC_TRY(lc_simulation_sample(s, error));
