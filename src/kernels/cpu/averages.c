@@ -120,7 +120,7 @@ static void add_bonds(const look *l, int axis, place lower, place upper) {
   add(l, found.slope, 0.5, l->density, lower);
   add(l, found.slope, 0.5, l->density, upper);
   if (ends_at_wall || axis != lc_first_axis(system)) return;
-  if (system->formulas) lc_differentiate(system, LC_BOND, parameters, r, l->vectors, false, &found);
+  if (system->formulas) lc_find_tensions(system, parameters, r, l->vectors, &found);
   for (ptrdiff_t i = 0; !system->formulas && i < l->vectors; i++)
     found.slope[i] = r[i] * lc_coupling(system);
   fetch_velocities(l, upper, r);

@@ -157,3 +157,8 @@ void lc_find_energies(const lc_system *system, lc_potential which, lc_parameter_
                       const lc_real *x, ptrdiff_t count, lc_derivative_block *found) {
   run_bytecode(&system->formulas->energy[which], parameters, x, count, false, found);
 }
+
+void lc_find_tensions(const lc_system *system, lc_parameter_vectors parameters, const lc_real *r,
+                      ptrdiff_t count, lc_derivative_block *found) {
+  run_bytecode(&system->formulas->derivatives[LC_BOND], parameters, r, count, false, found);
+}

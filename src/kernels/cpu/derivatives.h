@@ -29,4 +29,9 @@ void lc_differentiate(const lc_system *system, lc_potential which, lc_parameter_
 void lc_find_energies(const lc_system *system, lc_potential which, lc_parameter_vectors parameters,
                       const lc_real *x, ptrdiff_t count, lc_derivative_block *found);
 
+#define lc_find_tensions LC_FOR_ISA(lc_find_tensions)
+// The true slopes of a formula's bonds. Its series may lack a constant term, which moves no site.
+void lc_find_tensions(const lc_system *system, lc_parameter_vectors parameters, const lc_real *r,
+                      ptrdiff_t count, lc_derivative_block *found);
+
 #endif
