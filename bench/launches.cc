@@ -1,6 +1,6 @@
 // latchaos-launches CONFIG REALIZATIONS SIDE,SIDE,... [KEY=VALUE]...: for each side, lets the real
 // host code launch the work between checks on windows of that side, and prints the emulator's trace
-// of the real kernels. LATCHAOS_EMULATE_CARD names the card. bench/gpu_model.py reads this.
+// of the real kernels. LATCHAOS_EMULATE_CARD names the card. bench/gpu_counts.py reads this.
 #include <cstdio>
 #include <map>
 #include <numeric>
@@ -77,9 +77,7 @@ lc_window WindowOf(const lc_system &system, int side) {
   return window;
 }
 
-// The host cannot read the stages for floats, so those are charged for their longest polynomial.
 double MeanDegree(const lc_cuda_batch &batch, double frequency) {
-  if (batch.on_device.system.precision == LC_SINGLE) return 12;
   emulator::Expose(0, true);
   double sum = 0;
   for (int i = 0; i < batch.program[LC_CYCLE].count; i++)
@@ -103,10 +101,8 @@ void Trace(lc_cuda_batch &batch, int side, double frequency) {
     throw std::runtime_error("the tracks were not copied");
   // One check in eight reads more than the others, and chains that take turns need some in each.
   int steps = system.cadence * (system.dimensions == 1 && side > LC_LONGEST_SMALL_CHAIN ? 256 : 8);
-  std::printf(
-      "{\"side\": %d, \"sites\": %zu, \"slots\": %d, \"degree\": %g, \"check_stages\": %d}\n", side,
-      lc_window_sites(track.window), slots, MeanDegree(batch, frequency),
-      system.cadence * batch.program[LC_CYCLE].count);
+  std::printf("{\"side\": %d, \"sites\": %zu, \"slots\": %d, \"degree\": %g}\n", side,
+              lc_window_sites(track.window), slots, MeanDegree(batch, frequency));
   batch.tuner = {};
   launched.clear();
   launches = surveys = 0;

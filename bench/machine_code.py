@@ -8,10 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 NVDISASM = next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"), Path("nvdisasm"))
-ARITHMETIC = {"double": ("DFMA", "DMUL", "DADD", "DSETP"), "single": ("FFMA", "FMUL", "FADD")}
-MEMORY = ("LDS", "STS", "LDG", "STG", "LD.", "ST.", "SHFL")
-# These read nothing but a stage's constants. `onsite` is of the first release.
-READ_CONSTANTS = {"turn_sites", "onsite"}
+ARITHMETIC = "DFMA", "DMUL", "DADD", "DSETP"
+MEMORY = "LDS", "STS", "LDG", "STG", "LD.", "ST.", "SHFL", "CCTL"
 DEFINITION = re.compile(
     r"^ {0,4}(?:LC_DEVICE|LC_INLINE|(?:static )?__device__) .*?(\w+)\(|^    (\w+)\(const __grid"
 )
@@ -19,33 +17,19 @@ INSTRUCTION = re.compile(r"\s+/\*\w+\*/\s+(?:@!?U?P\w+\s+)?([\w.]+)(?:.*`\((\.L_
 
 
 @dataclass
-class Counts:
-    """Of one warp's way through some code."""
-
-    arithmetic: float = 0  # in the kernel's precision
-    other: float = 0
-    # The path to shared memory and the L1 cache carries 128 bytes in a cycle.
-    memory_cycles: float = 0
-    barriers: float = 0
-
-    def add(self, opcode: str, broadcast: bool, weight: float, precision: str) -> None:
-        if opcode.startswith(ARITHMETIC[precision]):
-            self.arithmetic += weight
-        else:
-            self.other += weight
-        if opcode.startswith(MEMORY):
-            words = 4 if ".128" in opcode else 2 if ".64" in opcode else 1
-            self.memory_cycles += weight * (1 if broadcast else words)
-        self.barriers += weight * opcode.startswith("BAR")
-
-
-@dataclass
 class Instruction:
     opcode: str
     functions: list[str]  # that it was inlined from, the innermost first
-    target: str | None  # of a branch
-    broadcast: bool  # all lanes read the same address
+    lines: list[str]  # the place in each of those
     predicated: bool  # it is issued whether or not it is needed
+    target: int | None = None  # of a branch, as a place among the kernel's instructions
+    in_stage_loop: bool = False
+
+    @property
+    def kind(self) -> str:
+        if self.opcode.startswith(ARITHMETIC):
+            return "fp64"
+        return "memory" if self.opcode.startswith(MEMORY) else "integer"  # and control
 
     def is_in(self, prefix: str) -> bool:
         return any(name.startswith(prefix) for name in self.functions)
@@ -81,58 +65,87 @@ def uses_fp64(opcode: str) -> bool:
     )
 
 
-def usual_instructions(
-    listing: str, source: Path, precision: str, rare_too: bool = False
-) -> list[Instruction]:
+def instructions_in(listing: str, source: Path) -> list[Instruction]:
+    function_at = functions_by_line(source)
+    instructions: list[Instruction] = []
+    labels: dict[str, int] = {}
+    branches: list[tuple[Instruction, str]] = []
+    places: list[tuple[str, str]] = []
+    fresh = True
+    for text in listing.splitlines():
+        if "//## File" in text:
+            # Each such line names a place and that of its caller, which the next line repeats.
+            found = re.findall(r'([\w.]+)", line (\d+)', text)
+            places, fresh = found if fresh else places + found[1:], False
+        elif text.startswith(".L_x_"):
+            labels[text.rstrip(":")] = len(instructions)
+        elif parts := INSTRUCTION.match(text):
+            functions = [function_at.get((file, int(line)), "") for file, line in places]
+            lines = [f"{file}:{line}" for file, line in places]
+            instructions.append(Instruction(parts[1], functions, lines, "@" in text))
+            if parts[1].startswith("BRA") and parts[2]:
+                branches.append((instructions[-1], parts[2]))
+            fresh = True
+    for branch, label in branches:
+        branch.target = labels.get(label)
+    return instructions
+
+
+def mark_stage_loop(instructions: list[Instruction], stage: str) -> None:
+    """That is the code of the function `stage`, and of the innermost loop around its barriers."""
+    loops = [
+        range(one.target, end)
+        for end, one in enumerate(instructions, 1)
+        if one.target is not None and one.target < end
+    ]
+    for place, one in enumerate(instructions):
+        one.in_stage_loop |= stage in one.functions
+        if stage in one.functions and one.opcode.startswith("BAR"):
+            for inside in min((loop for loop in loops if place in loop), key=len):
+                instructions[inside].in_stage_loop = True
+
+
+def usual_instructions(instructions: list[Instruction]) -> list[Instruction]:
     """All but those of functions named rare_*.
 
     For wide angles the compiler computes some usual values again, in the branch that it skips.
     """
-    function_at = functions_by_line(source)
-    instructions: list[Instruction] = []
-    labels: dict[str | None, int] = {}
-    functions: list[str] = []
-    fresh = True
-    for text in listing.splitlines():
-        if "//## File" in text:
-            places = re.findall(r'(\w+\.cuh?)", line (\d+)', text)
-            named = [function_at.get((name, int(line)), "") for name, line in places]
-            functions, fresh = ([] if fresh else functions) + named, False
-        elif text.startswith(".L_x_"):
-            labels[text.rstrip(":")] = len(instructions)
-        elif found := INSTRUCTION.match(text):
-            target = found[2] if found[1] == "BRA" else None
-            # Sites go through shared memory in pairs, except where a chain is loaded.
-            pair = ".128" if precision == "double" else ".64"
-            has_sites = pair in found[1] or "change_hands" in functions
-            constants = ", [UR" in text or not READ_CONSTANTS.isdisjoint(functions)
-            broadcast = found[1].startswith("LDS") and (constants or not has_sites)
-            instructions.append(Instruction(found[1], functions, target, broadcast, "@" in text))
-            fresh = True
-    if rare_too:
-        return instructions
     wide = [one.is_in("rare_wide") for one in instructions]
     left_out = [one.is_in("rare_") for one in instructions]
     for start, one in enumerate(instructions, 1):
-        skipped = wide[start : labels.get(one.target, start)]
+        skipped = wide[start : one.target or start]
         if skipped.count(False) < min(skipped.count(True), 32):
             left_out[start : start + len(skipped)] = [True] * len(skipped)
     return [one for one, out in zip(instructions, left_out, strict=True) if not out]
 
 
-def counts_by_function(
-    instructions: list[Instruction], functions: set[str], weights: dict[str, float], precision: str
-) -> dict[str, Counts]:
-    """Gives each instruction to the innermost of `functions` that it is in.
+def executed(
+    instructions: list[Instruction], runs: dict[str, float], stage: str, repeats: dict[str, float]
+) -> list[tuple[Instruction, float]]:
+    """How often a warp issues each instruction, from how often one ran each of some functions.
 
-    `weights` says how often the code of some functions runs for one run of their caller.
+    An instruction goes by the innermost of those functions that it is in. If that was inlined in
+    several places, they share its runs. `repeats` has the turns of the loops in some others.
     """
-    counts: dict[str, Counts] = defaultdict(Counts)
+    owned: dict[str, list[Instruction]] = defaultdict(list)
+    callers = {
+        name
+        for one in instructions
+        if stage in one.functions
+        for name in one.functions[one.functions.index(stage) :]
+    }
     for one in instructions:
-        owner = next((name for name in one.functions if name in functions), None)
-        if owner:
-            weight = next((weights[name] for name in one.functions if name in weights), 1)
-            if one.predicated and one.opcode.startswith(ARITHMETIC[precision]):
-                weight = max(weight, 1)
-            counts[owner].add(one.opcode, one.broadcast, weight, precision)
-    return counts
+        if owner := next((name for name in one.functions if name in runs), None):
+            # The loop's own counting is written in a caller of the stage.
+            owned[stage if one.in_stage_loop and owner in callers else owner].append(one)
+    found = []
+    for owner, code in owned.items():
+        copies = {
+            tuple(one.lines[len(one.functions) - one.functions[::-1].index(owner) :])
+            for one in code
+            if owner in one.functions
+        }
+        for one in code:
+            turns = next((repeats[name] for name in one.functions if name in repeats), 1)
+            found.append((one, runs[owner] * turns / (1 if one.predicated else len(copies))))
+    return found

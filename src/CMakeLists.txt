@@ -80,7 +80,7 @@ if(LATCHAOS_HAS_CUDA)
       $<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${LATCHAOS_WERROR}>>:-Werror=all-warnings>)
     share_one_ptx(${target} "${CMAKE_CUDA_ARCHITECTURES}")
     if(BUILD_TESTING)
-      # bench/gpu_model.py reads the very machine code that goes into the library.
+      # bench/gpu_counts.py reads the very machine code that goes into the library.
       set(kept ${PROJECT_BINARY_DIR}/machine-code/${target})
       file(MAKE_DIRECTORY ${kept})
       target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:-lineinfo --keep --keep-dir=${kept}>)

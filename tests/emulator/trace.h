@@ -1,11 +1,9 @@
-// Counts what the kernels do, for bench/gpu_model.py, and prints a line of JSON for each launch and
-// for each of its blocks.
+// Counts what the kernels do, for bench/gpu_counts.py, and prints a line of JSON for each launch
+// and for each of its blocks.
 //
-// A block's line has its "intervals" between barriers, with the number of each kind. A kind is, for
-// each of its "paths", which are the functions with an LC_STEPPING_PATH, how often a warp ran it:
-// in all, and on the busiest of four schedulers. The line also has the bytes that the block's loads
-// and stores used, and the 32-byte sectors that they touched, counted for each instruction of each
-// warp; and how many of those it had not touched lately.
+// A block's line has its "paths", which are the functions with an LC_STEPPING_PATH, each with how
+// often a warp ran it. It also has the bytes that the block's loads and stores "used", and those of
+// the 32-byte sectors that they "touched", counted for each instruction of each warp.
 #ifndef LC_EMULATOR_TRACE_H
 #define LC_EMULATOR_TRACE_H
 
