@@ -112,7 +112,9 @@ def test_chaos_parts_plane_waves_that_differ_by_a_phase():
     path = run(FPUT | changes, lattice__boundary="periodic", time__end=1000)
     assert latchaos.analyze(path, None, 10)["realizations"]["used"] == 1
     late = latchaos.analyze(path)
-    assert late["realizations"]["used"] == 6 and not late["warnings"]
+    assert late["realizations"]["used"] == 6
+    (warning,) = late["warnings"]
+    assert warning.startswith("the realizations start as copies of one orbit")
 
 
 def test_the_report_and_the_table_of_a_sweep():
