@@ -266,6 +266,11 @@ def test_auto_takes_a_step_that_divides_the_intervals(every, looks, count):
     assert (datasets_of("r.h5")["checkpoint/looks"] == round(7 / looks) + 1).all()
 
 
+def test_averages_of_one_look_get_a_warning():
+    with pytest.warns(RuntimeWarning, match="only the state at t = 0"):
+        result_of(config_of(measure={"averages": True, "every": 5}), "r.h5").close()
+
+
 def test_export_has_the_observers_samples():
     with result_of(everything_on(), "r.h5") as data:
         rows = list(csv.DictReader(command("export", "r.h5").splitlines()))

@@ -190,6 +190,15 @@ static void warn_of_copies(lc_plan *plan) {
                cause);
 }
 
+static void warn_of_few_looks(lc_plan *plan) {
+  const lc_settings *s = &plan->settings;
+  if (plan->endless || !(s->measure_every > s->end)) return;
+  lc_lines_add(
+      &plan->warnings,
+      "measure.every, %g, is longer than the run, so the averages have only the state at t = 0",
+      s->measure_every);
+}
+
 static lc_status note_growing_vectors(lc_plan *plan, lc_error *error) {
   const lc_system *system = &plan->problem.system;
   if (system->vectors <= 1 || !system->grow) return LC_OK;
@@ -225,6 +234,7 @@ lc_status lc_plan_finish(const lc_config *config, lc_plan *plan, lc_error *error
   lc_plan_warn_of_short_step(plan);
   warn_of_drift(plan);
   warn_of_copies(plan);
+  warn_of_few_looks(plan);
   return LC_OK;
 }
 
