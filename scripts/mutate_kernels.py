@@ -37,13 +37,9 @@ HALOS = [
         " - ({} && pass.stages > 0)",
     ),
     ("the layers before a torus", "stream_pieces.cuh", "system.periodic ? pass.stages", " - {}"),
-    ("the layers that matter, below", "stream_pieces.cuh", "core_lo[kAlong] - stages", " + {}"),
-    (
-        "the layers that matter, above",
-        "stream_pieces.cuh",
-        "core_hi[kAlong] + stages + odd",
-        " - {}",
-    ),
+    ("the cells that matter, below", "stream_pieces.cuh", "core_lo[b] - place.at[b]", " + {}"),
+    ("the cells that matter, above", "stream_pieces.cuh", "1 - odd - core_hi[b]", " + {}"),
+    ("the odd cells at the last tile's wall", "stream_pieces.cuh", "start[b] != 0", " && !{}"),
     (
         "the bands after a piece",
         "stream.cu",

@@ -17,29 +17,33 @@ struct Cell : HeldSites<1 << Dimensions, Fields, AnySigma, Series, Real> {
 // Which of a cell's sites are inside the window.
 template <int Dimensions>
 struct Walls {
-  bool inside[Dimensions][2];
+  static constexpr unsigned kAllSides = (1U << 2 * Dimensions) - 1, kLowSides = kAllSides / 3;
+  unsigned outside = 0;  // two bits for each axis: the cell's low side, and its high side
+
+  __device__ __forceinline__ explicit Walls(unsigned bits) : outside(bits & kAllSides) {}
 
   // Along each axis, the window has `extent` sites and the cell starts `first` sites into it.
   __device__ __forceinline__ Walls(const int (&first)[Dimensions],
                                    const int (&extent)[Dimensions]) {
     LC_UNROLL
-    for (int k = 0; k < 2 * Dimensions; k++)
-      inside[k / 2][k % 2] =
-          static_cast<unsigned>(first[k / 2] + k % 2) < static_cast<unsigned>(extent[k / 2]);
+    for (int k = 0; k < 2 * Dimensions; k++) {
+      if (static_cast<unsigned>(first[k / 2] + k % 2) >= static_cast<unsigned>(extent[k / 2]))
+        outside |= 1U << k;
+    }
   }
 
-  __device__ __forceinline__ bool holds(int corner) const {
-    bool holds = true;
-    LC_UNROLL
-    for (int b = 0; b < Dimensions; b++) holds &= inside[b][corner >> b & 1];
-    return holds;
+  __device__ __forceinline__ bool inside(int b, int side) const {
+    return (outside & 1U << (2 * b + side)) == 0;
   }
-  __device__ __forceinline__ bool cut() const { return !holds(0) || !holds((1 << Dimensions) - 1); }
-  __device__ __forceinline__ bool hold_any() const {
-    bool any = true;
+  __device__ __forceinline__ bool holds(int corner) const {
+    unsigned sides = 0;
     LC_UNROLL
-    for (int b = 0; b < Dimensions; b++) any &= inside[b][0] | inside[b][1];
-    return any;
+    for (int b = 0; b < Dimensions; b++) sides |= 1U << (2 * b + (corner >> b & 1));
+    return (outside & sides) == 0;
+  }
+  __device__ __forceinline__ bool cut() const { return outside != 0; }
+  __device__ __forceinline__ bool hold_any() const {
+    return (outside & outside >> 1 & kLowSides) == 0;
   }
 };
 
@@ -61,9 +65,9 @@ LC_DEVICE void correct_at_wall(C &cell, lc_factor lone) {
 template <bool Odd, bool Scales, int B = 0, class C>
 LC_DEVICE void correct_at_walls(C &cell, const Walls<C::kDimensions> &walls, lc_factor lone = {}) {
   if constexpr (Odd) {
-    if (!walls.inside[B][0]) correct_at_wall<B, 0, Scales>(cell, lone);
+    if (!walls.inside(B, 0)) correct_at_wall<B, 0, Scales>(cell, lone);
   }
-  if (!walls.inside[B][1]) correct_at_wall<B, 1, Scales>(cell, lone);
+  if (!walls.inside(B, 1)) correct_at_wall<B, 1, Scales>(cell, lone);
   if constexpr (B + 1 < C::kDimensions) correct_at_walls<Odd, Scales, B + 1>(cell, walls, lone);
 }
 
@@ -137,7 +141,7 @@ LC_DEVICE void pull_within_cell(C &cell, const Walls<C::kDimensions> &walls,
     const int across = First % kAlongAxis + k;
     return across / kBit * 2 * kBit + across % kBit;
   };
-  if (!system.free_ends || (walls.inside[kAxis][0] && walls.inside[kAxis][1])) {
+  if (!system.free_ends || (walls.inside(kAxis, 0) && walls.inside(kAxis, 1))) {
     lc_scalar bond[C::kFields][kGroup];
     LC_UNROLL
     for (int n = 0; n < C::kFields * kGroup; n++) {

@@ -4,61 +4,77 @@
 
 #include "kernels/cuda/cell.cuh"
 
-// Calls visit(corner, index, exists) for each pair of an even cell's sites along a row.
+// An array's pairs of sites along the rows are numbered in 32 bits, which makes an address one
+// instruction. lc_family_of sends a lattice with more of them to other kernels.
+LC_DEVICE unsigned pair_number(const lc_device_batch &batch, lc_position site) {
+  const auto row =
+      static_cast<unsigned>(site.at[LC_PLANE]) * batch.system.size[LC_ROW] + site.at[LC_ROW];
+  return row * (static_cast<unsigned>(batch.pitch) / 2) +
+         static_cast<unsigned>(site.at[LC_COLUMN]) / 2;
+}
+
+// Calls visit(corner, number, exists) for each pair of an even cell's sites along a row.
 // Neighbouring lanes have neighbouring pairs, and a pair is one aligned access. The
-// cell's first site must be inside the window. A pair outside it gets the index of one inside, so
+// cell's first pair must be inside the window. A pair outside it gets the number of one inside, so
 // that loads need no condition. A pair's second site may be the zero that pads the row.
 template <int Dimensions, class Visit>
-LC_DEVICE void for_each_pair(const Sites &sites, lc_position first, const Walls<Dimensions> &walls,
-                             Visit visit) {
-  const size_t start = sites.index(first);
+LC_DEVICE void for_each_pair(const lc_device_batch &batch, unsigned first,
+                             const Walls<Dimensions> &walls, Visit visit) {
   LC_UNROLL
   for (int corner = 0; corner < 1 << Dimensions; corner += 2) {
-    size_t offset = sites.index({{corner >> 2, corner >> 1 & 1, 0}});
+    unsigned offset = pair_number(batch, {{corner >> 2, corner >> 1 & 1, 0}});
     bool exists = corner == 0 || walls.holds(corner);
-    visit(corner, start + (exists ? offset : 0), exists);
+    visit(corner, first + (exists ? offset : 0), exists);
   }
 }
 
-LC_DEVICE Pair load_pair(const lc_scalar *first) {
-  return load_if(true, reinterpret_cast<const Pair *>(first));
+LC_DEVICE Pair load_pair(const lc_scalar *array, unsigned number) {
+  return load_if(true, reinterpret_cast<const Pair *>(array) + number);
+}
+
+// The compiler would split a plain store in two, wherever that spares it moving registers.
+LC_DEVICE void store_pair_if(bool wanted, lc_scalar *array, unsigned number, Pair pair) {
+  Pair *to = reinterpret_cast<Pair *>(array) + number;
+  LC_NOTE_ACCESS(to, wanted);
+  if (wanted) __stwb(to, pair);
 }
 
 template <class C>
-LC_DEVICE void load_epsilon(C &cell, const Sites &sites, lc_position first,
-                            const Walls<C::kDimensions> &walls) {
+LC_DEVICE void load_epsilon(C &cell, const lc_device_batch &batch, const Sites &sites,
+                            unsigned first, const Walls<C::kDimensions> &walls) {
   if (C::kSeries) return;
-  for_each_pair(sites, first, walls, [&](int corner, size_t i, bool) {
-    Pair pair = load_pair(sites.epsilon + i);
+  for_each_pair(batch, first, walls, [&](int corner, unsigned number, bool) {
+    Pair pair = load_pair(sites.epsilon, number);
     cell.epsilon[corner] = pair.x;
     cell.epsilon[corner + 1] = pair.y;
   });
 }
 
 template <class C>
-LC_DEVICE void load_cell(C &cell, const Sites &sites, lc_position first,
+LC_DEVICE void load_cell(C &cell, const lc_device_batch &batch, const Sites sites, unsigned first,
                          const Walls<C::kDimensions> &walls) {
-  for_each_pair(sites, first, walls, [&](int corner, size_t i, bool) {
+  for_each_pair(batch, first, walls, [&](int corner, unsigned number, bool) {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
-      Pair q = load_pair(sites.array(f, 0) + i);
-      Pair p = load_pair(sites.array(f, 1) + i);
+      Pair q = load_pair(sites.array(f, 0), number);
+      Pair p = load_pair(sites.array(f, 1), number);
       cell.site[f][corner] = {q.x, p.x};
       cell.site[f][corner + 1] = {q.y, p.y};
     }
   });
 }
 
+// `sites` is a copy, since the compiler would read one in shared memory anew after each store.
 template <class C>
-LC_DEVICE void store_cell(C &cell, const Sites &sites, lc_position first,
+LC_DEVICE void store_cell(C &cell, const lc_device_batch &batch, const Sites sites, unsigned first,
                           const Walls<C::kDimensions> &walls) {
-  if (!walls.inside[0][1]) correct_at_wall<0, 1, false>(cell, {});  // the site that pads a row
-  for_each_pair(sites, first, walls, [&](int corner, size_t i, bool exists) {
+  if (!walls.inside(0, 1)) correct_at_wall<0, 1, false>(cell, {});  // the site that pads a row
+  for_each_pair(batch, first, walls, [&](int corner, unsigned number, bool exists) {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
       const lc_site *x = cell.site[f] + corner;
-      store_if(exists, reinterpret_cast<Pair *>(sites.array(f, 0) + i), {x[0].q, x[1].q});
-      store_if(exists, reinterpret_cast<Pair *>(sites.array(f, 1) + i), {x[0].p, x[1].p});
+      store_pair_if(exists, sites.array(f, 0), number, {x[0].q, x[1].q});
+      store_pair_if(exists, sites.array(f, 1), number, {x[0].p, x[1].p});
     }
   });
 }
@@ -67,31 +83,44 @@ LC_DEVICE void store_cell(C &cell, const Sites &sites, lc_position first,
 template <class C, bool WithEpsilon>
 class SharedCells {
  public:
-  __device__ __forceinline__ explicit SharedCells(Pair *memory) : memory_(memory) {}
+  // From one cell's slot to the next. Counting in bytes spares each address a multiplication.
+  static constexpr int kStep = sizeof(Pair);
 
-  // `own` is a corner of the thread's cell, and `corner` the same site in the even cell at `place`.
-  __device__ __forceinline__ void put(const C &cell, int own, int place, int corner) const {
+  __device__ __forceinline__ explicit SharedCells(char *memory) : memory_(memory) {}
+
+  LC_DEVICE unsigned bytes_of(unsigned cells) {
+    return (cells + kBankedPairs - 1) / kBankedPairs * kBankedPairs * kEntries * kStep;
+  }
+
+  LC_DEVICE unsigned address_of(unsigned slot) {
+    constexpr unsigned kGroup = kBankedPairs * kStep;
+    return slot + slot / kGroup * kGroup * (kEntries - 1);
+  }
+
+  // `own` is a corner of the thread's cell, and `corner` the same site in the even cell at
+  // `address`.
+  __device__ __forceinline__ void put(const C &cell, int own, unsigned address, int corner) const {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++)
-      at(place, f * C::kCorners + corner) = {cell.site[f][own].q, cell.site[f][own].p};
+      at(address, f * C::kCorners + corner) = {cell.site[f][own].q, cell.site[f][own].p};
   }
-  __device__ __forceinline__ void get(C &cell, int own, int place, int corner) const {
+  __device__ __forceinline__ void get(C &cell, int own, unsigned address, int corner) const {
     LC_UNROLL
     for (int f = 0; f < C::kFields; f++) {
-      Pair site = at(place, f * C::kCorners + corner);
+      Pair site = at(address, f * C::kCorners + corner);
       cell.site[f][own] = {site.x, site.y};
     }
   }
 
-  __device__ __forceinline__ void put_epsilon(const C &cell, int place) const {
+  __device__ __forceinline__ void put_epsilon(const C &cell, unsigned address) const {
     LC_UNROLL
     for (int k = 0; k < C::kCorners; k += 2)
-      at(place, kSiteEntries + k / 2) = {cell.epsilon[k], cell.epsilon[k + 1]};
+      at(address, kSiteEntries + k / 2) = {cell.epsilon[k], cell.epsilon[k + 1]};
   }
-  __device__ __forceinline__ void get_epsilon(C &cell, int place) const {
+  __device__ __forceinline__ void get_epsilon(C &cell, unsigned address) const {
     LC_UNROLL
     for (int k = 0; k < C::kCorners; k += 2) {
-      Pair pair = at(place, kSiteEntries + k / 2);
+      Pair pair = at(address, kSiteEntries + k / 2);
       cell.epsilon[k] = pair.x;
       cell.epsilon[k + 1] = pair.y;
     }
@@ -100,11 +129,10 @@ class SharedCells {
  private:
   static constexpr int kSiteEntries = C::kFields * C::kCorners;
   static constexpr int kEntries = kSiteEntries + (WithEpsilon ? C::kCorners / 2 : 0);
-  __device__ __forceinline__ Pair &at(unsigned place, int entry) const {
-    return (memory_ + (place / kBankedPairs * kBankedPairs * kEntries +
-                       place % kBankedPairs))[entry * kBankedPairs];
+  __device__ __forceinline__ Pair &at(unsigned address, int entry) const {
+    return reinterpret_cast<Pair *>(memory_ + address)[entry * kBankedPairs];
   }
-  Pair *memory_;
+  char *memory_;
 };
 
 // The site that a thread's old and new cell share stays in its registers, under another number.

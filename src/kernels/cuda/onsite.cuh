@@ -194,6 +194,7 @@ LC_DEVICE void choose_stages(lc_device_program program, const lc_track &track,
                              lc_device_stage *chosen) {
   const auto frequency = static_cast<lc_scalar>(track.frequency);
   constexpr int kWords = sizeof(lc_device_stage) / sizeof(double2);
+  LC_NO_UNROLL
   for (int i = thread_index(); i < program.count * kWords; i += block_threads()) {
     const auto *stage =
         reinterpret_cast<const double2 *>(lc_stage_for(program, i / kWords, frequency));

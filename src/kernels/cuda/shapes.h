@@ -29,7 +29,11 @@ LC_INLINE lc_kernel_family lc_family_of(const lc_system *system, lc_split split)
   bool odd = false;
   for (int axis = lc_first_axis(system); axis < LC_AXES; axis++)
     odd = odd || (system->periodic && system->size[axis] % 2 != 0);
-  if (system->dimensions > 1) return odd ? LC_MAP_BY_MAP : LC_IN_CELLS;
+  if (system->dimensions > 1) {
+    double rows = (double)system->size[LC_PLANE] * system->size[LC_ROW];
+    bool too_many_pairs = rows * lc_pitch(system, split) / 2 > UINT32_MAX;
+    return odd || too_many_pairs ? LC_MAP_BY_MAP : LC_IN_CELLS;
+  }
   return odd || system->size[LC_COLUMN] > LC_LONGEST_SMALL_CHAIN ? LC_IN_PATCHES : LC_IN_CELLS;
 }
 
@@ -149,6 +153,13 @@ LC_INLINE int lc_cells_of_tile(const lc_stream_shape *shape, lc_tiles_along tile
   return lc_round_up(end - lc_nth_tile(tiles, n).origin, lc_tile_multiple(axis));
 }
 
+// The cells of one axis, in tiles of at most so many. Only a tile between two walls needs the spare
+// site. In the last of several, the outermost site of the next row's halo stands in for it.
+LC_INLINE int lc_cells_in_tiles(int sites, bool periodic, int most) {
+  int filled = lc_divide_up(sites, 2);
+  return filled > most ? filled : lc_cells_along(sites, periodic);
+}
+
 LC_INLINE lc_stream_tiling lc_tile_window(int dimensions, bool periodic, lc_window window,
                                           const lc_stream_shape *shape) {
   lc_stream_tiling tiling = {{{0, 0, 0, 0, false}}, {1, 1, 1}, 0};
@@ -157,7 +168,7 @@ LC_INLINE lc_stream_tiling lc_tile_window(int dimensions, bool periodic, lc_wind
     int sites = lc_window_extent(window, axis);
     if (axis == LC_AXES - dimensions) tiling.layers = lc_divide_up(sites, 2);
     if (axis <= LC_AXES - dimensions) continue;
-    int cells = lc_cells_along(sites, periodic);
+    int cells = lc_cells_in_tiles(sites, periodic, shape->most[axis]);
     int count = lc_tile_axis(cells, shape->most[axis], shape->stages, periodic).count;
     int size =
         lc_round_up(lc_tile_size(cells, count, shape->stages, periodic), lc_tile_multiple(axis));
@@ -171,20 +182,26 @@ LC_INLINE lc_stream_tiling lc_tile_window(int dimensions, bool periodic, lc_wind
 // Finishing a tile and starting on the next costs a block about as much as so many layers.
 LC_INLINE int lc_finishing_layers(const lc_stream_shape *shape) { return shape->stages / 2; }
 
-enum { LC_STREAM_HEADER_BYTES = 448 };
+enum { LC_STREAM_HEADER_BYTES = 448, LC_CELL_LABEL_BYTES = 8 };
 
 // A sheet's epsilon waits in shared memory through the many stages of a pass. A block's passes have
 // about two, so it is better read for each, which leaves room for wider tiles.
 #define LC_EPSILON_IN_RING(dimensions) ((dimensions) == 2)
 
+// The cells that wait in shared memory, in the largest tile.
+LC_INLINE int lc_most_ring_cells(const lc_stream_shape *shape, int dimensions) {
+  int lag = 1 + shape->most[LC_COLUMN];
+  if (dimensions == 3) lag += shape->most[LC_COLUMN] * shape->most[LC_ROW];
+  return lc_round_up(shape->threads + shape->stages * lag, 2);
+}
+
 LC_INLINE size_t lc_stream_shared_bytes(const lc_device_batch *batch, const lc_stream_shape *shape,
                                         int stages) {
   const lc_system *system = &batch->system;
-  int lag = 1 + shape->most[LC_COLUMN];
-  if (system->dimensions == 3) lag += shape->most[LC_COLUMN] * shape->most[LC_ROW];
+  int cells = lc_most_ring_cells(shape, system->dimensions);
   return LC_STREAM_HEADER_BYTES + (size_t)stages * (size_t)batch->stage_bytes +
-         lc_cell_bytes(system, shape->threads + shape->stages * lag,
-                       LC_EPSILON_IN_RING(system->dimensions));
+         (size_t)cells * LC_CELL_LABEL_BYTES +
+         lc_cell_bytes(system, cells, LC_EPSILON_IN_RING(system->dimensions));
 }
 
 // The observables are summed over cubes of this side.

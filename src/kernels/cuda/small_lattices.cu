@@ -38,12 +38,13 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
   }
   const Walls<C::kDimensions> even(even_start, extent);
   const Walls<C::kDimensions> odd(odd_start, extent);
-  const SharedCells<C, false> shared(shared_part<Pair>(0));
+  const SharedCells<C, false> shared(shared_part<char>(0));
+  const unsigned own = shared.address_of(thread_index() * shared.kStep);
   auto owner_of = [&](int odd_corner) {
     int owner = thread_index();
     LC_UNROLL
     for (int b = 0; b < C::kDimensions; b++) owner += odd_corner >> b & 1 ? 0 : to_previous[b];
-    return owner;
+    return shared.address_of(owner * shared.kStep);
   };
 
   auto parameters = [&](int is_odd) {
@@ -52,8 +53,8 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
 
   C cell = {};
   if (even.hold_any()) {
-    load_cell(cell, sites_of(batch, slot, pass.from_copy), first, even);
-    load_epsilon(cell, sites_of(batch, slot, 0), first, even);
+    load_cell(cell, batch, sites_of(batch, slot, pass.from_copy), pair_number(batch, first), even);
+    load_epsilon(cell, batch, sites_of(batch, slot, 0), pair_number(batch, first), even);
   }
   const auto frequency = static_cast<lc_scalar>(track.frequency);
   LC_NO_UNROLL
@@ -63,7 +64,7 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
     if (even.hold_any()) {
       open_even<Split>(cell, even, chosen.stage);
       LC_UNROLL
-      for (int k = 1; k <= C::kTop; k++) shared.put(cell, k, thread_index(), k);
+      for (int k = 1; k <= C::kTop; k++) shared.put(cell, k, own, k);
     }
     __syncthreads();
     if (odd.hold_any()) {
@@ -78,11 +79,12 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
     if (even.hold_any()) {
       keep_site(cell, C::kTop, 0);
       LC_UNROLL
-      for (int k = 1; k <= C::kTop; k++) shared.get(cell, k, thread_index(), k);
+      for (int k = 1; k <= C::kTop; k++) shared.get(cell, k, own, k);
       close_even<Split>(cell, even, system, chosen, parameters(0));
     }
   }
-  if (even.hold_any()) store_cell(cell, sites_of(batch, slot, pass.to_copy), first, even);
+  if (even.hold_any())
+    store_cell(cell, batch, sites_of(batch, slot, pass.to_copy), pair_number(batch, first), even);
 }
 
 template <lc_split Split, int Fields>

@@ -9,37 +9,70 @@
 //
 // Counting in this order joins the end of each row to the start of the next. That only spoils sites
 // which are in the halo or beyond a wall anyway.
-#include "kernels/cuda/cell_memory.cuh"
+//
+// The stages know nothing of where a cell lies. They go by its label, which tells them its walls,
+// and whether it still matters.
 #include "kernels/cuda/stream_pieces.cuh"
 
 namespace {
+
+// Keeps the compiler from putting off a computation until its result is needed.
+LC_DEVICE unsigned found_now(unsigned value) {
+  asm volatile("" : "+r"(value));
+  return value;
+}
+
+template <class C>
+using Ring = SharedCells<C, LC_EPSILON_IN_RING(C::kDimensions)>;
+
+// A thread's cell of the next band.
+template <class C>
+struct Coming {
+  C cell;
+  Label label;
+  Place<C::kDimensions> place;
+
+  __device__ __forceinline__ void fetch(const lc_device_batch &batch,
+                                        const Piece<C::kDimensions> &piece, int stages) {
+    label = piece.exists ? piece.label_of(place, batch) : Label{};
+    if (!label.matters(0, stages)) {
+      cell = {};  // or the compiler would move the old values about, to keep them
+      return;
+    }
+    const auto walls = label.walls<C::kDimensions>(0);
+    load_cell(cell, batch, piece.from, label.first_pair, walls);
+    if (LC_EPSILON_IN_RING(C::kDimensions))
+      load_epsilon(cell, batch, piece.from, label.first_pair, walls);
+  }
+
+  __device__ __forceinline__ void rare_start(const Piece<C::kDimensions> &piece) {
+    if (piece.exists) place = piece.place_of(thread_index());
+  }
+};
 
 template <lc_split Split, class C>
 class Streamer {
   static constexpr int kDimensions = C::kDimensions, kAlong = kDimensions - 1;
   static constexpr bool kEpsilonInRing = LC_EPSILON_IN_RING(kDimensions);
 
-  using Place = ::Place<kDimensions>;
+  static constexpr unsigned kStep = Ring<C>::kStep;
 
  public:
   __device__ __forceinline__ Streamer(const lc_device_batch &batch, const Piece<kDimensions> &piece,
-                                      const lc_pass &pass, Pair *memory, C &coming)
+                                      const lc_pass &pass, Label *labels, Coming<C> &coming)
       : batch_(batch),
-        system_(batch.system),
         piece_(piece),
-        held_(piece),
         pass_(pass),
-        ring_(memory),
+        labels_(reinterpret_cast<char *>(labels)),
         coming_(coming) {}
-
-  __device__ __forceinline__ void fetch_first_band() { fetch(piece_, rare_first_place(piece_)); }
 
   // The piece's first band must be on its way, and at the end, that of the next piece is.
   __device__ __forceinline__ void stream_piece(const Piece<kDimensions> &next,
                                                const lc_device_stage *chosen, int count) {
     LC_STEPPING_PATH();
-    place_ = piece_.place_of(thread_index());
-    slot_ = thread_index();
+    slot_ = thread_index() * kStep;
+    owner_[0] = ring_.address_of(slot_);
+    rare_clear_labels();
     LC_NO_UNROLL
     for (int left = piece_.core_hi[kAlong] * piece_.layer() + pass_.stages * piece_.lag(); left > 0;
          left -= block_threads()) {
@@ -48,145 +81,130 @@ class Streamer {
   }
 
  private:
+  // Nothing before the first band matters.
+  __device__ __forceinline__ void rare_clear_labels() {
+    const unsigned band = block_threads() * kStep;
+    LC_NO_UNROLL
+    for (unsigned slot = slot_ + band; slot < piece_.ring_cells * kStep; slot += band)
+      label_at(slot) = {};
+  }
+
+  // The cell is one whole ring after the thread's last, and so takes the slot just given up.
   __device__ __forceinline__ void stream_band(const Piece<kDimensions> &of_next_band,
                                               const lc_device_stage *chosen, int count) {
     LC_STEPPING_PATH();
-    cell_ = coming_;
-    works_ = held_.matters(place_, 0, pass_.stages);
-    // Epsilon has until the first on-site map to arrive, so it needs no registers a band ahead.
-    if (kEpsilonInRing && works_) fetch_epsilon(place_);
-    fetch(of_next_band, &of_next_band == &piece_ ? piece_.moved(place_, piece_.band)
-                                                 : rare_first_place(of_next_band));
+    cell_ = coming_.cell;
+    place_ = coming_.place;
+    label_at(slot_) = label_ = coming_.label;
+    if constexpr (kEpsilonInRing && !C::kSeries) ring_.put_epsilon(cell_, owner_[0]);
+    works_ = label_.matters(0, pass_.stages);
+    // The stages of a sheet read no global memory, so nothing in them waits for the next band.
+    if (kEpsilonInRing) fetch_band(of_next_band);
+    // A block has few stages to a band, so its loads keep clear of the last band's stores.
+    const int fetching = pass_.stages - (pass_.stages > 1);
     LC_NO_UNROLL
-    for (int index = pass_.first_stage, left = pass_.stages; left > 0; left--) {
-      stream_stage(chosen[index], left - 1);
+    for (int index = pass_.first_stage, left = pass_.stages;;) {
+      if (!kEpsilonInRing && left == fetching) fetch_band(of_next_band);
+      if (left == 0) break;
+      stream_stage(chosen[index], --left);
       index = index + 1 < count ? index + 1 : 0;
     }
-    if (works_ && piece_.reaches_core(place_, 0))
-      store_cell(cell_, piece_.to, piece_.site_of(place_, system_), held_.walls_of(place_, 0));
-    // The next band's cell is one whole ring further on, and so takes the slot just given up.
-    place_ = piece_.moved(place_, piece_.ring);
+    if (works_) store_cell(cell_, batch_, piece_.to, label_at(slot_).first_pair, walls(0));
+  }
+
+  __device__ __forceinline__ void fetch_band(const Piece<kDimensions> &piece) {
+    LC_STEPPING_PATH();
+    coming_.place = piece_.moved(coming_.place, piece_.band);
+    if (&piece != &piece_) coming_.rare_start(piece);
+    coming_.fetch(batch_, piece, pass_.stages);
   }
 
   __device__ __forceinline__ void stream_stage(const lc_device_stage &chosen, int stages_after) {
     LC_STEPPING_PATH();
-    if constexpr (!kEpsilonInRing) {
-      Place closing = place_before();
-      if (held_.matters(closing, 0, stages_after) && held_.reaches_core(closing, stages_after))
-        fetch_epsilon(closing);
-    }
+    const unsigned closing_slot = slot_of(0);
+    owner_[C::kTop] = owner_[0];
+    // Found here, these overlap with arithmetic. After the barrier, all warps would wait for them.
+    LC_UNROLL
+    for (int k = 0; k < C::kTop; k++) owner_[k] = found_now(ring_.address_of(slot_of(k)));
     if (works_) open_cell(chosen.stage);
     __syncthreads();
-    keep_site(cell_, 0, C::kTop);
-    if (held_.matters(place_, 1, stages_after)) move_cell(chosen.stage);
-    if constexpr (kEpsilonInRing) {
-      if (works_ && stages_after + 1 == pass_.stages) put_epsilon_in_ring();
-    }
+    const Label closing = label_at(closing_slot);
+    works_ = closing.matters(0, stages_after);
+    if (!kEpsilonInRing && works_)
+      load_epsilon(cell_, batch_, piece_.from, closing.first_pair, closing.walls<kDimensions>(0));
+    if (label_.matters(1, stages_after)) move_cell(chosen.stage);
     __syncthreads();
-    keep_site(cell_, 0, C::kTop);
-    slot_ = slot_before(held_.lag());
-    place_ = place_before();
-    works_ = held_.matters(place_, 0, stages_after);
-    // Values that are never used again are cleared, or the compiler would keep registers for them.
-    if (works_) {
-      close_cell(chosen);
-    } else {
-      cell_ = {};
-    }
-    for (lc_scalar &epsilon : cell_.epsilon) epsilon = kEpsilonInRing ? 0 : epsilon;
+    slot_ = closing_slot;
+    label_ = closing;
+    if constexpr (C::kSeries) place_ = piece_.before(place_);
+    if (works_) close_cell(chosen);
   }
 
   __device__ __forceinline__ void open_cell(const lc_stage &stage) {
     LC_STEPPING_PATH();
-    open_even<Split>(cell_, held_.walls_of(place_, 0), stage);
+    open_even<Split>(cell_, walls(0), stage);
     LC_UNROLL
-    for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, slot_, k);
+    for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, owner_[C::kTop], k);
   }
 
+  // If the thread sat out the step before, then the site that it keeps is beyond a wall.
   __device__ __forceinline__ void move_cell(const lc_stage &stage) {
     LC_STEPPING_PATH();
+    keep_site(cell_, 0, C::kTop);
     LC_UNROLL
-    for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, owner_of(k), C::kTop - k);
-    move_odd<Split>(cell_, held_.walls_of(place_, 1), system_, stage, parameters(1));
+    for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, owner_[k], C::kTop - k);
+    move_odd<Split>(cell_, walls(1), batch_.system, stage, parameters(1));
     LC_UNROLL
-    for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, owner_of(k), C::kTop - k);
-  }
-
-  __device__ __forceinline__ void fetch_epsilon(const Place &place) {
-    load_epsilon(cell_, piece_.from, piece_.site_of(place, system_), held_.walls_of(place, 0));
-  }
-
-  __device__ __forceinline__ void put_epsilon_in_ring() {
-    LC_STEPPING_PATH();
-    ring_.put_epsilon(cell_, slot_);
+    for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, owner_[k], C::kTop - k);
   }
 
   __device__ __forceinline__ void close_cell(const lc_device_stage &chosen) {
     LC_STEPPING_PATH();
+    keep_site(cell_, 0, C::kTop);
     LC_UNROLL
-    for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, slot_, k);
-    if (kEpsilonInRing) ring_.get_epsilon(cell_, slot_);
-    close_even<Split>(cell_, held_.walls_of(place_, 0), system_, chosen, parameters(0));
+    for (int k = 0; k < C::kTop; k++) ring_.get(cell_, k, owner_[0], k);
+    if (kEpsilonInRing) ring_.get_epsilon(cell_, owner_[0]);
+    close_even<Split>(cell_, walls(0), batch_.system, chosen, parameters(0));
+  }
+
+  __device__ __forceinline__ Walls<kDimensions> walls(int odd) const {
+    return label_.walls<kDimensions>(odd);
   }
 
   __device__ __forceinline__ auto parameters(int odd) const {
-    return cell_parameters<kDimensions>(batch_, piece_.slot, odd,
-                                        [this] { return piece_.unwrapped_site_of(place_); });
+    return cell_parameters<kDimensions>(batch_, piece_.slot, odd, [this, odd] {
+      return piece_.unwrapped_site_of(odd ? piece_.odd_place(place_) : place_);
+    });
   }
 
-  __device__ __forceinline__ void fetch(const Piece<kDimensions> &piece, const Place &place) {
-    coming_ = {};
-    if (piece.exists && piece.matters(place, 0, pass_.stages))
-      load_cell(coming_, piece.from, piece.site_of(place, system_), piece.walls_of(place, 0));
-  }
-
-  LC_DEVICE Place rare_first_place(const Piece<kDimensions> &piece) {
-    return piece.exists ? piece.place_of(thread_index()) : Place{};
-  }
-
-  // The cell `lag` places before the thread's.
-  __device__ __forceinline__ Place place_before() const {
-    Place place = place_;
-    int borrowed = 0;
-    LC_UNROLL
-    for (int b = 0; b < kDimensions; b++) {
-      place.at[b] -= 1 + borrowed;
-      borrowed = b < kAlong && place.at[b] < 0;
-      if (borrowed) place.at[b] += held_.cells[b];
-      // A tile one cell across is passed twice.
-      if (kDimensions == 3 && b == 1 && place.at[b] < 0) {
-        place.at[b] += held_.cells[b];
-        borrowed++;
-      }
-    }
-    return place;
-  }
-
-  __device__ __forceinline__ int slot_before(int distance) const {
-    return slot_ - distance + (slot_ < distance ? held_.ring_cells : 0);
+  __device__ __forceinline__ Label &label_at(unsigned slot) const {
+    return *reinterpret_cast<Label *>(labels_ + slot / (kStep / sizeof(Label)));
   }
 
   // The slot of the even cell that has a corner of the thread's odd cell.
-  __device__ __forceinline__ int owner_of(int odd_corner) const {
-    const int stride[LC_AXES] = {1, held_.cells[0], held_.layer()};
-    int distance = 0;
+  __device__ __forceinline__ unsigned slot_of(int odd_corner) const {
+    const int stride[LC_AXES] = {1, piece_.cells[0], piece_.layer()};
+    unsigned slot = slot_;
     LC_UNROLL
-    for (int b = 0; b < kDimensions; b++) distance += odd_corner >> b & 1 ? 0 : stride[b];
-    return slot_before(distance);
+    for (int b = 0; b < kDimensions; b++) slot -= odd_corner >> b & 1 ? 0 : stride[b] * kStep;
+    // A slot before the ring's start has wrapped around to a very large number.
+    return min(slot, slot + piece_.ring_cells * kStep);
   }
 
   const lc_device_batch &batch_;
-  const lc_system &system_;
-  // What each band needs is read from shared memory, to spare registers. Each stage uses the copy.
-  const Piece<kDimensions> &piece_;
-  const Piece<kDimensions> held_;
+  const Piece<kDimensions> &piece_;  // in shared memory, which spares registers
   const lc_pass &pass_;
-  const SharedCells<C, kEpsilonInRing> ring_;
-  C &coming_;
+  char *const labels_;
+  const Ring<C> ring_{shared_part<char>(LC_STREAM_HEADER_BYTES)};
+  Coming<C> &coming_;
   C cell_ = {};
-  Place place_ = {};
-  int slot_ = 0;
-  bool works_ = false;
+  Label label_;
+  Place<kDimensions> place_ = {};  // only a series needs it, for its coefficients
+  unsigned slot_ = 0;
+  // The addresses of the even cells that have the corners of the thread's odd cell. Between two
+  // stages, the first is that of the thread's own.
+  unsigned owner_[C::kCorners] = {};
+  bool works_ = false;  // on its even cell
 };
 
 template <lc_split Split, class C>
@@ -195,23 +213,27 @@ __global__ void __launch_bounds__(LC_STREAM_THREADS(C::kDimensions, C::kAnySigma
                  const __grid_constant__ lc_stream_shape shape,
                  const __grid_constant__ lc_selection slots, const __grid_constant__ lc_pass pass) {
   static_assert(2 * sizeof(Piece<C::kDimensions>) <= LC_STREAM_HEADER_BYTES);
-  auto *pieces = shared_part<Piece<C::kDimensions>>(0);  // this one and the next, in turn
-  auto *chosen = shared_part<lc_device_stage>(LC_STREAM_HEADER_BYTES);
-  auto *ring = reinterpret_cast<Pair *>(chosen + program.count);
-  C coming = {};
-  // Round n finds piece n, and streams the one before it.
-  for (int n = 0;; n++) {
-    const Piece<C::kDimensions> &piece = pieces[1 - n % 2];
-    Piece<C::kDimensions> &next = pieces[n % 2];
-    if (thread_index() == 0) find_piece(batch, shape, slots, pass, n > 0 ? &piece : nullptr, next);
-    if (n > 0) choose_stages(program, batch.track[piece.slot], chosen);
+  auto &piece = *shared_part<Piece<C::kDimensions>>(0);
+  auto &next = *shared_part<Piece<C::kDimensions>>(sizeof piece);
+  const int cells = lc_most_ring_cells(&shape, C::kDimensions);
+  auto *labels = shared_part<Label>(LC_STREAM_HEADER_BYTES + Ring<C>::bytes_of(cells));
+  auto *chosen = reinterpret_cast<lc_device_stage *>(labels + cells);
+  if (thread_index() == 0) find_piece<C::kDimensions>(batch, shape, slots, pass, nullptr, next);
+  __syncthreads();
+  Coming<C> coming = {};
+  coming.rare_start(next);
+  coming.fetch(batch, next, pass.stages);
+  while (next.exists) {
+    const int slot = next.slot;
     __syncthreads();
-    if (n == 0) Streamer<Split, C>(batch, next, pass, ring, coming).fetch_first_band();
-    if (n > 0)
-      Streamer<Split, C>(batch, piece, pass, ring, coming)
-          .stream_piece(next, chosen, program.count);
-    if (!next.exists) return;
-    if (n > 0) __syncthreads();
+    if (thread_index() == 0) {
+      piece = next;
+      find_piece(batch, shape, slots, pass, &piece, next);
+    }
+    choose_stages(program, batch.track[slot], chosen);
+    __syncthreads();
+    Streamer<Split, C>(batch, piece, pass, labels, coming)
+        .stream_piece(next, chosen, program.count);
   }
 }
 

@@ -4,13 +4,32 @@
 #ifndef LC_STREAM_PIECES_CUH
 #define LC_STREAM_PIECES_CUH
 
-#include "kernels/cuda/cell.cuh"
+#include "kernels/cuda/cell_memory.cuh"
 
 // A cell of a tile, or a distance between two. Arrays are in the order of a cell's axes, so their
 // last entry is for the axis along which the block streams.
 template <int Dimensions>
 struct Place {
   int at[Dimensions];
+};
+
+// All that the stages need to know of an even cell, and of the odd one just before it. It is found
+// once, when the cell is loaded, and waits with it in shared memory.
+struct alignas(LC_CELL_LABEL_BYTES) Label {
+  static constexpr unsigned kNever = 255;
+  // From the lowest byte: the walls of the even and of the odd cell, and then the distance of each
+  // from the core. What happens in a cell moves one cell a stage, so the halo narrows as fast.
+  unsigned bytes = ~0U;
+  unsigned first_pair = 0;  // in global memory
+
+  template <int Dimensions>
+  __device__ __forceinline__ Walls<Dimensions> walls(int odd) const {
+    return Walls<Dimensions>(bytes >> 8 * odd);
+  }
+  // Whether the core can still feel the cell, with so many stages to come.
+  __device__ __forceinline__ bool matters(int odd, unsigned stages) const {
+    return (bytes >> (16 + 8 * odd) & kNever) <= stages;
+  }
 };
 
 // Some layers of one tile.
@@ -25,8 +44,8 @@ struct Piece {
   int start[Dimensions], extent[Dimensions];     // the same within the window; the window's sites
   int core_lo[Dimensions], core_hi[Dimensions];  // the tile's cells that get results
   int ring_cells;
-  Place<Dimensions> band, ring;  // as distances: a cell for each thread, and ring_cells
-  int64_t next, end;             // what is left of the block's part of the line
+  Place<Dimensions> band;  // a cell for each thread, as a distance
+  int64_t next, end;       // what is left of the block's part of the line
 
   __device__ __forceinline__ int layer() const {
     return Dimensions == 2 ? cells[0] : cells[0] * cells[1];
@@ -60,29 +79,55 @@ struct Piece {
     return place;
   }
 
-  // For the even cell at a place, or the odd one just before it.
-  __device__ __forceinline__ Walls<Dimensions> walls_of(const Place<Dimensions> &place,
-                                                        int odd) const {
+  // The cell `lag` places earlier.
+  __device__ __forceinline__ Place<Dimensions> before(Place<Dimensions> place) const {
+    int borrowed = 0;
+    LC_UNROLL
+    for (int b = 0; b < Dimensions; b++) {
+      place.at[b] -= 1 + borrowed;
+      borrowed = b < kAlong && place.at[b] < 0;
+      if (borrowed) place.at[b] += cells[b];
+      // A tile one cell across is passed twice.
+      if (Dimensions == 3 && b == 1 && place.at[b] < 0) {
+        place.at[b] += cells[b];
+        borrowed++;
+      }
+    }
+    return place;
+  }
+
+  // A row's first odd cell has half of its sites in the row before. Unless it is at a wall, it is
+  // of no use here, and so serves as the last of that row. The same goes for a layer's first row.
+  __device__ __forceinline__ Place<Dimensions> odd_place(Place<Dimensions> place) const {
+    LC_UNROLL
+    for (int b = 0; b < kAlong; b++) {
+      if (place.at[b] < (start[b] != 0)) {
+        place.at[b] += cells[b];
+        place.at[b + 1]--;
+      }
+    }
+    return place;
+  }
+
+  // The bytes of a label for the even cell at a place, or for the odd one just before it.
+  __device__ __forceinline__ unsigned describe(const Place<Dimensions> &place, int odd) const {
     int first[Dimensions];
+    int distance = 0;
     LC_UNROLL
-    for (int b = 0; b < Dimensions; b++) first[b] = start[b] + 2 * place.at[b] - odd;
-    return {first, extent};
+    for (int b = 0; b < Dimensions; b++) {
+      first[b] = start[b] + 2 * place.at[b] - odd;
+      distance = max(distance, max(core_lo[b] - place.at[b], place.at[b] + 1 - odd - core_hi[b]));
+    }
+    const Walls<Dimensions> walls(first, extent);
+    constexpr int kNever = Label::kNever;
+    const unsigned capped = walls.hold_any() ? min(distance, +kNever) : kNever;
+    return (walls.outside | capped << 16) << 8 * odd;
   }
 
-  // Whether the core's layers can still feel such a cell, with so many stages to come.
-  __device__ __forceinline__ bool matters(const Place<Dimensions> &place, int odd,
-                                          int stages) const {
-    return (place.at[kAlong] >= core_lo[kAlong] - stages) &
-           (place.at[kAlong] < core_hi[kAlong] + stages + odd) & walls_of(place, odd).hold_any();
-  }
-
-  // The same across the tile, for an even cell. Skipping work there would only leave lanes idle.
-  __device__ __forceinline__ bool reaches_core(const Place<Dimensions> &place, int stages) const {
-    bool reaches = true;
-    LC_UNROLL
-    for (int b = 0; b < kAlong; b++)
-      reaches &= (place.at[b] + stages >= core_lo[b]) & (place.at[b] - stages < core_hi[b]);
-    return reaches;
+  __device__ __forceinline__ Label label_of(const Place<Dimensions> &place,
+                                            const lc_device_batch &batch) const {
+    return {describe(place, 0) | describe(odd_place(place), 1),
+            pair_number(batch, site_of(place, batch.system))};
   }
 
   __device__ __forceinline__ lc_position unwrapped_site_of(const Place<Dimensions> &place) const {
@@ -139,11 +184,14 @@ LC_DEVICE void place_along(int b, lc_tile tile, const lc_system &system, const l
   piece.core_hi[b] = tile.core_hi - tile.origin;
 }
 
-// The block's piece after `before`, or its first if that is NULL. One thread calls this.
+// The block's piece after `before`, or its first if that is NULL. One thread calls this. Were it
+// inlined, the compiler would hold some of its values in registers through all the stages.
 template <int Dimensions>
-LC_DEVICE void find_piece(const lc_device_batch &batch, const lc_stream_shape &shape,
-                          const lc_selection &slots, const lc_pass &pass,
-                          const Piece<Dimensions> *before, Piece<Dimensions> &piece) {
+static __device__ __noinline__ void find_piece(const lc_device_batch &batch,
+                                               const lc_stream_shape &shape,
+                                               const lc_selection &slots, const lc_pass &pass,
+                                               const Piece<Dimensions> *before,
+                                               Piece<Dimensions> &piece) {
   const lc_system &system = batch.system;
   const int64_t total = before ? 0 : batch.notes[slots.first + slots.count - 1].work_end;
   piece.next = before ? before->next : total * blockIdx.x / gridDim.x;
@@ -178,7 +226,6 @@ LC_DEVICE void find_piece(const lc_device_batch &batch, const lc_stream_shape &s
     piece.to = sites_of(batch, piece.slot, pass.to_copy);
     piece.ring_cells = block_threads() + pass.stages * piece.lag();
     piece.band = piece.place_of(block_threads());
-    piece.ring = piece.place_of(piece.ring_cells);
   }
 }
 

@@ -155,6 +155,11 @@ Value from_lane(Value value, int lane) {
   return received;
 }
 
+template <class Value>
+void __stwb(Value *to, Value value) {
+  *to = value;
+}
+
 inline int __double2hiint(double value) {
   int64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);

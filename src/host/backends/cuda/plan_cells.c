@@ -93,17 +93,19 @@ static bool try_tiles(search *s, int axis) {
   const int halo = s->shape.stages;
   const int multiple = lc_tile_multiple(axis);
   const int narrowest = 2 * halo + multiple;
-  const int cells = lc_cells_along(lc_window_extent(s->work.largest, axis), system->periodic);
+  const int sites = lc_window_extent(s->work.largest, axis);
   const int widest = (int)(s->shared_bytes / lc_cell_bytes(system, 16, false) * 16) / halo;
   int fitting = 0;
-  int count = lc_divide_up(cells, widest + 1);
+  int count = lc_divide_up(lc_cells_along(sites, system->periodic), widest + 1);
   // In 3D the widest tiles along the rows that fit are far from square, and so far from the best.
   for (int most = axis == LC_COLUMN && system->dimensions == 3 ? 4 * MORE_TILES : MORE_TILES;
        fitting < most;) {
+    int cells = count > 1 ? lc_divide_up(sites, 2) : lc_cells_along(sites, system->periodic);
     int size = lc_round_up(lc_tile_size(cells, count, halo, system->periodic), multiple);
     s->shape.most[axis] = size = size > narrowest ? size : narrowest;
     fitting += try_tiles(s, axis - 1);
     if (size == narrowest) break;
+    cells = lc_cells_in_tiles(sites, system->periodic, size - multiple);
     count = lc_tile_axis(cells, size - multiple, halo, system->periodic).count;
   }
   return fitting > 0;
