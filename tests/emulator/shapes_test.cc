@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <cstdlib>
+#include <memory>
 #include <random>
 
 #include "backends/fixture.h"
@@ -192,6 +193,22 @@ TEST_P(Shapes, BlocksInTilesAndPieces) {
       lc_trial trial = TrialOn(size, periodic);
       trial.steps = 1;
       ExpectTheSameBits(trial);
+    }
+  }
+}
+
+// The last tile of an axis has no cell to spare, so its odd cells at the wall are those that begin
+// the next row or layer. A series must find their coefficients all the same.
+TEST_P(Shapes, TilesThatAreFullUpToAWall) {
+  const auto storage = std::make_unique<lc_oscillators>();
+  for (lc_extent size : {lc_extent{2, {6, 160}}, lc_extent{3, {4, 20, 20}}}) {
+    lc_trial trial = TrialOn(size, false);
+    trial.steps = 1;
+    ExpectTheSameBits(trial, {4, 4, 4, 5, 5, 5});
+    if (trial.problem.split != LC_SPLIT_DRIFT_KICK) continue;
+    for (int index = 0; index < lc_trial_potentials; index++) {
+      ASSERT_EQ(lc_trial_take_potential(&trial, index, index % 2, storage.get(), nullptr), LC_OK);
+      if (trial.problem.system.force.form == LC_FORCE_SERIES) ExpectTheSameBits(trial, {5});
     }
   }
 }
