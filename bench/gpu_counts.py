@@ -26,6 +26,7 @@ from machine_code import (
     instructions_in,
     kernels_in,
     mark_stage_loop,
+    marked_functions,
     uses_fp64,
     uses_local_memory,
     usual_instructions,
@@ -138,7 +139,8 @@ def mix_of(window: Window) -> tuple[dict[str, float], dict[str, float]]:
     repeats = {"higher_terms": (window.degree - 8) / 2}
     for launch in (launch for launch in window.launches if launch.kernel):
         code = instructions_of(launch.kernel, launch.size)
-        for one, times in executed(code, launch.runs(), KERNELS[launch.kernel][1], repeats):
+        runs = dict.fromkeys(marked_functions(SOURCE), 0.0) | launch.runs()
+        for one, times in executed(code, runs, KERNELS[launch.kernel][1], repeats):
             in_all[one.kind] += times * WARP / window.site_stages
             in_loop[one.kind] += times * WARP / window.site_stages * one.in_stage_loop
     return in_loop, in_all

@@ -58,6 +58,12 @@ def functions_by_line(folder: Path) -> dict[tuple[str, int], str]:
     return found
 
 
+def marked_functions(folder: Path) -> set[str]:
+    """Those whose first statement is LC_STEPPING_PATH, so that the emulator counts their runs."""
+    mark = re.compile(r"(?:LC_DEVICE|__device__) [^;{(]*?(\w+)\([^;{]*\{\s+LC_STEPPING_PATH")
+    return {name for path in folder.glob("*.cu*") for name in mark.findall(path.read_text())}
+
+
 def uses_fp64(opcode: str) -> bool:
     """Conversions to and from doubles go through the same units."""
     return opcode.startswith(("DFMA", "DMUL", "DADD", "DSETP", "DMNMX")) or bool(

@@ -28,7 +28,7 @@ LC_DEVICE Value from_lane(Value value, int lane) {
 // What lies beyond a tile never reaches its core, so any value will do.
 #define LC_BEYOND_TILE 0
 // Marks a way through a stepping kernel. The emulator lists each compiled instance of such a mark,
-// and a test fails if `selftest` never passes one. bench/gpu_model.py counts the warps that do.
+// and a test fails if `selftest` never passes one. bench/gpu_counts.py counts the warps that do.
 #define LC_STEPPING_PATH()
 // Comes before an access to global memory, or a lane's place in one that it sits out. The emulator
 // counts those. The compiler is told where they go, which it cannot see for a pointer in shared
