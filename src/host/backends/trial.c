@@ -288,12 +288,14 @@ static lc_status compare_record(const comparison *c, int slot, lc_record record,
 
 static lc_status compare_records(const comparison *c, int slot) {
   const lc_system *system = &c->trial->problem.system;
-  double *values = calloc(SIDES * lc_lattice_sites(system), sizeof *values);
-  lc_status status = values ? LC_OK : LC_OUT_OF_MEMORY(c->error);
+  lc_status status = LC_OK;
   for (lc_record record = 0; record <= LC_MODE_ENERGIES && status == LC_OK; record++) {
-    if (lc_record_length(system, record) > 0) status = compare_record(c, slot, record, values);
+    const size_t length = lc_record_length(system, record);
+    if (length == 0) continue;
+    double *values = calloc(length, SIDES * sizeof *values);
+    status = values ? compare_record(c, slot, record, values) : LC_OUT_OF_MEMORY(c->error);
+    free(values);
   }
-  free(values);
   return status;
 }
 
