@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TESTS = "Shapes.*:FastBackend.MatchesReferenceWhileTheWindowGrows/cuda"
+TESTS = "Shapes.*:FastBackend.MatchesReferenceWhileTheWindowGrows/cuda:BatchedSpectra.Tall*"
 # What is shortened, its file, and the text that is changed. {} is 1 in the mutant, and else 0.
 HALOS = [
     ("a DKG chain's halo", "shapes.h", "LC_SPLIT_DRIFT_KICK ? 1", " - {}"),
