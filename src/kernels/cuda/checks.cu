@@ -47,7 +47,8 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS)
   }
   __syncthreads();
   for (int n = 0; rescaling != 1 && n < stretches_of(track.window); n++)
-    rescale_stretch(sites_of(batch, slot, 0), Stretch<Dimensions>(track.window, n), rescaling);
+    rescale_stretch(sites_of(batch, slot, 0), Stretch<Dimensions>(track.window, n),
+                    batch.system.vectors, rescaling);
 }
 
 __global__ void arrive(const __grid_constant__ lc_device_batch batch, lc_selection slots,

@@ -137,7 +137,6 @@ LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_sta
   // Has the constants read anew for each group. Keeping them would take 20 registers.
   asm volatile("" ::: "memory");
   lc_site *x = held.site[0] + First;
-  lc_site *d = held.site[Held::kFields - 1] + First;
   lc_scalar u[kGroup];
   lc_scalar power_over_n[kGroup];
   lc_turn turn[kGroup];
@@ -154,8 +153,11 @@ LC_DEVICE void turn_sites(Held &held, const lc_power &power, const lc_device_sta
   LC_UNROLL
   for (int k = 0; k < kGroup; k++) {
     lc_site turned = lc_rotate(x[k], turn[k]);
-    if (Held::kFields == 2)
-      d[k] = lc_rotate_tangent(d[k], x[k], turned, turn[k], power_over_n[k], chosen.stage.twist);
+    LC_UNROLL
+    for (int f = 1; f < Held::kFields; f++) {
+      lc_site &d = held.site[f][First + k];
+      d = lc_rotate_tangent(d, x[k], turned, turn[k], power_over_n[k], chosen.stage.twist);
+    }
     x[k] = turned;
   }
   if constexpr (kLeft > kGroup) turn_sites<First + kGroup>(held, power, chosen);

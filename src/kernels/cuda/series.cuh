@@ -71,7 +71,8 @@ LC_DEVICE void find_tensions(const lc_force &force, Parameter parameter,
   LC_UNROLL
   for (int k = 0; k < Count; k++) {
     stretch[0][k] = bond[k].slope;
-    if constexpr (Fields == 2) stretch[1][k] *= bond[k].curvature;
+    LC_UNROLL
+    for (int f = 1; f < Fields; f++) stretch[f][k] *= bond[k].curvature;
   }
 }
 
@@ -103,8 +104,9 @@ LC_DEVICE void drift_by_masses(Held &held, const lc_force &force, lc_scalar time
     const lc_scalar h =
         force.inverse_mass.varies ? time * parameter(force.inverse_mass.array, i) : time;
     held.site[0][i].q = lc_drifted(&force, held.site[0][i], h);
-    if constexpr (Held::kFields == 2)
-      held.site[1][i].q = lc_shear(held.site[1][i].q, held.site[1][i].p, h);
+    LC_UNROLL
+    for (int f = 1; f < Held::kFields; f++)
+      held.site[f][i].q = lc_shear(held.site[f][i].q, held.site[f][i].p, h);
   }
 }
 

@@ -40,6 +40,8 @@ __global__ void move_sites(const __grid_constant__ lc_device_batch batch,
 #endif
     target.put(0, i, x);
     if (batch.system.vectors) target.put(1, i, d);
+    // Slots with more vectors are only ever copied here.
+    for (int f = 2; !Turns && f <= batch.system.vectors; f++) target.put(f, i, source.get(f, i));
   });
 }
 

@@ -111,12 +111,14 @@ LC_DEVICE double judge(lc_track &track, const lc_system &system, int64_t to, lc_
 }
 
 template <int Dimensions>
-LC_DEVICE void rescale_stretch(const Sites &sites, const Stretch<Dimensions> &stretch,
+LC_DEVICE void rescale_stretch(const Sites &sites, const Stretch<Dimensions> &stretch, int vectors,
                                double factor) {
   LC_NO_UNROLL
   for (int i = thread_index(); i < stretch.sites; i += block_threads()) {
     size_t at = stretch.index(sites, stretch.from_corner(i));
-    sites.put(1, at, lc_site_scale(sites.get(1, at), static_cast<lc_scalar>(factor)));
+    LC_NO_UNROLL
+    for (int f = 1; f <= vectors; f++)
+      sites.put(f, at, lc_site_scale(sites.get(f, at), static_cast<lc_scalar>(factor)));
   }
 }
 
@@ -132,7 +134,7 @@ LC_DEVICE void check_in_block(const lc_device_batch &batch, int slot, int64_t to
       survey_stretch(batch.system, sites, stretch, is_thorough(batch.system, track, to), space);
   if (thread_index() == 0) space.rescaling = judge(track, batch.system, to, survey);
   __syncthreads();
-  if (space.rescaling != 1) rescale_stretch(sites, stretch, space.rescaling);
+  if (space.rescaling != 1) rescale_stretch(sites, stretch, batch.system.vectors, space.rescaling);
 }
 
 #endif
