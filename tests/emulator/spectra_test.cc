@@ -7,6 +7,7 @@
 #include "host/backends/backend.h"
 #include "host/backends/cuda/gpu.h"
 #include "host/backends/lyapunov/gpu_trial.h"
+#include "host/backends/lyapunov/lyapunov_batch.h"
 #include "host/backends/lyapunov/tally.h"
 #include "host/initial/draw.h"
 #include "host/initial/initial.h"
@@ -47,6 +48,8 @@ class Ensemble {
     lc_fields_free(&fields);
   }
 
+  int Copies() const { return lc_lyapunov_batch_copies(batch_.get())->count; }
+
   void Advance(int64_t to) {
     Require(batch_->ops->advance(batch_.get(), count_, std::exchange(step_, to), to, &error_));
   }
@@ -70,7 +73,7 @@ class Ensemble {
     lc_track track;
     Require(batch_->ops->read(batch_.get(), slot, false, &fields, &track, &error_));
     Values all(fields.tally, fields.tally + lc_tally_length(problem_.system.vectors));
-    all.insert(all.end(), fields.values, fields.tally);
+    all.insert(all.end(), fields.values, lc_field(&fields, fields.count));
     lc_fields_free(&fields);
     return all;
   }
@@ -186,6 +189,29 @@ TEST(BatchedSpectra, AFailureLeavesTheOtherRealizationsAlone) {
     }
     EXPECT_LT(gpu.Spectrum(0).back(), -9);
     EXPECT_LT(LargestDifference(gpu.Spectrum(0), cpu.Spectrum(0)), 1e-3);
+  }
+}
+
+// No factorization falls within these steps.
+TEST(BatchedSpectra, VectorsThatShareAnOrbitChangeNoBitOfItOrOfEachOther) {
+  const std::tuple<const char *, int, bool> chains[] = {
+      {"bond4p", 30, true},  {"ABCY4", 31, false},   {"SRKN6b", 128, true},
+      {"bond4p", 134, true}, {"bond4p", 301, false}, {"bond4p", 2300, true}};
+  for (const auto &[scheme, sites, periodic] : chains) {
+    std::map<int, Values> states;
+    for (int vectors : {1, 2, 3}) {
+      lc_problem problem = lc_trial_of(scheme, {1, {sites}}, periodic, vectors).problem;
+      lc_problem_set_scheme(&problem, lc_scheme_find(scheme), 0.01);
+      Ensemble ensemble(problem, true, 1, 1);
+      EXPECT_EQ(vectors > 1 ? ensemble.Copies() : 1, 1);
+      ensemble.Advance(3);
+      const Values state = ensemble.State(0);
+      states[vectors] = {state.begin() + static_cast<long>(lc_tally_length(vectors)), state.end()};
+      if (vectors == 1) continue;
+      const Values &fewer = states[vectors - 1];
+      EXPECT_TRUE(Identical({&states[vectors][0], &states[vectors][fewer.size()]}, fewer))
+          << scheme << " on " << sites << " sites, with " << vectors;
+    }
   }
 }
 

@@ -66,7 +66,8 @@ static double gpu_factorization_seconds(const lc_gpu_info *card, const lc_system
 
 static double gpu_seconds(const lc_gpu_info *card, const lc_problem *problem, double realizations) {
   int copies = 0;
-  const lc_problem of_copy = lc_problem_of_copy(problem, 1, &copies);
+  const lc_problem of_copy = lc_problem_of_copy(
+      problem, lc_vectors_in_gpu_slot(&problem->system, problem->split), &copies);
   const double stage = gpu_stage_seconds(card, &of_copy, copies * realizations);
   if (problem->system.vectors <= 1) return stage;
   return stage +

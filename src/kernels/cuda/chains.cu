@@ -25,11 +25,17 @@ struct Job {
 
 // The job is kept here, and so out of the registers during the stages.
 struct Header {
-  Mailboxes unowned;
   CheckSpace check;
   Job job;
 };
-static_assert(sizeof(Header) <= LC_CHAIN_HEADER_BYTES);
+
+// The mailboxes that no thread owns end the header.
+template <int Fields>
+LC_DEVICE Mailboxes<Fields> *unowned_boxes() {
+  constexpr size_t kBefore = LC_CHAIN_HEADER_BYTES(Fields) - sizeof(Mailboxes<Fields>);
+  static_assert(sizeof(Header) <= kBefore);
+  return shared_part<Mailboxes<Fields>>(kBefore);
+}
 
 LC_DEVICE void plan_resident_job(const lc_device_batch &batch, int stages,
                                  const lc_chain_turn &turn, int capacity, bool first, Job &job) {
@@ -78,14 +84,15 @@ template <lc_split Split, class P>
 LC_DEVICE void do_job(const lc_device_batch &batch, lc_device_program program, Header &header) {
   LC_STEPPING_PATH();
   const Job &job = header.job;
-  auto *chosen = shared_part<lc_device_stage>(LC_CHAIN_HEADER_BYTES);
+  auto *chosen = shared_part<lc_device_stage>(LC_CHAIN_HEADER_BYTES(P::kFields));
   void *own = chosen + program.count;
   P patch(job.part);
   choose_stages(program, batch.track[job.slot], chosen);
   patch.load(sites_of(batch, job.slot, job.pass.from_copy), job.part,
              static_cast<lc_scalar *>(own));
   __syncthreads();
-  Exchange<P> exchange(patch, job.part.extent, static_cast<Mailboxes *>(own), &header.unowned);
+  Exchange<P> exchange(patch, job.part.extent, static_cast<Mailboxes<P::kFields> *>(own),
+                       unowned_boxes<P::kFields>());
   auto parameter = [&](int array, int i) {
     const int site = job.part.tile.origin + thread_index() * P::kSites + i;
     return parameter_at(batch, job.slot, array, site_on_lattice(batch.system, LC_COLUMN, site));
@@ -104,7 +111,7 @@ __global__ void __launch_bounds__(MostThreads, 1)
     chain(const __grid_constant__ lc_device_batch batch, lc_device_program program,
           const __grid_constant__ Order order) {
   Header &header = *shared_part<Header>(0);
-  fill_unowned(header.unowned);
+  fill_unowned(*unowned_boxes<P::kFields>());
   for (int done = 0;; done++) {
     if (thread_index() == 0)
       plan_job(batch, program.count, order, P::kSites * block_threads(), done);
@@ -149,7 +156,18 @@ struct Chain {
   }
 };
 
+template <int Vectors>
+Kernel sharing_chain() {
+  return chain<LC_SPLIT_BOND, Patch<LC_SHARING_RUN, 1 + Vectors, false>, LC_SHARING_THREADS>;
+}
+
 Kernel chain_for(const lc_device_batch &batch, int run) {
+#ifndef LC_IN_SINGLE
+  static_assert(LC_MOST_SHARING == 3);
+  if (batch.system.vectors > 1 && run != LC_SHARING_RUN) return nullptr;
+  if (batch.system.vectors == 2) return sharing_chain<2>();
+  if (batch.system.vectors == 3) return sharing_chain<3>();
+#endif
   return kernel_for<Chain>(batch, run, batch.system);
 }
 

@@ -7,26 +7,34 @@
 // The boxes of some threads, interleaved so that a warp's accesses meet no bank twice. Rounds use
 // the two sets in turn. A thread can only write into a set again after the next round's barrier,
 // which every reader of that set has reached; so one barrier a round is enough.
+template <int Fields>
 struct Mailboxes {
-  Pair of[2][2][2][kBankedPairs];  // set, side, field, thread
+  static constexpr int kFields = LC_MAILBOX_FIELDS(Fields);
+  Pair of[2][2][kFields][kBankedPairs];  // set, side, field, thread
+  static_assert(sizeof of == sizeof(lc_scalar) * kBankedPairs * LC_MAILBOX_NUMBERS(Fields));
 };
-static_assert(sizeof(Mailboxes) == sizeof(lc_scalar) * kBankedPairs * LC_MAILBOX_NUMBERS);
 
 // Boxes that no thread writes to: one with the zeros beyond a wall, and one for a tile's edge.
 enum { kWallBox, kTileEdgeBox };
 
-LC_DEVICE void fill_unowned(Mailboxes &boxes) {
-  lc_scalar value = thread_index() / 8 == kWallBox ? 0 : LC_BEYOND_TILE;
-  int k = thread_index() % 8;
-  if (thread_index() < 16) boxes.of[k / 4][k / 2 % 2][k % 2][thread_index() / 8] = {value, value};
+template <int Fields>
+LC_DEVICE void fill_unowned(Mailboxes<Fields> &boxes) {
+  constexpr int kFields = Mailboxes<Fields>::kFields;
+  static_assert(8 * kFields <= LC_WARP_THREADS);
+  const int box = thread_index() / (4 * kFields);
+  const int k = thread_index() % (4 * kFields);
+  lc_scalar value = box == kWallBox ? 0 : LC_BEYOND_TILE;
+  const Pair both = {value, value};
+  if (box <= kTileEdgeBox) boxes.of[k / kFields / 2][k / kFields % 2][k % kFields][box] = both;
 }
 
 template <class P>
 class Exchange {
  public:
+  using Boxes = Mailboxes<P::kFields>;
+
   // A patch outside the window receives zeros, and so stays zero with no branch.
-  __device__ __forceinline__ Exchange(const P &patch, int extent, Mailboxes *boxes,
-                                      Mailboxes *unowned) {
+  __device__ __forceinline__ Exchange(const P &patch, int extent, Boxes *boxes, Boxes *unowned) {
     auto box_of = [&](int thread) {
       return &boxes[thread / kBankedPairs].of[0][0][0][thread % kBankedPairs];
     };
@@ -60,7 +68,7 @@ class Exchange {
   }
 
  private:
-  static constexpr int kFieldStride = kBankedPairs, kSideStride = 2 * kFieldStride,
+  static constexpr int kFieldStride = kBankedPairs, kSideStride = Boxes::kFields * kFieldStride,
                        kSetStride = 2 * kSideStride;
   Pair *own_;
   const Pair *before_, *after_;
@@ -98,6 +106,7 @@ template <Needs Needed, class P>
 LC_DEVICE void find_neighbours(P &patch, Exchange<P> &exchange, lc_site (&before)[P::kFields],
                                lc_site (&after)[P::kFields]) {
   constexpr int kLast = P::kFields - 1, kCount = Needed == Needs::kBoth ? P::kFields : 1;
+  static_assert(Needed == Needs::kBoth || P::kFields <= 2, "a pair holds two coordinates");
   const bool closes_within = patch.closes && patch.is_ragged();
   LC_UNROLL
   for (int f = 0; f < P::kFields; f++) {

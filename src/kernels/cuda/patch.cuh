@@ -14,7 +14,7 @@ struct ChainPart {
 
 template <int Run, int Fields, bool AnySigma, bool Series = false, class Real = lc_scalar>
 struct Patch : HeldSites<Run, Fields, AnySigma, Series, Real> {
-  static_assert(Run + 1 <= LC_MAILBOX_NUMBERS);
+  static_assert(Run + 1 <= LC_MAILBOX_NUMBERS(Fields));
   // Where the window ends, counted from the patch's first site. Sites from there on are zero.
   int end;
   bool starts;  // the window starts with this patch
@@ -67,7 +67,7 @@ struct Patch : HeldSites<Run, Fields, AnySigma, Series, Real> {
  private:
   LC_DEVICE int first_of_lane() { return warp_index() * LC_WARP_THREADS * Run + lane_index(); }
 
-  // Of the arrays q, p, dq and dp, as far as they exist, and then epsilon.
+  // Of the arrays q and p, those of each deviation vector, and then epsilon.
   __device__ __forceinline__ lc_scalar &value(int array, int k) {
     if (array == 2 * Fields) return this->epsilon[k];
     return array % 2 ? this->site[array / 2][k].p : this->site[array / 2][k].q;

@@ -1,4 +1,4 @@
-// One stage on a patch, for the orbit and the deviation vector together. Each site gets the same
+// One stage on a patch, for the orbit and its deviation vectors together. Each site gets the same
 // operations whatever the patch's length, so every shape gives the same bits.
 #ifndef LC_PATCH_STAGE_CUH
 #define LC_PATCH_STAGE_CUH

@@ -37,6 +37,17 @@ LC_INLINE lc_kernel_family lc_family_of(const lc_system *system, lc_split split)
   return odd || system->size[LC_COLUMN] > LC_LONGEST_SMALL_CHAIN ? LC_IN_PATCHES : LC_IN_CELLS;
 }
 
+// The deviation vectors that may share an orbit in one slot. In patches they take so many registers
+// that they have one run and block, which are compiled only for the default method.
+enum { LC_MOST_SHARING = 3, LC_SHARING_RUN = 8, LC_SHARING_THREADS = 256 };
+
+LC_INLINE int lc_vectors_in_gpu_slot(const lc_system *system, lc_split split) {
+  const lc_kernel_family family = lc_family_of(system, split);
+  const bool is_default = split == LC_SPLIT_BOND && system->power.kind == LC_SIGMA_TWO;
+  const bool shares = family == LC_IN_PATCHES ? is_default : family == LC_IN_CELLS;
+  return shares && system->dimensions == 1 ? LC_MOST_SHARING : 1;
+}
+
 // Tiles along one axis. Each overlaps the next by two halos, in which its results go wrong, and has
 // no halo at a wall. Places count from the window's low side.
 typedef struct {
@@ -84,15 +95,18 @@ LC_INLINE int lc_chain_reach(lc_split split) {
   return split == LC_SPLIT_DRIFT_KICK ? 1 : split == LC_SPLIT_BOND ? 2 : 3;
 }
 
+// A thread's share, in numbers, with so many fields of q and p. It holds its mailboxes, and is also
+// enough to stage its run.
+#define LC_MAILBOX_FIELDS(fields) ((fields) > 2 ? (fields) : 2)
+#define LC_MAILBOX_NUMBERS(fields) (8 * LC_MAILBOX_FIELDS(fields))
 // What the threads of a chain's block have before the program and their own shares.
-enum { LC_CHAIN_HEADER_BYTES = 2304 };
-// A thread's share, in numbers. It holds its mailboxes, and is also enough to stage its run.
-enum { LC_MAILBOX_NUMBERS = 16 };
+#define LC_CHAIN_HEADER_BYTES(fields) (1280 + 512 * LC_MAILBOX_FIELDS(fields))
 
 LC_INLINE size_t lc_chain_shared_bytes(const lc_device_batch *batch, lc_chain_shape shape,
                                        int stages) {
-  int bytes = LC_CHAIN_HEADER_BYTES + stages * batch->stage_bytes +
-              shape.threads * LC_MAILBOX_NUMBERS * lc_scalar_bytes(&batch->system);
+  const int fields = 1 + batch->system.vectors;
+  int bytes = LC_CHAIN_HEADER_BYTES(fields) + stages * batch->stage_bytes +
+              shape.threads * LC_MAILBOX_NUMBERS(fields) * lc_scalar_bytes(&batch->system);
   return (size_t)bytes;
 }
 

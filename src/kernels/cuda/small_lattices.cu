@@ -91,9 +91,12 @@ template <lc_split Split, int Fields>
 struct SmallLattices {
   template <bool Series>
   static auto of(int dimensions) {
-    return dimensions == 1   ? small_lattices<Split, Cell<1, Fields, true, Series>>
-           : dimensions == 2 ? small_lattices<Split, Cell<2, Fields, true, Series>>
-                             : small_lattices<Split, Cell<3, Fields, true, Series>>;
+    // Only chains have several vectors in a slot.
+    if constexpr (Fields <= 2) {
+      if (dimensions == 2) return small_lattices<Split, Cell<2, Fields, true, Series>>;
+      if (dimensions == 3) return small_lattices<Split, Cell<3, Fields, true, Series>>;
+    }
+    return small_lattices<Split, Cell<1, Fields, true, Series>>;
   }
   static auto get(const lc_system &system) {
     return system.force.form == LC_FORCE_SERIES
@@ -102,6 +105,22 @@ struct SmallLattices {
   }
 };
 
+// kernel_for asks for the orbit and one vector, and gets so many.
+template <int Vectors>
+struct Sharing {
+  template <lc_split Split, int Fields>
+  using Choice = SmallLattices<Split, 1 + Vectors>;
+};
+
+auto small_lattices_for(const lc_device_batch &batch) {
+#ifndef LC_IN_SINGLE
+  static_assert(LC_MOST_SHARING == 3);
+  if (batch.system.vectors == 2) return kernel_for<Sharing<2>::Choice>(batch, batch.system);
+  if (batch.system.vectors == 3) return kernel_for<Sharing<3>::Choice>(batch, batch.system);
+#endif
+  return kernel_for<SmallLattices>(batch, batch.system);
+}
+
 }  // namespace
 
 cudaError_t LC_FOR_PRECISION(lc_launch_small_lattices)(const lc_device_batch *batch,
@@ -109,8 +128,8 @@ cudaError_t LC_FOR_PRECISION(lc_launch_small_lattices)(const lc_device_batch *ba
                                                        lc_selection slots, lc_pass pass,
                                                        cudaStream_t stream) {
   int cells = together * static_cast<int>(lc_lattice_cells(&batch->system));
-  return launch_with_shared(
-      kernel_for<SmallLattices>(*batch, batch->system), dim3(lc_divide_up(slots.count, together)),
-      lc_round_up(cells, LC_WARP_THREADS), lc_cell_bytes(&batch->system, cells, false), stream,
-      *batch, program, together, slots, pass);
+  return launch_with_shared(small_lattices_for(*batch), dim3(lc_divide_up(slots.count, together)),
+                            lc_round_up(cells, LC_WARP_THREADS),
+                            lc_cell_bytes(&batch->system, cells, false), stream, *batch, program,
+                            together, slots, pass);
 }

@@ -211,10 +211,10 @@ static lc_status refuse_size(const lc_cuda_batch *batch, int vectors, size_t ava
                    "lattice.size, or use --backend cpu",
                    lc_format_bytes(needed).text, lc_format_bytes((double)available).text);
   }
-  return LC_FAIL(
-      error, LC_FAILED,
-      "deviation.vectors: %d vectors need %s on the GPU, and %s is free; at most %d fit", vectors,
-      lc_format_bytes(needed).text, lc_format_bytes((double)available).text, orbits * in_slot);
+  return LC_FAIL(error, LC_FAILED,
+                 "deviation.vectors: %d vectors need %s on the GPU, and %s is free; at most %d fit",
+                 vectors, lc_format_bytes(needed).text, lc_format_bytes((double)available).text,
+                 orbits * in_slot);
 }
 
 static lc_status count_slots(lc_cuda_batch *batch, int vectors, int64_t wanted, int most_slots,
@@ -338,8 +338,9 @@ lc_status lc_gpu_batch_create(const lc_problem *problem, int device, int64_t wan
   const int vectors = problem->system.vectors;
   if (vectors <= 1) return create(problem, vectors, device, wanted, most_slots, batch, error);
   int orbits = 0;
-  lc_problem of_copy = lc_problem_of_copy(problem, 1, &orbits);
+  const int most_vectors = lc_vectors_in_gpu_slot(&problem->system, problem->split);
+  lc_problem of_copy = lc_problem_of_copy(problem, most_vectors, &orbits);
   lc_batch *inner = NULL;
   LC_TRY(create(&of_copy, vectors, device, wanted, most_slots, &inner, error));
-  return lc_lyapunov_batch_create(problem, 1, inner, 1, batch, error);
+  return lc_lyapunov_batch_create(problem, most_vectors, inner, 1, batch, error);
 }

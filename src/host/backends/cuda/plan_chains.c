@@ -14,12 +14,16 @@ static bool allows(const lc_cuda_batch *batch, int shape, int run) {
                                                                  runs[run].length);
 }
 
+static int most_threads(const lc_cuda_batch *batch, int run) {
+  return batch->on_device.system.vectors > 1 ? LC_SHARING_THREADS : runs[run].threads;
+}
+
 // The blocks that fit on one multiprocessor. The driver keeps 1 KiB of shared memory for each.
 static int most_together(const lc_cuda_batch *batch, int run, lc_chain_shape shape, lc_leg leg) {
   int bytes = (int)lc_chain_shared_bytes(&batch->on_device, shape, batch->program[leg].count);
   if (bytes > batch->card.block_shared_bytes) return 0;
   int by_memory = batch->card.shared_bytes / (bytes + 1024);
-  int by_registers = runs[run].threads / shape.threads;
+  int by_registers = most_threads(batch, run) / shape.threads;
   if (by_memory == 0) by_memory = 1;
   return by_memory < by_registers ? by_memory : by_registers;
 }
@@ -46,7 +50,7 @@ lc_pass_plan lc_plan_chain_tiles(const lc_cuda_batch *batch, int shape, lc_pass_
       if (stages * reach > 256) stages = 256 / reach / tried;
       int passes = lc_pass_count(batch, work.leg, work.stages, stages);
       lc_chain_shape chain = {runs[run].length, 0, lc_round_up(reach * stages, runs[run].length)};
-      while ((chain.threads += LC_WARP_THREADS) <= runs[run].threads) {
+      while ((chain.threads += LC_WARP_THREADS) <= most_threads(batch, run)) {
         double cost = tile_cost(batch, run, chain, work, passes);
         if (cost < best.cost)
           best = (lc_pass_plan){.cost = cost, .most_stages = stages, .chain = chain};
@@ -72,7 +76,8 @@ static double plan_group(const lc_cuda_batch *batch, int shape, lc_chain_group *
     if (!allows(batch, shape, run)) continue;
     lc_chain_shape chain = {runs[run].length, 0, 0};
     chain.threads = lc_round_up(lc_divide_up(width, chain.run), LC_WARP_THREADS);
-    int most = chain.threads > runs[run].threads ? 0 : most_together(batch, run, chain, LC_CYCLE);
+    int most =
+        chain.threads > most_threads(batch, run) ? 0 : most_together(batch, run, chain, LC_CYCLE);
     for (int together = 1; together <= most; together++) {
       int places = together * multiprocessors;
       if (places - multiprocessors >= group->count) break;

@@ -10,6 +10,7 @@
 #include "host/initial/initial.h"
 #include "host/support/blas.h"
 #include "host/support/error.h"
+#include "kernels/cuda/shapes.h"
 #include "kernels/cuda/spectra.h"
 
 // Only the last realization is factorized, so that its place in the batch is not that in the list.
@@ -115,76 +116,136 @@ static lc_status compare(comparison *c, lc_batch *batch) {
   return LC_OK;
 }
 
-static lc_status try_factorizing(const lc_trial *trial, int device, int *trials, lc_error *error) {
+static lc_status run_factorizations(const lc_trial *trial, lc_batch *batch, lc_error *error) {
   const lc_system *system = &trial->problem.system;
-  lc_batch *batch = NULL;
-  lc_error why;
-  LC_TRY(lc_gpu_batch_create(&trial->problem, device, REALIZATIONS, 0, &batch, error));
-  comparison c = {.trial = trial, .copies = lc_lyapunov_batch_copies(batch), .error = &why};
+  comparison c = {.trial = trial, .copies = lc_lyapunov_batch_copies(batch), .error = error};
   c.parameters =
       calloc(lc_parameter_values(system) + lc_square_length(system->vectors), sizeof(double));
-  c.r = c.parameters ? c.parameters + lc_parameter_values(system) : NULL;
-  lc_status status =
-      c.parameters && batch->slots == REALIZATIONS ? compare(&c, batch) : LC_OUT_OF_MEMORY(&why);
+  if (!c.parameters) return LC_OUT_OF_MEMORY(error);
+  c.r = c.parameters + lc_parameter_values(system);
+  lc_status status = compare(&c, batch);
   lc_fields_free(&c.expected);
   lc_fields_free(&c.found);
   free(c.parameters);
+  return status;
+}
+
+// The trial's vectors all fit in one slot, whose steps are compared with plain loops.
+static lc_status run_steps(const lc_trial *trial, lc_batch *batch, lc_error *error) {
+  return lc_trial_run(trial, lc_lyapunov_batch_copies(batch)->batch, error);
+}
+
+typedef struct {
+  lc_status (*run)(const lc_trial *trial, lc_batch *batch, lc_error *error);
+  int device;
+  int *trials;
+  lc_error *error;
+} tester;
+
+static lc_status try_one(tester t, const lc_trial *trial) {
+  const lc_system *system = &trial->problem.system;
+  lc_batch *batch = NULL;
+  lc_error why;
+  LC_TRY(lc_gpu_batch_create(&trial->problem, t.device, trial->realizations, 0, &batch, t.error));
+  lc_status status = batch->slots == trial->realizations
+                         ? t.run(trial, batch, &why)
+                         : LC_FAIL(&why, LC_FAILED, "it is out of memory");
   lc_batch_destroy(batch);
-  ++*trials;
+  ++*t.trials;
   if (status == LC_OK) return LC_OK;
-  return LC_FAIL(error, status,
-                 "GPU %d failed its check, with %d vectors on %d x %d x %d sites: %s", device,
+  return LC_FAIL(t.error, status,
+                 "GPU %d failed its check, with %d vectors on %d x %d x %d sites: %s", t.device,
                  system->vectors, system->size[LC_PLANE], system->size[LC_ROW],
                  system->size[LC_COLUMN], why.message);
+}
+
+// For oscillators, with the first of the trials' potentials whose force has the system's form.
+static lc_status try_model(tester t, lc_trial trial, const lc_system *system) {
+  if (!lc_models[system->model].has_formulas) return try_one(t, &trial);
+  lc_oscillators *storage = malloc(sizeof *storage);
+  lc_status status = storage ? LC_OK : LC_OUT_OF_MEMORY(t.error);
+  for (int k = 0; k < lc_trial_potentials && status == LC_OK; k++) {
+    status = lc_trial_take_potential(&trial, k, system->free_ends, storage, t.error);
+    if (status == LC_OK && storage->force.form == system->force.form) break;
+  }
+  if (status == LC_OK) status = try_one(t, &trial);
+  free(storage);
+  return status;
 }
 
 // The window leaves out some sites, where the split allows that.
 static lc_trial trial_on(lc_split split, lc_extent size, int vectors) {
   lc_trial trial = lc_trial_of(lc_splits[split].short_scheme, size, false, vectors);
+  trial.realizations = REALIZATIONS;
   trial.problem.system.grow = split != LC_SPLIT_MATRIX;
   if (trial.problem.system.grow) trial.window.lo[LC_COLUMN] = 4;
   return trial;
 }
 
-static lc_status try_oscillators(lc_trial trial, int device, int *trials, lc_error *error) {
-  lc_oscillators *storage = malloc(sizeof *storage);
-  if (!storage) return LC_OUT_OF_MEMORY(error);
-  lc_status status = lc_trial_take_potential(&trial, 0, false, storage, error);
-  if (status == LC_OK) status = try_factorizing(&trial, device, trials, error);
-  free(storage);
-  return status;
-}
-
 // The matrices have several tiles, several parts and several panels, if the system's have.
-lc_status lc_gpu_check_spectrum(const lc_system *system, lc_split split, int device, int *trials,
-                                lc_error *error) {
+static lc_status try_factorizations(tester t, const lc_system *system, lc_split split) {
   static const lc_extent sizes[] = {{1, {37}}, {2, {3, 13}}, {3, {2, 3, 9}}};
   const int most = LC_TILE_SIDE + 3;
   lc_trial trial = trial_on(split, sizes[system->dimensions - 1],
                             system->vectors < most ? system->vectors : most);
-  LC_TRY(lc_models[system->model].has_formulas ? try_oscillators(trial, device, trials, error)
-                                               : try_factorizing(&trial, device, trials, error));
+  LC_TRY(try_model(t, trial, system));
   if (2 * lc_lattice_sites(system) > LC_ROWS_IN_PART) {
     trial = trial_on(split, (lc_extent){2, {9, 35}}, 2);
-    LC_TRY(try_factorizing(&trial, device, trials, error));
+    LC_TRY(try_one(t, &trial));
   }
   if (system->vectors <= LC_PANEL_COLUMNS) return LC_OK;
   trial = trial_on(LC_SPLIT_BOND, (lc_extent){1, {91}}, LC_PANEL_COLUMNS + most);
-  return try_factorizing(&trial, device, trials, error);
+  return try_one(t, &trial);
+}
+
+// The kernels in which vectors share an orbit. They have one shape each.
+static lc_status try_sharing(tester t, const lc_system *system, lc_split split) {
+  int copies = 0;
+  const lc_problem problem = {.system = *system};
+  const int vectors =
+      lc_problem_of_copy(&problem, lc_vectors_in_gpu_slot(system, split), &copies).system.vectors;
+  lc_trial trial;
+  for (int index = 0; vectors > 1 && lc_trial_of_kernel(system, split, index, &trial); index++) {
+    trial.problem.system.vectors = vectors;
+    if (lc_vectors_in_gpu_slot(&trial.problem.system, split) > 1)
+      LC_TRY(try_model(t, trial, system));
+  }
+  return LC_OK;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the testers count through it.
+lc_status lc_gpu_check_spectrum(const lc_system *system, lc_split split, int device, int *trials,
+                                lc_error *error) {
+  LC_TRY(try_sharing((tester){run_steps, device, trials, error}, system, split));
+  return try_factorizations((tester){run_factorizations, device, trials, error}, system, split);
+}
+
+// Short chains and long ones, between walls and as rings.
+static lc_status try_all_sharing(tester t, lc_system any, lc_split split) {
+  any.dimensions = 1;
+  for (int variant = 0; variant < 4 * (LC_MOST_SHARING - 1); variant++) {
+    any.periodic = variant % 2;
+    any.size[LC_COLUMN] = variant / 2 % 2 ? 1 << 20 : 2;
+    any.vectors = 2 + variant / 4;
+    LC_TRY(try_sharing(t, &any, split));
+  }
+  return LC_OK;
 }
 
 // No split has kernels of its own for wide matrices, so one tries them for all.
+// NOLINTNEXTLINE(readability-non-const-parameter): the testers count through it.
 lc_status lc_gpu_check_all_spectra(lc_split split, int device, int *trials, lc_error *error) {
-  for (int dimensions = 1; dimensions <= LC_AXES; dimensions++) {
-    const bool is_large = split == LC_SPLIT_BOND && dimensions == 1;
-    lc_system any = {.dimensions = dimensions,
-                     .size = {1, 1, is_large ? 1 << 20 : 2},
-                     .vectors = is_large ? 1 << 10 : 3,
-                     .power = lc_power_of(2)};
-    LC_TRY(lc_gpu_check_spectrum(&any, split, device, trials, error));
-    any.model = LC_OSCILLATORS;
-    if (split == LC_SPLIT_DRIFT_KICK)
-      LC_TRY(lc_gpu_check_spectrum(&any, split, device, trials, error));
+  lc_system any = {.size = {1, 1, 1}, .power = lc_power_of(2)};
+  for (int formulas = 0; formulas <= (split == LC_SPLIT_DRIFT_KICK); formulas++) {
+    if (formulas) any.model = LC_OSCILLATORS;
+    if (formulas) any.force.form = LC_FORCE_SERIES;
+    LC_TRY(try_all_sharing((tester){run_steps, device, trials, error}, any, split));
+    for (any.dimensions = 1; any.dimensions <= LC_AXES; any.dimensions++) {
+      const bool is_large = split == LC_SPLIT_BOND && any.dimensions == 1;
+      any.size[LC_COLUMN] = is_large ? 1 << 20 : 2;
+      any.vectors = is_large ? 1 << 10 : 3;
+      LC_TRY(try_factorizations((tester){run_factorizations, device, trials, error}, &any, split));
+    }
   }
   return LC_OK;
 }
