@@ -93,6 +93,12 @@ def datasets(path: str) -> dict[str, Any]:
     return found
 
 
+def has_no_center(data: dict[str, Any], settings: Settings) -> Any:
+    """For each sample. The circular mean of an even density is the direction of rounding errors."""
+    evenness = data["observables/participation"] / data["observables/active_sites"]
+    return (settings.get("lattice.boundary") == "periodic") & (evenness > 1 - 1e-9)
+
+
 def require_same_data(expected: str, path: str, settings: Settings) -> bool:
     """The draws must have the same bits. Gives whether all the results have them too."""
     found, identical = datasets(path), True
@@ -102,6 +108,9 @@ def require_same_data(expected: str, path: str, settings: Settings) -> bool:
         if np.array_equal(found[name], values, equal_nan=True) or name.startswith("checkpoint/"):
             continue
         identical = False
+        if name == "observables/center":
+            undefined = has_no_center(found, settings)
+            found[name][undefined] = values[undefined]
         if name in DRAWS or settings not in CORRECTED.values():
             scale = np.abs(values[np.isfinite(values)]).max(initial=1)
             close = name not in DRAWS and found[name].shape == values.shape
