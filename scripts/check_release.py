@@ -25,6 +25,7 @@ RELEASE, TODAY = (Path(argument).resolve() for argument in sys.argv[1:3])
 OLD, NEW = RELEASE / "build" / "latchaos", TODAY / "latchaos"
 
 DRAWS = {f"initial/{name}" for name in ("epsilon", "q", "p", "draws")}
+FROM_THE_CENTER = {f"observables/{name}" for name in ("center", "m2", "compactness")}
 # The last bits may change between releases. A difference may be this share of a dataset's values.
 ROUNDING = {"double": 1e-9, "single": 1e-3}
 
@@ -93,10 +94,17 @@ def datasets(path: str) -> dict[str, Any]:
     return found
 
 
-def has_no_center(data: dict[str, Any], settings: Settings) -> Any:
-    """For each sample. The circular mean of an even density is the direction of rounding errors."""
-    evenness = data["observables/participation"] / data["observables/active_sites"]
-    return (settings.get("lattice.boundary") == "periodic") & (evenness > 1 - 1e-9)
+def amplification(name: str, data: dict[str, Any], settings: Settings) -> Any:
+    """Of rounding errors, at each sample, in what is measured from the centre on a ring.
+
+    The circular mean is the direction of a sum, which is no longer than the density's relative
+    spread. Errors of the sum therefore turn it by at least their size over that spread.
+    """
+    if name not in FROM_THE_CENTER or settings.get("lattice.boundary") != "periodic":
+        return 1
+    variance = data["observables/active_sites"] / data["observables/participation"] - 1
+    factor = np.clip(np.nan_to_num(variance, nan=1), 1e-16, 1) ** -0.5
+    return factor if data[name].ndim == 2 else factor[..., None]
 
 
 def require_same_data(expected: str, path: str, settings: Settings) -> bool:
@@ -108,13 +116,11 @@ def require_same_data(expected: str, path: str, settings: Settings) -> bool:
         if np.array_equal(found[name], values, equal_nan=True) or name.startswith("checkpoint/"):
             continue
         identical = False
-        if name == "observables/center":
-            undefined = has_no_center(found, settings)
-            found[name][undefined] = values[undefined]
         if name in DRAWS or settings not in CORRECTED.values():
             scale = np.abs(values[np.isfinite(values)]).max(initial=1)
             close = name not in DRAWS and found[name].shape == values.shape
-            close = close and np.allclose(found[name], values, 0, rounding * scale, equal_nan=True)
+            allowed = rounding * scale * amplification(name, found, settings)
+            close = close and np.allclose(found[name], values, 0, allowed, equal_nan=True)
             require(close, f"{name} of {path} differs from that of {expected}, with {settings}")
     return identical
 
