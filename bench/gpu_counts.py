@@ -68,11 +68,11 @@ CHAIN, SHEET, BLOCK = "thesis/S2-1d", "thesis/S3-2d", "weak-3d"
 WIDTHS, SIDES = [*range(256, 5000, 304), 5000], [*range(100, 451, 44), 451]
 BLOCK_SIDES = [24, 44, 64, 88, 108, 128]
 ENSEMBLES = [
-    Ensemble("24 blocks", 3, BLOCK, 24, BLOCK_SIDES, 0.45, 70),
-    Ensemble("50 sheets", 2, SHEET, 50, SIDES, 0.75, 20),
-    Ensemble("216 chains", 1, CHAIN, 216, WIDTHS, 0.80),
+    Ensemble("24 blocks", 3, BLOCK, 24, BLOCK_SIDES, 0.53, 60),
+    Ensemble("50 sheets", 2, SHEET, 50, SIDES, 0.78, 20),
+    Ensemble("216 chains", 1, CHAIN, 216, WIDTHS, 0.92, 4),
     # One more than two for each multiprocessor is about the worst number.
-    Ensemble("217 chains", 1, CHAIN, 217, WIDTHS, 0.80),
+    Ensemble("217 chains", 1, CHAIN, 217, WIDTHS, 0.86, 6),
 ]
 OTHERS = [
     Ensemble("1000 chains", 1, CHAIN, 1000, WIDTHS),
@@ -86,9 +86,9 @@ OTHERS = [
 # Each multiprocessor has whole lattices. The limits are for the other instructions beside each one
 # of FP64 in the stage loop, and for the FP64 instructions executed for each useful one.
 MIXES = [
-    (Ensemble("chains of 1008", 1, CHAIN, 216, [1008]), Limit(), Limit()),
-    (Ensemble("sheets of 200 x 200", 2, SHEET, 108, [200]), Limit(1.2, 0.7), Limit()),
-    (Ensemble("blocks of 40 x 40 x 40", 3, BLOCK, 108, [40]), Limit(), Limit(2.2, 1.7)),
+    (Ensemble("chains of 1008", 1, CHAIN, 216, [1008]), Limit(0.78), Limit(1.18)),
+    (Ensemble("sheets of 200 x 200", 2, SHEET, 108, [200]), Limit(0.7, 0.7), Limit(1.15)),
+    (Ensemble("blocks of 40 x 40 x 40", 3, BLOCK, 108, [40]), Limit(0.86), Limit(1.6, 1.7)),
 ]
 
 
