@@ -42,9 +42,9 @@ HALOS = [
     ("the odd cells at the last tile's wall", "stream_pieces.cuh", "start[b] != 0", " && !{}"),
     (
         "the bands after a piece",
-        "stream.cu",
-        "piece_.layer() + pass_.stages * piece_.lag()",
-        " - {} * piece_.lag()",
+        "stream_pieces.cuh",
+        "piece.layer() + pass.stages * piece.lag()",
+        " - {} * piece.lag()",
     ),
     ("the ring", "stream_pieces.cuh", "block_threads() + pass.stages * piece.lag()", " - {}"),
 ]

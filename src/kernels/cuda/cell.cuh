@@ -63,7 +63,7 @@ LC_DEVICE void correct_at_wall(C &cell, lc_factor lone) {
 
 // Windows start on even sites, so only an odd cell can stick out below one.
 template <bool Odd, bool Scales, int B = 0, class C>
-LC_DEVICE void correct_at_walls(C &cell, const Walls<C::kDimensions> &walls, lc_factor lone = {}) {
+LC_DEVICE void correct_at_walls(C &cell, const Walls<C::kDimensions> &walls, lc_factor lone) {
   if constexpr (Odd) {
     if (!walls.inside(B, 0)) correct_at_wall<B, 0, Scales>(cell, lone);
   }
@@ -71,10 +71,18 @@ LC_DEVICE void correct_at_walls(C &cell, const Walls<C::kDimensions> &walls, lc_
   if constexpr (B + 1 < C::kDimensions) correct_at_walls<Odd, Scales, B + 1>(cell, walls, lone);
 }
 
+// Few warps have such a cell, and hardly any an even one.
+template <bool Odd, bool Scales, class C>
+LC_DEVICE void correct_cut_cell(C &cell, const Walls<C::kDimensions> &walls,
+                                const lc_factor &lone = {}) {
+  LC_STEPPING_PATH();
+  correct_at_walls<Odd, Scales>(cell, walls, lone);
+}
+
 template <int Hop, class C>
 LC_DEVICE void bond_cell(C &cell, const Walls<C::kDimensions> &walls, const lc_stage &stage) {
   const lc_scalar tan_h = stage.hop[Hop];
-  if (walls.cut()) correct_at_walls<Hop == 1, true>(cell, walls, stage.lone[Hop]);
+  if (walls.cut()) correct_cut_cell<Hop == 1, true>(cell, walls, stage.lone[Hop]);
   LC_UNROLL
   for (int f = 0; f < C::kFields; f++) {
     LC_UNROLL
@@ -103,7 +111,7 @@ LC_DEVICE lc_scalar sum_around(const C &cell, int field, int corner) {
 // A shear's even and odd bonds commute, so doing one after the other is exact.
 template <bool Odd, bool MovesQ, class C>
 LC_DEVICE void shear_cell(C &cell, const Walls<C::kDimensions> &walls, lc_scalar h) {
-  if (walls.cut()) correct_at_walls<Odd, false>(cell, walls);
+  if (walls.cut()) correct_cut_cell<Odd, false>(cell, walls);
   LC_UNROLL
   for (int k = 0; k < C::kFields * C::kCorners; k++) {
     lc_site &x = cell.site[k / C::kCorners][k % C::kCorners];
@@ -177,7 +185,7 @@ template <lc_split Split, class C, class Parameter>
 LC_DEVICE void move_odd(C &cell, const Walls<C::kDimensions> &walls, const lc_system &system,
                         const lc_stage &stage, Parameter parameter) {
   if constexpr (C::kSeries) {
-    if (walls.cut()) correct_at_walls<true, false>(cell, walls);
+    if (walls.cut()) correct_cut_cell<true, false>(cell, walls);
     pull_within_cell(cell, walls, system, stage.hop[0], parameter);
   } else if constexpr (Split == LC_SPLIT_BOND) {
     bond_cell<1>(cell, walls, stage);
@@ -194,13 +202,13 @@ LC_DEVICE void close_even(C &cell, const Walls<C::kDimensions> &walls, const lc_
                           const lc_device_stage &chosen, Parameter parameter) {
   const lc_stage &stage = chosen.stage;
   if constexpr (C::kSeries) {
-    if (walls.cut()) correct_at_walls<false, false>(cell, walls);
+    if (walls.cut()) correct_cut_cell<false, false>(cell, walls);
     pull_within_cell(cell, walls, system, stage.hop[0], parameter);
     if (!lc_series_is_zero(&system.force.of[LC_ONSITE]))
       kick_by_series(cell, system.force, stage.hop[0], parameter);
     drift_by_masses(cell, system.force, stage.time, parameter);
   } else if constexpr (Split == LC_SPLIT_DRIFT_KICK) {
-    if (walls.cut()) correct_at_walls<false, false>(cell, walls);
+    if (walls.cut()) correct_cut_cell<false, false>(cell, walls);
     LC_UNROLL
     for (int corner = 0; corner < C::kCorners; corner++) {
       lc_scalar around[C::kFields];

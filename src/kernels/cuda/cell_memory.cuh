@@ -79,21 +79,20 @@ LC_DEVICE void store_cell(C &cell, const lc_device_batch &batch, const Sites sit
   });
 }
 
-// Even cells in shared memory. They are interleaved, so that a warp's accesses meet no bank twice.
+// From one cell's slot in shared memory to the next. Counting in bytes spares each address a shift.
+constexpr unsigned kSlotStep = sizeof(Pair);
+
+// Even cells at the start of shared memory. They are interleaved, so that a warp's accesses meet no
+// bank twice.
 template <class C, bool WithEpsilon>
 class SharedCells {
  public:
-  // From one cell's slot to the next. Counting in bytes spares each address a multiplication.
-  static constexpr int kStep = sizeof(Pair);
-
-  __device__ __forceinline__ explicit SharedCells(char *memory) : memory_(memory) {}
-
   LC_DEVICE unsigned bytes_of(unsigned cells) {
-    return (cells + kBankedPairs - 1) / kBankedPairs * kBankedPairs * kEntries * kStep;
+    return (cells + kBankedPairs - 1) / kBankedPairs * kBankedPairs * kEntries * kSlotStep;
   }
 
   LC_DEVICE unsigned address_of(unsigned slot) {
-    constexpr unsigned kGroup = kBankedPairs * kStep;
+    constexpr unsigned kGroup = kBankedPairs * kSlotStep;
     return slot + slot / kGroup * kGroup * (kEntries - 1);
   }
 
@@ -130,9 +129,8 @@ class SharedCells {
   static constexpr int kSiteEntries = C::kFields * C::kCorners;
   static constexpr int kEntries = kSiteEntries + (WithEpsilon ? C::kCorners / 2 : 0);
   __device__ __forceinline__ Pair &at(unsigned address, int entry) const {
-    return reinterpret_cast<Pair *>(memory_ + address)[entry * kBankedPairs];
+    return shared_part<Pair>(address)[entry * kBankedPairs];
   }
-  char *memory_;
 };
 
 // The site that a thread's old and new cell share stays in its registers, under another number.

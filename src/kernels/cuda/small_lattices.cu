@@ -38,13 +38,13 @@ __global__ void __launch_bounds__(LC_BLOCK_THREADS, 1)
   }
   const Walls<C::kDimensions> even(even_start, extent);
   const Walls<C::kDimensions> odd(odd_start, extent);
-  const SharedCells<C, false> shared(shared_part<char>(0));
-  const unsigned own = shared.address_of(thread_index() * shared.kStep);
+  const SharedCells<C, false> shared{};
+  const unsigned own = shared.address_of(thread_index() * kSlotStep);
   auto owner_of = [&](int odd_corner) {
     int owner = thread_index();
     LC_UNROLL
     for (int b = 0; b < C::kDimensions; b++) owner += odd_corner >> b & 1 ? 0 : to_previous[b];
-    return shared.address_of(owner * shared.kStep);
+    return shared.address_of(owner * kSlotStep);
   };
 
   auto parameters = [&](int is_odd) {

@@ -16,7 +16,7 @@
 
 namespace {
 
-// Keeps the compiler from putting off a computation until its result is needed.
+// Keeps the compiler from putting off a computation, or merging it into each use of its result.
 LC_DEVICE unsigned found_now(unsigned value) {
   asm volatile("" : "+r"(value));
   return value;
@@ -30,121 +30,112 @@ template <class C>
 struct Coming {
   C cell;
   Label label;
-  Place<C::kDimensions> place;
 
-  __device__ __forceinline__ void fetch(const lc_device_batch &batch,
-                                        const Piece<C::kDimensions> &piece, int stages) {
-    label = piece.exists ? piece.label_of(place, batch) : Label{};
-    if (!label.matters(0, stages)) {
-      cell = {};  // or the compiler would move the old values about, to keep them
-      return;
-    }
+  __device__ __forceinline__ void fetch(const lc_device_batch &batch, const Sites &from,
+                                        int stages) {
+    if (!label.matters(0, stages)) return;
     const auto walls = label.walls<C::kDimensions>(0);
-    load_cell(cell, batch, piece.from, label.first_pair, walls);
+    load_cell(cell, batch, from, label.first_pair, walls);
     if (LC_EPSILON_IN_RING(C::kDimensions))
-      load_epsilon(cell, batch, piece.from, label.first_pair, walls);
-  }
-
-  __device__ __forceinline__ void rare_start(const Piece<C::kDimensions> &piece) {
-    if (piece.exists) place = piece.place_of(thread_index());
+      load_epsilon(cell, batch, from, label.first_pair, walls);
   }
 };
 
 template <lc_split Split, class C>
 class Streamer {
-  static constexpr int kDimensions = C::kDimensions, kAlong = kDimensions - 1;
+  static constexpr int kDimensions = C::kDimensions;
   static constexpr bool kEpsilonInRing = LC_EPSILON_IN_RING(kDimensions);
 
-  static constexpr unsigned kStep = Ring<C>::kStep;
-
  public:
-  __device__ __forceinline__ Streamer(const lc_device_batch &batch, const Piece<kDimensions> &piece,
-                                      const lc_pass &pass, Label *labels, Coming<C> &coming)
-      : batch_(batch),
-        piece_(piece),
-        pass_(pass),
-        labels_(reinterpret_cast<char *>(labels)),
-        coming_(coming) {}
+  __device__ __forceinline__ Streamer(const lc_device_batch &batch, Piece<kDimensions> *pieces,
+                                      const lc_pass &pass, Coming<C> &coming)
+      : batch_(batch), pieces_(pieces), piece_(*pieces), pass_(pass), coming_(coming) {}
 
   // The piece's first band must be on its way, and at the end, that of the next piece is.
-  __device__ __forceinline__ void stream_piece(const Piece<kDimensions> &next,
-                                               const lc_device_stage *chosen, int count) {
+  __device__ __forceinline__ void stream_piece(const lc_device_stage *chosen, int count) {
     LC_STEPPING_PATH();
-    slot_ = thread_index() * kStep;
+    if (pass_.stages == 0) return rare_copy_piece();
+    slot_ = thread_index() * kSlotStep;
     owner_[0] = ring_.address_of(slot_);
     rare_clear_labels();
     LC_NO_UNROLL
-    for (int left = piece_.core_hi[kAlong] * piece_.layer() + pass_.stages * piece_.lag(); left > 0;
-         left -= block_threads()) {
-      stream_band(left > block_threads() ? piece_ : next, chosen, count);
-    }
+    for (first_ = 0; first_ < piece_.length; first_ += block_threads()) stream_band(chosen, count);
   }
 
  private:
+  // A pass with no stages brings the state back to its own copy.
+  __device__ __forceinline__ void rare_copy_piece() {
+    LC_NO_UNROLL
+    for (int number = thread_index(); number < piece_.length; number += block_threads()) {
+      label_ = piece_.label_of(number, batch_);
+      if (!label_.matters(0, 0)) continue;
+      load_cell(cell_, batch_, piece_.from, label_.first_pair, walls(0));
+      store_cell(cell_, batch_, piece_.to, label_.first_pair, walls(0));
+    }
+  }
+
   // Nothing before the first band matters.
   __device__ __forceinline__ void rare_clear_labels() {
-    const unsigned band = block_threads() * kStep;
+    const unsigned band = block_threads() * kSlotStep;
     LC_NO_UNROLL
-    for (unsigned slot = slot_ + band; slot < piece_.ring_cells * kStep; slot += band)
-      label_at(slot) = {};
+    for (unsigned slot = slot_ + band; slot < piece_.ring_length; slot += band) label_at(slot) = {};
   }
 
   // The cell is one whole ring after the thread's last, and so takes the slot just given up.
-  __device__ __forceinline__ void stream_band(const Piece<kDimensions> &of_next_band,
-                                              const lc_device_stage *chosen, int count) {
+  __device__ __forceinline__ void stream_band(const lc_device_stage *chosen, int count) {
     LC_STEPPING_PATH();
     cell_ = coming_.cell;
-    place_ = coming_.place;
+    if constexpr (C::kSeries) place_ = piece_.place_of(first_ + thread_index());
     label_at(slot_) = label_ = coming_.label;
     if constexpr (kEpsilonInRing && !C::kSeries) ring_.put_epsilon(cell_, owner_[0]);
-    works_ = label_.matters(0, pass_.stages);
-    // The stages of a sheet read no global memory, so nothing in them waits for the next band.
-    if (kEpsilonInRing) fetch_band(of_next_band);
-    // A block has few stages to a band, so its loads keep clear of the last band's stores.
-    const int fetching = pass_.stages - (pass_.stages > 1);
+    const bool changes = changes_piece();
+    coming_.label = pieces_[found_now(changes)].label_of(
+        (changes ? 0 : first_ + block_threads()) + thread_index(), batch_);
     LC_NO_UNROLL
-    for (int index = pass_.first_stage, left = pass_.stages;;) {
-      if (!kEpsilonInRing && left == fetching) fetch_band(of_next_band);
-      if (left == 0) break;
-      stream_stage(chosen[index], --left);
+    for (int index = pass_.first_stage, left = pass_.stages; left-- > 0;) {
+      stream_stage(chosen[index], left);
       index = index + 1 < count ? index + 1 : 0;
     }
-    if (works_) store_cell(cell_, batch_, piece_.to, label_at(slot_).first_pair, walls(0));
+    if (label_.matters(0, 0))
+      store_cell(cell_, batch_, piece_.to, label_at(slot_).first_pair, walls(0));
   }
 
-  __device__ __forceinline__ void fetch_band(const Piece<kDimensions> &piece) {
+  // Whether the next band is the first of the next piece.
+  __device__ __forceinline__ bool changes_piece() const {
+    return first_ + block_threads() >= piece_.length && pieces_[1].exists;
+  }
+
+  __device__ __forceinline__ void fetch_band() {
     LC_STEPPING_PATH();
-    coming_.place = piece_.moved(coming_.place, piece_.band);
-    if (&piece != &piece_) coming_.rare_start(piece);
-    coming_.fetch(batch_, piece, pass_.stages);
+    coming_.fetch(batch_, pieces_[found_now(changes_piece())].from, pass_.stages);
   }
 
   __device__ __forceinline__ void stream_stage(const lc_device_stage &chosen, int stages_after) {
     LC_STEPPING_PATH();
-    const unsigned closing_slot = slot_of(0);
-    owner_[C::kTop] = owner_[0];
-    // Found here, these overlap with arithmetic. After the barrier, all warps would wait for them.
-    LC_UNROLL
-    for (int k = 0; k < C::kTop; k++) owner_[k] = found_now(ring_.address_of(slot_of(k)));
-    if (works_) open_cell(chosen.stage);
+    if (label_.matters(0, stages_after + 1)) open_cell(chosen.stage);
+    find_owners();
     __syncthreads();
-    const Label closing = label_at(closing_slot);
-    works_ = closing.matters(0, stages_after);
-    if (!kEpsilonInRing && works_)
-      load_epsilon(cell_, batch_, piece_.from, closing.first_pair, closing.walls<kDimensions>(0));
+    // A block's epsilon has the odd cell's step to arrive. A sheet gets to that step sooner.
+    Label closing;
+    if constexpr (!kEpsilonInRing) {
+      closing = label_at(slot_);
+      if (closing.matters(0, stages_after))
+        load_epsilon(cell_, batch_, piece_.from, closing.first_pair, closing.walls<kDimensions>(0));
+    }
     if (label_.matters(1, stages_after)) move_cell(chosen.stage);
+    if constexpr (kEpsilonInRing) closing = label_at(slot_);
     __syncthreads();
-    slot_ = closing_slot;
+    if (stages_after == fetching_) fetch_band();
     label_ = closing;
     if constexpr (C::kSeries) place_ = piece_.before(place_);
-    if (works_) close_cell(chosen);
+    if (label_.matters(0, stages_after)) close_cell(chosen);
   }
 
   __device__ __forceinline__ void open_cell(const lc_stage &stage) {
     LC_STEPPING_PATH();
     open_even<Split>(cell_, walls(0), stage);
     LC_UNROLL
-    for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, owner_[C::kTop], k);
+    for (int k = 1; k <= C::kTop; k++) ring_.put(cell_, k, owner_[0], k);
   }
 
   // If the thread sat out the step before, then the site that it keeps is beyond a wall.
@@ -177,35 +168,66 @@ class Streamer {
     });
   }
 
+  // The labels run backwards from the pieces, so that one register serves to find both.
   __device__ __forceinline__ Label &label_at(unsigned slot) const {
-    return *reinterpret_cast<Label *>(labels_ + slot / (kStep / sizeof(Label)));
+    char *end = reinterpret_cast<char *>(pieces_) - slot / (kSlotStep / sizeof(Label));
+    return reinterpret_cast<Label *>(end)[-1];
   }
 
-  // The slot of the even cell that has a corner of the thread's odd cell.
-  __device__ __forceinline__ unsigned slot_of(int odd_corner) const {
-    const int stride[LC_AXES] = {1, piece_.cells[0], piece_.layer()};
-    unsigned slot = slot_;
+  // Also moves on to the slot of the cell that the stage closes. Before the barrier this overlaps
+  // with the stores to shared memory. After it, all warps would wait for it.
+  __device__ __forceinline__ void find_owners() {
+    unsigned back[C::kTop];
     LC_UNROLL
-    for (int b = 0; b < kDimensions; b++) slot -= odd_corner >> b & 1 ? 0 : stride[b] * kStep;
-    // A slot before the ring's start has wrapped around to a very large number.
-    return min(slot, slot + piece_.ring_cells * kStep);
+    for (int k = 0; k < C::kTop; k++) back[k] = piece_.back[k];
+    const unsigned slot = slot_;
+    const unsigned a_round_later = found_now(slot + piece_.ring_length);
+    owner_[C::kTop] = owner_[0];
+    LC_UNROLL
+    for (int k = C::kTop - 1; k >= 0; k--) {
+      // Before the ring's start, the first of these is a very large number.
+      slot_ = min(slot - back[k], a_round_later - back[k]);
+      owner_[k] = found_now(ring_.address_of(slot_));
+    }
   }
 
   const lc_device_batch &batch_;
-  const Piece<kDimensions> &piece_;  // in shared memory, which spares registers
+  // This one and the next are in shared memory, which spares registers.
+  Piece<kDimensions> *const pieces_;
+  const Piece<kDimensions> &piece_;
   const lc_pass &pass_;
-  char *const labels_;
-  const Ring<C> ring_{shared_part<char>(LC_STREAM_HEADER_BYTES)};
+  const Ring<C> ring_{};
+  // The warps take turns to fetch, each with so many stages to come. Then the others' arithmetic
+  // hides that work, and its loads do not fill the queue that shared memory needs too.
+  const int fetching_ = warp_index() * LC_WARP_THREADS * pass_.stages / block_threads();
   Coming<C> &coming_;
   C cell_ = {};
   Label label_;
   Place<kDimensions> place_ = {};  // only a series needs it, for its coefficients
+  int first_ = 0;                  // the number of the band's first cell
   unsigned slot_ = 0;
-  // The addresses of the even cells that have the corners of the thread's odd cell. Between two
-  // stages, the first is that of the thread's own.
+  // The addresses of the even cells that have the corners of the thread's odd cell. The first is
+  // the one that the thread then closes, and opens again.
   unsigned owner_[C::kCorners] = {};
-  bool works_ = false;  // on its even cell
 };
+
+// Shared memory holds the ring, its labels, the block's piece and its next one, and the stages.
+template <class C>
+LC_DEVICE auto *pieces_of(const lc_stream_shape &shape) {
+  const unsigned cells = lc_most_ring_cells(&shape, C::kDimensions);
+  return shared_part<Piece<C::kDimensions>>(
+      found_now(Ring<C>::bytes_of(cells) + cells * LC_CELL_LABEL_BYTES));
+}
+
+// Were this inlined, the compiler would keep some of its values in registers through all stages.
+template <class C>
+__device__ __noinline__ void advance_pieces(const lc_device_batch &batch,
+                                            const lc_stream_shape &shape, const lc_selection &slots,
+                                            const lc_pass &pass, bool is_first) {
+  auto *pieces = pieces_of<C>(shape);
+  if (!is_first) pieces[0] = pieces[1];
+  find_piece(batch, shape, slots, pass, is_first ? nullptr : pieces, pieces[1]);
+}
 
 template <lc_split Split, class C>
 __global__ void __launch_bounds__(LC_STREAM_THREADS(C::kDimensions, C::kAnySigma, kInSingle), 1)
@@ -213,27 +235,22 @@ __global__ void __launch_bounds__(LC_STREAM_THREADS(C::kDimensions, C::kAnySigma
                  const __grid_constant__ lc_stream_shape shape,
                  const __grid_constant__ lc_selection slots, const __grid_constant__ lc_pass pass) {
   static_assert(2 * sizeof(Piece<C::kDimensions>) <= LC_STREAM_HEADER_BYTES);
-  auto &piece = *shared_part<Piece<C::kDimensions>>(0);
-  auto &next = *shared_part<Piece<C::kDimensions>>(sizeof piece);
-  const int cells = lc_most_ring_cells(&shape, C::kDimensions);
-  auto *labels = shared_part<Label>(LC_STREAM_HEADER_BYTES + Ring<C>::bytes_of(cells));
-  auto *chosen = reinterpret_cast<lc_device_stage *>(labels + cells);
-  if (thread_index() == 0) find_piece<C::kDimensions>(batch, shape, slots, pass, nullptr, next);
+  auto *pieces = pieces_of<C>(shape);
+  auto *chosen = reinterpret_cast<lc_device_stage *>(pieces + 2);
+  const Piece<C::kDimensions> &next = pieces[1];
+  if (thread_index() == 0) advance_pieces<C>(batch, shape, slots, pass, true);
   __syncthreads();
+  if (!next.exists) return;
   Coming<C> coming = {};
-  coming.rare_start(next);
-  coming.fetch(batch, next, pass.stages);
+  coming.label = next.label_of(thread_index(), batch);
+  coming.fetch(batch, next.from, pass.stages);
   while (next.exists) {
     const int slot = next.slot;
     __syncthreads();
-    if (thread_index() == 0) {
-      piece = next;
-      find_piece(batch, shape, slots, pass, &piece, next);
-    }
+    if (thread_index() == 0) advance_pieces<C>(batch, shape, slots, pass, false);
     choose_stages(program, batch.track[slot], chosen);
     __syncthreads();
-    Streamer<Split, C>(batch, piece, pass, labels, coming)
-        .stream_piece(next, chosen, program.count);
+    Streamer<Split, C>(batch, pieces, pass, coming).stream_piece(chosen, program.count);
   }
 }
 

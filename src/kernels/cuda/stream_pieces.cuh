@@ -6,7 +6,7 @@
 
 #include "kernels/cuda/cell_memory.cuh"
 
-// A cell of a tile, or a distance between two. Arrays are in the order of a cell's axes, so their
+// A cell of a tile. Arrays are in the order of a cell's axes, so their
 // last entry is for the axis along which the block streams.
 template <int Dimensions>
 struct Place {
@@ -17,18 +17,18 @@ struct Place {
 // once, when the cell is loaded, and waits with it in shared memory.
 struct alignas(LC_CELL_LABEL_BYTES) Label {
   static constexpr unsigned kNever = 255;
-  // From the lowest byte: the walls of the even and of the odd cell, and then the distance of each
-  // from the core. What happens in a cell moves one cell a stage, so the halo narrows as fast.
+  // From the highest byte: the distance of the even and of the odd cell from the core, and then the
+  // walls of each. What happens in a cell moves one cell a stage, so the halo narrows as fast.
   unsigned bytes = ~0U;
   unsigned first_pair = 0;  // in global memory
 
   template <int Dimensions>
   __device__ __forceinline__ Walls<Dimensions> walls(int odd) const {
-    return Walls<Dimensions>(bytes >> 8 * odd);
+    return Walls<Dimensions>(bytes >> (8 - 8 * odd));
   }
   // Whether the core can still feel the cell, with so many stages to come.
   __device__ __forceinline__ bool matters(int odd, unsigned stages) const {
-    return (bytes >> (16 + 8 * odd) & kNever) <= stages;
+    return bytes << 8 * odd < (stages + 1) << 24;
   }
 };
 
@@ -43,9 +43,13 @@ struct Piece {
   int origin[Dimensions];                        // the lattice's site at the tile's first cell
   int start[Dimensions], extent[Dimensions];     // the same within the window; the window's sites
   int core_lo[Dimensions], core_hi[Dimensions];  // the tile's cells that get results
-  int ring_cells;
-  Place<Dimensions> band;  // a cell for each thread, as a distance
-  int64_t next, end;       // what is left of the block's part of the line
+  // As distances between slots: the ring's length, and for each corner of an odd cell but the top,
+  // how far back the even cell lies that has it.
+  alignas(16) unsigned ring_length;
+  unsigned back[(1 << Dimensions) - 1];
+  unsigned inverse[kAlong];  // of `cells`, in units of 2^-32 and rounded down
+  int length;                // the cells that pass until the last stage is through
+  int64_t next, end;         // what is left of the block's part of the line
 
   __device__ __forceinline__ int layer() const {
     return Dimensions == 2 ? cells[0] : cells[0] * cells[1];
@@ -59,23 +63,14 @@ struct Piece {
     Place<Dimensions> place;
     LC_UNROLL
     for (int b = 0; b + 1 < Dimensions; b++) {
-      place.at[b] = static_cast<int>(number % cells[b]);
-      number /= cells[b];
+      // The quotient is right, or one too small.
+      const auto quotient = static_cast<unsigned>(uint64_t{number} * inverse[b] >> 32);
+      const int rest = static_cast<int>(number - quotient * cells[b]);
+      const bool carries = rest >= cells[b];
+      place.at[b] = carries ? rest - cells[b] : rest;
+      number = quotient + carries;
     }
     place.at[Dimensions - 1] = static_cast<int>(number);
-    return place;
-  }
-
-  // The same as adding the numbers, but with no division.
-  __device__ __forceinline__ Place<Dimensions> moved(Place<Dimensions> place,
-                                                     const Place<Dimensions> &distance) const {
-    bool carries = false;
-    LC_UNROLL
-    for (int b = 0; b < Dimensions; b++) {
-      place.at[b] += distance.at[b] + carries;
-      carries = b + 1 < Dimensions && place.at[b] >= cells[b];
-      if (carries) place.at[b] -= cells[b];
-    }
     return place;
   }
 
@@ -121,11 +116,11 @@ struct Piece {
     const Walls<Dimensions> walls(first, extent);
     constexpr int kNever = Label::kNever;
     const unsigned capped = walls.hold_any() ? min(distance, +kNever) : kNever;
-    return (walls.outside | capped << 16) << 8 * odd;
+    return (walls.outside | capped << 16) << (8 - 8 * odd);
   }
 
-  __device__ __forceinline__ Label label_of(const Place<Dimensions> &place,
-                                            const lc_device_batch &batch) const {
+  __device__ __forceinline__ Label label_of(unsigned number, const lc_device_batch &batch) const {
+    const Place<Dimensions> place = place_of(number);
     return {describe(place, 0) | describe(odd_place(place), 1),
             pair_number(batch, site_of(place, batch.system))};
   }
@@ -184,14 +179,24 @@ LC_DEVICE void place_along(int b, lc_tile tile, const lc_system &system, const l
   piece.core_hi[b] = tile.core_hi - tile.origin;
 }
 
-// The block's piece after `before`, or its first if that is NULL. One thread calls this. Were it
-// inlined, the compiler would hold some of its values in registers through all the stages.
 template <int Dimensions>
-static __device__ __noinline__ void find_piece(const lc_device_batch &batch,
-                                               const lc_stream_shape &shape,
-                                               const lc_selection &slots, const lc_pass &pass,
-                                               const Piece<Dimensions> *before,
-                                               Piece<Dimensions> &piece) {
+LC_DEVICE void lay_out_ring(const lc_pass &pass, Piece<Dimensions> &piece) {
+  piece.ring_length = (block_threads() + pass.stages * piece.lag()) * kSlotStep;
+  const int stride[LC_AXES] = {1, piece.cells[0], piece.layer()};
+  LC_UNROLL
+  for (int corner = 0; corner + 1 < 1 << Dimensions; corner++) {
+    int cells = 0;
+    LC_UNROLL
+    for (int b = 0; b < Dimensions; b++) cells += corner >> b & 1 ? 0 : stride[b];
+    piece.back[corner] = cells * kSlotStep;
+  }
+}
+
+// The block's piece after `before`, or its first if that is NULL. One thread calls this.
+template <int Dimensions>
+LC_DEVICE void find_piece(const lc_device_batch &batch, const lc_stream_shape &shape,
+                          const lc_selection &slots, const lc_pass &pass,
+                          const Piece<Dimensions> *before, Piece<Dimensions> &piece) {
   const lc_system &system = batch.system;
   const int64_t total = before ? 0 : batch.notes[slots.first + slots.count - 1].work_end;
   piece.next = before ? before->next : total * blockIdx.x / gridDim.x;
@@ -209,6 +214,7 @@ static __device__ __noinline__ void find_piece(const lc_device_batch &batch,
       int64_t per_cell = length / tiling.cells[LC_COLUMN - b];
       int tile = static_cast<int>((piece.next - start) / (per_cell * across.size));
       piece.cells[b] = lc_cells_of_tile(&shape, across, LC_COLUMN - b, tile);
+      piece.inverse[b] = UINT32_MAX / piece.cells[b];
       place_along(b, lc_nth_tile(across, tile), system, window, piece);
       start += tile * per_cell * across.size;
       length = per_cell * piece.cells[b];
@@ -224,8 +230,8 @@ static __device__ __noinline__ void find_piece(const lc_device_batch &batch,
     place_along(Dimensions - 1, {from - lead, from, to}, system, window, piece);
     piece.from = sites_of(batch, piece.slot, pass.from_copy);
     piece.to = sites_of(batch, piece.slot, pass.to_copy);
-    piece.ring_cells = block_threads() + pass.stages * piece.lag();
-    piece.band = piece.place_of(block_threads());
+    lay_out_ring(pass, piece);
+    piece.length = piece.core_hi[Dimensions - 1] * piece.layer() + pass.stages * piece.lag();
   }
 }
 
