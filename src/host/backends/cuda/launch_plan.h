@@ -67,12 +67,17 @@ static inline double lc_peak_site_stages(const lc_cuda_batch *batch) {
          lc_stage_operations(&d->system, d->split, 10);
 }
 
-// What multiplies the cost of passes that have so many stages. Loading and storing a site count as
-// one stage, and its bytes as the stages that the card could do while its memory moves them.
-static inline double lc_crossing_factor(const lc_cuda_batch *batch, double stages) {
+// The stages that the card could do while its memory loads and stores a site.
+static inline double lc_memory_stages(const lc_cuda_batch *batch) {
   const lc_system *system = &batch->on_device.system;
   int bytes = lc_scalar_bytes(system) * (2 * lc_field_count(system) + 1);
-  return 1 + (1 + lc_peak_site_stages(batch) * bytes / batch->card.bytes_per_second) / stages;
+  return lc_peak_site_stages(batch) * bytes / batch->card.bytes_per_second;
+}
+
+// What multiplies the cost of passes that have so many stages. The instructions that load and store
+// a site count as one stage, and the wait for memory is added.
+static inline double lc_crossing_factor(const lc_cuda_batch *batch, double stages) {
+  return 1 + (1 + lc_memory_stages(batch)) / stages;
 }
 
 // The shapes of chains are the runs of LC_FOR_EACH_RUN, and last, the best run for each group.

@@ -46,6 +46,12 @@ static double bands_of_block(const lc_system *system, const lc_stream_shape *sha
   return (tiles_each * tiling->layers + halos * stages) * layer / shape->threads + pieces / 2;
 }
 
+// As lc_crossing_factor, but a stream computes while its memory works, so only the slower counts.
+// Memory gives about four fifths of its bandwidth.
+static double streaming_factor(const lc_cuda_batch *batch, double stages) {
+  return fmax(stages + 1, lc_memory_stages(batch) / 0.8) / stages;
+}
+
 typedef struct {
   const lc_cuda_batch *batch;
   lc_pass_work work;
@@ -73,7 +79,7 @@ static void try_block_counts(search *s) {
     int together = lc_divide_up(s->shape.blocks, s->batch->card.multiprocessors);
     double cost = bands_of_block(system, &s->shape, &tiling, s->work.count, stages) *
                   lc_cost_of_blocks(together, s->shape.threads, 1 << system->dimensions) *
-                  lc_crossing_factor(s->batch, stages);
+                  streaming_factor(s->batch, stages);
     if (cost < s->best.cost)
       s->best = (lc_pass_plan){.cost = cost, .most_stages = s->shape.stages, .stream = s->shape};
   }
