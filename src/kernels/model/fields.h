@@ -15,7 +15,7 @@ typedef struct {
   int count;
   double *values;
   // With several deviation vectors, all that their factorizations have found so far; see
-  // backends/tally.h. It follows the values in memory, and starts as zeros. Else NULL.
+  // backends/lyapunov/tally.h. It follows the values in memory, and starts as zeros. Else NULL.
   double *tally;
 } lc_fields;
 
