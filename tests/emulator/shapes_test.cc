@@ -8,6 +8,7 @@
 #include "backends/fixture.h"
 #include "emulator/emulator.h"
 #include "host/backends/cuda/cuda_batch.h"
+#include "host/observers/normal_modes.h"
 #include "host/schemes/schemes.h"
 
 namespace {
@@ -133,6 +134,37 @@ TEST_P(Shapes, AveragesAndModes) {
       ExpectTheSameBits(trial, {0, 6});
     }
   }
+}
+
+// Neighbours lie more than half a turn apart, so the projection must first unwind their angles.
+TEST_P(Shapes, ModesOfRotors) {
+  if (!lc_scheme_serves(lc_scheme_find(GetParam()), LC_OSCILLATORS)) return;
+  lc_trial trial = TrialOn({2, {6, 22}}, false);
+  lc_system &system = trial.problem.system;
+  const lc_oscillator_input input = {{nullptr, "1 - cos(r)"}, system.dimensions, false, false};
+  lc_parameter_set parameters = {};
+  parameters.count = 1;
+  parameters.of[0].name = {"mass"};
+  parameters.of[0].rule = {LC_RULE_NUMBER, 1, 0};
+  const auto rotors = std::make_unique<lc_oscillators>();
+  lc_potential faulty = LC_BOND;
+  ASSERT_EQ(lc_oscillators_compile(&input, &parameters, rotors.get(), &faulty, nullptr), LC_OK);
+  lc_oscillators_install(rotors.get(), &system);
+  system.model = LC_OSCILLATORS;
+  system.observing.modes = lc_mode_count(&system);
+  lc_size_mode_basis(&system, true);
+  trial.oscillators = rotors.get();
+  trial.amplitude = 6;
+  ExpectTheSameBits(trial, {6});
+}
+
+// With only a stage or two in a pass, a halo of whole runs would be wider than it has to be.
+TEST_P(Shapes, TilesOfAChainInLongPasses) {
+  lc_trial trial = TrialOn({1, {4000}}, false);
+  trial.amplitude = 1;
+  trial.problem.system.cadence = 4;
+  trial.steps = 8 * 4 + 8;
+  if (trial.problem.split == LC_SPLIT_THREE_PART) ExpectTheSameBits(trial, {0});
 }
 
 // The chains outgrow their blocks, and so fall behind the looks that are already queued.
