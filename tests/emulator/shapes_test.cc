@@ -158,12 +158,13 @@ TEST_P(Shapes, ModesOfRotors) {
   ExpectTheSameBits(trial, {6});
 }
 
-// With only a stage or two in a pass, a halo of whole runs would be wider than it has to be.
+// A pass of one stage has a whole run for its halo, which is more than it needs. Longer passes come
+// with the second plan, after 32 checks of single steps and 32 of four.
 TEST_P(Shapes, TilesOfAChainInLongPasses) {
-  lc_trial trial = TrialOn({1, {4000}}, false);
-  trial.amplitude = 1;
+  lc_trial trial = TrialOn({1, {3100}}, false);
+  trial.amplitude = 0.3;
   trial.problem.system.cadence = 4;
-  trial.steps = 8 * 4 + 8;
+  trial.steps = 32 + 32 * 4 + 8;
   if (trial.problem.split == LC_SPLIT_THREE_PART) ExpectTheSameBits(trial, {0});
 }
 

@@ -49,6 +49,8 @@ lc_pass_plan lc_plan_chain_tiles(const lc_cuda_batch *batch, int shape, lc_pass_
       int stages = lc_divide_up(work.stages, tried);
       if (stages * reach > 256) stages = 256 / reach / tried;
       int passes = lc_pass_count(batch, work.leg, work.stages, stages);
+      // More passes than were tried each have fewer stages, and need less of a halo.
+      stages = lc_divide_up(work.stages, passes);
       lc_chain_shape chain = {runs[run].length, 0, lc_round_up(reach * stages, runs[run].length)};
       while ((chain.threads += LC_WARP_THREADS) <= most_threads(batch, run)) {
         double cost = tile_cost(batch, run, chain, work, passes);
