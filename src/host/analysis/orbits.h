@@ -10,7 +10,8 @@
 
 // Sets orbit[m], for each of the given members m of the pool, to a member that is the same for all
 // those with m's orbit. An orbit is followed up to the sample `last`: realizations that chaos has
-// parted by then are different ones. `m2` may be any positive observable that the orbit alone decides.
+// parted by then are different ones. `m2` may be any positive observable that the orbit alone
+// decides.
 lc_status lc_orbits_find(lc_pool pool, const lc_array *m2, size_t last, const size_t *members,
                          size_t count, size_t *orbit, lc_error *error);
 // Replaces the row of each of the members by its mean with the rows that `next_repeat` leads to.

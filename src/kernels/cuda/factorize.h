@@ -14,7 +14,8 @@ extern "C" {
 // These take the first `count` realizations of `due`, and do not wait for the device. The number of
 // their launches depends on the system alone.
 //
-// Fills in the outcomes' `done` and `loss`, and the logs. If `measured`, it takes the states in copy
+// Fills in the outcomes' `done` and `loss`, and the logs. If `measured`, it takes the states in
+// copy
 // 1. Else it takes those in copy 0, and where it is done replaces their vectors by Q and adds to
 // their tallies. Either way it overwrites the vectors of copy 1.
 cudaError_t lc_launch_factorizations(const lc_device_batch *batch, const lc_device_spectra *spectra,

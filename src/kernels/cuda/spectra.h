@@ -38,7 +38,8 @@ enum { LC_FIRST_FACTOR, LC_SECOND_FACTOR, LC_NEW_COLUMNS, LC_GRAM };
 // that of `due`.
 typedef struct {
   int vectors;
-  int gram_parts, site_parts;  // so many blocks share a sum over the rows, and a search of the sites
+  int gram_parts,
+      site_parts;  // so many blocks share a sum over the rows, and a search of the sites
   int *due;
   double *tallies;  // lc_device_tally_length each: a tally from its log_growth on
   double *squares;

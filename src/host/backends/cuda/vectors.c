@@ -87,10 +87,11 @@ static lc_status copy_tally(lc_batch *base, int realization, double *numbers, bo
   const size_t length = lc_device_tally_length(d->vectors);
   double *on_device = d->tallies + (size_t)realization * length;
   LC_USE_DEVICE(batch->device, error);
-  LC_CUDA(cudaMemcpyAsync(into_batch ? on_device : numbers, into_batch ? numbers : on_device,
-                          length * sizeof *numbers,
-                          into_batch ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost, batch->work),
-          error);
+  LC_CUDA(
+      cudaMemcpyAsync(into_batch ? on_device : numbers, into_batch ? numbers : on_device,
+                      length * sizeof *numbers,
+                      into_batch ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost, batch->work),
+      error);
   LC_CUDA(lc_cuda_wait(batch, batch->work), error);
   return LC_OK;
 }

@@ -22,8 +22,8 @@ typedef struct {
   lc_copies copies;
   int threads;
   member *member;
-  lc_sample *samples;  // of the inner slots
-  int *due;            // the members that have something to do
+  lc_sample *samples;    // of the inner slots
+  int *due;              // the members that have something to do
   lc_factorized *found;  // for each of those, by the inner batch
 } lyapunov_batch;
 
