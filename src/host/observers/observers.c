@@ -1,9 +1,7 @@
 #include "host/observers/observers.h"
 
-#include "host/support/error.h"
-
 static const lc_observed *const observers[] = {lc_spectrum_observer, lc_averages_observer,
-                                               lc_modes_observer, lc_snapshots_observer};
+                                               lc_modes_observer, lc_snapshots_observer, NULL};
 
 static bool exists(const lc_observed *dataset, const lc_settings *settings,
                    const lc_system *system) {
@@ -15,7 +13,7 @@ static bool exists(const lc_observed *dataset, const lc_settings *settings,
 
 lc_observed_list lc_observed_by(const lc_settings *settings, const lc_system *system) {
   lc_observed_list list = {0};
-  for (int k = 0; k < LC_COUNT(observers); k++) {
+  for (int k = 0; observers[k]; k++) {
     for (const lc_observed *dataset = observers[k]; dataset->path; dataset++) {
       if (exists(dataset, settings, system)) list.dataset[list.count++] = dataset;
     }

@@ -33,6 +33,7 @@ LC_DEVICE Pair load_pair(const lc_scalar *array, unsigned number) {
 }
 
 // The compiler would split a plain store in two, wherever that spares it moving registers.
+// NOLINTNEXTLINE(performance-unnecessary-value-param): only the emulator's pairs cost to copy.
 LC_DEVICE void store_pair_if(bool wanted, lc_scalar *array, unsigned number, Pair pair) {
   Pair *to = reinterpret_cast<Pair *>(array) + number;
   LC_NOTE_ACCESS(to, wanted);

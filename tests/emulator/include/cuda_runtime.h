@@ -43,7 +43,7 @@ struct alignas(2 * sizeof(Number)) Vector2 {
   Number x, y;
   Vector2() = default;
   constexpr Vector2(Number first, Number second) : x(first), y(second) {}
-  Vector2(const Vector2 &other) { *this = other; }
+  Vector2(const Vector2 &other) : x(), y() { *this = other; }
   Vector2 &operator=(const Vector2 &other) {
     CopyVector(this, &other, sizeof other);
     return *this;
@@ -56,7 +56,7 @@ struct alignas(4 * sizeof(Number)) Vector4 {
   Vector4() = default;
   constexpr Vector4(Number first, Number second, Number third, Number fourth)
       : x(first), y(second), z(third), w(fourth) {}
-  Vector4(const Vector4 &other) { *this = other; }
+  Vector4(const Vector4 &other) : x(), y(), z(), w() { *this = other; }
   Vector4 &operator=(const Vector4 &other) {
     CopyVector(this, &other, sizeof other);
     return *this;
